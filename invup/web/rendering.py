@@ -1,0 +1,35 @@
+"""How forms and page titles become markup. docs/components.md describes the result."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms, template
+from django.forms.renderers import TemplatesSetting
+from django.template.loader_tags import BLOCK_CONTEXT_KEY
+
+register = template.Library()
+
+
+class FormRenderer(TemplatesSetting):
+    form_template_name = "forms/form.html"
+    field_template_name = "forms/field.html"
+
+
+class RadioCards(forms.RadioSelect):
+    """Radio buttons as cards, each with a sentence that explains the choice."""
+
+    template_name = "forms/radio_cards.html"
+
+    def __init__(self, descriptions: Mapping[Any, str], attrs: dict[str, Any] | None = None) -> None:
+        super().__init__(attrs)
+        self.descriptions = {str(value): text for value, text in descriptions.items()}
+
+    def create_option(self, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        option = super().create_option(*args, **kwargs)
+        return {**option, "description": self.descriptions.get(str(option["value"]), "")}
+
+
+@register.simple_tag(takes_context=True)
+def repeat_block(context: template.Context, name: str) -> str:
+    """Render a block a second time, so that a page states its title once."""
+    return context.render_context[BLOCK_CONTEXT_KEY].get_block(name).render(context)

@@ -1,0 +1,57 @@
+// Small behaviours that markup asks for with a data- attribute.
+function on(type, selector, handle) {
+  document.addEventListener(type, (event) => {
+    const element = event.target.closest(selector);
+    if (element) handle(element);
+  });
+}
+
+const toast = (message, level) => document.dispatchEvent(new CustomEvent("toast", { detail: { message, level } }));
+
+on("click", "[data-print]", () => window.print());
+
+on("click", "[data-copy]", async (button) => {
+  const wanted = button.dataset.copy;
+  const source = wanted.startsWith("#") ? document.querySelector(wanted) : null;
+  const text = source ? (source.value ?? source.textContent.trim()) : wanted;
+  try {
+    await navigator.clipboard.writeText(text);
+    toast("Copied.", "success");
+  } catch {
+    // Browsers keep the clipboard from pages that are served without HTTPS.
+    window.prompt("Copy this:", text);
+  }
+});
+
+on("click", "[data-expand]", (button) => {
+  const panel = document.getElementById(button.getAttribute("aria-controls"));
+  panel.hidden = !panel.hidden;
+  button.setAttribute("aria-expanded", !panel.hidden);
+});
+
+on("change", "form[data-autosubmit]", (form) => form.requestSubmit());
+
+function boxesOf(master) {
+  const candidates = master.form?.elements ?? document.querySelectorAll("input");
+  return [...candidates].filter(
+    (box) => box.type === "checkbox" && box.name === master.dataset.checkAll && !box.disabled,
+  );
+}
+
+function reflectBoxes() {
+  for (const master of document.querySelectorAll("[data-check-all]")) {
+    const boxes = boxesOf(master);
+    const checked = boxes.filter((box) => box.checked).length;
+    master.checked = checked > 0 && checked === boxes.length;
+    master.indeterminate = checked > 0 && checked < boxes.length;
+  }
+}
+
+// "input" comes before "change", so a form that reacts to the change sees every box already set.
+on("input", "[data-check-all]", (master) => boxesOf(master).forEach((box) => (box.checked = master.checked)));
+on("change", "[type=checkbox]", reflectBoxes);
+document.addEventListener("htmx:afterSwap", reflectBoxes);
+reflectBoxes();
+
+// After a refused form, start at the first field that needs mending.
+window.addEventListener("load", () => document.querySelector("[aria-invalid=true]:not([aria-hidden])")?.focus());
