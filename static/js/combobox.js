@@ -1,5 +1,5 @@
 import { element } from "./element.js";
-import { Listbox, labelOf } from "./listbox.js";
+import { Listbox, groupOf, labelOf } from "./listbox.js";
 
 const STEPS = { ArrowDown: 1, ArrowUp: -1, PageDown: 10, PageUp: -10 };
 let unnamed = 0;
@@ -115,8 +115,11 @@ export class Combobox {
   }
 
   leave() {
-    const emptied = !this.select.multiple && !this.input.value && this.blank;
-    emptied ? this.choose(this.blank) : this.cancel();
+    const { select, input, list, blank } = this;
+    if (!select.multiple && !input.value && blank) return this.choose(blank);
+    // Someone who types a name and then clicks Save means that name, not the earlier value.
+    const [match, another] = list.isOpen && input.value ? list.matches : [];
+    match && !another && !match.selected ? this.choose(match) : this.cancel();
   }
 
   showValue() {
@@ -125,18 +128,25 @@ export class Combobox {
     input.disabled = select.disabled;
     input.required = select.required && !chosen.length;
     input.placeholder = select.multiple && chosen.length ? "" : hint;
-    input.value = select.multiple ? "" : (chosen[0]?.text ?? "");
+    input.value = select.multiple ? "" : chosen.map((option) => this.nameOf(option)).join();
     if (select.multiple) this.chips.replaceChildren(...chosen.map((option) => this.chip(option)));
   }
 
+  /** Two clients may each have a "Website", so a name that is not unique comes with its group. */
+  nameOf(option) {
+    const shared = [...this.select.options].some((other) => other !== option && other.text === option.text);
+    return shared && groupOf(option) ? `${option.text} · ${groupOf(option)}` : option.text;
+  }
+
   chip(option) {
-    const remove = element("button", { type: "button", "aria-label": `Remove ${option.text}` }, "×");
+    const name = this.nameOf(option);
+    const remove = element("button", { type: "button", "aria-label": `Remove ${name}` }, "×");
     remove.disabled = this.select.disabled;
     remove.addEventListener("click", () => {
       this.input.focus();
       this.choose(option);
     });
-    return element("span", { class: "chip" }, element("span", { class: "truncate" }, option.text), remove);
+    return element("span", { class: "chip" }, element("span", { class: "truncate" }, name), remove);
   }
 
   remove() {

@@ -17,6 +17,12 @@ function focusFirst() {
   first?.focus();
 }
 
+// An opener may sit inside an element whose hx-swap or hx-select it would otherwise inherit.
+dialog.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  if (detail.target !== dialog || dialog.open) return;
+  Object.assign(detail, { swapOverride: "innerHTML", selectOverride: "unset" });
+});
+
 dialog.addEventListener("htmx:afterSwap", ({ target, detail }) => {
   adoptForms(detail.xhr.responseURL);
   if (target !== dialog) return;

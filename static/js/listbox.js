@@ -8,7 +8,7 @@ const PLAIN = { ß: "ss", æ: "ae", œ: "oe", ø: "o", ł: "l", đ: "d", ı: "i"
 
 const fold = (text) =>
   text.toLowerCase().normalize("NFKD").replace(/\p{Diacritic}/gu, "").replace(/[ßæœøłđı]/g, (letter) => PLAIN[letter]);
-const groupOf = (option) => option.closest("optgroup")?.label ?? "";
+export const groupOf = (option) => option.closest("optgroup")?.label ?? "";
 
 /** The floating list of a select's options that match what was typed. */
 export class Listbox {
