@@ -1,18 +1,47 @@
 """Django settings. Whatever an operator may change comes from the environment."""
 
-import os
 from pathlib import Path
+
+from invup.runtime import environment
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 # A wheel carries templates and static files inside the package; a checkout has them beside it.
 ASSET_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
 
-SECRET_KEY = os.environ.get("INVUP_SECRET_KEY", "")
-DEBUG = False
-ALLOWED_HOSTS = ["localhost", "127.0.0.1"]
+# When this is empty, start-up fills it from the database.
+SECRET_KEY = environment.text("INVUP_SECRET_KEY")
+DEBUG = environment.switch("INVUP_DEBUG", default=False)
+
+# `serve` sets INVUP_LISTEN from its --host and --port.
+_site = environment.site(environment.text("INVUP_BASE_URL"), environment.text("INVUP_LISTEN"))
+BASE_URL = _site.base_url
+ALLOWED_HOSTS = _site.allowed_hosts
+CSRF_TRUSTED_ORIGINS = [BASE_URL]
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.is_https
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _site.is_https else None
+SIGNUP_OPEN = environment.switch("INVUP_SIGNUP", default=_site.is_private)
+
+_mail = environment.mail_server(environment.text("INVUP_EMAIL_URL"))
+MAIL_CONFIGURED = bool(_mail.host)
+EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if MAIL_CONFIGURED else 'dummy'}.EmailBackend"
+EMAIL_HOST, EMAIL_PORT = _mail.host, _mail.port
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.user, _mail.password
+EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.starttls, _mail.tls
+EMAIL_TIMEOUT = 15
+DEFAULT_FROM_EMAIL = environment.text("INVUP_MAIL_FROM") or f"Invup <invup@{_site.host}>"
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django": {"level": "WARNING" if DEBUG else "ERROR"}},
+}
 
 INSTALLED_APPS = [
     "invup",
+    "invup.runtime",
     "rates",
     "timeentries",
     "invoicing",
@@ -46,6 +75,7 @@ MIDDLEWARE = [
 ]
 
 ROOT_URLCONF = "invup.urls"
+FORM_RENDERER = "invup.web.rendering.FormRenderer"
 
 TEMPLATES = [
     {
@@ -64,12 +94,22 @@ TEMPLATES = [
                 "lucide.templatetags.lucide",
                 "template_partials.templatetags.partials",
                 "invup.web.filters",
+                "invup.web.rendering",
             ],
         },
     }
 ]
 
-DATABASES = {"default": {"ENGINE": "django.db.backends.postgresql", "ATOMIC_REQUESTS": True}}
+DATABASES = {
+    "default": {
+        "ENGINE": "django.db.backends.postgresql",
+        "ATOMIC_REQUESTS": True,
+        "CONN_MAX_AGE": 600,
+        "CONN_HEALTH_CHECKS": True,
+        # Without a DATABASE_URL of the operator's, the command line sets the embedded server's.
+        **environment.database(environment.text("DATABASE_URL")),
+    }
+}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "invup.User"

@@ -1,0 +1,62 @@
+"""The embedded database, shared by every Invup process that has the same home."""
+
+import fcntl
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+from invup.runtime.cluster import Cluster
+from invup.runtime.console import StartupError
+
+
+class EmbeddedDatabase:
+    """The first process in starts the server, and the last one out stops it.
+
+    Each user holds a shared lock on one file. The kernel releases a killed process's lock,
+    so the count of users is never wrong.
+    """
+
+    def __init__(self, home: Path, *, durable: bool = True) -> None:
+        self.home = home
+        self.durable = durable
+
+    def __enter__(self) -> Self:
+        try:
+            self.home.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self.cluster = Cluster(self.home, durable=self.durable)
+            self._users = (self.home / "users.lock").open("a")
+        except OSError as error:
+            raise StartupError(
+                f"Cannot keep data in {self.home}: {error.strerror}. "
+                "Set INVUP_HOME to a folder that you can write to."
+            ) from error
+        try:
+            with self._turn():
+                fcntl.flock(self._users, fcntl.LOCK_SH)
+                self.cluster.ensure_running()
+        except BaseException as error:
+            self.__exit__()
+            if isinstance(error, OSError):
+                raise StartupError(f"Cannot start the embedded database: {error}") from error
+            raise
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        with self._turn(), self._users:
+            try:
+                fcntl.flock(self._users, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return
+            self.cluster.stop()
+
+    def revive(self) -> None:
+        """Start the server again if it has died."""
+        with self._turn():
+            self.cluster.ensure_running()
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        with (self.home / "control.lock").open("a") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            yield
