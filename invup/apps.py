@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class InvupConfig(AppConfig):
+    name = "invup"
+
+    def ready(self) -> None:
+        from invup import lookups  # noqa: F401

@@ -1,0 +1,33 @@
+import pgtrigger
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.utils import timezone
+
+from invup.firms.models import Member
+from invup.tenancy.models import FirmKey, FirmModel
+
+
+class Area(models.TextChoices):
+    RATE = "rate", "Rates"
+    LOCK = "lock", "Rate locks"
+    ROLE = "role", "Members and roles"
+    INVOICE = "invoice", "Invoices"
+    TIME = "time", "Time"
+    SETTINGS = "settings", "Settings, clients and projects"
+
+
+class AuditEvent(FirmModel):
+    at = models.DateTimeField(default=timezone.now)
+    # Empty when Invup acted by itself.
+    actor = FirmKey(Member, null=True, related_name="+")
+    area = models.CharField(max_length=20, choices=Area)
+    summary = models.TextField()
+    # No key, as the record outlives a subject that is deleted.
+    subject_type = models.CharField(max_length=50)
+    subject_id = models.BigIntegerField()
+    # Each field's label, with its value before and after.
+    changes = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
+
+    class Meta:
+        indexes = [models.Index(fields=["firm", "subject_type", "subject_id"], name="audit_by_subject")]
+        triggers = [pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete)]

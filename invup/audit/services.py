@@ -1,0 +1,40 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.db.models import Model
+
+from invup.audit.models import Area, AuditEvent
+from invup.firms.models import Firm, Member
+
+Changes = dict[str, tuple[Any, Any]]
+
+
+def record(
+    by: Member | Firm, area: Area, summary: str, subject: Model, changes: Changes | None = None
+) -> None:
+    """Append to the audit log. `by` is the firm itself when no person acted."""
+    AuditEvent.objects.create(
+        firm_id=by.firm_id if isinstance(by, Member) else by.pk,
+        actor=by if isinstance(by, Member) else None,
+        area=area,
+        summary=summary,
+        subject_type=subject._meta.label_lower,
+        subject_id=subject.pk,
+        changes=changes or {},
+    )
+
+
+def assign(instance: Model, values: Mapping[str, Any]) -> Changes:
+    """Set the fields, without saving, and return what differs in the form that `record` takes."""
+    changes = {}
+    for name, value in values.items():
+        before = getattr(instance, name)
+        setattr(instance, name, value)
+        if before != value:
+            label = getattr(instance._meta.get_field(name), "verbose_name", name)
+            changes[str(label)] = (_plain(before), _plain(value))
+    return changes
+
+
+def _plain(value: Any) -> Any:
+    return str(value) if isinstance(value, Model) else value

@@ -1,0 +1,40 @@
+"""Durations as people type and read them."""
+
+import re
+from fractions import Fraction
+
+from invup.money import round_to
+
+_NUMBER = r"\d{1,9}(?:[.,]\d{0,9})?|[.,]\d{1,9}"
+_CLOCK = re.compile(r"(\d{0,9}):([0-5]?\d)(?::([0-5]\d))?", re.ASCII)
+_HOURS = re.compile(_NUMBER, re.ASCII)
+_UNITS = re.compile(
+    rf"(?:(?P<hours>{_NUMBER}) ?(?:h|hrs?|hours?))? ?"
+    rf"(?:(?P<minutes>{_NUMBER}) ?(?:m|mins?|minutes?|$))? ?"
+    r"(?:(?P<seconds>\d{1,9}) ?(?:s|secs?|seconds?))?",
+    re.ASCII,
+)
+
+
+def parse_duration(text: str) -> int:
+    """Seconds in `1:45`, `1.75`, `1,75`, `1h45`, `1h 45m`, `105m` or `:20`. A bare number is hours."""
+    text = " ".join(text.lower().split())
+    if clock := _CLOCK.fullmatch(text):
+        return _seconds(*clock.groups())
+    if _HOURS.fullmatch(text):
+        return _seconds(text, None, None)
+    if text and (units := _UNITS.fullmatch(text)):
+        return _seconds(*units.groups())
+    raise ValueError(f"{text!r} is not a duration")
+
+
+def _seconds(*parts: str | None) -> int:
+    hours, minutes, seconds = (Fraction(part.replace(",", ".")) if part else Fraction() for part in parts)
+    return int(round_to(hours * 3600 + minutes * 60 + seconds, 0))
+
+
+def format_duration(seconds: int) -> str:
+    """`1:45`, with seconds only when there are some, so that typing it back changes nothing."""
+    minutes, rest = divmod(abs(seconds), 60)
+    text = f"{'-' if seconds < 0 else ''}{minutes // 60}:{minutes % 60:02}"
+    return f"{text}:{rest:02}" if rest else text

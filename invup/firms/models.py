@@ -1,0 +1,92 @@
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Lower
+from django.urls import reverse
+
+from invup.accounts.models import User
+from invup.columns import Named, Party
+from invup.formats import DEFAULT_LOCALE
+from invup.refusals import Forbidden
+from invup.roles import GRANTS, Permission, Role
+from invup.tenancy.constraints import ReadableByUser
+from invup.tenancy.models import FirmKey, FirmModel
+
+
+class LockPolicy(models.TextChoices):
+    AT_CREATION = "at_creation", "When time is logged"
+    AT_INVOICE = "at_invoice", "When time is invoiced"
+    NONE = "none", "Never"
+
+
+class Precedence(models.TextChoices):
+    PROJECT_FIRST = "project_first", "Project first"
+    MEMBER_FIRST = "member_first", "Member first"
+
+
+class Firm(Named, Party):
+    slug = models.SlugField(max_length=50, unique=True)
+    currency = models.CharField("home currency", max_length=3, default="USD")
+    currency_is_fixed = models.BooleanField(default=False, editable=False)
+    time_zone = models.CharField(max_length=64, default="UTC")
+    locale = models.CharField("number and date format", max_length=10, default=DEFAULT_LOCALE)
+    rate_lock_policy = models.CharField(max_length=20, choices=LockPolicy, default=LockPolicy.AT_INVOICE)
+    rate_precedence = models.CharField(max_length=20, choices=Precedence, default=Precedence.PROJECT_FIRST)
+    staff_see_rates = models.BooleanField("staff see the bill rate of their own time", default=True)
+    approvals_required = models.BooleanField(default=False)
+
+    def url(self, name: str, *args: Any, **query: Any) -> str:
+        return reverse(name, args=[self.slug, *args], query=query)
+
+
+class Member(Named, FirmModel):
+    """A person in a firm. One who was imported or only invited has no account yet."""
+
+    user = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    email = models.EmailField(blank=True)
+    role = models.CharField(max_length=20, choices=Role, default=Role.STAFF)
+    is_active = models.BooleanField(default=True)
+    time_zone = models.CharField(max_length=64, blank=True)
+
+    class Meta:
+        constraints = [
+            ReadableByUser(name="member_readable_by_user"),
+            models.UniqueConstraint(fields=["firm", "user"], name="member_once_per_account"),
+            models.UniqueConstraint(
+                "firm", Lower("email"), condition=~Q(email=""), name="member_once_per_email"
+            ),
+            models.CheckConstraint(condition=Q(role__in=Role.values), name="member_role_is_known"),
+        ]
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone or self.firm.time_zone)
+
+    @property
+    def permissions(self) -> frozenset[Permission]:
+        if not self.is_active:
+            return frozenset()
+        granted = GRANTS[self.role]
+        if self.role == Role.STAFF and not self.firm.staff_see_rates:
+            return granted - {Permission.SEE_OWN_RATES}
+        return granted
+
+    def can(self, permission: Permission) -> bool:
+        return permission in self.permissions
+
+    def require(self, permission: Permission) -> None:
+        if not self.can(permission):
+            raise Forbidden(f"Your role does not let you {permission.value}. Ask an owner of the firm.")
+
+
+class Invitation(FirmModel):
+    """Whoever holds the link may become this member, once."""
+
+    member = FirmKey(Member, models.CASCADE, related_name="invitations")
+    token_hash = models.CharField(max_length=64)
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["firm", "member"], name="invitation_one_per_member")]

@@ -1,0 +1,78 @@
+"""Numbers and dates written for a locale: by default that of the firm being served."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import date
+from decimal import Decimal
+from functools import cache
+
+from babel import Locale
+from babel.dates import format_date
+from babel.numbers import get_decimal_symbol, get_group_symbol
+
+from invup.money import decimal_places, hours_in, round_money, round_to, trim
+
+DEFAULT_LOCALE = "en_US"
+LOCALES = [
+    *("en_US", "en_GB", "en_AU", "en_CA", "en_IE", "en_NZ", "en_ZA", "cs_CZ", "da_DK", "de_AT", "de_CH"),
+    *("de_DE", "el_GR", "es_ES", "es_MX", "fi_FI", "fr_BE", "fr_CA", "fr_FR", "it_IT", "ja_JP", "nb_NO"),
+    *("nl_BE", "nl_NL", "pl_PL", "pt_BR", "pt_PT", "ro_RO", "sv_SE", "tr_TR", "uk_UA"),
+]
+
+_current_locale: ContextVar[str] = ContextVar("locale", default=DEFAULT_LOCALE)
+
+
+@contextmanager
+def using_locale(locale: str) -> Iterator[None]:
+    token = _current_locale.set(locale)
+    try:
+        yield
+    finally:
+        _current_locale.reset(token)
+
+
+@cache
+def _separators(locale: str) -> dict[int, str]:
+    return {ord("."): get_decimal_symbol(locale), ord(","): get_group_symbol(locale)}
+
+
+def decimal_separator() -> str:
+    return _separators(_current_locale.get())[ord(".")]
+
+
+def number(value: Decimal | int, at_least: int = 0, *, grouped: bool = True) -> str:
+    """Every significant decimal is shown; nothing is rounded here."""
+    digits = format(trim(Decimal(value), at_least), ",f" if grouped else "f")
+    return digits.translate(_separators(_current_locale.get()))
+
+
+def amount(value: Decimal, currency: str) -> str:
+    return number(round_money(value, currency), decimal_places(currency))
+
+
+def money(value: Decimal, currency: str) -> str:
+    """With the currency's code, as `$` and `kr` each stand for several."""
+    return f"{amount(value, currency)} {currency}"
+
+
+def price(value: Decimal, currency: str) -> str:
+    """A rate or unit price, which may have more decimals than its currency."""
+    return number(value, decimal_places(currency))
+
+
+def hours(seconds: int) -> str:
+    return number(round_to(hours_in(seconds), 2), 2)
+
+
+def day(value: date) -> str:
+    return format_date(value, "medium", locale=_current_locale.get())
+
+
+def locale_choices() -> list[tuple[str, str]]:
+    choices = []
+    for locale in LOCALES:
+        with using_locale(locale):
+            sample = f"{number(Decimal('1234.56'))} · {day(date(2026, 3, 31))}"
+        choices.append((locale, f"{Locale.parse(locale).english_name}: {sample}"))
+    return sorted(choices, key=lambda choice: choice[1])

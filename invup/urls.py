@@ -1,0 +1,12 @@
+from django.urls import URLPattern, URLResolver, include, path
+
+firm_pages: list[URLPattern | URLResolver] = [
+    path("", include("rates.urls")),
+    path("", include("timeentries.urls")),
+    path("", include("invoicing.urls")),
+    path("", include("reports.urls")),
+]
+
+urlpatterns = [
+    path("f/<slug:firm_slug>/", include(firm_pages)),
+]

@@ -1,0 +1,146 @@
+"""Form fields that turn what people type into typed values."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from typing import Any
+from zoneinfo import available_timezones
+
+from babel import Locale
+from babel.numbers import get_currency_name, get_territory_currencies
+from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db.models import QuerySet
+
+from invup import formats
+from invup.columns import EARLIEST_DATE, LATEST_DATE
+from invup.durations import format_duration, parse_duration
+from invup.money import MAX_RATE, RATE_PLACES, trim
+from invup.names import sort_key
+
+PICKER = {"data-picker": True}
+
+
+class DayField(forms.DateField):
+    widget = forms.DateInput({"type": "date", "min": EARLIEST_DATE, "max": LATEST_DATE}, format="%Y-%m-%d")
+    input_formats = ["%Y-%m-%d"]
+    default_error_messages = {"invalid": "Enter a date, as in 2026-03-31."}
+    default_validators = [
+        MinValueValidator(EARLIEST_DATE, f"Enter a date in {EARLIEST_DATE.year} or later."),
+        MaxValueValidator(LATEST_DATE, f"Enter a date in {LATEST_DATE.year} or earlier."),
+    ]
+
+
+class DurationField(forms.Field):
+    """Cleans to whole seconds."""
+
+    widget = forms.TextInput({"autocomplete": "off", "placeholder": "1:30"})
+
+    def prepare_value(self, value: Any) -> Any:
+        return format_duration(value) if isinstance(value, int) else value
+
+    def to_python(self, value: Any) -> int | None:
+        if value is None or not str(value).strip():
+            return None
+        try:
+            return parse_duration(str(value))
+        except ValueError:
+            raise forms.ValidationError("Enter a duration such as 1:45, 1.75 or 105m.") from None
+
+
+class NumberField(forms.DecimalField):
+    """Takes a decimal point or comma. Where `1,250` could be either, the firm's locale decides."""
+
+    widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off", "class": "num"})
+
+    def __init__(self, *, shown_places: int = 2, **options: Any) -> None:
+        super().__init__(**options)
+        self.shown_places = shown_places
+
+    def prepare_value(self, value: Any) -> Any:
+        if isinstance(value, Decimal):
+            return formats.number(value, self.shown_places, grouped=False)
+        return value
+
+    def to_python(self, value: Any) -> Decimal | None:
+        if isinstance(value, Decimal) or value is None:
+            return value
+        text = re.sub(r"[\s'’]", "", str(value)).replace("−", "-")
+        if not text:
+            return None
+        own = formats.decimal_separator()
+        for point in (own, "," if own == "." else "."):
+            group = "," if point == "." else "."
+            whole = rf"\d{{0,20}}|[1-9]\d{{0,2}}(?:\{group}\d{{3}}){{1,6}}"
+            if re.fullmatch(rf"-?(?=.*\d)(?:{whole})(?:\{point}\d{{0,20}})?", text, re.ASCII):
+                return trim(Decimal(text.replace(group, "").replace(point, ".")), 0)
+        raise forms.ValidationError(f"Enter a number, as in {formats.number(Decimal('1250.5'), 2)}.")
+
+
+class RateField(NumberField):
+    """An hourly rate. Empty is not zero."""
+
+    def __init__(self, *, required: bool = False, **options: Any) -> None:
+        super().__init__(
+            required=required, min_value=0, max_value=MAX_RATE, decimal_places=RATE_PLACES, **options
+        )
+
+
+class Picker(forms.ModelChoiceField):
+    """Has no choices until the form gives it this firm's."""
+
+    widget = forms.Select(PICKER)
+
+    def __init__(self, queryset: QuerySet[Any] | None = None, **options: Any) -> None:
+        super().__init__(queryset, **{"empty_label": "Choose…", **options})
+
+
+class MultiPicker(forms.ModelMultipleChoiceField):
+    widget = forms.SelectMultiple(PICKER)
+
+    def __init__(self, queryset: QuerySet[Any] | None = None, **options: Any) -> None:
+        super().__init__(queryset, **{"required": False, **options})
+
+
+def offer(form: forms.BaseForm, **choices: QuerySet[Any]) -> None:
+    """Give a form's pickers their choices."""
+    for name, queryset in choices.items():
+        field = form.fields[name]
+        assert isinstance(field, forms.ModelChoiceField)
+        field.queryset = queryset
+
+
+@cache
+def country_choices() -> list[tuple[str, str]]:
+    not_countries = {"CP", "CQ", "AC", "DG", "EA", "EU", "EZ", "IC", "QO", "TA", "UN", "XA", "XB", "ZZ"}
+    names = Locale("en").territories.items()
+    countries = [(code, name) for code, name in names if code.isalpha() and code not in not_countries]
+    return sorted(countries, key=lambda country: sort_key(country[1]))
+
+
+@cache
+def currency_choices() -> list[tuple[str, str]]:
+    # Includes those withdrawn in recent years, which imported history may be in.
+    since = date(2015, 1, 1)
+    codes = {
+        code
+        for country, _ in country_choices()
+        for code in get_territory_currencies(country, since, date.max)
+    }
+    return [(code, f"{code} – {get_currency_name(code, locale='en')}") for code in sorted(codes)]
+
+
+@cache
+def time_zone_choices() -> list[tuple[str, str]]:
+    zones = sorted(zone for zone in available_timezones() if "/" in zone and not zone.startswith("Etc/"))
+    return [("UTC", "UTC"), *((zone, zone.replace("_", " ")) for zone in zones)]
+
+
+def choice_picker(choices: Any, *, empty: str | None = None, **options: Any) -> forms.ChoiceField:
+    """A searchable choice from a long list. `empty` labels the choice of nothing, and makes it optional."""
+
+    def listed() -> list[tuple[str, str]]:
+        return choices() if empty is None else [("", empty), *choices()]
+
+    return forms.ChoiceField(choices=listed, required=empty is None, widget=forms.Select(PICKER), **options)

@@ -1,0 +1,29 @@
+"""Template filters, available everywhere. Each writes nothing for a missing value."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import template
+
+from invup import formats
+from invup.durations import format_duration
+
+register = template.Library()
+
+
+def _register(name: str, write: Callable[..., str]) -> None:
+    def apply(value: Any, argument: Any = None) -> str:
+        if value is None or value == "":
+            return ""
+        return write(value) if argument is None else write(value, argument)
+
+    register.filter(name, apply)
+
+
+_register("money", formats.money)
+_register("amount", formats.amount)
+_register("price", formats.price)
+_register("number", formats.number)
+_register("hours", formats.hours)
+_register("day", formats.day)
+_register("duration", format_duration)

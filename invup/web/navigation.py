@@ -1,0 +1,77 @@
+"""The sidebar. Pages of the apps above are named by string only."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from django.http import HttpRequest
+from django.urls import get_resolver
+
+from invup.firms.models import Member
+from invup.roles import Permission
+
+
+class Section(NamedTuple):
+    label: str
+    url_name: str
+    icon: str
+    permission: Permission
+    # Further URL namespaces whose pages belong to this section.
+    includes: tuple[str, ...] = ()
+
+
+MAIN = [
+    Section("Overview", "dashboard:show", "layout-dashboard", Permission.SEE_ALL_TIME),
+    Section("Time", "time:list", "clock", Permission.LOG_TIME),
+    Section("Bill time", "wizard:clients", "wand-sparkles", Permission.INVOICE),
+    Section("Invoices", "invoices:list", "file-text", Permission.INVOICE),
+    Section("Clients", "clients:list", "building-2", Permission.INVOICE),
+    Section("Projects", "projects:list", "folder", Permission.MANAGE_FIRM),
+    Section("Rates", "rates:list", "coins", Permission.SEE_ALL_TIME),
+]
+SETTINGS = [
+    Section("Firm", "settings:firm", "settings", Permission.MANAGE_FIRM),
+    Section("Members", "members:list", "users", Permission.MANAGE_FIRM, ("member_rates",)),
+    Section("Services", "services:list", "briefcase", Permission.MANAGE_FIRM),
+    Section("Import", "imports:list", "upload", Permission.MANAGE_FIRM),
+    Section("Audit log", "audit:list", "scroll-text", Permission.MANAGE_FIRM),
+]
+
+
+@dataclass(frozen=True)
+class Link:
+    label: str
+    url: str
+    icon: str
+    current: bool
+
+
+def firm_context(request: HttpRequest) -> dict[str, Any]:
+    member: Member | None = getattr(request, "member", None)
+    if member is None or request.resolver_match is None:
+        return {}
+    namespace = request.resolver_match.namespace
+    return {
+        "firm": member.firm,
+        "me": member,
+        "can": {permission.name.lower(): True for permission in member.permissions},
+        # Callables, so that a fragment does not pay for a sidebar that it does not show.
+        "nav": lambda: _links(member, MAIN, namespace),
+        "settings_nav": lambda: _links(member, SETTINGS, namespace),
+    }
+
+
+def _links(member: Member, sections: list[Section], namespace: str) -> list[Link]:
+    return [
+        Link(
+            section.label,
+            member.firm.url(section.url_name),
+            section.icon,
+            current=namespace in (section.url_name.partition(":")[0], *section.includes),
+        )
+        for section in sections
+        if member.can(section.permission) and _is_routed(section)
+    ]
+
+
+def _is_routed(section: Section) -> bool:
+    return section.url_name.partition(":")[0] in get_resolver().namespace_dict

@@ -1,0 +1,133 @@
+"""What every page of a firm goes through."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from functools import wraps
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import ObjectDoesNotExist, PermissionDenied
+from django.core.paginator import Page, Paginator
+from django.forms import BaseForm
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed, HttpResponseRedirect
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+from django.utils.cache import patch_cache_control, patch_vary_headers
+from django.utils.http import url_has_allowed_host_and_scheme
+from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
+from django_htmx.middleware import HtmxDetails
+
+from invup.firms.models import Firm, Member
+from invup.formats import using_locale
+from invup.refusals import Forbidden, Refusal
+from invup.roles import Permission
+from invup.tenancy.context import inside_firm
+
+PAGE_SIZE = 50
+GET = ("GET", "HEAD")
+POST = ("POST",)
+FORM = (*GET, *POST)
+
+
+class FirmRequest(HttpRequest):
+    firm: Firm
+    member: Member
+    today: date
+    htmx: HtmxDetails
+
+
+View = Callable[..., HttpResponseBase]
+
+
+def firm_view(permission: Permission, methods: Sequence[str] = GET) -> Callable[[View], View]:
+    """Run a view inside the firm of its URL, for a signed-in member who has the permission.
+
+    A row that is not found is a 404, and a refusal that the view lets through is a 409.
+    Either way, whatever the view wrote is rolled back.
+    """
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def enter_firm(request: FirmRequest, firm_slug: str, **kwargs: Any) -> HttpResponseBase:
+            if not request.user.is_authenticated:
+                return _ask_to_sign_in(request)
+            firm = get_object_or_404(Firm, slug=firm_slug)
+            try:
+                with inside_firm(firm.pk), using_locale(firm.locale):
+                    member = Member.objects.get(firm=firm, user=request.user, is_active=True)
+                    request.member = member
+                    request.firm = member.firm = firm
+                    request.today = timezone.localdate(timezone=member.zone)
+                    member.require(permission)
+                    if request.method not in methods:
+                        return HttpResponseNotAllowed(methods)
+                    with timezone.override(member.zone):
+                        response = view(request, **kwargs)
+            except ObjectDoesNotExist as missing:
+                raise Http404 from missing
+            except Refusal as refusal:
+                response = _refuse(request, refusal)
+            patch_vary_headers(response, ["HX-Request"])
+            patch_cache_control(response, private=True, no_cache=True)
+            return response
+
+        return enter_firm
+
+    return decorate
+
+
+def _ask_to_sign_in(request: FirmRequest) -> HttpResponse:
+    if request.htmx:
+        # The page that the fragment belongs to then leads to sign-in and back.
+        return HttpResponseClientRefresh()
+    return redirect_to_login(request.get_full_path())
+
+
+def _refuse(request: FirmRequest, refusal: Refusal) -> HttpResponse:
+    forbidden = isinstance(refusal, Forbidden)
+    if request.htmx:
+        return HttpResponse(refusal.message, status=403 if forbidden else 409, content_type="text/plain")
+    if forbidden:
+        raise PermissionDenied(refusal.message)
+    back = local_url(request, request.headers.get("Referer"), request.firm.url("home"))
+    return render(request, "refused.html", {"message": refusal.message, "back": back}, status=409)
+
+
+def local_url(request: HttpRequest, url: str | None, default: str) -> str:
+    return url if url and url_has_allowed_host_and_scheme(url, {request.get_host()}) else default
+
+
+@contextmanager
+def refusals_on(form: BaseForm) -> Iterator[None]:
+    """Turn a service's refusal into an error on the form, so that what was typed is kept."""
+    try:
+        yield
+    except Forbidden:
+        raise
+    except Refusal as refusal:
+        field = form.fields.get(refusal.field or "")
+        form.add_error(refusal.field if field and not field.widget.is_hidden else None, refusal.message)
+
+
+def posted(request: HttpRequest) -> Any:
+    """The data to bind a form to. Unlike `request.POST or None`, an empty post counts."""
+    return request.POST if request.method == "POST" else None
+
+
+def render_form(request: HttpRequest, template: str, context: dict[str, Any]) -> HttpResponse:
+    """A post that comes back to its form has failed."""
+    return render(request, template, context, status=422 if request.method == "POST" else 200)
+
+
+def done(request: FirmRequest, url: str, message: str = "") -> HttpResponse:
+    """End a successful post, from a plain form or a dialog."""
+    if message:
+        messages.success(request, message)
+    return HttpResponseClientRedirect(url) if request.htmx else HttpResponseRedirect(url)
+
+
+def page_of(request: HttpRequest, rows: Any, size: int = PAGE_SIZE) -> Page:
+    return Paginator(rows, size).get_page(request.GET.get("page"))

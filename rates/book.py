@@ -1,0 +1,185 @@
+"""The resolver: a firm's rates in memory, and the walk through them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from typing import Literal, NamedTuple
+
+from invup.money import ZERO
+from rates.chain import COST_CHAIN, Scope, Source, bill_chain
+
+Kind = Literal["bill_rate", "cost_rate"]
+
+
+class RateRow(NamedTuple):
+    id: int
+    scope: Scope
+    currency: str
+    bill_rate: Decimal | None
+    cost_rate: Decimal | None
+    effective_from: date | None
+    effective_to: date | None
+
+    def covers(self, day: date) -> bool:
+        return (self.effective_from or date.min) <= day <= (self.effective_to or date.max)
+
+
+class ProjectFacts(NamedTuple):
+    client_id: int | None
+    uses_services: bool
+
+
+class Work(NamedTuple):
+    """All that a rate depends on."""
+
+    member_id: int
+    project_id: int
+    service_id: int | None
+    date: date
+    currency: str
+
+
+class Resolution(NamedTuple):
+    rate: Decimal | None
+    source: Source
+
+
+NO_RATE = Resolution(None, Source.NO_RATE)
+NON_BILLABLE = Resolution(ZERO, Source.NON_BILLABLE)
+
+
+class Outcome(StrEnum):
+    USED = "used"
+    OUTRANKED = "outranked"
+    NOT_SET = "not-set"
+    NOT_IN_FORCE = "not-in-force"
+    OTHER_CURRENCY = "other-currency"
+
+
+@dataclass(frozen=True)
+class Step:
+    """One level of an explanation. `row` is the one that the outcome speaks of."""
+
+    source: Source
+    outcome: Outcome
+    rate: Decimal | None = None
+    row: RateRow | None = None
+
+
+class RateBook:
+    def __init__(
+        self,
+        *,
+        rows: Iterable[RateRow],
+        projects: Mapping[int, ProjectFacts],
+        non_billable_service_ids: Set[int],
+        precedence: str,
+        home_currency: str,
+    ) -> None:
+        self.projects = projects
+        self.non_billable_service_ids = non_billable_service_ids
+        self.precedence = precedence
+        self.home_currency = home_currency
+        self.rows = sorted(rows, key=lambda row: row.effective_from or date.min, reverse=True)
+        self._rows_by_scope: dict[Scope, list[RateRow]] = defaultdict(list)
+        for row in self.rows:
+            self._rows_by_scope[row.scope].append(row)
+        self._bill_candidates: dict[tuple[object, ...], list[tuple[RateRow, Resolution]]] = {}
+        self._cost_candidates: dict[tuple[int, int], list[tuple[RateRow, Resolution]]] = {}
+
+    def bill_rate(self, work: Work) -> Resolution:
+        if work.service_id in self.non_billable_service_ids:
+            return NON_BILLABLE
+        key = (work.member_id, work.project_id, work.service_id, work.currency)
+        if (candidates := self._bill_candidates.get(key)) is None:
+            candidates = self._candidates(
+                self._scope_of(work), self._chain_of(work), "bill_rate", work.currency
+            )
+            self._bill_candidates[key] = candidates
+        return _first_in_force(candidates, work.date)
+
+    def cost_rate(self, work: Work) -> Decimal | None:
+        key = (work.member_id, work.project_id)
+        if (candidates := self._cost_candidates.get(key)) is None:
+            candidates = self._candidates(self._scope_of(work), COST_CHAIN, "cost_rate", self.home_currency)
+            self._cost_candidates[key] = candidates
+        return _first_in_force(candidates, work.date).rate
+
+    def walk(
+        self, scope: Scope, levels: Sequence[Source], kind: Kind, currency: str, day: date
+    ) -> Resolution:
+        """Resolve over chosen levels only: what an empty input inherits, for one."""
+        return _first_in_force(self._candidates(scope, levels, kind, currency), day)
+
+    def explain_bill_rate(self, work: Work) -> list[Step]:
+        steps = []
+        if work.service_id in self.non_billable_service_ids:
+            steps.append(Step(Source.NON_BILLABLE, Outcome.USED, ZERO))
+        elif work.service_id is not None:
+            steps.append(Step(Source.NON_BILLABLE, Outcome.NOT_SET))
+        return self._explain(steps, work, self._chain_of(work), "bill_rate", work.currency)
+
+    def explain_cost_rate(self, work: Work) -> list[Step]:
+        return self._explain([], work, COST_CHAIN, "cost_rate", self.home_currency)
+
+    def _scope_of(self, work: Work) -> Scope:
+        return Scope(
+            work.member_id, self.projects[work.project_id].client_id, work.project_id, work.service_id
+        )
+
+    def _chain_of(self, work: Work) -> Sequence[Source]:
+        with_service = work.service_id is not None and self.projects[work.project_id].uses_services
+        return bill_chain(with_service=with_service, precedence=self.precedence)
+
+    def _rows_at(self, scope: Scope, level: Source, kind: Kind) -> list[RateRow]:
+        """Latest first day first. A row without this kind of rate hides nothing."""
+        narrowed = scope.at(level)
+        rows = [] if narrowed is None else self._rows_by_scope.get(narrowed, [])
+        return [row for row in rows if getattr(row, kind) is not None]
+
+    def _candidates(
+        self, scope: Scope, levels: Sequence[Source], kind: Kind, currency: str
+    ) -> list[tuple[RateRow, Resolution]]:
+        return [
+            (row, Resolution(getattr(row, kind), level))
+            for level in levels
+            for row in self._rows_at(scope, level, kind)
+            if row.currency == currency
+        ]
+
+    def _explain(
+        self, steps: list[Step], work: Work, levels: Sequence[Source], kind: Kind, currency: str
+    ) -> list[Step]:
+        for level in levels:
+            rows = self._rows_at(self._scope_of(work), level, kind)
+            in_currency = [row for row in rows if row.currency == currency]
+            in_force = [row for row in in_currency if row.covers(work.date)]
+            if in_force:
+                settled = any(step.outcome is Outcome.USED for step in steps)
+                outcome, row = Outcome.OUTRANKED if settled else Outcome.USED, in_force[0]
+            elif in_currency:
+                outcome, row = Outcome.NOT_IN_FORCE, _nearest(in_currency, work.date)
+            elif rows:
+                outcome, row = Outcome.OTHER_CURRENCY, _nearest(rows, work.date)
+            else:
+                steps.append(Step(level, Outcome.NOT_SET))
+                continue
+            steps.append(Step(level, outcome, getattr(row, kind), row))
+        return steps
+
+
+def _first_in_force(candidates: list[tuple[RateRow, Resolution]], day: date) -> Resolution:
+    for row, resolution in candidates:
+        if row.covers(day):
+            return resolution
+    return NO_RATE
+
+
+def _nearest(rows: list[RateRow], day: date) -> RateRow:
+    def days_away(row: RateRow) -> int:
+        return max(((row.effective_from or day) - day).days, (day - (row.effective_to or day)).days, 0)
+
+    return min(rows, key=days_away)

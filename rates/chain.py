@@ -1,0 +1,92 @@
+"""The order in which rates are looked for."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Source(StrEnum):
+    """Where a rate came from."""
+
+    NON_BILLABLE = "non-billable"
+    PROJECT_SERVICE_MEMBER = "project-service-member-rate"
+    MEMBER_SERVICE = "member-service-rate"
+    PROJECT_SERVICE = "project-service-rate"
+    SERVICE = "service-rate"
+    PROJECT_MEMBER = "project-member-rate"
+    PROJECT = "project-rate"
+    CLIENT_MEMBER = "client-member-rate"
+    CLIENT = "client-rate"
+    MEMBER = "member-rate"
+    FIRM = "firm-rate"
+    IMPORTED = "imported"
+    NO_RATE = "no-rate"
+
+    @property
+    def label(self) -> str:
+        return _LABELS[self]
+
+
+_LABELS = {
+    Source.NON_BILLABLE: "Non-billable",
+    Source.PROJECT_SERVICE_MEMBER: "Project service member rate",
+    Source.MEMBER_SERVICE: "Member service rate",
+    Source.PROJECT_SERVICE: "Project service rate",
+    Source.SERVICE: "Service rate",
+    Source.PROJECT_MEMBER: "Project member rate",
+    Source.PROJECT: "Project rate",
+    Source.CLIENT_MEMBER: "Client member rate",
+    Source.CLIENT: "Client rate",
+    Source.MEMBER: "Base rate",
+    Source.FIRM: "Firm rate",
+    Source.IMPORTED: "Imported",
+    Source.NO_RATE: "No rate",
+}
+
+
+class Scope(NamedTuple):
+    """What a rate row applies to. All empty is the whole firm."""
+
+    member_id: int | None = None
+    client_id: int | None = None
+    project_id: int | None = None
+    service_id: int | None = None
+
+    @property
+    def level(self) -> Source | None:
+        """None for a combination that no rate can be set on."""
+        return _LEVEL_BY_PARTS.get(tuple(part is not None for part in self))
+
+    def at(self, level: Source) -> "Scope | None":
+        """The parts that a level looks at, or None when one of them is missing."""
+        narrowed = Scope(
+            *(part if name in LEVELS[level] else None for name, part in zip(PARTS, self, strict=True))
+        )
+        return narrowed if narrowed.level is level else None
+
+
+PARTS = ("member", "client", "project", "service")
+LEVELS: dict[Source, frozenset[str]] = {
+    Source.PROJECT_SERVICE_MEMBER: frozenset({"project", "service", "member"}),
+    Source.MEMBER_SERVICE: frozenset({"member", "service"}),
+    Source.PROJECT_SERVICE: frozenset({"project", "service"}),
+    Source.SERVICE: frozenset({"service"}),
+    Source.PROJECT_MEMBER: frozenset({"project", "member"}),
+    Source.PROJECT: frozenset({"project"}),
+    Source.CLIENT_MEMBER: frozenset({"client", "member"}),
+    Source.CLIENT: frozenset({"client"}),
+    Source.MEMBER: frozenset({"member"}),
+    Source.FIRM: frozenset(),
+}
+_LEVEL_BY_PARTS = {tuple(name in parts for name in PARTS): level for level, parts in LEVELS.items()}
+
+WITH_SERVICE = (Source.PROJECT_SERVICE_MEMBER, Source.MEMBER_SERVICE, Source.PROJECT_SERVICE, Source.SERVICE)
+WITHOUT_SERVICE = (Source.PROJECT_MEMBER,)
+TAILS = {
+    "project_first": (Source.PROJECT, Source.CLIENT_MEMBER, Source.CLIENT, Source.MEMBER, Source.FIRM),
+    "member_first": (Source.CLIENT_MEMBER, Source.MEMBER, Source.PROJECT, Source.CLIENT, Source.FIRM),
+}
+COST_CHAIN = (Source.PROJECT_MEMBER, Source.MEMBER, Source.PROJECT)
+
+
+def bill_chain(*, with_service: bool, precedence: str) -> tuple[Source, ...]:
+    return (WITH_SERVICE if with_service else WITHOUT_SERVICE) + TAILS[precedence]

@@ -1,0 +1,110 @@
+from collections.abc import Iterable
+from functools import reduce
+from operator import or_
+
+from django.db import models
+from django.db.models import F, Q
+
+from invup.columns import Named, Party
+from invup.models import Member
+from invup.money import RATE_PLACES
+from invup.tenancy.models import FirmKey, FirmModel
+from rates.chain import COST_CHAIN, LEVELS, PARTS, Scope, Source
+
+RATE_DIGITS = 13
+
+
+class Client(Named, Party, FirmModel):
+    currency = models.CharField(max_length=3)
+    archived = models.BooleanField(default=False)
+
+
+class Service(Named, FirmModel):
+    billable = models.BooleanField(default=True)
+    archived = models.BooleanField(default=False)
+
+
+class Project(Named, FirmModel):
+    client = FirmKey(Client, null=True, blank=True, related_name="projects")
+    currency = models.CharField(max_length=3)
+    uses_services = models.BooleanField(default=False)
+    services = models.ManyToManyField(Service, through="ProjectService", related_name="projects")
+    archived = models.BooleanField(default=False)
+
+    class Meta:
+        indexes = [models.Index(fields=["firm", "client"], name="project_by_client")]
+
+
+class ProjectService(FirmModel):
+    project = FirmKey(Project, models.CASCADE, related_name="project_services")
+    service = FirmKey(Service, models.CASCADE, related_name="project_services")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["firm", "project", "service"], name="project_service_once")
+        ]
+
+
+class Assignment(FirmModel):
+    """Lets a member log time on a project, or on one of its services. Nobody assigned means everybody."""
+
+    project = FirmKey(Project, models.CASCADE, related_name="assignments")
+    service = FirmKey(Service, models.CASCADE, null=True, blank=True, related_name="assignments")
+    member = FirmKey(Member, models.CASCADE, related_name="assignments")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["firm", "project", "service", "member"], nulls_distinct=False, name="assignment_once"
+            )
+        ]
+
+
+class Task(Named, FirmModel):
+    project = FirmKey(Project, models.CASCADE, related_name="tasks")
+    finished = models.BooleanField(default=False)
+
+    class Meta:
+        indexes = [models.Index(fields=["firm", "project"], name="task_by_project")]
+
+
+def at_levels(levels: Iterable[Source]) -> Q:
+    """Matches the rate rows whose scope is one of these levels."""
+    return reduce(
+        or_, (Q(**{f"{part}__isnull": part not in LEVELS[level] for part in PARTS}) for level in levels)
+    )
+
+
+class Rate(FirmModel):
+    member = FirmKey(Member, models.CASCADE, null=True, blank=True, related_name="rates")
+    client = FirmKey(Client, models.CASCADE, null=True, blank=True, related_name="rates")
+    project = FirmKey(Project, models.CASCADE, null=True, blank=True, related_name="rates")
+    service = FirmKey(Service, models.CASCADE, null=True, blank=True, related_name="rates")
+    currency = models.CharField(max_length=3)
+    bill_rate = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True)
+    cost_rate = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True)
+    effective_from = models.DateField("first day", null=True, blank=True)
+    effective_to = models.DateField("last day", null=True, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["firm", *PARTS, "currency", "effective_from"],
+                nulls_distinct=False,
+                name="rate_once_per_first_day",
+            ),
+            models.CheckConstraint(condition=at_levels(LEVELS), name="rate_scope_is_a_level"),
+            models.CheckConstraint(
+                condition=Q(cost_rate=None) | at_levels(COST_CHAIN), name="rate_cost_scope"
+            ),
+            models.CheckConstraint(
+                condition=Q(bill_rate__gte=0, cost_rate__gte=0), name="rate_is_not_negative"
+            ),
+            models.CheckConstraint(
+                condition=Q(effective_to__gte=F("effective_from")), name="rate_days_in_order"
+            ),
+        ]
+
+    @property
+    def scope(self) -> Scope:
+        return Scope(self.member_id, self.client_id, self.project_id, self.service_id)

@@ -1,0 +1,64 @@
+"""A pytest plugin for tests in real Chromium."""
+
+import os
+import shutil
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from django.conf import settings
+
+from tests.clients import SignedIn
+
+# Playwright's event loop runs in the test's thread, which Django would take for async code.
+os.environ.setdefault("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+
+
+@pytest.fixture(scope="session")
+def browser_type_launch_args(browser_type_launch_args):
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if chromium is None:
+        pytest.skip("Chromium is not on PATH") if not os.environ.get("CI") else pytest.fail(
+            "CI needs Chromium"
+        )
+    return {**browser_type_launch_args, "executable_path": chromium}
+
+
+@pytest.fixture
+def visit(live_server, page):
+    """`visit(admin, url)` returns the page. A script error or a server error fails the test."""
+    faults = []
+    page.set_default_timeout(15_000)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("response", lambda response: response.status >= 500 and faults.append(response.url))
+
+    def open_as(member, path):
+        page.context.clear_cookies()
+        if member is not None:
+            session = SignedIn(member).cookies[settings.SESSION_COOKIE_NAME].value
+            page.context.add_cookies(
+                [{"name": settings.SESSION_COOKIE_NAME, "value": session, "url": live_server.url}]
+            )
+        page.goto(live_server.url + path)
+        return page
+
+    yield open_as
+    # No request may be under way while the database is emptied.
+    page.wait_for_load_state()
+    page.close()
+    assert faults == []
+
+
+def pick(scope, label, option):
+    """Choose from a searchable picker, as a user does."""
+    box = scope.get_by_role("combobox", name=label)
+    box.fill(option)
+    box.press("Enter")
+
+
+def serious_findings(page):
+    violations = Axe().run(page).response["violations"]
+    return [
+        (violation["id"], [node["html"] for node in violation["nodes"]])
+        for violation in violations
+        if violation["impact"] in ("serious", "critical")
+    ]

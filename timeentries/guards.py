@@ -1,0 +1,49 @@
+"""The checks that every way of writing an entry goes through."""
+
+from invup.columns import EARLIEST_DATE, LATEST_DATE
+from invup.models import Member
+from invup.refusals import Invalid, Refusal
+from invup.roles import Permission
+from rates.assignments import load_roster
+from timeentries.models import DESCRIPTION_LENGTH, MAX_SECONDS, Entry
+
+
+def check_changeable(actor: Member, entry: Entry) -> None:
+    """May this entry, where it is now, be written, changed or deleted?"""
+    actor.require(Permission.LOG_TIME if entry.member_id == actor.pk else Permission.LOG_FOR_OTHERS)
+    if entry.invoiced:
+        raise Refusal("This entry is on an invoice. Void the invoice, or delete the draft, to change it.")
+
+
+def check_duration(seconds: int) -> None:
+    if not 1 <= seconds <= MAX_SECONDS:
+        raise Invalid("An entry lasts from a second to 24 hours. For minutes, write 45m.", field="seconds")
+
+
+def check_description(description: str) -> None:
+    if len(description) > DESCRIPTION_LENGTH:
+        raise Invalid(f"Keep the description to {DESCRIPTION_LENGTH:,} characters.", field="description")
+
+
+def check_placement(entry: Entry) -> None:
+    """May time be logged for this member, project, service and date?"""
+    member, project, service = entry.member, entry.project, entry.service
+    if not EARLIEST_DATE <= entry.date <= LATEST_DATE:
+        raise Invalid(f"Enter a date from {EARLIEST_DATE.year} to {LATEST_DATE.year}.", field="date")
+    if not member.is_active:
+        raise Refusal(f"{member} is deactivated. Reactivate them to log their time.", field="member")
+    if project.archived:
+        raise Refusal(f"{project} is archived. Choose another project.", field="project")
+    if service and service.archived:
+        raise Refusal(f"{service} is archived. Choose another service.", field="service")
+    roster = load_roster(member.firm, [project.pk])
+    if service and project.uses_services and not roster.offers(project.pk, service.pk):
+        raise Refusal(f"{project} does not use {service}. Choose one of its services.", field="service")
+    if not roster.allows(member.pk, project.pk, entry.service_id):
+        where = f"{service} on {project}" if service and project.uses_services else project.name
+        raise Refusal(f"{member} is not assigned to {where}. An admin can add them.", field="project")
+
+
+def check_task(entry: Entry) -> None:
+    if entry.task and entry.task.project_id != entry.project_id:
+        raise Invalid(f"{entry.task} is a task of another project.", field="task")

@@ -1,0 +1,121 @@
+import pgtrigger
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+
+from invup.models import Member
+from invup.money import RATE_PLACES
+from invup.tenancy.models import FirmKey, FirmModel
+from rates.book import Work
+from rates.models import RATE_DIGITS, Project, Service, Task
+
+MAX_SECONDS = 24 * 3600
+DESCRIPTION_LENGTH = 5000
+
+BILLED_TIME = Coalesce("billed_seconds", "seconds")
+UNBILLED = Q(invoiced=False, invoiced_elsewhere=False)
+
+_HELD_BY_AN_INVOICE = (
+    *("member_id", "project_id", "service_id", "task_id", "date", "seconds", "billed_seconds"),
+    *("description", "billable", "started_at", "ended_at", "currency"),
+)
+
+
+class Import(FirmModel):
+    """One uploaded file."""
+
+    file_name = models.CharField(max_length=255)
+    created_by = FirmKey(Member, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+
+class Entry(FirmModel):
+    # The member's composite key already vouches for the firm, and each key slows a large import.
+    firm = models.ForeignKey(
+        "invup.Firm", models.PROTECT, related_name="+", db_index=False, db_constraint=False
+    )
+    member = FirmKey(Member, related_name="entries")
+    project = FirmKey(Project, related_name="entries")
+    service = FirmKey(Service, null=True, blank=True, related_name="entries")
+    task = FirmKey(Task, null=True, blank=True, related_name="entries")
+    date = models.DateField()
+    seconds = models.PositiveIntegerField("duration")
+    # Empty unless the entry was written down or up.
+    billed_seconds = models.PositiveIntegerField("billed time", null=True, blank=True)
+    description = models.TextField(blank=True, max_length=DESCRIPTION_LENGTH)
+    billable = models.BooleanField(default=True)
+    started_at = models.DateTimeField(null=True, blank=True)
+    ended_at = models.DateTimeField(null=True, blank=True)
+
+    currency = models.CharField(max_length=3)
+    locked_rate = models.DecimalField(
+        max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True
+    )
+    locked_source = models.CharField(max_length=30, blank=True)
+    cost_rate = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True)
+
+    approved = models.BooleanField(default=True)
+    # True exactly while a live link holds the entry. Far quicker to filter on than the links.
+    invoiced = models.BooleanField(default=False)
+    # Billed in the tracker that it was imported from.
+    invoiced_elsewhere = models.BooleanField(default=False)
+
+    imported_by = FirmKey(Import, null=True, blank=True, related_name="entries")
+    # Recognises the row when an overlapping file is imported.
+    import_key = models.UUIDField(null=True, blank=True)
+
+    class Meta:
+        verbose_name_plural = "entries"
+        indexes = [
+            models.Index(fields=["firm", "date"], name="entry_by_date"),
+            models.Index(fields=["firm", "member", "date"], name="entry_by_member"),
+            models.Index(fields=["firm", "project", "date"], condition=UNBILLED, name="entry_unbilled"),
+        ]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(seconds__range=(1, MAX_SECONDS)) | Q(imported_by__isnull=False),
+                name="entry_lasts_a_second_to_a_day",
+            ),
+            models.CheckConstraint(
+                condition=Q(locked_rate=None, locked_source="")
+                | (Q(locked_rate__isnull=False) & ~Q(locked_source="")),
+                name="entry_lock_has_rate_and_source",
+            ),
+            models.UniqueConstraint(
+                fields=["firm", "import_key"],
+                condition=Q(import_key__isnull=False),
+                name="entry_imported_once",
+            ),
+        ]
+        triggers = [
+            pgtrigger.Protect(
+                name="invoiced_entry_is_not_deleted",
+                operation=pgtrigger.Delete,
+                condition=pgtrigger.Q(old__invoiced=True),
+            ),
+            pgtrigger.Protect(
+                name="invoiced_entry_is_not_edited",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Condition(
+                    "OLD.invoiced AND ({}) IS DISTINCT FROM ({})".format(
+                        *(
+                            ", ".join(f"{row}.{column}" for column in _HELD_BY_AN_INVOICE)
+                            for row in ("OLD", "NEW")
+                        )
+                    )
+                ),
+            ),
+        ]
+
+    @property
+    def work(self) -> Work:
+        return Work(self.member_id, self.project_id, self.service_id, self.date, self.currency)
+
+    @property
+    def billed_time(self) -> int:
+        return self.seconds if self.billed_seconds is None else self.billed_seconds
+
+    @property
+    def is_locked(self) -> bool:
+        return self.locked_rate is not None

@@ -1,0 +1,134 @@
+"""What entries are worth: a locked rate as it is, an unlocked one resolved afresh."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db.models import Count, QuerySet, Sum
+
+from invup.models import Firm
+from invup.money import ZERO, exact_value, round_money, value_of
+from rates.book import RateBook, Resolution, Work
+from rates.chain import Source
+from rates.queries import load_rate_book
+from timeentries.models import BILLED_TIME, Entry
+
+
+def is_billable(flag: bool, source: Source) -> bool:
+    return flag and source is not Source.NON_BILLABLE
+
+
+@dataclass(frozen=True)
+class PricedEntry:
+    entry: Entry
+    rate: Decimal | None
+    source: Source
+
+    @property
+    def billable(self) -> bool:
+        return is_billable(self.entry.billable, self.source)
+
+    @property
+    def amount(self) -> Decimal:
+        rate = self.rate if self.billable and self.rate else ZERO
+        return value_of(self.entry.billed_time, rate, self.entry.currency)
+
+
+def book_for(firm: Firm, entries: Sequence[Entry]) -> RateBook:
+    return load_rate_book(
+        firm,
+        member_ids={entry.member_id for entry in entries},
+        project_ids={entry.project_id for entry in entries},
+    )
+
+
+def price_entries(firm: Firm, entries: Sequence[Entry]) -> list[PricedEntry]:
+    book = book_for(firm, entries)
+    return [PricedEntry(entry, *_rate_of(entry, book)) for entry in entries]
+
+
+def _rate_of(entry: Entry, book: RateBook) -> Resolution:
+    if entry.is_locked:
+        return Resolution(entry.locked_rate, Source(entry.locked_source))
+    return book.bill_rate(entry.work)
+
+
+class PricedGroup(NamedTuple):
+    """Entries that share the caller's key, and a rate."""
+
+    key: tuple[Any, ...]
+    currency: str
+    rate: Decimal | None
+    source: Source
+    billable: bool
+    entries: int
+    seconds: int
+    billed_seconds: int
+
+
+def priced_groups(firm: Firm, entries: QuerySet[Entry], *key: str) -> Iterator[PricedGroup]:
+    """Sum in SQL, then price the sums. `key` names further columns to keep apart."""
+
+    def sums(rows: QuerySet[Entry], *columns: str) -> list[tuple[Any, ...]]:
+        # values_list() drops a repeated column, so each is asked for once and picked out by position.
+        wanted = [*columns, "billable", *key]
+        distinct = list(dict.fromkeys(wanted))
+        positions = [-3, -2, -1, *map(distinct.index, wanted)]
+        grouped = rows.order_by().values_list(*distinct)
+        summed = grouped.annotate(count=Count("*"), worked=Sum("seconds"), billed=Sum(BILLED_TIME))
+        return [tuple(row[position] for position in positions) for row in summed]
+
+    for row in sums(entries.filter(locked_rate__isnull=False), "currency", "locked_rate", "locked_source"):
+        source = Source(row[5])
+        yield PricedGroup(row[7:], row[3], row[4], source, is_billable(row[6], source), *row[:3])
+
+    if unlocked := sums(entries.filter(locked_rate=None), *Work._fields):
+        book = load_rate_book(
+            firm, member_ids={row[3] for row in unlocked}, project_ids={row[4] for row in unlocked}
+        )
+        for row in unlocked:
+            rate, source = book.bill_rate(Work(*row[3:8]))
+            yield PricedGroup(row[9:], row[7], rate, source, is_billable(row[8], source), *row[:3])
+
+
+@dataclass
+class Totals:
+    entries: int = 0
+    seconds: int = 0
+    billable_entries: int = 0
+    billable_seconds: int = 0
+    without_rate: int = 0
+    _time_at_rates: dict[str, list[tuple[int, Decimal]]] = field(default_factory=lambda: defaultdict(list))
+
+    def add(self, group: PricedGroup) -> None:
+        self.entries += group.entries
+        self.seconds += group.seconds
+        if group.billable:
+            self.billable_entries += group.entries
+            self.billable_seconds += group.billed_seconds
+            self.without_rate += group.entries if group.source is Source.NO_RATE else 0
+            self._time_at_rates[group.currency].append((group.billed_seconds, group.rate or ZERO))
+
+    @property
+    def amounts(self) -> list[tuple[Decimal, str]]:
+        """One for each currency, rounded once."""
+        return [
+            (round_money(exact_value(parts), currency), currency)
+            for currency, parts in sorted(self._time_at_rates.items())
+        ]
+
+
+def total_of(groups: Iterable[PricedGroup]) -> Totals:
+    totals = Totals()
+    for group in groups:
+        totals.add(group)
+    return totals
+
+
+def totals_by_key(groups: Iterable[PricedGroup]) -> dict[tuple[Any, ...], Totals]:
+    totals: dict[tuple[Any, ...], Totals] = defaultdict(Totals)
+    for group in groups:
+        totals[group.key].add(group)
+    return dict(totals)
