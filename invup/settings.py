@@ -19,6 +19,8 @@ ALLOWED_HOSTS = _site.allowed_hosts
 CSRF_TRUSTED_ORIGINS = [BASE_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.is_https
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _site.is_https else None
+# Sign-in is rate-limited by address, and behind a proxy everyone would share the proxy's.
+ALLAUTH_TRUSTED_PROXY_COUNT = environment.number("INVUP_PROXIES", default=1 if _site.is_https else 0)
 SIGNUP_OPEN = environment.switch("INVUP_SIGNUP", default=_site.is_private)
 
 _mail = environment.mail_server(environment.text("INVUP_EMAIL_URL"))

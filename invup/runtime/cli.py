@@ -1,38 +1,94 @@
-"""The `invup` command: Django's commands, on a database that is ready for them."""
+"""The `invup` command: Invup's and Django's commands, on a database that is ready for them."""
 
 import os
 import signal
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
+from importlib.metadata import version
 
 import django
 from django.core.management import execute_from_command_line
+from django.db import OperationalError, connections
 
-from invup.runtime import environment, preflight
+from invup.refusals import Refusal
+from invup.runtime import commands, environment, listening, preflight
 from invup.runtime.console import StartupError, progress
 from invup.runtime.embedded import EmbeddedDatabase
 
-UNMIGRATED = {"makemigrations", "migrate", "showmigrations", "sqlmigrate", "dbshell", "check", "help"}
+# These inspect the schema or change it, so they must find it as it is.
+UNMIGRATED = {
+    "check",
+    "dbshell",
+    "diffsettings",
+    "makemigrations",
+    "migrate",
+    "optimizemigration",
+    "showmigrations",
+    "sqlmigrate",
+    "squashmigrations",
+}
 
 
 def main() -> None:
-    os.environ["DJANGO_SETTINGS_MODULE"] = "invup.settings"
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
-    command, *arguments = sys.argv[1:] or ["help"]
-    command = command.replace("-", "_")
+    name, *arguments = sys.argv[1:] or ["help"]
+    if name == "--version":
+        print(version("invup"))
+        return
+    _unwind_on_signals()
     try:
-        with ExitStack() as stack:
-            if not environment.text("DATABASE_URL"):
-                embedded = stack.enter_context(EmbeddedDatabase(environment.home()))
-                os.environ["DATABASE_URL"] = embedded.cluster.url()
-            preflight.check(preflight.describe(environment.text("DATABASE_URL")))
-            django.setup()
-            from invup.runtime import bootstrap
-
-            if command not in UNMIGRATED:
-                bootstrap.migrate_if_needed()
-                bootstrap.load_secret_key()
-            execute_from_command_line(["invup", command, *arguments])
-    except StartupError as error:
-        progress(str(error))
+        _run(name, arguments)
+    except (Refusal, StartupError) as refusal:
+        progress(str(refusal))
         sys.exit(1)
+    except OperationalError as error:
+        progress(f"The database failed: {error}")
+        sys.exit(1)
+
+
+def _run(name: str, arguments: list[str]) -> None:
+    embedded = None
+    if not environment.text("DATABASE_URL"):
+        embedded = EmbeddedDatabase(environment.home())
+        os.environ["DATABASE_URL"] = embedded.cluster.url()
+    if name == "serve":
+        os.environ["INVUP_LISTEN"] = listening.address_in(arguments)
+    os.environ["DJANGO_SETTINGS_MODULE"] = "invup.settings"
+    django.setup()
+    from invup.runtime import bootstrap
+    from invup.runtime.management.commands import serve
+
+    if name in ("help", "--help", "-h"):
+        if not arguments:
+            print(commands.overview())
+            return
+        name, arguments = arguments[0], ["--help"]
+    name = commands.checked_name(name, arguments)
+
+    with ExitStack() as stack:
+        if embedded:
+            stack.enter_context(embedded)
+        stack.callback(connections.close_all)
+        preflight.check(preflight.describe(os.environ["DATABASE_URL"].strip()))
+        if name not in UNMIGRATED:
+            bootstrap.migrate_if_needed()
+            bootstrap.load_secret_key()
+        if name == "serve":
+            serve.Command(embedded).run_from_argv(["invup", name, *arguments])
+            return
+        with bootstrap.migration_lock() if name == "migrate" else nullcontext():
+            execute_from_command_line(["invup", name, *arguments])
+
+
+def _unwind_on_signals() -> None:
+    """Leave through every `finally`, so that whatever was started is stopped."""
+    stops = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
+        stops.append(signal.SIGHUP)
+
+    def leave(number: int, frame: object) -> None:
+        for stop in stops:
+            signal.signal(stop, lambda *_: None)  # A second Ctrl-C would cut the clean-up short.
+        sys.exit(128 + number)
+
+    for stop in stops:
+        signal.signal(stop, leave)

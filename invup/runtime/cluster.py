@@ -31,11 +31,12 @@ class Cluster:
         self.log = home / "postgres.log"
         self.durable = durable
         self.account = binaries.server_account(self.data)
+        self.owner = self.account.pw_uid if self.account else os.geteuid()
         self.sockets = self.data
         if len(os.fsencode(self.data / SOCKET_NAME)) > LONGEST_SOCKET_PATH or "," in str(self.data):
             # libpq would read a comma as a list of hosts. TMPDIR may itself be too long.
             digest = hashlib.sha256(os.fsencode(self.data)).hexdigest()[:16]
-            self.sockets = Path("/tmp") / f"invup-{os.geteuid()}-{digest}"
+            self.sockets = Path("/tmp") / f"invup-{self.owner}-{digest}"
         self._process: subprocess.Popen[bytes] | None = None
 
     def url(self, user: str = "invup", database: str = "invup") -> str:
@@ -72,9 +73,7 @@ class Cluster:
             give_up = time.monotonic() + RECOVERY_SECONDS
             while pid_file.exists() and time.monotonic() < give_up:
                 time.sleep(0.02)
-            if self._process:
-                self._process.wait()
-        elif self._process:
+        if self._process:  # Reap it, or end one that was interrupted while it started.
             self._process.send_signal(signal.SIGINT)
             self._process.wait()
         if self.sockets != self.data:
@@ -123,9 +122,9 @@ class Cluster:
         options = ["--listen_addresses=", f"--unix_socket_directories={quoted}", "--jit=off"]
         if not self.durable:
             options += ["--fsync=off", "--synchronous_commit=off", "--full_page_writes=off"]
-        self._process = self._spawn("postgres", self.data, *options)
+        server = self._spawn("postgres", self.data, *options)
         give_up = time.monotonic() + RECOVERY_SECONDS
-        while self._process.poll() is None and time.monotonic() < give_up:
+        while server.poll() is None and time.monotonic() < give_up:
             if self.is_running():
                 return True
             time.sleep(0.02)
@@ -135,8 +134,9 @@ class Cluster:
         self, name: str, data: Path, *options: str, single_user: bool = False
     ) -> subprocess.Popen[bytes]:
         mode = ["--single", "--exit_on_error=on"] if single_user else []
+        self.log.touch(mode=0o600)  # Failed statements are logged with their values.
         with self.log.open("ab") as log:
-            return subprocess.Popen(
+            self._process = subprocess.Popen(
                 [binaries.program(name), *mode, "-D", self._as_seen_from_inside(data), *options],
                 cwd=data,
                 env={"PATH": os.defpath, "LC_ALL": "C", "TZ": "UTC"},
@@ -148,6 +148,7 @@ class Cluster:
                 extra_groups=[] if self.account else None,
                 start_new_session=True,  # Ctrl-C must not stop a server that others still use.
             )
+        return self._process
 
     def _as_seen_from_inside(self, data: Path) -> str:
         # Root enters the folder before it drops its privileges. By this name the server needs no
@@ -161,8 +162,7 @@ class Cluster:
             if self.account:
                 os.chown(folder, self.account.pw_uid, self.account.pw_gid)
         found = folder.lstat()
-        owner = self.account.pw_uid if self.account else os.geteuid()
-        if not stat.S_ISDIR(found.st_mode) or found.st_uid != owner or found.st_mode & 0o077:
+        if not stat.S_ISDIR(found.st_mode) or found.st_uid != self.owner or found.st_mode & 0o077:
             raise StartupError(f"{folder} is not private to Invup. Remove it and start again.")
 
     def _failure(self, what: str) -> StartupError:

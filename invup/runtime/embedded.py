@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Self
 
 from invup.runtime.cluster import Cluster
-from invup.runtime.console import StartupError
+from invup.runtime.console import StartupError, progress
 
 
 class EmbeddedDatabase:
@@ -19,12 +19,11 @@ class EmbeddedDatabase:
 
     def __init__(self, home: Path, *, durable: bool = True) -> None:
         self.home = home
-        self.durable = durable
+        self.cluster = Cluster(home, durable=durable)
 
     def __enter__(self) -> Self:
         try:
             self.home.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self.cluster = Cluster(self.home, durable=self.durable)
             self._users = (self.home / "users.lock").open("a")
         except OSError as error:
             raise StartupError(
@@ -52,8 +51,10 @@ class EmbeddedDatabase:
 
     def revive(self) -> None:
         """Start the server again if it has died."""
-        with self._turn():
-            self.cluster.ensure_running()
+        if not self.cluster.is_running():
+            progress("The embedded database has stopped. Starting it again.")
+            with self._turn():
+                self.cluster.ensure_running()
 
     @contextmanager
     def _turn(self) -> Iterator[None]:

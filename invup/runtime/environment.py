@@ -32,6 +32,14 @@ def switch(name: str, *, default: bool) -> bool:
     return SWITCH_POSITIONS[value.lower()]
 
 
+def number(name: str, *, default: int, least: int = 0) -> int:
+    if not (value := text(name)):
+        return default
+    if not value.isdecimal() or int(value) < least:
+        raise StartupError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+    return int(value)
+
+
 def home() -> Path:
     if chosen := text("INVUP_HOME"):
         return Path(chosen).expanduser().resolve()
@@ -42,7 +50,10 @@ def database(url: str) -> dict[str, Any]:
     """Django's connection settings for a URL, read by libpq so that it means what it means to psql."""
     try:
         options = conninfo_to_dict(url)
-    except psycopg.ProgrammingError:
+        # A bare @ or / in the password makes part of it read as the host or the port.
+        if "@" in str(options.get("host")).split("/")[0] or "@" in str(options.get("dbname")):
+            raise ValueError
+    except (psycopg.ProgrammingError, ValueError):
         # libpq's own message would repeat the password.
         raise StartupError(
             "DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:5432/NAME, "
