@@ -1,5 +1,7 @@
 from django.urls import URLPattern, URLResolver, include, path
 
+from invup.runtime.health import healthz
+
 firm_pages: list[URLPattern | URLResolver] = [
     path("", include("rates.urls")),
     path("", include("timeentries.urls")),
@@ -8,5 +10,6 @@ firm_pages: list[URLPattern | URLResolver] = [
 ]
 
 urlpatterns = [
+    path("healthz", healthz, name="healthz"),
     path("f/<slug:firm_slug>/", include(firm_pages)),
 ]

@@ -7,6 +7,7 @@ import shutil
 import signal
 import stat
 import subprocess
+import threading
 import time
 from pathlib import Path
 from urllib.parse import quote
@@ -43,8 +44,6 @@ class Cluster:
         return f"postgresql://{user}@/{database}?host={quote(str(self.sockets))}&port=5432"
 
     def is_running(self) -> bool:
-        if self._process:
-            self._process.poll()  # An unreaped server would look alive to its successor.
         try:
             psycopg.connect(self.url("postgres", "postgres"), connect_timeout=10).close()
         except psycopg.OperationalError:
@@ -73,7 +72,7 @@ class Cluster:
             give_up = time.monotonic() + RECOVERY_SECONDS
             while pid_file.exists() and time.monotonic() < give_up:
                 time.sleep(0.02)
-        if self._process:  # Reap it, or end one that was interrupted while it started.
+        if self._process:  # It may have been interrupted before it could answer.
             self._process.send_signal(signal.SIGINT)
             self._process.wait()
         if self.sockets != self.data:
@@ -123,6 +122,8 @@ class Cluster:
         if not self.durable:
             options += ["--fsync=off", "--synchronous_commit=off", "--full_page_writes=off"]
         server = self._spawn("postgres", self.data, *options)
+        # If it is killed and not reaped, it looks alive to the server that would replace it.
+        threading.Thread(target=server.wait, daemon=True).start()
         give_up = time.monotonic() + RECOVERY_SECONDS
         while server.poll() is None and time.monotonic() < give_up:
             if self.is_running():

@@ -55,7 +55,7 @@ def test_pagination_keeps_the_filters(rf):
 
 @pytest.mark.parametrize("name", ["400", "403", "403_csrf", "404", "500"])
 def test_an_error_page_needs_no_context_and_its_files_exist(name):
-    files = re.findall(r'"/static/(.*?)"', render_to_string(f"{name}.html"))
+    files = re.findall(r'"/static/\w+/(.*?)"', render_to_string(f"{name}.html"))
 
     assert "invup.css" in files
     assert [file for file in files if not finders.find(file)] == []
