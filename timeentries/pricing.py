@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any, NamedTuple
 
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Count, Min, QuerySet, Sum
 
 from invup.models import Firm
 from invup.money import ZERO, exact_value, round_money, value_of
@@ -66,31 +68,42 @@ class PricedGroup(NamedTuple):
     entries: int
     seconds: int
     billed_seconds: int
+    first_date: date
 
 
 def priced_groups(firm: Firm, entries: QuerySet[Entry], *key: str) -> Iterator[PricedGroup]:
     """Sum in SQL, then price the sums. `key` names further columns to keep apart."""
 
-    def sums(rows: QuerySet[Entry], *columns: str) -> list[tuple[Any, ...]]:
-        # values_list() drops a repeated column, so each is asked for once and picked out by position.
-        wanted = [*columns, "billable", *key]
-        distinct = list(dict.fromkeys(wanted))
-        positions = [-3, -2, -1, *map(distinct.index, wanted)]
-        grouped = rows.order_by().values_list(*distinct)
-        summed = grouped.annotate(count=Count("*"), worked=Sum("seconds"), billed=Sum(BILLED_TIME))
-        return [tuple(row[position] for position in positions) for row in summed]
+    def sums(rows: QuerySet[Entry], *columns: str) -> list[dict[str, Any]]:
+        grouped = rows.order_by().values(*dict.fromkeys([*columns, "billable", *key]))
+        return list(
+            grouped.annotate(
+                count=Count("*"), worked=Sum("seconds"), billed=Sum(BILLED_TIME), first=Min("date")
+            )
+        )
+
+    def priced(row: dict[str, Any], rate: Decimal | None, source: Source) -> PricedGroup:
+        return PricedGroup(
+            tuple(row[column] for column in key),
+            row["currency"],
+            rate,
+            source,
+            is_billable(row["billable"], source),
+            *(row["count"], row["worked"], row["billed"], row["first"]),
+        )
 
     for row in sums(entries.filter(locked_rate__isnull=False), "currency", "locked_rate", "locked_source"):
-        source = Source(row[5])
-        yield PricedGroup(row[7:], row[3], row[4], source, is_billable(row[6], source), *row[:3])
+        yield priced(row, row["locked_rate"], Source(row["locked_source"]))
 
     if unlocked := sums(entries.filter(locked_rate=None), *Work._fields):
         book = load_rate_book(
-            firm, member_ids={row[3] for row in unlocked}, project_ids={row[4] for row in unlocked}
+            firm,
+            member_ids={row["member_id"] for row in unlocked},
+            project_ids={row["project_id"] for row in unlocked},
         )
+        work_of = itemgetter(*Work._fields)
         for row in unlocked:
-            rate, source = book.bill_rate(Work(*row[3:8]))
-            yield PricedGroup(row[9:], row[7], rate, source, is_billable(row[8], source), *row[:3])
+            yield priced(row, *book.bill_rate(Work(*work_of(row))))
 
 
 @dataclass

@@ -1,0 +1,55 @@
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db.models import Count, F, Q, QuerySet, Sum
+
+from invoicing.invoices.models import Invoice, Line, Link, Status
+from invup.models import Member
+from invup.money import exact_value, round_money
+from invup.roles import Permission
+
+
+def invoices_for(actor: Member) -> QuerySet[Invoice]:
+    """Drafts first, then the newest."""
+    actor.require(Permission.INVOICE)
+    invoices = Invoice.objects.filter(firm=actor.firm).select_related("client", "firm")
+    return invoices.order_by(F("issued_on").desc(nulls_first=True), "-number", "-id")
+
+
+def lock_invoice(actor: Member, invoice_id: int) -> Invoice:
+    return invoices_for(actor).select_for_update(of=["self"], no_key=True).get(pk=invoice_id)
+
+
+def lines_of(invoice: Invoice) -> QuerySet[Line]:
+    """Each with `entry_count`."""
+    return invoice.lines.annotate(entry_count=Count("links")).order_by("position")
+
+
+def links_of(invoice: Invoice) -> QuerySet[Link]:
+    return Link.objects.filter(firm=invoice.firm_id, line__invoice=invoice).order_by("date", "id")
+
+
+def links_to_entry(actor: Member, entry_id: int) -> QuerySet[Link]:
+    actor.require(Permission.INVOICE)
+    return (
+        Link.objects.filter(firm=actor.firm, entry=entry_id).select_related("line__invoice").order_by("-id")
+    )
+
+
+class LinkedTime(NamedTuple):
+    entries: int
+    seconds: int
+    value: Decimal
+
+
+def linked_time(links: QuerySet[Link], currency: str) -> LinkedTime:
+    rows = list(links.order_by().values_list("rate").annotate(Count("id"), Sum("seconds")))
+    value = round_money(exact_value((seconds, rate) for rate, _, seconds in rows), currency)
+    return LinkedTime(sum(row[1] for row in rows), sum(row[2] for row in rows), value)
+
+
+def totals_by_currency(invoices: QuerySet[Invoice]) -> Sequence[dict[str, Any]]:
+    """Void invoices add nothing."""
+    standing = invoices.filter(~Q(status=Status.VOID)).order_by("currency")
+    return list(standing.values("currency").annotate(amount=Sum("total")))

@@ -1,0 +1,85 @@
+"""What the database itself refuses, whatever the code does."""
+
+import pgtrigger
+
+# Columns are frozen by default, so that a new one cannot be forgotten.
+_CHANGES_AFTER_ISSUE = "'{status,voided_on,void_reason}'::text[]"
+
+
+def _refuse_if(condition: str, message: str) -> pgtrigger.Func:
+    # Func expands braces as a format string.
+    sql = f"IF {condition} THEN RAISE integrity_constraint_violation USING MESSAGE = '{message}'; END IF;"
+    return pgtrigger.Func(sql.replace("{", "{{").replace("}", "}}") + " RETURN coalesce(NEW, OLD);")
+
+
+def _any_issued(invoice_ids: str) -> str:
+    # The share lock makes a write wait for an issue that is under way, and then see it.
+    statuses = f"SELECT status FROM invoicing_invoice WHERE id IN ({invoice_ids}) FOR SHARE"
+    return f"(SELECT bool_or(status <> 'draft') FROM ({statuses}) AS touched)"
+
+
+def _links_of_issued_are_fixed(name: str, operation: pgtrigger.Operation, rows: str) -> pgtrigger.Trigger:
+    return pgtrigger.Trigger(
+        name=name,
+        when=pgtrigger.After,
+        operation=operation,
+        level=pgtrigger.Statement,
+        referencing=pgtrigger.Referencing(**{rows: "links"}),
+        func=_refuse_if(
+            _any_issued("SELECT invoice_id FROM invoicing_line WHERE id IN (SELECT line_id FROM links)"),
+            "The entries of an issued invoice are fixed",
+        ),
+    )
+
+
+INVOICE = [
+    pgtrigger.Trigger(
+        name="issued_invoice_is_frozen",
+        when=pgtrigger.Before,
+        operation=pgtrigger.Update | pgtrigger.Delete,
+        condition=pgtrigger.Condition("OLD.status <> 'draft'"),
+        func=_refuse_if(
+            "TG_OP = 'DELETE' OR OLD.status = 'void' OR NEW.status = 'draft' "
+            f"OR to_jsonb(NEW) - {_CHANGES_AFTER_ISSUE} <> to_jsonb(OLD) - {_CHANGES_AFTER_ISSUE}",
+            "An issued invoice is frozen",
+        ),
+    )
+]
+
+PART_OF_INVOICE = [
+    pgtrigger.Trigger(
+        name="frozen_with_its_invoice",
+        when=pgtrigger.Before,
+        operation=pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete,
+        func=_refuse_if(_any_issued("OLD.invoice_id, NEW.invoice_id"), "An issued invoice is frozen"),
+    )
+]
+
+LINK = [
+    _links_of_issued_are_fixed("no_link_added_after_issue", pgtrigger.Insert, "new"),
+    _links_of_issued_are_fixed("no_link_deleted_after_issue", pgtrigger.Delete, "old"),
+    pgtrigger.Trigger(
+        name="link_is_never_rewritten",
+        when=pgtrigger.Before,
+        operation=pgtrigger.Update,
+        func=_refuse_if(
+            "NOT NEW.released OR (NEW.entry_id IS DISTINCT FROM OLD.entry_id "
+            "AND (NEW.entry_id IS NOT NULL OR NOT OLD.released)) "
+            "OR to_jsonb(NEW) - '{released,entry_id}'::text[] <> to_jsonb(OLD) - '{released,entry_id}'::text[]",
+            "A link can only be released",
+        ),
+    ),
+    # The unique index allows one first billing. This covers an entry that only a re-bill still holds.
+    pgtrigger.Trigger(
+        name="second_link_is_a_rebill",
+        when=pgtrigger.After,
+        operation=pgtrigger.Insert,
+        level=pgtrigger.Statement,
+        referencing=pgtrigger.Referencing(new="links"),
+        func=_refuse_if(
+            "EXISTS (SELECT FROM links JOIN invoicing_link AS held USING (firm_id, entry_id) "
+            "WHERE NOT links.is_rebill AND held.is_rebill AND NOT held.released)",
+            "This entry is already invoiced",
+        ),
+    ),
+]

@@ -1,0 +1,133 @@
+"""Turns priced time into invoice lines."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from typing import NamedTuple
+
+from invoicing.wizard.lines import Figures, figures_for
+from invup.names import shorten, sort_key
+from rates.book import Resolution
+from rates.chain import Source
+
+NAME_LIMIT = 100
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+class Grouping(StrEnum):
+    SINGLE = "single"
+    PROJECT = "project"
+    SERVICE = "service"
+    MEMBER = "member"
+    TASK = "task"
+    ENTRY = "entry"
+
+
+class Billable(NamedTuple):
+    """An entry with the time, rate and source that it would be billed at."""
+
+    id: int
+    date: date
+    member_id: int
+    project_id: int
+    service_id: int | None
+    task_id: int | None
+    # Loaded only when it names the line.
+    description: str
+    currency: str
+    seconds: int
+    rate: Decimal
+    source: Source
+    invoiced: bool
+    locked: bool
+    # What the rate book says today, whatever the lock or the billable flag.
+    current: Resolution
+
+
+@dataclass(frozen=True)
+class Names:
+    members: Mapping[int, str] = field(default_factory=dict)
+    projects: Mapping[int, str] = field(default_factory=dict)
+    services: Mapping[int, str] = field(default_factory=dict)
+    tasks: Mapping[int, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class PlannedLine:
+    # Stays the same while the line's entries come and go.
+    key: str
+    name: str
+    figures: Figures
+    entries: Sequence[Billable]
+
+    @property
+    def seconds(self) -> int:
+        return sum(entry.seconds for entry in self.entries)
+
+
+def plan_lines(
+    entries: Sequence[Billable], grouping: Grouping, names: Names, *, split_by_rate: bool = False
+) -> list[PlannedLine]:
+    """The entries share a currency."""
+    groups: dict[tuple[int, Decimal | None], list[Billable]] = defaultdict(list)
+    identity = _IDENTITY[grouping]
+    for entry in sorted(entries, key=lambda entry: (entry.date, entry.id)):
+        group_id = (getattr(entry, identity) or 0) if identity else 0
+        groups[group_id, entry.rate if split_by_rate else None].append(entry)
+
+    planned = []
+    for (group_id, rate), members in groups.items():
+        name = _name(members, grouping, names)
+        seconds_by_rate: Counter[Decimal] = Counter()
+        for entry in members:
+            seconds_by_rate[entry.rate] += entry.seconds
+        line = PlannedLine(
+            key=str(group_id) if rate is None else f"{group_id}-{int(rate * 10_000)}",
+            name=shorten(name, NAME_LIMIT),
+            figures=figures_for(seconds_by_rate, members[0].currency),
+            entries=members,
+        )
+        first = members[0].date.isoformat() if grouping is Grouping.ENTRY else sort_key(name)
+        planned.append(((first, group_id, -(rate or 0)), line))
+    return [line for _, line in sorted(planned, key=lambda pair: pair[0])]
+
+
+_IDENTITY = {
+    Grouping.SINGLE: None,
+    Grouping.PROJECT: "project_id",
+    Grouping.SERVICE: "service_id",
+    Grouping.MEMBER: "member_id",
+    Grouping.TASK: "task_id",
+    Grouping.ENTRY: "id",
+}
+
+
+def _name(entries: Sequence[Billable], grouping: Grouping, names: Names) -> str:
+    first = entries[0]
+    match grouping:
+        case Grouping.SINGLE:
+            projects = [names.projects[pk] for pk in sorted({entry.project_id for entry in entries})]
+            return f"{', '.join(sorted(projects, key=sort_key))} ({_period(first.date, entries[-1].date)})"
+        case Grouping.PROJECT:
+            return names.projects[first.project_id]
+        case Grouping.SERVICE:
+            return names.services[first.service_id] if first.service_id else "No Service"
+        case Grouping.MEMBER:
+            return names.members[first.member_id]
+        case Grouping.TASK:
+            return names.tasks[first.task_id] if first.task_id else "No Task"
+        case Grouping.ENTRY:
+            parts = [_period(first.date, first.date), names.members[first.member_id], first.description]
+            return " – ".join(" ".join(part.split()) for part in parts if part.strip())
+
+
+def _period(first: date, last: date) -> str:
+    start, end = (f"{_MONTHS[day.month - 1]} {day.day}" for day in (first, last))
+    if first == last:
+        return f"{end}, {last.year}"
+    if first.year == last.year:
+        return f"{start} – {end}, {last.year}"
+    return f"{start}, {first.year} – {end}, {last.year}"

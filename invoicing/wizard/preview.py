@@ -1,0 +1,161 @@
+"""The invoice that a selection would make, and what the user should know first."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from hashlib import sha256
+from typing import TypeVar
+
+from django.db.models import Count
+
+from invoicing.invoices.models import Invoice
+from invoicing.wizard.grouping import Billable, Names, PlannedLine, plan_lines
+from invoicing.wizard.selection import Selection, matching_entries, names_for, price_selection
+from invup.models import Firm, Member
+from invup.money import ZERO, exact_value, round_money
+from invup.roles import Permission
+from rates.chain import Source
+from timeentries.pricing import Totals, priced_groups, total_of
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class Share:
+    """Some of the selected entries, in one currency."""
+
+    entries: Sequence[Billable]
+
+    @property
+    def currency(self) -> str:
+        return self.entries[0].currency
+
+    @property
+    def seconds(self) -> int:
+        return sum(entry.seconds for entry in self.entries)
+
+    @property
+    def amount(self) -> Decimal:
+        return round_money(exact_value((entry.seconds, entry.rate) for entry in self.entries), self.currency)
+
+    @property
+    def amount_at_current_rates(self) -> Decimal:
+        parts = ((entry.seconds, entry.current.rate or ZERO) for entry in self.entries)
+        return round_money(exact_value(parts), self.currency)
+
+
+@dataclass(frozen=True)
+class MissingRate:
+    project_id: int
+    project: str
+    members: list[str]
+    share: Share
+
+
+@dataclass(frozen=True)
+class Preview:
+    currency: str
+    # All that matched, whichever currency is billed now.
+    by_currency: list[Share]
+    entries: Sequence[Billable]
+    lines: list[PlannedLine]
+    names: Names
+    # The invoices that already hold some of the entries, each with `held`, how many.
+    holders: list[Invoice]
+    awaiting_approval: Totals
+
+    @property
+    def needs_currency(self) -> bool:
+        return len(self.by_currency) > 1 and not self.entries
+
+    @cached_property
+    def seconds(self) -> int:
+        return sum(entry.seconds for entry in self.entries)
+
+    @cached_property
+    def subtotal(self) -> Decimal:
+        return round_money(sum((line.figures.amount for line in self.lines), ZERO), self.currency)
+
+    @cached_property
+    def rebilled(self) -> int:
+        return sum(entry.invoiced for entry in self.entries)
+
+    @cached_property
+    def missing_rates(self) -> list[MissingRate]:
+        unrated = (entry for entry in self.entries if entry.source is Source.NO_RATE)
+        return [
+            MissingRate(
+                project_id,
+                self.names.projects[project_id],
+                sorted({self.names.members[entry.member_id] for entry in share.entries}),
+                share,
+            )
+            for project_id, share in _shares(unrated, lambda entry: entry.project_id).items()
+        ]
+
+    @cached_property
+    def outdated_locks(self) -> Share | None:
+        """Locked at other than today's rate. An imported lock is not outdated by there being no rate."""
+        outdated = [
+            entry
+            for entry in self.entries
+            if entry.locked
+            and not entry.invoiced
+            and entry.source is not Source.NON_BILLABLE
+            and entry.current.rate not in (None, entry.rate)
+        ]
+        return Share(outdated) if outdated else None
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Differs whenever the invoice, or what the user is asked to confirm, would."""
+        digest = sha256(f"{self.currency}{[invoice.pk for invoice in self.holders]}".encode())
+        for line in self.lines:
+            billed = "".join(
+                f"{entry.id},{entry.date},{entry.member_id},{entry.seconds},{entry.rate},{entry.invoiced};"
+                for entry in line.entries
+            )
+            digest.update(f"{line.name!r}{line.figures}{billed}".encode())
+        return digest.hexdigest()
+
+
+def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) -> Preview:
+    actor.require(Permission.INVOICE)
+    firm = actor.firm
+    shares = _shares(price_selection(firm, selection, lock=lock), lambda entry: entry.currency)
+    currency = selection.currency or (next(iter(shares)) if len(shares) == 1 else None)
+    entries = shares[currency].entries if currency and currency in shares else []
+    names = names_for(firm, entries)
+    return Preview(
+        currency=currency or selection.client.currency,
+        by_currency=[shares[code] for code in sorted(shares)],
+        entries=entries,
+        lines=plan_lines(entries, selection.grouping, names, split_by_rate=selection.split_by_rate),
+        names=names,
+        holders=_holders(firm, [entry.id for entry in entries if entry.invoiced]),
+        awaiting_approval=_awaiting_approval(firm, selection),
+    )
+
+
+def _shares(entries: Iterable[Billable], key: Callable[[Billable], Key]) -> dict[Key, Share]:
+    groups = defaultdict(list)
+    for entry in entries:
+        groups[key(entry)].append(entry)
+    return {value: Share(members) for value, members in groups.items()}
+
+
+def _holders(firm: Firm, entry_ids: list[int]) -> list[Invoice]:
+    if not entry_ids:
+        return []
+    holding = Invoice.objects.filter(
+        firm=firm, lines__links__entry__any=entry_ids, lines__links__released=False
+    )
+    return list(holding.annotate(held=Count("lines__links")).order_by("id"))
+
+
+def _awaiting_approval(firm: Firm, selection: Selection) -> Totals:
+    if not firm.approvals_required:
+        return Totals()
+    return total_of(priced_groups(firm, matching_entries(firm, selection).filter(approved=False)))

@@ -1,0 +1,109 @@
+"""Which entries the wizard offers, and at what rate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from django.db.models import Q, QuerySet, Value
+
+from invoicing.wizard.grouping import Billable, Grouping, Names
+from invup.models import Firm, Member
+from invup.money import ZERO
+from rates.book import Work
+from rates.chain import Source
+from rates.models import Client, Project, Service, Task
+from rates.queries import load_rate_book
+from timeentries.filters import EntryFilter
+from timeentries.models import BILLED_TIME, UNBILLED, Entry
+from timeentries.pricing import is_billable
+
+
+@dataclass(frozen=True)
+class Selection:
+    client: Client
+    grouping: Grouping = Grouping.PROJECT
+    filter: EntryFilter = field(default_factory=EntryFilter)
+    billable_only: bool = True
+    exclude_invoiced: bool = True
+    # None takes all that match.
+    entry_ids: frozenset[int] | None = None
+    left_out_ids: frozenset[int] = frozenset()
+    # Which to bill now, when the entries are in several.
+    currency: str | None = None
+    split_by_rate: bool = False
+
+
+def approved_in(firm: Firm) -> Q:
+    return Q(approved=True) if firm.approvals_required else Q()
+
+
+def matching_entries(firm: Firm, selection: Selection) -> QuerySet[Entry]:
+    """Approved or not. Those of a non-billable service are told apart only once they are priced."""
+    projects = Project.objects.filter(firm=firm, client=selection.client)
+    entries = Entry.objects.filter(firm=firm, project__any=list(projects.values_list("id", flat=True)))
+    entries = selection.filter.apply(entries)
+    entries = entries.filter(UNBILLED if selection.exclude_invoiced else Q(invoiced_elsewhere=False))
+    if selection.billable_only:
+        entries = entries.filter(billable=True)
+    if selection.entry_ids is not None:
+        entries = entries.filter(pk__any=selection.entry_ids)
+    if selection.left_out_ids:
+        entries = entries.exclude(pk__any=selection.left_out_ids)
+    return entries
+
+
+def price_selection(firm: Firm, selection: Selection, *, lock: bool) -> list[Billable]:
+    entries = matching_entries(firm, selection).filter(approved_in(firm)).order_by("id")
+    if lock:
+        # Always in id order, so that two who lock the same entries queue rather than deadlock.
+        entries = entries.select_for_update(of=["self"], no_key=True)
+    rows = list(
+        entries.values_list(
+            *Work._fields,
+            *("id", "task_id", "billable", "invoiced", "locked_rate", "locked_source"),
+            BILLED_TIME,
+            "description" if selection.grouping is Grouping.ENTRY else Value(""),
+        )
+    )
+    book = load_rate_book(firm, member_ids={row[0] for row in rows}, project_ids={row[1] for row in rows})
+    priced = []
+    for row in rows:
+        work = Work(*row[:5])
+        pk, task_id, flag, invoiced, locked_rate, locked_source, seconds, description = row[5:]
+        current = book.bill_rate(work)
+        rate, source = current if locked_rate is None else (locked_rate, Source(locked_source))
+        if not is_billable(flag, source):
+            if selection.billable_only:
+                continue
+            rate, source = ZERO, Source.NON_BILLABLE
+        priced.append(
+            Billable(
+                id=pk,
+                date=work.date,
+                member_id=work.member_id,
+                project_id=work.project_id,
+                service_id=work.service_id,
+                task_id=task_id,
+                description=description,
+                currency=work.currency,
+                seconds=seconds,
+                rate=rate or ZERO,
+                source=source,
+                invoiced=invoiced,
+                locked=locked_rate is not None,
+                current=current,
+            )
+        )
+    return priced
+
+
+def names_for(firm: Firm, entries: Sequence[Billable]) -> Names:
+    def names(model: type[Member | Project | Service | Task], column: str) -> dict[int, str]:
+        ids = {getattr(entry, column) for entry in entries} - {None}
+        return dict(model.objects.filter(firm=firm, pk__in=ids).values_list("id", "name"))
+
+    return Names(
+        members=names(Member, "member_id"),
+        projects=names(Project, "project_id"),
+        services=names(Service, "service_id"),
+        tasks=names(Task, "task_id"),
+    )

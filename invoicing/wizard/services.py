@@ -1,0 +1,96 @@
+from uuid import UUID
+
+from django.db import transaction
+
+from invoicing.invoices.links import link_entries
+from invoicing.invoices.models import Invoice, Line
+from invoicing.invoices.totals import check_amount, update_totals
+from invoicing.wizard.preview import Preview, preview_invoice
+from invoicing.wizard.selection import Selection
+from invup import formats
+from invup.audit.models import Area
+from invup.audit.services import record
+from invup.models import Member
+from invup.names import count_of
+from invup.refusals import Refusal
+from invup.roles import Permission
+from rates.queries import clients_of
+
+
+@transaction.atomic
+def create_invoice(
+    *,
+    actor: Member,
+    selection: Selection,
+    fingerprint: str | None = None,
+    confirm_rebill: bool = False,
+    request_key: UUID | None = None,
+) -> Invoice:
+    """Make a draft of the selected time. With a preview's `fingerprint`, only if that is still what it makes."""
+    actor.require(Permission.INVOICE)
+    firm = actor.firm
+    # One at a time for each client, so that a repeated request finds the first one's invoice.
+    client = clients_of(actor).select_for_update(no_key=True).get(pk=selection.client.pk)
+    if request_key and (earlier := Invoice.objects.filter(firm=firm, request_key=request_key).first()):
+        return earlier
+    preview = preview_invoice(actor, selection, lock=True)
+    _check(preview, fingerprint, confirm_rebill)
+
+    invoice = Invoice.objects.create(
+        firm=firm,
+        client=client,
+        currency=preview.currency,
+        request_key=request_key,
+        grouping=selection.grouping,
+        period_start=min(entry.date for entry in preview.entries),
+        period_end=max(entry.date for entry in preview.entries),
+    )
+    lines = Line.objects.bulk_create(
+        Line(firm=firm, invoice=invoice, position=position, name=planned.name, **planned.figures._asdict())
+        for position, planned in enumerate(preview.lines, start=1)
+    )
+    locked = link_entries(
+        firm,
+        [
+            (line, entry)
+            for line, planned in zip(lines, preview.lines, strict=True)
+            for entry in planned.entries
+        ],
+    )
+    update_totals(invoice)
+    _record(actor, invoice, preview, locked)
+    return invoice
+
+
+def _check(preview: Preview, fingerprint: str | None, confirm_rebill: bool) -> None:
+    if preview.needs_currency:
+        currencies = " and ".join(share.currency for share in preview.by_currency)
+        raise Refusal(f"These entries are in {currencies}. Choose which currency to bill now.")
+    if not preview.entries:
+        raise Refusal("There is nothing to bill. Someone may have just invoiced these entries.")
+    if fingerprint is not None and fingerprint != preview.fingerprint:
+        raise Refusal("Entries or rates have changed, so nothing was created. Check the new preview.")
+    if preview.rebilled and not confirm_rebill:
+        holders = ", ".join(map(str, preview.holders))
+        raise Refusal(
+            f"{count_of(preview.rebilled, 'entry is', 'entries are')} already on {holders}. "
+            "Confirm that you mean to bill this time again, or exclude invoiced entries."
+        )
+    check_amount(preview.subtotal)
+
+
+def _record(actor: Member, invoice: Invoice, preview: Preview, locked: int) -> None:
+    entries = f"{count_of(len(preview.entries), 'entry', 'entries')}, {formats.hours(preview.seconds)} h"
+    total = formats.money(invoice.total, invoice.currency)
+    record(actor, Area.INVOICE, f"Created {invoice} for {invoice.client} from {entries}: {total}", invoice)
+    if preview.rebilled:
+        holders = ", ".join(map(str, preview.holders))
+        again = count_of(preview.rebilled, "entry", "entries")
+        record(actor, Area.INVOICE, f"Billed {again} again on {invoice}, already on {holders}", invoice)
+    if locked:
+        record(
+            actor,
+            Area.LOCK,
+            f"Locked the rate of {count_of(locked, 'entry', 'entries')} on {invoice}",
+            invoice,
+        )
