@@ -1,0 +1,88 @@
+"""What the URL walk knows.
+
+Each `pages_*.py` module here has a `PAGES` list that names its URLs and the lowest role that may use each.
+A page's arguments, query and data are functions of a `World`: one firm's rows, made when first asked for.
+A module adds a kind of row with `@row`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+
+from invup.roles import Role
+from tests import factories
+
+VISITOR = "visitor"
+ACCOUNT = "anyone signed in"
+RANKS = [Role.STAFF, Role.ACCOUNTANT, Role.ADMIN, Role.OWNER]
+
+_makers = {}
+
+
+def row(make):
+    _makers[make.__name__] = make
+    return make
+
+
+class World:
+    def __init__(self, owner):
+        self.owner, self.firm = owner, owner.firm
+
+    def __getattr__(self, name):
+        if name not in _makers:
+            raise AttributeError(name)
+        setattr(self, name, made := _makers[name](self))
+        return made
+
+
+@row
+def staff(world):
+    return factories.member(world.firm, name="Sam Staff")
+
+
+@row
+def client(world):
+    return factories.client(world.firm)
+
+
+@row
+def service(world):
+    return factories.service(world.firm)
+
+
+@row
+def project(world):
+    return factories.project(world.firm, client=world.client, services=[world.service])
+
+
+@row
+def rate(world):
+    return factories.rate(world.firm, 100, project=world.project)
+
+
+@row
+def entry(world):
+    """The staff member's own."""
+    return factories.entry(world.staff, world.project, service=world.service)
+
+
+@dataclass(frozen=True)
+class Page:
+    name: str
+    # A role, or VISITOR or ACCOUNT for a URL outside any firm.
+    lowest: str
+    # The URL's arguments after the firm: the name of a row, for its id, or a function of the world.
+    args: tuple[str | Callable, ...] = ()
+    # "post" for a URL that has no GET.
+    method: str = "get"
+    query: Callable = lambda world: {}
+    # A post that succeeds. The walk repeats it with another firm's row for each value that is a row.
+    data: Callable | None = None
+    # Roles that may use the URL, but not on this row, and so get a 403 or a 404.
+    not_for: tuple[str, ...] = field(default=())
+
+
+def known_pages():
+    modules = sorted(Path(__file__).parent.glob("pages_*.py"))
+    return [page for module in modules for page in import_module(f"{__package__}.{module.stem}").PAGES]
