@@ -41,3 +41,8 @@ GRANTS: dict[str, frozenset[Permission]] = {
     Role.ACCOUNTANT: _ACCOUNTANT,
     Role.STAFF: _STAFF,
 }
+
+
+def permission_to_manage(role: str) -> Permission:
+    """What it takes to give this role, or to change a member who has it."""
+    return Permission.MANAGE_OWNERS if role == Role.OWNER else Permission.MANAGE_FIRM

@@ -1,8 +1,12 @@
 from django.urls import URLPattern, URLResolver, include, path
 
+from invup.firms import urls as firms
+from invup.firms.views import home, start
 from invup.runtime.health import healthz
 
 firm_pages: list[URLPattern | URLResolver] = [
+    path("", home, name="home"),
+    path("settings/", include((firms.settings_pages, "settings"))),
     path("", include("rates.urls")),
     path("", include("timeentries.urls")),
     path("", include("invoicing.urls")),
@@ -10,6 +14,9 @@ firm_pages: list[URLPattern | URLResolver] = [
 ]
 
 urlpatterns = [
+    path("", start, name="start"),
+    path("account/", include("invup.accounts.urls")),
+    path("firms/", include((firms.account_pages, "firms"))),
     path("healthz", healthz, name="healthz"),
     path("f/<slug:firm_slug>/", include(firm_pages)),
 ]

@@ -31,10 +31,13 @@ def assign(instance: Model, values: Mapping[str, Any]) -> Changes:
         before = getattr(instance, name)
         setattr(instance, name, value)
         if before != value:
-            label = getattr(instance._meta.get_field(name), "verbose_name", name)
-            changes[str(label)] = (_plain(before), _plain(value))
+            field = instance._meta.get_field(name)
+            label = getattr(field, "verbose_name", name)
+            changes[str(label)] = (_plain(before, field), _plain(value, field))
     return changes
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, field: Any) -> Any:
+    if getattr(field, "choices", None):
+        return dict(field.flatchoices).get(value, value)
     return str(value) if isinstance(value, Model) else value

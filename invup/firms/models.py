@@ -47,7 +47,7 @@ class Member(Named, FirmModel):
     user = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     email = models.EmailField(blank=True)
     role = models.CharField(max_length=20, choices=Role, default=Role.STAFF)
-    is_active = models.BooleanField(default=True)
+    is_active = models.BooleanField("active", default=True)
     time_zone = models.CharField(max_length=64, blank=True)
 
     class Meta:
@@ -85,6 +85,7 @@ class Invitation(FirmModel):
     """Whoever holds the link may become this member, once."""
 
     member = FirmKey(Member, models.CASCADE, related_name="invitations")
+    invited_by = FirmKey(Member, related_name="+")
     token_hash = models.CharField(max_length=64)
     expires_at = models.DateTimeField()
 

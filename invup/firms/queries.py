@@ -1,6 +1,8 @@
 from django.db.models import QuerySet
 
+from invup.accounts.models import User
 from invup.firms.models import Member
+from invup.tenancy.context import as_user
 
 
 def members_of(actor: Member) -> QuerySet[Member]:
@@ -9,3 +11,10 @@ def members_of(actor: Member) -> QuerySet[Member]:
 
 def active_members_of(actor: Member) -> QuerySet[Member]:
     return members_of(actor).filter(is_active=True)
+
+
+def memberships_of(user: User) -> list[Member]:
+    """Across firms, leaving out those where the account has been deactivated."""
+    with as_user(user.pk):
+        members = Member.objects.filter(user=user, is_active=True).select_related("firm")
+        return list(members.order_by("firm__sort_name", "firm_id"))

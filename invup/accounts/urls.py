@@ -1,0 +1,21 @@
+"""The django-allauth pages that Invup uses, under the names that allauth expects."""
+
+from allauth.account import views as allauth
+from django.urls import path, re_path
+
+from invup.accounts import views
+
+urlpatterns = [
+    path("login/", views.SignIn.as_view(), name="account_login"),
+    path("logout/", allauth.logout, name="account_logout"),
+    path("signup/", views.SignUp.as_view(), name="account_signup"),
+    path("inactive/", allauth.account_inactive, name="account_inactive"),
+    path("password/change/", views.ChangePassword.as_view(), name="account_change_password"),
+    path("password/reset/", views.AskForReset.as_view(), name="account_reset_password"),
+    path("password/reset/sent/", allauth.password_reset_done, name="account_reset_password_done"),
+    re_path(
+        r"^password/reset/(?P<uidb36>[0-9a-z]{1,13})-(?P<key>[0-9a-z-]+)/$",
+        views.ChoosePassword.as_view(success_url="/"),
+        name="account_reset_password_from_key",
+    ),
+]

@@ -1,0 +1,38 @@
+from typing import Any
+
+from allauth.account import views as allauth
+from django.conf import settings
+from django.forms import BaseForm
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+
+class FormPage:
+    """Answers bad input with 422, as every other form does."""
+
+    def form_invalid(self: Any, form: BaseForm) -> HttpResponse:
+        return self.render_to_response(self.get_context_data(form=form), status=422)
+
+
+class SignIn(FormPage, allauth.LoginView):
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(signup_open=settings.SIGNUP_OPEN, **kwargs)
+
+
+class SignUp(FormPage, allauth.SignupView):
+    pass
+
+
+class ChangePassword(FormPage, allauth.PasswordChangeView):
+    pass
+
+
+class AskForReset(FormPage, allauth.PasswordResetView):
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if not settings.MAIL_CONFIGURED:
+            return render(request, "account/password_reset_by_operator.html")
+        return super().dispatch(request, *args, **kwargs)
+
+
+class ChoosePassword(FormPage, allauth.PasswordResetFromKeyView):
+    pass

@@ -1,0 +1,25 @@
+from django.http import HttpResponse
+
+from invup.firms import services
+from invup.firms.forms import FirmForm, RateSettingsForm, SettingsForm
+from invup.roles import Permission
+from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
+
+
+@firm_view(Permission.MANAGE_FIRM, FORM)
+def firm_settings(request: FirmRequest) -> HttpResponse:
+    return _edit(request, FirmForm, "settings/firm.html")
+
+
+@firm_view(Permission.MANAGE_FIRM, FORM)
+def rate_settings(request: FirmRequest) -> HttpResponse:
+    return _edit(request, RateSettingsForm, "settings/rates.html")
+
+
+def _edit(request: FirmRequest, form_class: type[SettingsForm], template: str) -> HttpResponse:
+    form = form_class(posted(request), firm=request.firm)
+    if form.is_valid():
+        with refusals_on(form):
+            services.update_firm(actor=request.member, **form.cleaned_data)
+            return done(request, request.path, "Settings saved.")
+    return render_form(request, template, {"form": form})

@@ -1,0 +1,81 @@
+from typing import Any
+
+from django.db import IntegrityError, transaction
+
+from invup.audit.models import Area
+from invup.audit.services import assign, record
+from invup.firms.models import Invitation, Member
+from invup.firms.queries import active_members_of, members_of
+from invup.firms.services import known_time_zones, lock_firm
+from invup.refusals import Refusal
+from invup.roles import Permission, Role, permission_to_manage
+from invup.validation import cleaned
+
+EDITABLE = {"name", "email", "role", "time_zone", "is_active"}
+
+
+@transaction.atomic
+def add_member(
+    *,
+    actor: Member,
+    name: str,
+    email: str = "",
+    role: str = Role.STAFF,
+    time_zone: str = "",
+    is_active: bool = True,
+) -> Member:
+    """The member has no login until they accept an invitation, even if an account has their address."""
+    actor.require(permission_to_manage(role))
+    values = {"name": name, "email": email, "role": role, "time_zone": time_zone, "is_active": is_active}
+    member = Member(firm=actor.firm, **_checked(values))
+    _save(member)
+    record(actor, Area.ROLE, f"Added {member.name} as {member.role}", member)
+    return member
+
+
+@transaction.atomic
+def update_member(*, actor: Member, member_id: int, **values: Any) -> Member:
+    """Changes the membership only. The account behind it, and the address it signs in with, stay."""
+    if unknown := values.keys() - EDITABLE:
+        raise TypeError(f"Not among a member's details: {sorted(unknown)}")
+    member = lock_member(actor, member_id)
+    values = _checked(values)
+    actor.require(permission_to_manage(values.get("role", member.role)))
+    was_active, was_owner, old_email = member.is_active, member.role == Role.OWNER, member.email
+    if not (changes := assign(member, values)):
+        return member
+    _save(member)
+    if was_owner and not active_members_of(actor).filter(role=Role.OWNER, user__isnull=False).exists():
+        raise Refusal(
+            "A firm needs an active owner who can sign in. Make someone else an owner first.", field="role"
+        )
+    # A corrected address means that the link may have gone to the wrong person.
+    if not member.is_active or old_email not in ("", member.email):
+        Invitation.objects.filter(firm=actor.firm, member=member).delete()
+    verb = "Changed" if member.is_active == was_active else "Deactivated" if was_active else "Reactivated"
+    record(actor, Area.ROLE, f"{verb} {member.name}", member, changes)
+    return member
+
+
+def lock_member(actor: Member, member_id: int) -> Member:
+    """A member whom the actor may manage, as they stand once earlier changes to members are through."""
+    actor.require(Permission.MANAGE_FIRM)
+    lock_firm(actor)
+    member = members_of(actor).get(pk=member_id)
+    member.firm = actor.firm
+    actor.require(permission_to_manage(member.role))
+    return member
+
+
+def _checked(values: dict[str, Any]) -> dict[str, Any]:
+    values = cleaned(Member, values, time_zone=known_time_zones())
+    return {name: value.lower() if name == "email" else value for name, value in values.items()}
+
+
+def _save(member: Member) -> None:
+    try:
+        member.save()
+    except IntegrityError as error:
+        if "member_once_per_email" not in str(error):
+            raise
+        raise Refusal(f"Another member, active or not, already has {member.email}.", field="email") from None
