@@ -9,6 +9,7 @@ from invup.columns import Named, Party
 from invup.models import Member
 from invup.money import RATE_PLACES
 from invup.tenancy.models import FirmKey, FirmModel
+from rates.book import RateRow
 from rates.chain import COST_CHAIN, LEVELS, PARTS, Scope, Source
 
 RATE_DIGITS = 13
@@ -108,3 +109,20 @@ class Rate(FirmModel):
     @property
     def scope(self) -> Scope:
         return Scope(self.member_id, self.client_id, self.project_id, self.service_id)
+
+    @property
+    def row(self) -> RateRow:
+        return RateRow(self.pk, self.scope, *(getattr(self, name) for name in RateRow._fields[2:]))
+
+    @property
+    def level(self) -> Source:
+        assert self.scope.level is not None
+        return self.scope.level
+
+    @property
+    def title(self) -> str:
+        """As in "project member rate of Audit, Ada (USD)". Load the rate's parts along with it."""
+        parts = ", ".join(
+            part.name for part in (self.client, self.project, self.service, self.member) if part
+        )
+        return f"{self.level.label.lower()}{parts and f' of {parts}'} ({self.currency})"

@@ -1,0 +1,56 @@
+"""Putting away clients, projects and services. What has been used is archived, never deleted."""
+
+from django.db import transaction
+
+from invup.audit.models import Area
+from invup.audit.services import record
+from invup.models import Member
+from invup.refusals import Refusal
+from invup.roles import Permission
+from rates.editing.changes import DeleteRow
+from rates.editing.services import apply_changes
+from rates.models import Client, Project
+from rates.records import Record, is_used, noun_of
+
+
+@transaction.atomic
+def archive_record(*, actor: Member, item: Record) -> None:
+    """A client takes its projects along."""
+    item = _locked(actor, item)
+    if isinstance(item, Client):
+        for project in item.projects.filter(archived=False).select_for_update(no_key=True):
+            _set_archived(actor, project, True)
+    _set_archived(actor, item, True)
+
+
+@transaction.atomic
+def restore_record(*, actor: Member, item: Record) -> None:
+    """A project brings its client back."""
+    item = _locked(actor, item)
+    if isinstance(item, Project) and item.client:
+        _set_archived(actor, item.client, False)
+    _set_archived(actor, item, False)
+
+
+@transaction.atomic
+def delete_record(*, actor: Member, item: Record) -> None:
+    item = _locked(actor, item)
+    if is_used(item):
+        raise Refusal(f"{item} has been used, so it cannot be deleted. Archive it instead.")
+    apply_changes(actor=actor, changes=[DeleteRow(pk) for pk in item.rates.values_list("pk", flat=True)])
+    record(actor, Area.SETTINGS, f"Deleted the {noun_of(item)} {item}", item)
+    item.delete()
+
+
+def _locked(actor: Member, item: Record) -> Record:
+    actor.require(Permission.MANAGE_FIRM)
+    return type(item).objects.select_for_update().get(firm=actor.firm, pk=item.pk)
+
+
+def _set_archived(actor: Member, item: Record, archived: bool) -> None:
+    if item.archived != archived:
+        item.archived = archived
+        item.save(update_fields=["archived"])
+        record(
+            actor, Area.SETTINGS, f"{'Archived' if archived else 'Restored'} the {noun_of(item)} {item}", item
+        )

@@ -1,0 +1,31 @@
+from typing import TypedDict, Unpack
+
+from django.db import transaction
+
+from invup.models import Member
+from invup.roles import Permission
+from rates.models import Service
+from rates.queries import services_of
+from rates.records import save_record
+
+
+class ServiceValues(TypedDict, total=False):
+    name: str
+    billable: bool
+
+
+@transaction.atomic
+def create_service(*, actor: Member, name: str, billable: bool = True) -> Service:
+    actor.require(Permission.MANAGE_FIRM)
+    service = Service(firm=actor.firm)
+    save_record(actor, service, {"name": name, "billable": billable})
+    return service
+
+
+@transaction.atomic
+def update_service(*, actor: Member, service_id: int, **values: Unpack[ServiceValues]) -> Service:
+    """Changes only the values given."""
+    actor.require(Permission.MANAGE_FIRM)
+    service = services_of(actor).select_for_update(no_key=True).get(pk=service_id)
+    save_record(actor, service, values)
+    return service

@@ -1,0 +1,45 @@
+from typing import TypedDict, Unpack
+
+from django.db import transaction
+
+from invup.models import Member
+from invup.roles import Permission
+from rates.models import Client
+from rates.queries import clients_of
+from rates.records import save_record
+
+
+class BillingDetails(TypedDict, total=False):
+    legal_name: str
+    email: str
+    address_line1: str
+    address_line2: str
+    city: str
+    region: str
+    postal_code: str
+    country: str
+    tax_id: str
+
+
+class ClientValues(BillingDetails, total=False):
+    name: str
+    currency: str
+
+
+@transaction.atomic
+def create_client(
+    *, actor: Member, name: str, currency: str | None = None, **details: Unpack[BillingDetails]
+) -> Client:
+    actor.require(Permission.INVOICE)
+    client = Client(firm=actor.firm)
+    save_record(actor, client, {"name": name, "currency": currency or actor.firm.currency, **details})
+    return client
+
+
+@transaction.atomic
+def update_client(*, actor: Member, client_id: int, **values: Unpack[ClientValues]) -> Client:
+    """Changes only the values given. Its projects keep their own currencies."""
+    actor.require(Permission.INVOICE)
+    client = clients_of(actor).select_for_update(no_key=True).get(pk=client_id)
+    save_record(actor, client, values)
+    return client

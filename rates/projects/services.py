@@ -1,0 +1,132 @@
+from collections.abc import Collection, Iterable
+from typing import TypedDict, Unpack
+
+from django.db import transaction
+
+from invup.audit.models import Area
+from invup.audit.services import record
+from invup.models import Member
+from invup.refusals import Invalid, Refusal
+from invup.roles import Permission
+from rates.models import Assignment, Client, Project, ProjectService, Service
+from rates.queries import projects_of
+from rates.records import check_own, save_record
+
+
+class ProjectValues(TypedDict, total=False):
+    name: str
+    client: Client | None
+    currency: str
+    uses_services: bool
+
+
+@transaction.atomic
+def create_project(
+    *,
+    actor: Member,
+    name: str,
+    client: Client | None = None,
+    currency: str | None = None,
+    uses_services: bool | None = None,
+    services: Collection[Service] = (),
+    members: Collection[Member] = (),
+) -> Project:
+    """Unless told otherwise, it bills in its client's currency, and uses services if it is given any."""
+    actor.require(Permission.MANAGE_FIRM)
+    _check_client(actor, client)
+    project = Project(firm=actor.firm)
+    values = {
+        "name": name,
+        "client": client,
+        "currency": currency or (client or actor.firm).currency,
+        "uses_services": bool(services) if uses_services is None else uses_services,
+    }
+    save_record(actor, project, values)
+    if services:
+        _set_services(actor, project, services)
+    if members:
+        _set_members(actor, project, None, members)
+    return project
+
+
+@transaction.atomic
+def update_project(
+    *,
+    actor: Member,
+    project_id: int,
+    services: Collection[Service] | None = None,
+    **values: Unpack[ProjectValues],
+) -> Project:
+    """Changes only the values given. A service that is taken off keeps its rates, for its logged time."""
+    project = _locked(actor, project_id)
+    if "client" in values and values["client"] != project.client:
+        _check_client(actor, values["client"])
+    save_record(actor, project, values)
+    if services is not None:
+        _set_services(actor, project, services)
+    return project
+
+
+@transaction.atomic
+def add_project_services(*, actor: Member, project_id: int, services: Collection[Service]) -> None:
+    """Leaves `uses_services` as it is, because turning that on changes which rates apply."""
+    project = _locked(actor, project_id)
+    _set_services(actor, project, {*project.services.all(), *services})
+
+
+@transaction.atomic
+def assign_members(
+    *, actor: Member, project_id: int, members: Collection[Member], service: Service | None = None
+) -> None:
+    """Say who may log time on the project, or on one of its services. Nobody means everybody."""
+    project = _locked(actor, project_id)
+    if service and not project.project_services.filter(service=service).exists():
+        raise Invalid(f"{project} does not use {service}. Add the service first.", field="service")
+    _set_members(actor, project, service, members)
+
+
+def _locked(actor: Member, project_id: int) -> Project:
+    actor.require(Permission.MANAGE_FIRM)
+    return projects_of(actor).select_for_update(of=["self"], no_key=True).get(pk=project_id)
+
+
+def _check_client(actor: Member, client: Client | None) -> None:
+    check_own(actor, [client], "client")
+    if client and client.archived:
+        raise Refusal(f"{client} is archived. Restore it, or choose another client.", field="client")
+
+
+def _set_services(actor: Member, project: Project, services: Collection[Service]) -> None:
+    check_own(actor, services, "services")
+    before, after = set(project.services.all()), set(services)
+    if before == after:
+        return
+    project.project_services.filter(service__in=before - after).delete()
+    project.assignments.filter(service__in=before - after).delete()
+    ProjectService.objects.bulk_create(
+        ProjectService(firm=actor.firm, project=project, service=service) for service in after - before
+    )
+    changes = {"services": (_names(before), _names(after))}
+    record(actor, Area.SETTINGS, f"Changed the services of {project}", project, changes)
+
+
+def _set_members(
+    actor: Member, project: Project, service: Service | None, members: Collection[Member]
+) -> None:
+    check_own(actor, members, "members")
+    assignments = project.assignments.filter(service=service)
+    before, after = {each.member for each in assignments.select_related("member")}, set(members)
+    if before == after:
+        return
+    assignments.filter(member__in=before - after).delete()
+    Assignment.objects.bulk_create(
+        Assignment(firm=actor.firm, project=project, service=service, member=member)
+        for member in after - before
+    )
+    where = f"{service} on {project}" if service else project
+    changes = {"members": (_names(before), _names(after))}
+    record(actor, Area.SETTINGS, f"Changed who can log time on {where}", project, changes)
+
+
+def _names(rows: Iterable[Member | Service]) -> str:
+    return ", ".join(row.name for row in sorted(rows, key=lambda row: row.sort_name))
