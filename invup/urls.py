@@ -2,11 +2,14 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from invup.firms import urls as firms
 from invup.firms.views import home, start
+from invup.members.joining import join
 from invup.runtime.health import healthz
 
 firm_pages: list[URLPattern | URLResolver] = [
     path("", home, name="home"),
     path("settings/", include((firms.settings_pages, "settings"))),
+    path("members/", include("invup.members.urls")),
+    path("audit/", include("invup.audit.urls")),
     path("", include("rates.urls")),
     path("", include("timeentries.urls")),
     path("", include("invoicing.urls")),
@@ -17,6 +20,7 @@ urlpatterns = [
     path("", start, name="start"),
     path("account/", include("invup.accounts.urls")),
     path("firms/", include((firms.account_pages, "firms"))),
+    path("join/<slug:firm_slug>/<slug:token>/", join, name="join"),
     path("healthz", healthz, name="healthz"),
     path("f/<slug:firm_slug>/", include(firm_pages)),
 ]

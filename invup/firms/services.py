@@ -66,7 +66,7 @@ def update_firm(*, actor: Member, **values: Any) -> Firm:
     if unknown := values.keys() - {name for names in SETTINGS.values() for name in names}:
         raise TypeError(f"Not among a firm's settings: {sorted(unknown)}")
     values = _checked(values)
-    firm = lock_firm(actor)
+    firm = lock_firm(actor.firm_id)
     if firm.currency_is_fixed and values.get("currency", firm.currency) != firm.currency:
         raise Refusal(
             f"Time has been logged with its cost in {firm.currency}, so the home currency is fixed. "
@@ -81,9 +81,9 @@ def update_firm(*, actor: Member, **values: Any) -> Firm:
     return actor.firm
 
 
-def lock_firm(actor: Member) -> Firm:
+def lock_firm(firm_id: int) -> Firm:
     """Makes changes to the firm, or to its members, take turns. Other writes go on."""
-    return Firm.objects.select_for_update(no_key=True).get(pk=actor.firm_id)
+    return Firm.objects.select_for_update(no_key=True).get(pk=firm_id)
 
 
 def _checked(values: dict[str, Any]) -> dict[str, Any]:

@@ -60,7 +60,7 @@ def update_member(*, actor: Member, member_id: int, **values: Any) -> Member:
 def lock_member(actor: Member, member_id: int) -> Member:
     """A member whom the actor may manage, as they stand once earlier changes to members are through."""
     actor.require(Permission.MANAGE_FIRM)
-    lock_firm(actor)
+    lock_firm(actor.firm_id)
     member = members_of(actor).get(pk=member_id)
     member.firm = actor.firm
     actor.require(permission_to_manage(member.role))

@@ -1,3 +1,5 @@
+from typing import Any
+
 import django.db.models.deletion
 from django.core.management import call_command
 from django.db import migrations, models
@@ -6,7 +8,7 @@ import invup.tenancy.constraints
 import invup.tenancy.models
 
 
-def create_cache_table(apps, schema_editor):
+def create_cache_table(apps: Any, schema_editor: Any) -> None:
     call_command("createcachetable", database=schema_editor.connection.alias, verbosity=0)
 
 

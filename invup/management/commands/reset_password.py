@@ -1,0 +1,23 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import BaseCommand
+
+from invup.accounts.links import password_link
+from invup.accounts.models import User
+from invup.refusals import Refusal
+
+
+class Command(BaseCommand):
+    help = "Print a one-time link that sets an account's password."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("email")
+
+    def handle(self, *, email: str, **options: Any) -> None:
+        try:
+            user = User.objects.get_by_natural_key(email.strip())
+        except User.DoesNotExist:
+            raise Refusal(f"No account has the email {email}. A new member needs an invitation.") from None
+        self.stdout.write(f"Give this link to {user.email} alone. It works once, within three days.")
+        self.stdout.write(password_link(user))

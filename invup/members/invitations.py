@@ -1,0 +1,82 @@
+"""An invitation link is the only way for an account to join a firm that it did not create."""
+
+from datetime import datetime, timedelta
+from hashlib import sha256
+from secrets import token_urlsafe
+
+from django.db import transaction
+
+from invup.accounts.models import User
+from invup.audit.models import Area
+from invup.audit.services import record
+from invup.firms.models import Firm, Invitation, Member
+from invup.firms.queries import members_of
+from invup.firms.services import lock_firm
+from invup.members.services import lock_member
+from invup.refusals import Refusal
+from invup.roles import permission_to_manage
+
+LIFETIME = timedelta(days=7)
+
+
+def hash_of(token: str) -> str:
+    return sha256(token.encode()).hexdigest()
+
+
+def is_open(invitation: Invitation, now: datetime) -> bool:
+    """Whoever made the link has seen it, so it must never give more than they could give today."""
+    could_still_invite = invitation.invited_by.can(permission_to_manage(invitation.member.role))
+    return now < invitation.expires_at and could_still_invite
+
+
+def find_invitation(firm: Firm, token: str, now: datetime) -> Invitation | None:
+    invitations = Invitation.objects.select_related("member__firm", "invited_by__firm")
+    invitation = invitations.filter(firm=firm, token_hash=hash_of(token)).first()
+    return invitation if invitation and is_open(invitation, now) else None
+
+
+@transaction.atomic
+def invite_member(*, actor: Member, member_id: int, now: datetime) -> str:
+    """Returns the link's token, of which only a hash is kept. An earlier link stops working."""
+    member = lock_member(actor, member_id)
+    if member.user_id:
+        raise Refusal(f"{member.name} has already joined.")
+    if not member.is_active:
+        raise Refusal(f"Reactivate {member.name} first.")
+    token = token_urlsafe(24)
+    Invitation.objects.update_or_create(
+        firm=actor.firm,
+        member=member,
+        defaults={"invited_by": actor, "token_hash": hash_of(token), "expires_at": now + LIFETIME},
+    )
+    record(actor, Area.ROLE, f"Invited {member.name} as {member.role}", member)
+    return token
+
+
+@transaction.atomic
+def withdraw_invitation(*, actor: Member, member_id: int) -> None:
+    member = lock_member(actor, member_id)
+    if member.user_id:
+        raise Refusal(f"{member.name} has already joined. To keep them out, deactivate them.")
+    deleted, _ = Invitation.objects.filter(firm=actor.firm, member=member).delete()
+    if deleted:
+        record(actor, Area.ROLE, f"Withdrew the invitation of {member.name}", member)
+
+
+@transaction.atomic
+def accept_invitation(*, firm: Firm, token: str, user: User, now: datetime) -> Member:
+    lock_firm(firm.pk)
+    if (invitation := find_invitation(firm, token, now)) is None:
+        raise Refusal("This invitation no longer works. Ask the firm for a new link.")
+    member = invitation.member
+    if members_of(member).filter(user=user).exists():
+        raise Refusal(
+            f"Your account is already a member of {firm.name}, or was one. This link is for someone else."
+        )
+    member.user = user
+    if not member.email and not members_of(member).filter(email__iexact=user.email).exists():
+        member.email = user.email
+    member.save()
+    invitation.delete()
+    record(member, Area.ROLE, f"{member.name} joined with the account {user.email}", member)
+    return member
