@@ -1,3 +1,6 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import include, path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+urlpatterns = [
+    path("bill/", include("invoicing.wizard.urls")),
+    path("invoices/", include("invoicing.invoices.urls")),
+]

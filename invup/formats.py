@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
 
 from babel import Locale
-from babel.dates import format_date
+from babel.dates import format_date, format_time
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from invup.money import decimal_places, hours_in, round_money, round_to, trim
@@ -67,6 +67,11 @@ def hours(seconds: int) -> str:
 
 def day(value: date) -> str:
     return format_date(value, "medium", locale=_current_locale.get())
+
+
+def moment(value: datetime) -> str:
+    """In the time zone that the value carries."""
+    return f"{day(value.date())}, {format_time(value, 'short', locale=_current_locale.get())}"
 
 
 def locale_choices() -> list[tuple[str, str]]:

@@ -24,7 +24,8 @@ def link_entries(firm: Firm, billed: Sequence[tuple[Line, Billable]]) -> int:
             """
             INSERT INTO invoicing_link (firm_id, line_id, entry_id, seconds, rate, source, is_rebill,
                                         currency, date, description, member_name, project_name)
-            SELECT entry.firm_id, billed.*, entry.currency, entry.date, entry.description, member.name, project.name
+            SELECT entry.firm_id, billed.*, entry.currency, entry.date, entry.description,
+                   member.name, project.name
             FROM unnest(%s::bigint[], %s::bigint[], %s::integer[], %s::numeric[], %s::text[], %s::boolean[])
                 AS billed (line_id, entry_id, seconds, rate, source, is_rebill)
             JOIN timeentries_entry AS entry ON entry.firm_id = %s AND entry.id = billed.entry_id

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import Count, F, Q, QuerySet, Sum
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Sum
 
 from invoicing.invoices.models import Invoice, Line, Link, Status
 from invup.models import Member
@@ -47,6 +47,13 @@ def linked_time(links: QuerySet[Link], currency: str) -> LinkedTime:
     rows = list(links.order_by().values_list("rate").annotate(Count("id"), Sum("seconds")))
     value = round_money(exact_value((seconds, rate) for rate, _, seconds in rows), currency)
     return LinkedTime(sum(row[1] for row in rows), sum(row[2] for row in rows), value)
+
+
+def freed_by(links: QuerySet[Link], currency: str) -> LinkedTime:
+    """The time that releasing these links would make billable again."""
+    others = Link.objects.filter(firm=OuterRef("firm"), entry=OuterRef("entry"), released=False)
+    held_elsewhere = Exists(others.exclude(pk=OuterRef("pk")))
+    return linked_time(links.filter(~held_elsewhere, released=False), currency)
 
 
 def totals_by_currency(invoices: QuerySet[Invoice]) -> Sequence[dict[str, Any]]:

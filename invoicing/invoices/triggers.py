@@ -65,7 +65,8 @@ LINK = [
         func=_refuse_if(
             "NOT NEW.released OR (NEW.entry_id IS DISTINCT FROM OLD.entry_id "
             "AND (NEW.entry_id IS NOT NULL OR NOT OLD.released)) "
-            "OR to_jsonb(NEW) - '{released,entry_id}'::text[] <> to_jsonb(OLD) - '{released,entry_id}'::text[]",
+            "OR to_jsonb(NEW) - '{released,entry_id}'::text[] "
+            "<> to_jsonb(OLD) - '{released,entry_id}'::text[]",
             "A link can only be released",
         ),
     ),

@@ -26,7 +26,7 @@ def create_invoice(
     confirm_rebill: bool = False,
     request_key: UUID | None = None,
 ) -> Invoice:
-    """Make a draft of the selected time. With a preview's `fingerprint`, only if that is still what it makes."""
+    """Draft the selected time. With a preview's `fingerprint`, only if that is still what it makes."""
     actor.require(Permission.INVOICE)
     firm = actor.firm
     # One at a time for each client, so that a repeated request finds the first one's invoice.

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django import template
+from django.utils import timezone
 
 from invup import formats
 from invup.durations import format_duration
@@ -27,3 +28,4 @@ _register("number", formats.number)
 _register("hours", formats.hours)
 _register("day", formats.day)
 _register("duration", format_duration)
+_register("moment", lambda value: formats.moment(timezone.localtime(value)))

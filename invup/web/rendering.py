@@ -5,7 +5,9 @@ from typing import Any
 
 from django import forms, template
 from django.forms.renderers import TemplatesSetting
+from django.http import QueryDict
 from django.template.loader_tags import BLOCK_CONTEXT_KEY
+from django.utils.html import format_html
 
 register = template.Library()
 
@@ -33,3 +35,19 @@ class RadioCards(forms.RadioSelect):
 def repeat_block(context: template.Context, name: str) -> str:
     """Render a block a second time, so that a page states its title once."""
     return context.render_context[BLOCK_CONTEXT_KEY].get_block(name).render(context)
+
+
+@register.simple_tag(takes_context=True)
+def page_link(context: template.Context, number: int) -> str:
+    """The page's own address, or its `query`, at another page number."""
+    query = context.get("query")
+    query = (query if isinstance(query, QueryDict) else context["request"].GET).copy()
+    query[context.get("parameter") or "page"] = str(number)
+    return f"{context['request'].path}?{query.urlencode()}"
+
+
+@register.simple_tag(takes_context=True)
+def dialog_link(context: template.Context, name: str, *args: Any, **query: Any) -> str:
+    """The attributes of a link that opens one of the firm's pages in the dialog."""
+    url = context["firm"].url(name, *args, **query)
+    return format_html('href="{0}" hx-get="{0}" hx-target="#dialog" hx-swap="innerHTML"', url)

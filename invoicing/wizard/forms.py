@@ -1,0 +1,141 @@
+from collections.abc import Mapping
+from typing import Any
+from uuid import uuid4
+
+from django import forms
+from django.http import QueryDict
+from django.utils.http import urlencode
+
+from invoicing.wizard.grouping import Grouping
+from invoicing.wizard.queries import remembered_grouping
+from invoicing.wizard.selection import Selection
+from invup.firms.queries import members_of
+from invup.models import Member
+from invup.web.fields import DayField, MultiPicker, currency_choices, offer
+from invup.web.rendering import RadioCards
+from rates.models import Client
+from rates.queries import projects_of, services_of
+from timeentries.filters import EntryFilter
+
+# They travel in the URL, which servers cap at about 8,000 characters.
+MAX_LEFT_OUT = 500
+GROUPINGS = {
+    Grouping.SINGLE: ("One line", "Everything together"),
+    Grouping.PROJECT: ("By project", "A line for each project"),
+    Grouping.SERVICE: ("By service", "A line for each service"),
+    Grouping.MEMBER: ("By member", "A line for each person"),
+    Grouping.TASK: ("By task", "A line for each task"),
+    Grouping.ENTRY: ("By entry", "A line for each entry"),
+}
+
+
+class OnByDefault(forms.CheckboxInput):
+    """Off only when the URL says so. A link that leaves it out must not switch a safeguard off."""
+
+    template_name = "forms/on_by_default.html"
+
+    def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> bool:
+        return data.get(name) != "off"
+
+
+class IdsField(forms.Field):
+    """Ids in one parameter, as in `3-5-8`, or in several."""
+
+    widget = forms.MultipleHiddenInput
+
+    def to_python(self, value: Any) -> frozenset[int]:
+        parts = [part for text in value or () for part in text.split("-") if part]
+        if not all(part.isascii() and part.isdigit() and len(part) < 19 for part in parts):
+            raise forms.ValidationError("This address is damaged. Start again from the list of clients.")
+        return frozenset(map(int, parts))
+
+
+def join_ids(ids: frozenset[int]) -> str:
+    return "-".join(map(str, sorted(ids)))
+
+
+class SelectionForm(forms.Form):
+    date_from = DayField(label="From", required=False)
+    date_to = DayField(label="To", required=False)
+    project = MultiPicker(label="Projects")
+    service = MultiPicker(label="Services")
+    member = MultiPicker(label="Members")
+    billable_only = forms.BooleanField(label="Billable entries only", required=False, widget=OnByDefault)
+    exclude_invoiced = forms.BooleanField(
+        label="Exclude already invoiced entries", required=False, widget=OnByDefault
+    )
+    grouping = forms.TypedChoiceField(
+        coerce=Grouping,
+        choices=[(grouping.value, label) for grouping, (label, _) in GROUPINGS.items()],
+        widget=RadioCards({grouping: text for grouping, (_, text) in GROUPINGS.items()}),
+    )
+    split_by_rate = forms.BooleanField(label="Split lines that mix rates", required=False)
+    currency = forms.ChoiceField(choices=currency_choices, required=False, widget=forms.HiddenInput)
+    skip = IdsField(required=False)
+    # The entries whose boxes were on the page, and those of them that are ticked.
+    shown = IdsField(required=False)
+    take = IdsField(required=False)
+
+    def __init__(self, query: QueryDict, *, actor: Member, client: Client) -> None:
+        data = query.copy()
+        if "grouping" not in data:
+            data["grouping"] = remembered_grouping(client)
+        super().__init__(data)
+        self.client = client
+        offer(
+            self,
+            project=projects_of(actor).filter(client=client),
+            service=services_of(actor),
+            member=members_of(actor),
+        )
+        for name in ("project", "service", "member"):
+            self.fields[name].widget.attrs["data-placeholder"] = "All"
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        if values.get("date_from") and values.get("date_to") and values["date_to"] < values["date_from"]:
+            self.add_error("date_to", "The last day cannot be before the first.")
+        if not self.errors:
+            values["skip"] = (values["skip"] | values["shown"]) - values["take"]
+            if len(values["skip"]) > MAX_LEFT_OUT:
+                self.add_error(None, f"Untick at most {MAX_LEFT_OUT} entries. Use the filters for more.")
+        return values
+
+    @property
+    def selection(self) -> Selection:
+        values = self.cleaned_data
+        return Selection(
+            client=self.client,
+            grouping=values["grouping"],
+            filter=EntryFilter(
+                date_from=values["date_from"],
+                date_to=values["date_to"],
+                project_ids=tuple(row.pk for row in values["project"]),
+                service_ids=tuple(row.pk for row in values["service"]),
+                member_ids=tuple(row.pk for row in values["member"]),
+            ),
+            billable_only=values["billable_only"],
+            exclude_invoiced=values["exclude_invoiced"],
+            left_out_ids=values["skip"],
+            currency=values["currency"] or None,
+            split_by_rate=values["split_by_rate"],
+        )
+
+    def as_query(self) -> QueryDict:
+        """The shortest query that means the same."""
+        values = self.cleaned_data
+        parts = {
+            **{name: values[name] for name in ("date_from", "date_to", "grouping", "currency")},
+            **{name: [row.pk for row in values[name]] for name in ("project", "service", "member")},
+            **{name: "off" for name in ("billable_only", "exclude_invoiced") if not values[name]},
+            "split_by_rate": values["split_by_rate"] and "on",
+            "skip": join_ids(values["skip"]),
+        }
+        kept = {name: value for name, value in parts.items() if value}
+        return QueryDict(urlencode(kept, doseq=True), mutable=True)
+
+
+class CreateForm(forms.Form):
+    fingerprint = forms.CharField(widget=forms.HiddenInput)
+    request_key = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    confirm_rebill = forms.BooleanField(label="Yes, bill this time again", required=False)

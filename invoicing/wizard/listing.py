@@ -1,0 +1,53 @@
+"""The preview as a table. Unticked entries keep their place, so that they can be ticked again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from invoicing.invoices.models import Invoice
+from invoicing.wizard.grouping import Billable, PlannedLine
+from invoicing.wizard.preview import Preview, preview_invoice
+from invoicing.wizard.queries import invoices_holding
+from invoicing.wizard.selection import Selection
+from invup.models import Member
+from invup.money import value_of
+from timeentries.models import Entry
+from timeentries.queries import entries_for
+
+
+@dataclass(frozen=True)
+class ListedLine:
+    offered: PlannedLine
+    # None when all of its entries are unticked.
+    billed: PlannedLine | None
+
+
+@dataclass(frozen=True)
+class ListedEntry:
+    entry: Entry
+    priced: Billable
+    ticked: bool
+    holders: list[Invoice]
+
+    @property
+    def amount(self) -> Decimal:
+        return value_of(self.priced.seconds, self.priced.rate, self.priced.currency)
+
+
+def list_lines(actor: Member, selection: Selection, preview: Preview) -> list[ListedLine]:
+    offered = preview
+    if selection.left_out_ids and not preview.needs_currency:
+        everything = replace(selection, left_out_ids=frozenset(), currency=preview.currency)
+        offered = preview_invoice(actor, everything)
+    billed = {line.key: line for line in preview.lines}
+    return [ListedLine(line, billed.get(line.key)) for line in offered.lines]
+
+
+def list_entries(actor: Member, selection: Selection, priced: Sequence[Billable]) -> list[ListedEntry]:
+    entries = entries_for(actor).select_related("member", "project").in_bulk([row.id for row in priced])
+    holders = invoices_holding(actor, [row.id for row in priced if row.invoiced])
+    return [
+        ListedEntry(entries[row.id], row, row.id not in selection.left_out_ids, holders.get(row.id, []))
+        for row in priced
+        if row.id in entries
+    ]

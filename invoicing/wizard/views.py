@@ -1,0 +1,71 @@
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import render
+from django_htmx.http import replace_url
+
+from invoicing.wizard import queries
+from invoicing.wizard.forms import CreateForm, SelectionForm, join_ids
+from invoicing.wizard.listing import list_entries, list_lines
+from invoicing.wizard.preview import preview_invoice
+from invoicing.wizard.services import create_invoice
+from invup.roles import Permission
+from invup.web.views import FORM, FirmRequest, done, firm_view, page_of, posted, refusals_on
+from rates.queries import clients_of
+
+LINES_PER_PAGE = ENTRIES_PER_PAGE = 100
+# Where the user is in the preview, as opposed to what it bills.
+_POSITION = ("page", "open", "entries_page")
+
+
+@firm_view(Permission.INVOICE)
+def choose_client(request: FirmRequest) -> HttpResponse:
+    context = {
+        "unbilled": queries.unbilled_by_client(request.member),
+        "clients": clients_of(request.member).filter(archived=False),
+    }
+    return render(request, "wizard/clients.html", context)
+
+
+@firm_view(Permission.INVOICE, FORM)
+def review(request: FirmRequest, client_id: int) -> HttpResponse:
+    client = clients_of(request.member).get(pk=client_id)
+    form = SelectionForm(request.GET, actor=request.member, client=client)
+    create_form = CreateForm(posted(request))
+    if form.is_valid() and create_form.is_valid():
+        with refusals_on(create_form):
+            invoice = create_invoice(
+                actor=request.member, selection=form.selection, **create_form.cleaned_data
+            )
+            return done(request, request.firm.url("invoices:show", invoice.pk), "Draft created.")
+
+    context = {"client": client, "form": form, "refused": create_form, "create_form": CreateForm()}
+    if form.is_valid():
+        context |= _preview(request, form)
+    template = "wizard/update.html" if request.htmx else "wizard/review.html"
+    response = render(request, template, context, status=422 if form.errors or create_form.errors else 200)
+    if request.htmx and form.is_valid():
+        replace_url(response, str(context["here"]))
+    return response
+
+
+def _preview(request: FirmRequest, form: SelectionForm) -> dict[str, Any]:
+    selection = form.selection
+    preview = preview_invoice(request.member, selection)
+    page = page_of(request, list_lines(request.member, selection, preview), LINES_PER_PAGE)
+    query = form.as_query()
+    query.update({name: request.GET[name] for name in _POSITION if request.GET.get(name)})
+    context = {
+        "selection": selection,
+        "preview": preview,
+        "page": page,
+        "query": query,
+        "here": f"{request.path}?{query.urlencode()}",
+        "skip": join_ids(selection.left_out_ids),
+    }
+    if opened := next((line for line in page if line.offered.key == query.get("open")), None):
+        entries_page = Paginator(opened.offered.entries, ENTRIES_PER_PAGE).get_page(query.get("entries_page"))
+        entries = list_entries(request.member, selection, list(entries_page))
+        context |= {"opened": opened.offered.key, "entries_page": entries_page, "entries": entries}
+    return context

@@ -1,0 +1,79 @@
+from datetime import date
+from decimal import Decimal
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from rates.book import Outcome, ProjectFacts, RateBook, RateRow, Work
+from rates.chain import Scope
+from tests.rates import naive
+
+LEVELS = [
+    *("project-service-member", "member-service", "project-service", "service", "project-member"),
+    *("project", "client-member", "client", "member", "firm"),
+]
+# Few values of each, so that rows and entries meet often.
+ids = st.sampled_from([1, 1, 2])
+days = st.dates(date(2026, 1, 1), date(2026, 1, 6))
+currencies = st.sampled_from(["USD", "USD", "EUR"])
+amounts = st.none() | st.integers(0, 9).map(Decimal)
+
+
+@st.composite
+def rate_rows(draw):
+    level = draw(st.sampled_from(LEVELS))
+    first, last = draw(st.none() | days), draw(st.none() | days)
+    return {
+        **{key: draw(ids) if key in level.split("-") else None for key in naive.KEYS},
+        "currency": draw(currencies),
+        "bill": draw(amounts),
+        "cost": draw(amounts) if level in ("project-member", "member", "project") else None,
+        "first": first,
+        "last": max(first, last) if first and last else last,
+    }
+
+
+@settings(max_examples=300, deadline=None, derandomize=True)
+@given(
+    rows=st.lists(
+        rate_rows(),
+        min_size=6,
+        max_size=30,
+        unique_by=lambda row: tuple(row[key] for key in (*naive.KEYS, "currency", "first")),
+    ),
+    projects=st.fixed_dictionaries({pk: st.tuples(st.none() | ids, st.booleans()) for pk in (1, 2)}),
+    non_billable=st.sampled_from([set(), {2}]),
+    precedence=st.sampled_from(["project_first", "member_first"]),
+    works=st.lists(st.builds(Work, ids, ids, st.none() | ids, days, currencies), min_size=4, max_size=10),
+)
+def test_the_resolver_agrees_with_a_naive_reading(rows, projects, non_billable, precedence, works):
+    book = RateBook(
+        rows=[
+            RateRow(
+                pk,
+                Scope(*(row[key] for key in naive.KEYS)),
+                *(row[key] for key in ("currency", "bill", "cost", "first", "last")),
+            )
+            for pk, row in enumerate(rows)
+        ],
+        projects={pk: ProjectFacts(*facts) for pk, facts in projects.items()},
+        non_billable_service_ids=non_billable,
+        precedence=precedence,
+        home_currency="USD",
+    )
+    for work in works:
+        client, uses_services = projects[work.project_id]
+        entry = dict(zip(("member", "project", "service", "date", "currency"), work, strict=True))
+        entry["client"] = client
+        expected = naive.bill_rate(
+            rows,
+            entry,
+            uses_services=uses_services,
+            service_is_billable=work.service_id not in non_billable,
+            precedence=precedence,
+        )
+
+        assert book.bill_rate(work) == expected
+        assert book.cost_rate(work) == naive.cost_rate(rows, entry, "USD")
+        used = [(s.rate, s.source) for s in book.explain_bill_rate(work) if s.outcome is Outcome.USED]
+        assert used == ([] if expected[0] is None else [expected])
