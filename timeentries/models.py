@@ -28,6 +28,21 @@ class Import(FirmModel):
     file_name = models.CharField(max_length=255)
     created_by = FirmKey(Member, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
+    content = models.BinaryField(null=True)
+    finished_at = models.DateTimeField(null=True, blank=True)
+    entries_created = models.PositiveIntegerField(default=0)
+    # Rows that an earlier import had brought in.
+    entries_skipped = models.PositiveIntegerField(default=0)
+    seconds_created = models.PositiveBigIntegerField(default=0)
+    first_date = models.DateField(null=True, blank=True)
+    last_date = models.DateField(null=True, blank=True)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(finished_at=None) | Q(content=None), name="import_keeps_no_file_once_finished"
+            )
+        ]
 
 
 class Entry(FirmModel):

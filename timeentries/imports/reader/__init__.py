@@ -1,0 +1,1 @@
+"""Reads a time export, without the database: bytes -> text -> table -> columns -> values -> rows."""

@@ -1,0 +1,165 @@
+"""A file's entries, and the lines that cannot be entries."""
+
+import datetime
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from invup.refusals import Invalid
+from timeentries.imports.reader.columns import Heading, Meaning, find_columns
+from timeentries.imports.reader.decoding import decode
+from timeentries.imports.reader.questions import Interview
+from timeentries.imports.reader.table import Record, Table, read_table
+from timeentries.imports.reader.values import Unreadable, read_values
+from timeentries.imports.reader.words import currency_in
+
+_TOTAL = re.compile(r"(?:grand |sub-? ?)?(?:totals?|totaal|totale|sum|summe|gesamt)(?: hours)?:?", re.I)
+_LABELS = (
+    *(Meaning.PERSON, Meaning.FIRST_NAME, Meaning.LAST_NAME, Meaning.EMAIL),
+    *(Meaning.CLIENT, Meaning.PROJECT, Meaning.SERVICE, Meaning.DESCRIPTION),
+)
+_NO_COLUMN = Heading("", "", "")
+
+
+class Row(NamedTuple):
+    """One entry, in the file's own words. What the file does not say is empty."""
+
+    line: int
+    date: datetime.date
+    seconds: int
+    billed_seconds: int | None
+    start: datetime.time | None
+    end: datetime.time | None
+    person: str
+    email: str
+    client: str
+    project: str
+    service: str
+    description: str
+    billable: bool
+    invoiced: bool
+    approved: bool
+    rate: Decimal | None
+    amount: Decimal | None
+    currency: str
+    cost_rate: Decimal | None
+    cost_currency: str
+
+
+class Problem(NamedTuple):
+    line: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    rows: list[Row]
+    problems: list[Problem]
+    # Totals, and other lines that are plainly not entries.
+    skipped_lines: list[int]
+    meanings: frozenset[Meaning]
+    unused_headings: list[str]
+
+
+def read_file(content: bytes, interview: Interview) -> Reading:
+    """Raises `Invalid` for a file that is no table of time, and `Unanswered` where it would have to guess."""
+    return read_rows(read_table(decode(content, interview)), interview)
+
+
+def read_rows(table: Table, interview: Interview) -> Reading:
+    columns = find_columns(table.headings, interview)
+    records, skipped_lines, problems = _sift(table, columns)
+    if not records and not problems:
+        raise Invalid("This file has headings but no entries. Check the dates of the export.")
+    headings = {
+        meaning: table.headings[columns[meaning]] if meaning in columns else _NO_COLUMN for meaning in Meaning
+    }
+    cells = {
+        meaning: [record.cells[columns[meaning]] for record in records]
+        if meaning in columns
+        else [""] * len(records)
+        for meaning in Meaning
+    }
+    values = read_values(cells, headings, interview)
+    currency = currency_in(headings[Meaning.RATE].unit) or currency_in(headings[Meaning.AMOUNT].unit)
+    cost_currency = currency_in(headings[Meaning.COST].unit)
+    rows = []
+    for record, *typed in zip(records, *values.values(), strict=True):
+        if Unreadable in map(type, typed):
+            reasons = (value.reason for value in typed if isinstance(value, Unreadable))
+            problems.append(Problem(record.line, " ".join(reasons)))
+            continue
+        row = _row(record.line, dict(zip(values, typed, strict=True)), currency, cost_currency)
+        if isinstance(row, Problem):
+            problems.append(row)
+        else:
+            rows.append(row)
+    unused = [head.text for at, head in enumerate(table.headings) if head.text and at not in columns.values()]
+    return Reading(rows, sorted(problems), skipped_lines, frozenset(columns), unused)
+
+
+def _sift(table: Table, columns: Mapping[Meaning, int]) -> tuple[list[Record], list[int], list[Problem]]:
+    """Set aside what is no entry, and rows whose cells may have slipped into other columns."""
+    width = len(table.headings)
+    widths = Counter(len(record.cells) for record in table.records)
+    widest = max(width, max(widths, key=widths.__getitem__, default=0))
+    needed = 1 + max(index for meaning, index in columns.items() if meaning is not Meaning.DESCRIPTION)
+    date_at, duration_at = columns[Meaning.DATE], columns[Meaning.DURATION]
+    labels_at = [columns[meaning] for meaning in _LABELS if meaning in columns]
+    records, skipped_lines, problems = [], [], []
+    for line, given in table.records:
+        cells = given + ("",) * (width - len(given))
+        if _is_no_entry(cells[date_at], cells[duration_at], [cells[at] for at in labels_at if cells[at]]):
+            skipped_lines.append(line)
+        elif len(given) < needed:
+            problems.append(Problem(line, f"It ends after {len(given)} of the {width} columns."))
+        elif len(given) > widest or any(given[width:]):
+            reason = f"It has {len(given)} cells for {width} columns. A separator in a text needs quotes."
+            problems.append(Problem(line, reason))
+        else:
+            records.append(Record(line, cells))
+    return records, skipped_lines, problems
+
+
+def _is_no_entry(day: str, duration: str, labels: list[str]) -> bool:
+    # One label alone: a client called Total also has a project or a person.
+    if _TOTAL.fullmatch(day) or (len(labels) == 1 and _TOTAL.fullmatch(labels[0])):
+        return True
+    if labels or any(map(str.isdigit, day)):
+        return False
+    return not day or not any(map(str.isdigit, duration))
+
+
+def _row(line: int, value: Mapping[Meaning, Any], currency: str, cost_currency: str) -> Row | Problem:
+    """The currencies are those of the headings, for cells that name none."""
+    rate, amount, cost = value[Meaning.RATE], value[Meaning.AMOUNT], value[Meaning.COST]
+    named = {value[Meaning.CURRENCY], rate and rate.currency, amount and amount.currency} - {"", None}
+    if len(named) > 1:
+        return Problem(line, f"It names more than one currency: {' and '.join(sorted(named))}.")
+    currency = named.pop() if named else currency
+    seconds, billed = value[Meaning.DURATION], value[Meaning.BILLED_TIME]
+    return Row(
+        line=line,
+        date=value[Meaning.DATE],
+        seconds=seconds,
+        billed_seconds=None if billed == seconds else billed,
+        start=value[Meaning.START],
+        end=value[Meaning.END],
+        person=f"{value[Meaning.FIRST_NAME]} {value[Meaning.LAST_NAME]}".strip() or value[Meaning.PERSON],
+        email=value[Meaning.EMAIL].lower(),
+        client=value[Meaning.CLIENT],
+        project=value[Meaning.PROJECT],
+        service=value[Meaning.SERVICE],
+        description=value[Meaning.DESCRIPTION],
+        billable=value[Meaning.BILLABLE] is not False,
+        invoiced=value[Meaning.INVOICED] is True,
+        approved=value[Meaning.APPROVED] is not False,
+        rate=rate and rate.value,
+        amount=amount and amount.value,
+        currency=currency,
+        cost_rate=cost and cost.value,
+        cost_currency=(cost and cost.currency) or cost_currency or currency,
+    )
