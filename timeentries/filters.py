@@ -3,9 +3,17 @@
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
-from timeentries.models import Entry
+from rates.chain import Source
+from timeentries.models import UNBILLED, Entry
+
+# The same as `pricing.is_billable`, without resolving a rate.
+_BILLABLE = (
+    Q(billable=True)
+    & ~Q(locked_source=Source.NON_BILLABLE)
+    & (Q(locked_rate__isnull=False) | Q(service=None) | Q(service__billable=True))
+)
 
 
 @dataclass(frozen=True)
@@ -18,6 +26,9 @@ class EntryFilter:
     project_ids: tuple[int, ...] = ()
     service_ids: tuple[int, ...] = ()
     member_ids: tuple[int, ...] = ()
+    billable: bool | None = None
+    # Here, or in the tracker that the entry was imported from.
+    invoiced: bool | None = None
 
     def apply(self, entries: QuerySet[Entry]) -> QuerySet[Entry]:
         lookups = {
@@ -28,4 +39,8 @@ class EntryFilter:
             "service__in": self.service_ids,
             "member__in": self.member_ids,
         }
+        if self.billable is not None:
+            entries = entries.filter(_BILLABLE if self.billable else ~_BILLABLE)
+        if self.invoiced is not None:
+            entries = entries.filter(~UNBILLED if self.invoiced else UNBILLED)
         return entries.filter(**{lookup: value for lookup, value in lookups.items() if value})

@@ -8,11 +8,22 @@ from rates.assignments import load_roster
 from timeentries.models import DESCRIPTION_LENGTH, MAX_SECONDS, Entry
 
 
+def permission_to_write(actor: Member, entry: Entry) -> Permission:
+    return Permission.LOG_TIME if entry.member_id == actor.pk else Permission.LOG_FOR_OTHERS
+
+
+def why_fixed(entry: Entry) -> str:
+    """What keeps everyone from changing this entry, if anything does."""
+    if entry.invoiced:
+        return "This entry is on an invoice. To change it, void the invoice or delete the draft."
+    return ""
+
+
 def check_changeable(actor: Member, entry: Entry) -> None:
     """May this entry, where it is now, be written, changed or deleted?"""
-    actor.require(Permission.LOG_TIME if entry.member_id == actor.pk else Permission.LOG_FOR_OTHERS)
-    if entry.invoiced:
-        raise Refusal("This entry is on an invoice. Void the invoice, or delete the draft, to change it.")
+    actor.require(permission_to_write(actor, entry))
+    if reason := why_fixed(entry):
+        raise Refusal(reason)
 
 
 def check_duration(seconds: int) -> None:
@@ -23,6 +34,8 @@ def check_duration(seconds: int) -> None:
 def check_description(description: str) -> None:
     if len(description) > DESCRIPTION_LENGTH:
         raise Invalid(f"Keep the description to {DESCRIPTION_LENGTH:,} characters.", field="description")
+    if "\0" in description:
+        raise Invalid("A description cannot hold null characters.", field="description")
 
 
 def check_placement(entry: Entry) -> None:
@@ -39,9 +52,15 @@ def check_placement(entry: Entry) -> None:
     roster = load_roster(member.firm, [project.pk])
     if service and project.uses_services and not roster.offers(project.pk, service.pk):
         raise Refusal(f"{project} does not use {service}. Choose one of its services.", field="service")
-    if not roster.allows(member.pk, project.pk, entry.service_id):
-        where = f"{service} on {project}" if service and project.uses_services else project.name
-        raise Refusal(f"{member} is not assigned to {where}. An admin can add them.", field="project")
+    if roster.allows(member.pk, project.pk, entry.service_id):
+        return
+    if not roster.allows_any(member.pk, project.pk):
+        raise Refusal(f"{member} is not assigned to {project}. An admin can add them.", field="project")
+    if service is None:
+        raise Refusal(f"Choose one of the services that {member} has on {project}.", field="service")
+    raise Refusal(
+        f"{member} is not assigned to {service} on {project}. An admin can add them.", field="service"
+    )
 
 
 def check_task(entry: Entry) -> None:

@@ -1,4 +1,7 @@
-from django.db.models import QuerySet
+from collections.abc import Collection
+from datetime import date
+
+from django.db.models import F, QuerySet, Sum
 
 from invup.models import Member
 from invup.roles import Permission
@@ -9,3 +12,16 @@ def entries_for(actor: Member) -> QuerySet[Entry]:
     """Newest first."""
     entries = Entry.objects.filter(firm=actor.firm).order_by("-date", "-id")
     return entries if actor.can(Permission.SEE_ALL_TIME) else entries.filter(member=actor)
+
+
+def with_names(entries: QuerySet[Entry]) -> QuerySet[Entry]:
+    return entries.select_related("member", "project__client", "service")
+
+
+def last_logged_by(actor: Member) -> Entry | None:
+    # Sorted by the bare id, PostgreSQL may walk back through the whole firm's entries to find one.
+    return entries_for(actor).filter(member=actor).order_by((F("id") + 0).desc()).first()
+
+
+def seconds_by_day(entries: QuerySet[Entry], days: Collection[date]) -> dict[date, int]:
+    return dict(entries.filter(date__in=days).order_by().values_list("date").annotate(Sum("seconds")))

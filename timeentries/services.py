@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 from typing import TypedDict, Unpack
 
 from django.db import transaction
@@ -73,6 +73,9 @@ def edit_entry(*, actor: Member, entry_id: int, **values: Unpack[EntryChanges]) 
     entry = queries.entries_for(actor).select_for_update().get(pk=entry_id)
     guards.check_changeable(actor, entry)
     work, seconds, lock = entry.work, entry.seconds, _describe_lock(entry)
+    if "project" in values and values["project"].pk != entry.project_id:
+        # A task belongs to its project, so it cannot come along.
+        values.setdefault("task", None)
     changes = assign(entry, values)
     guards.check_changeable(actor, entry)
     if entry.seconds != seconds:
@@ -83,6 +86,10 @@ def edit_entry(*, actor: Member, entry_id: int, **values: Unpack[EntryChanges]) 
     if entry.work != work:
         guards.check_placement(entry)
         take_rates(entry, actor.firm, book_for(actor.firm, [entry]))
+    if entry.date != work.date:
+        entry.started_at = entry.ended_at = None
+    elif entry.seconds != seconds and entry.started_at:
+        entry.ended_at = entry.started_at + timedelta(seconds=entry.seconds)
     entry.save()
     if (new_lock := _describe_lock(entry)) != lock:
         changes["locked rate"] = (lock, new_lock)

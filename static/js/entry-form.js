@@ -1,0 +1,36 @@
+// Keeps an entry form's services in step with its project at once, so that fast typing outruns no request.
+const DECIDE_THE_RATE = ["member", "project", "service", "date", "billable"];
+
+function narrowServices(form) {
+  const { project, service } = form.elements;
+  const offered = project.selectedOptions[0]?.dataset.detail?.split(" ") ?? [];
+  for (const option of service.options) {
+    option.hidden = option.disabled = option.value !== "" && !offered.includes(option.value);
+  }
+  if (!offered.includes(service.value)) service.value = "";
+  // A picker redraws whenever this attribute is written.
+  service.disabled = true;
+  service.disabled = offered.length === 0;
+}
+
+document.addEventListener("change", ({ target }) => {
+  const form = target.closest("[data-entry-form]");
+  if (!form || !DECIDE_THE_RATE.includes(target.name)) return;
+  if (target.name === "project") narrowServices(form);
+  form.dispatchEvent(new Event("placed"));
+});
+
+document.addEventListener("htmx:load", ({ target }) => {
+  const form = target.closest("[data-entry-form]") ?? target.querySelector("[data-entry-form]");
+  if (!form || !target.querySelector("[name=project]")) return;
+  narrowServices(form);
+  if (target !== form) return;
+  // Pickers are built in a microtask that is already queued.
+  queueMicrotask(() => {
+    const first = form.querySelector("input[aria-invalid=true]") ?? form.querySelector("[autofocus]");
+    first?.focus();
+    first?.select();
+  });
+});
+
+document.querySelectorAll("[data-entry-form]").forEach(narrowServices);

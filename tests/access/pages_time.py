@@ -1,0 +1,16 @@
+from invup.roles import Role
+from tests.access.walk import Page
+
+
+def an_hour(world):
+    return {"project": world.project, "service": world.service, "date": "2026-03-16", "seconds": "1:00"}
+
+
+PAGES = [
+    Page("time:list", Role.STAFF),
+    Page("time:log", Role.STAFF, data=an_hour),
+    Page("time:preview", Role.STAFF),
+    Page("time:entry", Role.STAFF, ("entry",)),
+    Page("time:edit", Role.STAFF, ("entry",), data=an_hour, not_for=(Role.ACCOUNTANT,)),
+    Page("time:delete", Role.STAFF, ("entry",), data=lambda world: {}, not_for=(Role.ACCOUNTANT,)),
+]

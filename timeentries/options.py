@@ -1,0 +1,56 @@
+"""What the pickers of the time pages list."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import F, Q, QuerySet
+
+from invup.models import Member
+from invup.web.long_select import Option
+from rates.assignments import load_roster
+from rates.models import Project
+from rates.queries import projects_of, services_of
+from timeentries.models import Entry
+
+
+def options_of(rows: QuerySet[Any]) -> list[Option]:
+    return [Option(*row) for row in rows.values_list("id", "name")]
+
+
+def project_options(projects: QuerySet[Project]) -> list[Option]:
+    """Under their clients, after those that have none."""
+    by_client = projects.order_by(
+        F("client__sort_name").asc(nulls_first=True), "client_id", "sort_name", "id"
+    )
+    return [Option(*row) for row in by_client.values_list("id", "name", "client__name")]
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where a member may log time. Each project's detail is the ids of its services that are open to them."""
+
+    projects: list[Option]
+    services: list[Option]
+
+
+def places_for(member: Member, *, keeping: Entry | None = None) -> Places:
+    """An entry may stay where it is, though that has since been archived or closed to its member."""
+    kept_project, kept_service = (keeping.project_id, keeping.service_id) if keeping else (None, None)
+    roster = load_roster(member.firm)
+    services = services_of(member)
+    archived = set(services.filter(archived=True).values_list("id", flat=True))
+    projects, service_ids = [], set()
+    for option in project_options(projects_of(member).filter(Q(archived=False) | Q(pk=kept_project))):
+        offered = roster.services.get(option.id, set()) - archived
+        allowed = {service for service in offered if roster.allows(member.pk, option.id, service)}
+        if option.id == kept_project and kept_service:
+            allowed.add(kept_service)
+        if allowed or option.id == kept_project or roster.allows(member.pk, option.id, None):
+            projects.append(option._replace(detail=_spaced(allowed)))
+            service_ids |= allowed
+    return Places(projects, [option for option in options_of(services) if option.id in service_ids])
+
+
+def _spaced(ids: Iterable[int]) -> str:
+    return " ".join(map(str, sorted(ids)))

@@ -1,0 +1,147 @@
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.db.models import Q
+from django.http import QueryDict
+
+from invup.firms.queries import members_of
+from invup.models import Member
+from invup.roles import Permission
+from invup.web.fields import DayField, DurationField, Picker, offer
+from invup.web.long_select import LongSelect, list_in
+from rates.queries import projects_of, services_of
+from timeentries import periods
+from timeentries.filter_form import EntryFilterForm
+from timeentries.filters import EntryFilter
+from timeentries.models import DESCRIPTION_LENGTH, Entry
+from timeentries.options import options_of, places_for
+
+
+def _one(placeholder: str, refused: str, *, required: bool = False) -> Picker:
+    messages = {"invalid_choice": refused, "required": "Choose one."}
+    return Picker(widget=LongSelect(placeholder), required=required, error_messages=messages)
+
+
+class PlacementForm(forms.Form):
+    """The part of an entry that decides its rate. `entry` is the one being edited."""
+
+    member = _one("Choose…", "You cannot log time for that member.")
+    project = _one("Choose…", "That project is archived, or not open to this member.", required=True)
+    service = _one("None", "That service is archived, or not open to this member.")
+    date = DayField()
+    billable = forms.BooleanField(required=False)
+
+    def __init__(self, data: Any, *, actor: Member, entry: Entry | None = None, **options: Any) -> None:
+        super().__init__(data, auto_id="edit_%s" if entry else "log_%s", **options)
+        self.entry = entry
+        default = entry.member if entry else actor
+        members = members_of(actor).filter(Q(is_active=True) | Q(pk=default.pk))
+        if actor.can(Permission.LOG_FOR_OTHERS):
+            # Whose time it is when the picker is left empty.
+            self.fields["member"].widget = LongSelect(default.name)
+        else:
+            members = members.filter(pk=actor.pk)
+            self.fields["member"].widget = forms.HiddenInput()
+        offer(self, member=members)
+        self.initial.setdefault("member", default.pk)
+        self.worker = self._chosen_member(default)
+        self.worker.firm = actor.firm
+        self.places = places_for(self.worker, keeping=entry if self.worker == default else None)
+        offer(
+            self,
+            project=projects_of(actor).filter(pk__any=[option.id for option in self.places.projects]),
+            service=services_of(actor).filter(pk__any=[option.id for option in self.places.services]),
+        )
+        list_in(
+            self,
+            member=lambda: options_of(members),
+            project=lambda: self.places.projects,
+            service=lambda: self.places.services,
+        )
+
+    def _chosen_member(self, default: Member) -> Member:
+        chosen = self["member"].value()
+        if str(chosen) == str(default.pk):
+            return default
+        try:
+            return self.fields["member"].clean(chosen) or default
+        except forms.ValidationError:
+            return default
+
+    def clean_member(self) -> Member:
+        return self.worker
+
+    def draft(self) -> Entry | None:
+        """An unsaved entry with the choices as they stand, once they are enough to give a rate."""
+        try:
+            values = {
+                name: self.fields[name].clean(self[name].value())
+                for name in ("project", "service", "date", "billable")
+            }
+        except forms.ValidationError:
+            return None
+        return Entry(member=self.worker, currency=values["project"].currency, **values)
+
+
+class EntryForm(PlacementForm):
+    seconds = DurationField(label="Duration")
+    description = forms.CharField(
+        required=False,
+        max_length=DESCRIPTION_LENGTH,
+        widget=forms.TextInput({"placeholder": "What did you work on?", "autocomplete": "off"}),
+    )
+
+    def __init__(self, data: Any, *, focus: str | None = None, **options: Any) -> None:
+        super().__init__(data, **options)
+        if self.entry:
+            self.fields["description"].widget = forms.Textarea({"rows": 2, "maxlength": DESCRIPTION_LENGTH})
+        if focus:
+            self.fields[focus].widget.attrs["autofocus"] = True
+
+    def clean_description(self) -> str:
+        return self.cleaned_data["description"].replace("\r\n", "\n")
+
+
+def values_of(entry: Entry, *names: str) -> dict[str, Any]:
+    """To fill a form in with."""
+    return {name: entry.serializable_value(name) for name in names or EntryForm.base_fields}
+
+
+def _yes_or_no(yes: str, no: str) -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(
+        choices=[("", "All"), ("yes", yes), ("no", no)],
+        coerce=lambda answer: answer == "yes",
+        empty_value=None,
+        required=False,
+    )
+
+
+class TimeFilterForm(EntryFilterForm):
+    billable = _yes_or_no("Billable", "Non-billable")
+    invoiced = _yes_or_no("Invoiced", "Not invoiced")
+
+    @classmethod
+    def from_query(cls, query: QueryDict, *, actor: Member, today: date) -> "TimeFilterForm":
+        """A URL with no filter at all shows recent time, which is quick to sum in a firm of any size."""
+        if not any(name in query for name in cls.base_fields):
+            query = within(query, periods.recent(today))
+        return cls(query, actor=actor)
+
+    def entry_filter(self) -> EntryFilter:
+        answers = self.cleaned_data
+        return replace(super().entry_filter(), billable=answers["billable"], invoiced=answers["invoiced"])
+
+    @property
+    def narrowings(self) -> int:
+        """How many filters are set, the dates aside."""
+        return sum(bool(field.value()) for field in self if not isinstance(field.field, DayField))
+
+
+def within(query: QueryDict, period: periods.Period) -> QueryDict:
+    """The same filters over another period, from the first page."""
+    changed = query.copy()
+    changed.pop("page", None)
+    changed["date_from"], changed["date_to"] = str(period.first or ""), str(period.last or "")
+    return changed

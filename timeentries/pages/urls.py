@@ -1,0 +1,13 @@
+from django.urls import path
+
+from timeentries.pages import reading, writing
+
+app_name = "time"
+urlpatterns = [
+    path("", reading.list_entries, name="list"),
+    path("log/", writing.log, name="log"),
+    path("preview/", writing.preview, name="preview"),
+    path("<int:entry_id>/", reading.show_entry, name="entry"),
+    path("<int:entry_id>/edit/", writing.edit, name="edit"),
+    path("<int:entry_id>/delete/", writing.delete, name="delete"),
+]

@@ -1,0 +1,131 @@
+"""The views that log, change and delete time."""
+
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.http import Http404, HttpResponse, QueryDict
+from django.shortcuts import render
+from django_htmx.http import trigger_client_event
+
+from invup.roles import Permission
+from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
+from timeentries import guards, queries, services
+from timeentries.models import Entry
+from timeentries.pages.explanation import quote
+from timeentries.pages.forms import EntryForm, PlacementForm, TimeFilterForm, values_of
+
+
+def blank_form(request: FirmRequest) -> EntryForm:
+    last = queries.last_logged_by(request.member)
+    remembered = values_of(last, "project", "service") if last else {}
+    initial = {"date": request.today, "billable": True, **remembered}
+    return EntryForm(None, actor=request.member, initial=initial)
+
+
+def form_context(request: FirmRequest, form: PlacementForm) -> dict[str, Any]:
+    return {"form": form, "quote": quote(request.member, form.draft(), form.entry)}
+
+
+@firm_view(Permission.LOG_TIME, FORM)
+def log(request: FirmRequest) -> HttpResponse:
+    template = "time/log.html#form" if request.htmx else "time/log.html"
+    if request.method != "POST":
+        form = _form_to_repeat(request) if "again" in request.GET else blank_form(request)
+        return render(request, template, form_context(request, form))
+    form = EntryForm(request.POST, actor=request.member)
+    if form.is_valid():
+        with refusals_on(form):
+            entry = services.log_time(actor=request.member, **form.cleaned_data)
+            message = f"Logged {services.describe(entry)}."
+            if not request.htmx:
+                return done(request, request.firm.url("time:list"), message)
+            # Billable is not carried over, as time that is left unbilled by mistake goes unnoticed.
+            kept = {**values_of(entry, "member", "project", "service", "date"), "billable": True}
+            following = EntryForm(None, actor=request.member, initial=kept, focus="description")
+            response = render(request, template, form_context(request, following))
+            return _announce(response, message + _note_if_hidden(request, entry))
+    return render_form(request, template, form_context(request, form))
+
+
+def _form_to_repeat(request: FirmRequest) -> EntryForm:
+    entry = _own_or_managed(request, request.GET["again"])
+    one_line = " ".join(entry.description.splitlines())
+    initial = {**values_of(entry), "date": request.today, "description": one_line}
+    return EntryForm(None, actor=request.member, initial=initial, focus="seconds")
+
+
+@firm_view(Permission.SEE_OWN_RATES)
+def preview(request: FirmRequest) -> HttpResponse:
+    """The rate for a form's choices so far, and fresh pickers if it is now for another member."""
+    entry = _own_or_managed(request, request.GET["entry"]) if "entry" in request.GET else None
+    form = PlacementForm(request.GET, actor=request.member, entry=entry)
+    relist = request.GET.get("listed_for", str(form.worker.pk)) != str(form.worker.pk)
+    return render(request, "time/preview.html", {**form_context(request, form), "relist": relist})
+
+
+@firm_view(Permission.LOG_TIME, FORM)
+def edit(request: FirmRequest, entry_id: int) -> HttpResponse:
+    entry = _own_or_managed(request, entry_id)
+    if request.method != "POST":
+        guards.check_changeable(request.member, entry)
+    form = EntryForm(
+        posted(request), actor=request.member, entry=entry, initial=values_of(entry), focus="seconds"
+    )
+    if form.is_valid():
+        with refusals_on(form):
+            entry = services.edit_entry(actor=request.member, entry_id=entry_id, **form.cleaned_data)
+            return _close(request, f"Saved {services.describe(entry)}.{_note_if_hidden(request, entry)}")
+    return render_form(request, "time/edit.html", form_context(request, form))
+
+
+@firm_view(Permission.LOG_TIME, FORM)
+def delete(request: FirmRequest, entry_id: int) -> HttpResponse:
+    entry = _own_or_managed(request, entry_id)
+    if request.method == "POST":
+        services.delete_entry(actor=request.member, entry_id=entry_id)
+        return _close(request, f"Deleted {services.describe(entry)}.")
+    guards.check_changeable(request.member, entry)
+    question = {
+        "title": "Delete this entry?",
+        "message": f"Deletes {services.describe(entry)}. This cannot be undone.",
+        "action": "Delete entry",
+        "danger": True,
+        "cancel_url": request.firm.url("time:list"),
+    }
+    return render(request, "components/confirm.html", question)
+
+
+def _own_or_managed(request: FirmRequest, entry_id: int | str) -> Entry:
+    try:
+        entry = queries.with_names(queries.entries_for(request.member)).get(pk=entry_id)
+    except ValueError:
+        raise Http404 from None
+    request.member.require(guards.permission_to_write(request.member, entry))
+    return entry
+
+
+def _list_query(request: FirmRequest) -> QueryDict | None:
+    """The filters of the Time page that this request came from, if it came from that page."""
+    origin = urlsplit(request.htmx.current_url_abs_path or "")
+    return QueryDict(origin.query) if origin.path == request.firm.url("time:list") else None
+
+
+def _note_if_hidden(request: FirmRequest, entry: Entry) -> str:
+    """An entry that does not appear in the list would otherwise be typed twice."""
+    if (query := _list_query(request)) is None:
+        return ""
+    filters = TimeFilterForm.from_query(query, actor=request.member, today=request.today)
+    only_this = queries.entries_for(request.member).filter(pk=entry.pk)
+    shown = filters.is_valid() and filters.entry_filter().apply(only_this).exists()
+    return "" if shown else " It is outside the period or filters shown."
+
+
+def _close(request: FirmRequest, message: str) -> HttpResponse:
+    if _list_query(request) is None:
+        return done(request, request.firm.url("time:list"), message)
+    return _announce(trigger_client_event(HttpResponse(status=204), "close-dialog"), message)
+
+
+def _announce(response: HttpResponse, message: str) -> HttpResponse:
+    trigger_client_event(response, "toast", {"message": message, "level": "success"})
+    return trigger_client_event(response, "entries-changed")
