@@ -3,11 +3,13 @@ from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
 from django.conf import settings
+from django.db import IntegrityError, transaction
 from django.http import HttpRequest
 from django.urls import reverse
 
 from invup.accounts.links import password_link
 from invup.accounts.models import User
+from invup.refusals import Refusal
 
 logger = logging.getLogger(__name__)
 
@@ -26,7 +28,12 @@ class AccountAdapter(DefaultAccountAdapter):
 
     def save_user(self, request: HttpRequest, user: User, form: Any, commit: bool = True) -> User:
         user.name = form.cleaned_data["name"]
-        return super().save_user(request, user, form, commit)
+        try:
+            with transaction.atomic():
+                return super().save_user(request, user, form, commit)
+        except IntegrityError:
+            # Another request took the address after the form had checked it.
+            raise Refusal(self.error_messages["email_taken"], field="email") from None
 
     def get_password_change_redirect_url(self, request: HttpRequest) -> str:
         return reverse("start")

@@ -14,7 +14,7 @@ urlpatterns = [
     path("password/reset/", views.AskForReset.as_view(), name="account_reset_password"),
     path("password/reset/sent/", allauth.password_reset_done, name="account_reset_password_done"),
     re_path(
-        r"^password/reset/(?P<uidb36>[0-9a-z]{1,13})-(?P<key>[0-9a-z-]+)/$",
+        r"^password/reset/(?P<uidb36>[0-9A-Za-z]{1,13})-(?P<key>[0-9A-Za-z-]+)/$",
         views.ChoosePassword.as_view(success_url="/"),
         name="account_reset_password_from_key",
     ),

@@ -6,6 +6,8 @@ from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from invup.web.views import refusals_on
+
 
 class FormPage:
     """Answers bad input with 422, as every other form does."""
@@ -20,7 +22,10 @@ class SignIn(FormPage, allauth.LoginView):
 
 
 class SignUp(FormPage, allauth.SignupView):
-    pass
+    def form_valid(self, form: BaseForm) -> HttpResponse:
+        with refusals_on(form):
+            return super().form_valid(form)
+        return self.form_invalid(form)
 
 
 class ChangePassword(FormPage, allauth.PasswordChangeView):

@@ -1,3 +1,5 @@
+from typing import Any
+
 import pgtrigger
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
@@ -31,3 +33,15 @@ class AuditEvent(FirmModel):
     class Meta:
         indexes = [models.Index(fields=["firm", "subject_type", "subject_id"], name="audit_by_subject")]
         triggers = [pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete)]
+
+    @property
+    def written_changes(self) -> list[tuple[str, str, str]]:
+        return [(label, _write(before), _write(after)) for label, (before, after) in self.changes.items()]
+
+
+def _write(value: Any) -> str:
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if isinstance(value, list):
+        return ", ".join(map(_write, value))
+    return "" if value is None else str(value)
