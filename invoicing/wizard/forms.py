@@ -3,19 +3,18 @@ from typing import Any
 from uuid import uuid4
 
 from django import forms
+from django.db.models import QuerySet
 from django.http import QueryDict
 from django.utils.http import urlencode
 
 from invoicing.wizard.grouping import Grouping
 from invoicing.wizard.queries import remembered_grouping
 from invoicing.wizard.selection import Selection
-from invup.firms.queries import members_of
 from invup.models import Member
-from invup.web.fields import DayField, MultiPicker, currency_choices, offer
+from invup.web.fields import currency_choices
 from invup.web.rendering import RadioCards
 from rates.models import Client
-from rates.queries import projects_of, services_of
-from timeentries.filters import EntryFilter
+from timeentries.filter_form import EntryFilterForm
 
 # They travel in the URL, which servers cap at about 8,000 characters.
 MAX_LEFT_OUT = 500
@@ -54,12 +53,8 @@ def join_ids(ids: frozenset[int]) -> str:
     return "-".join(map(str, sorted(ids)))
 
 
-class SelectionForm(forms.Form):
-    date_from = DayField(label="From", required=False)
-    date_to = DayField(label="To", required=False)
-    project = MultiPicker(label="Projects")
-    service = MultiPicker(label="Services")
-    member = MultiPicker(label="Members")
+class SelectionForm(EntryFilterForm):
+    client = None  # type: ignore[assignment]
     billable_only = forms.BooleanField(label="Billable entries only", required=False, widget=OnByDefault)
     exclude_invoiced = forms.BooleanField(
         label="Exclude already invoiced entries", required=False, widget=OnByDefault
@@ -80,40 +75,28 @@ class SelectionForm(forms.Form):
         data = query.copy()
         if "grouping" not in data:
             data["grouping"] = remembered_grouping(client)
-        super().__init__(data)
-        self.client = client
-        offer(
-            self,
-            project=projects_of(actor).filter(client=client),
-            service=services_of(actor),
-            member=members_of(actor),
-        )
-        for name in ("project", "service", "member"):
-            self.fields[name].widget.attrs["data-placeholder"] = "All"
+        self.billed_client = client
+        super().__init__(data, actor=actor)
 
-    def clean(self) -> dict[str, Any]:
+    def choices(self) -> dict[str, QuerySet[Any]]:
+        choices = super().choices()
+        return choices | {"project": choices["project"].filter(client=self.billed_client)}
+
+    def clean(self) -> None:
+        super().clean()
         values = self.cleaned_data
-        if values.get("date_from") and values.get("date_to") and values["date_to"] < values["date_from"]:
-            self.add_error("date_to", "The last day cannot be before the first.")
         if not self.errors:
             values["skip"] = (values["skip"] | values["shown"]) - values["take"]
             if len(values["skip"]) > MAX_LEFT_OUT:
                 self.add_error(None, f"Untick at most {MAX_LEFT_OUT} entries. Use the filters for more.")
-        return values
 
     @property
     def selection(self) -> Selection:
         values = self.cleaned_data
         return Selection(
-            client=self.client,
+            client=self.billed_client,
             grouping=values["grouping"],
-            filter=EntryFilter(
-                date_from=values["date_from"],
-                date_to=values["date_to"],
-                project_ids=tuple(row.pk for row in values["project"]),
-                service_ids=tuple(row.pk for row in values["service"]),
-                member_ids=tuple(row.pk for row in values["member"]),
-            ),
+            filter=self.entry_filter(),
             billable_only=values["billable_only"],
             exclude_invoiced=values["exclude_invoiced"],
             left_out_ids=values["skip"],

@@ -98,11 +98,11 @@ def test_mixed_currencies_offer_a_choice_and_no_button(as_, firm, accountant, cu
 @pytest.mark.parametrize(
     ("query", "message"),
     [
-        ({"date_from": "2026-03-02", "date_to": "2026-03-01"}, "cannot be before the first"),
+        ({"date_from": "2026-03-02", "date_to": "2026-03-01"}, "before the first"),
         ({"date_to": "9999-01-01"}, "2099 or earlier"),
         ({"grouping": "colour"}, "Select a valid choice"),
         ({"skip": "1-x"}, "address is damaged"),
-        ({"project": "0"}, "Select a valid choice"),
+        ({"project": "0"}, "not in this list"),
     ],
 )
 def test_a_bad_filter_is_named_and_creates_nothing(as_, accountant, url, entries, query, message):

@@ -1,0 +1,42 @@
+"""A firm with six months of history, made through the same services as the pages."""
+
+from datetime import date, datetime, timedelta
+
+from django.db import transaction
+
+from invup.accounts.services import ensure_account
+from invup.firms.services import create_firm
+from invup.models import Firm
+from invup.refusals import Refusal
+from invup.tenancy.context import inside_firm
+from reports.demo import cast
+from reports.demo.billing import bill_month
+from reports.demo.setup import set_rates, set_up
+from reports.demo.work import log_days
+
+MONTHS = 6
+
+
+@transaction.atomic
+def build_demo(*, now: datetime, password: str) -> Firm:
+    accounts = {}
+    for person in cast.PEOPLE:
+        accounts[person], is_new = ensure_account(email=person.email, name=person.name, password=password)
+        if not is_new:
+            raise Refusal(f"The demo needs {person.email}, which already has an account.")
+    owner = create_firm(owner=accounts[cast.PEOPLE[0]], name="Quill & Abacus (demo)", slug=cast.SLUG)
+    today = now.date()
+    with inside_firm(owner.firm_id):
+        demo = set_up(owner, accounts, now)
+        set_rates(demo, rise_on=_month_start(today, months_ago=3))
+        for months_ago in range(MONTHS, 0, -1):
+            last_day = _month_start(today, months_ago - 1) - timedelta(1)
+            log_days(demo, _month_start(today, months_ago), last_day)
+            bill_month(demo, last_day, months_ago=months_ago)
+        log_days(demo, _month_start(today, 0), today)
+    return owner.firm
+
+
+def _month_start(today: date, months_ago: int) -> date:
+    year, month = divmod(today.year * 12 + today.month - 1 - months_ago, 12)
+    return date(year, month + 1, 1)

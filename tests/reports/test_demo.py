@@ -1,0 +1,31 @@
+import re
+from datetime import UTC, date, datetime
+from io import StringIO
+
+import time_machine
+from django.core.management import call_command
+from django.db.models import Max, Min
+
+from invoicing.invoices.models import Invoice
+from invup.models import Firm, User
+from invup.tenancy.context import inside_firm
+from timeentries.models import Entry
+
+
+def run():
+    call_command("create_demo", stdout=(output := StringIO()))
+    return output.getvalue()
+
+
+@time_machine.travel(datetime(2027, 3, 10, 12, tzinfo=UTC))
+def test_the_demo_has_six_months_of_history_and_is_made_once(db):
+    printed = run()
+
+    assert run() == printed
+    password, email = re.search(r"password (\S+) as:\s+(\S+)", printed).groups()
+    assert User.objects.get(email=email).check_password(password)
+    with inside_firm(Firm.objects.get().pk):
+        span = Entry.objects.aggregate(first=Min("date"), last=Max("date"))
+        assert span == {"first": date(2026, 9, 1), "last": date(2027, 3, 10)}
+        assert set(Invoice.objects.values_list("status", flat=True)) == {"draft", "issued", "void"}
+        assert set(Invoice.objects.values_list("currency", flat=True)) == {"USD", "EUR"}
