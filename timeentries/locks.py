@@ -1,7 +1,9 @@
 """What is recorded on an entry when it is written."""
 
+from decimal import Decimal
+
 from invup.firms.models import Firm, LockPolicy
-from rates.book import RateBook
+from rates.book import RateBook, Work
 from timeentries.models import Entry
 
 
@@ -9,8 +11,11 @@ def take_rates(entry: Entry, firm: Firm, book: RateBook) -> None:
     """Set the currency, cost and lock as for a new entry, without saving."""
     entry.currency = entry.project.currency
     entry.cost_rate = book.cost_rate(entry.work)
-    rate, source = book.bill_rate(entry.work)
+    entry.locked_rate, entry.locked_source = lock_at_creation(firm, book, entry.work)
+
+
+def lock_at_creation(firm: Firm, book: RateBook, work: Work) -> tuple[Decimal | None, str]:
+    rate, source = book.bill_rate(work)
     if firm.rate_lock_policy == LockPolicy.AT_CREATION and rate is not None:
-        entry.locked_rate, entry.locked_source = rate, source
-    else:
-        entry.locked_rate, entry.locked_source = None, ""
+        return rate, source
+    return None, ""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from datetime import date, timedelta
 from functools import cache, partial
+from typing import Literal
 
 from babel.dates import get_month_names
 
@@ -13,6 +14,7 @@ from timeentries.imports.reader.questions import Interview
 
 ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 _LANGUAGES = ("en", "de", "fr", "es", "pt", "it", "nl", "sv", "da")
+_WIDTHS: tuple[Literal["wide", "abbreviated"], ...] = ("wide", "abbreviated")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 _SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?", re.ASCII)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)", re.ASCII)

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -11,8 +12,8 @@ from typing import Any, NamedTuple
 from invup.refusals import Invalid
 from timeentries.imports.reader.columns import Heading, Meaning, find_columns
 from timeentries.imports.reader.decoding import decode
-from timeentries.imports.reader.questions import Interview
-from timeentries.imports.reader.table import Record, Table, read_table
+from timeentries.imports.reader.questions import Interview, Unanswered
+from timeentries.imports.reader.table import Record, Table, find_headings, read_table
 from timeentries.imports.reader.values import Unreadable, read_values
 from timeentries.imports.reader.words import currency_in
 
@@ -67,6 +68,12 @@ class Reading:
 def read_file(content: bytes, interview: Interview) -> Reading:
     """Raises `Invalid` for a file that is no table of time, and `Unanswered` where it would have to guess."""
     return read_rows(read_table(decode(content, interview)), interview)
+
+
+def check_readable(content: bytes) -> None:
+    """Raises `Invalid` for a file that no answer could make readable. Looks no further than the headings."""
+    with suppress(Unanswered):
+        find_headings(decode(content, Interview()))
 
 
 def read_rows(table: Table, interview: Interview) -> Reading:

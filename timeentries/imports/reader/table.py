@@ -31,9 +31,7 @@ class Table:
 
 
 def read_table(text: str) -> Table:
-    if not text.strip():
-        raise Invalid("This file is empty. Export it again.")
-    separator, heading_line = _find_headings(text[:_CHARACTERS_SEARCHED])
+    separator, heading_line = find_headings(text)
     records = _records(text, separator, first_line=heading_line)
     titles = next(records).cells
     # Exports that were joined together repeat their headings.
@@ -43,8 +41,11 @@ def read_table(text: str) -> Table:
     return Table([Heading.parse(title) for title in titles], body)
 
 
-def _find_headings(start: str) -> tuple[str, int]:
+def find_headings(text: str) -> tuple[str, int]:
     """The separator and line under which the most headings are recognised."""
+    if not text or text.isspace():
+        raise Invalid("This file is empty. Export it again.")
+    start = text[:_CHARACTERS_SEARCHED]
     most, best = 1, None
     for separator in SEPARATORS:
         with suppress(Invalid):

@@ -1,0 +1,157 @@
+"""A plan in figures and sentences, for the preview."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from invup import formats
+from invup.models import Firm
+from invup.money import ZERO, exact_value, round_money
+from invup.names import count_of, sort_key
+from timeentries.imports import queries
+from timeentries.imports.matching import NO_PROJECT
+from timeentries.imports.planning import Plan
+from timeentries.imports.reader.rows import Row
+from timeentries.models import MAX_SECONDS
+
+LINES_NAMED = 5
+
+
+class Kind(NamedTuple):
+    label: str
+    new: list[str]
+    found: list[str]
+
+
+@dataclass(frozen=True)
+class Summary:
+    entries: int
+    seconds: int
+    billable_seconds: int
+    days: tuple[date, date] | None
+    # Billable time at the file's rates, for each currency.
+    amounts: list[tuple[Decimal, str]]
+    kinds: list[Kind]
+    warnings: list[str]
+    notes: list[str]
+
+
+def days_of(rows: Iterable[Row]) -> tuple[date, date] | None:
+    days = {row.date for row in rows}
+    return (min(days), max(days)) if days else None
+
+
+def summarize(firm: Firm, plan: Plan) -> Summary:
+    rows, matches = list(plan.new_rows.values()), plan.matches
+    time_at_rates = defaultdict(list)
+    for row in rows:
+        if row.billable and row.rate is not None:
+            time_at_rates[matches.currency(row)].append((_billed_time(row), row.rate))
+    projects = [
+        (project.pk, f"{project} ({project.client})" if project.client else project.name)
+        for project in matches.projects.values()
+    ]
+    members = {
+        (member.pk, f"{member} ({member.email})" if member.email else member.name)
+        for member in matches.members.values()
+    }
+    return Summary(
+        entries=len(rows),
+        seconds=sum(row.seconds for row in rows),
+        billable_seconds=sum(_billed_time(row) for row in rows if row.billable),
+        days=days_of(rows),
+        amounts=[
+            (round_money(exact_value(parts), currency), currency)
+            for currency, parts in sorted(time_at_rates.items())
+        ],
+        kinds=[
+            _kind("Clients", [(client.pk, client.name) for client in matches.clients.values()]),
+            _kind("Projects", projects),
+            _kind("Services", [(service.pk, service.name) for service in matches.services.values()]),
+            _kind("Members", members),
+        ],
+        warnings=list(_remarks(rows, _warnings(firm, plan))),
+        notes=[*_remarks(rows, _notes(firm, plan)), *_file_notes(plan)],
+    )
+
+
+def _billed_time(row: Row) -> int:
+    return row.seconds if row.billed_seconds is None else row.billed_seconds
+
+
+def _kind(label: str, records: Iterable[tuple[int | None, str]]) -> Kind:
+    ordered = sorted(records, key=lambda record: sort_key(record[1]))
+    return Kind(label, [name for pk, name in ordered if not pk], [name for pk, name in ordered if pk])
+
+
+Remarks = dict[str, Callable[[Row], object]]
+
+
+def _remarks(rows: Sequence[Row], remarks: Remarks) -> Iterator[str]:
+    for sentence, applies in remarks.items():
+        if lines := [row.line for row in rows if applies(row)]:
+            which = "every entry" if len(lines) == len(rows) > 1 else _name_lines(lines)
+            yield sentence.format(which)
+
+
+def _name_lines(lines: Sequence[int]) -> str:
+    named = ", ".join(map(str, lines[:LINES_NAMED]))
+    more = f" and {len(lines) - LINES_NAMED:,} more" if len(lines) > LINES_NAMED else ""
+    return f"{'line' if len(lines) == 1 else 'lines'} {named}{more}"
+
+
+def _warnings(firm: Firm, plan: Plan) -> Remarks:
+    matches, days = plan.matches, days_of(plan.new_rows.values())
+    member_ids = [member.pk for member in matches.members.values() if member.pk]
+    project_ids = [project.pk for project in matches.projects.values() if project.pk]
+    busy = queries.days_with_time(firm, member_ids, project_ids, days) if days else set()
+    return {
+        "For {}, Invup already has time for the same person, project and day. A row that was edited "
+        "since an earlier import counts as a new one.": lambda row: (
+            busy and (matches.member(row).pk, matches.project(row).pk, row.date) in busy
+        ),
+        "For {}, the file's amount is not the hours times the rate. Invup goes by hours and rate.": (
+            _amount_differs
+        ),
+        "For {}, the file's currency is not the project's. The entry keeps the file's.": lambda row: (
+            matches.currency(row) != matches.project(row).currency
+        ),
+        "For {}, the time is billable at a rate of 0, and is locked at that.": lambda row: (
+            row.billable and row.rate == 0
+        ),
+        "For {}, the duration is more than 24 hours.": lambda row: row.seconds > MAX_SECONDS,
+    }
+
+
+def _amount_differs(row: Row) -> bool:
+    if not row.billable or row.amount is None:
+        return False
+    rate = row.rate or ZERO
+    # Files round hours to a hundredth, and amounts to the currency's unit at worst.
+    return abs(rate * _billed_time(row) / 3600 - row.amount) > rate / 100 + 1
+
+
+def _notes(firm: Firm, plan: Plan) -> Remarks:
+    waits = (
+        "waits for approval" if firm.approvals_required else "can be billed, as the firm needs no approval"
+    )
+    return {
+        "Already invoiced, and so never offered for billing: {}.": lambda row: row.invoiced,
+        f"Not approved: {{}}. This time {waits}.": lambda row: not row.approved,
+        "No rate in the file, so Invup's own rates apply: {}.": lambda row: row.billable and row.rate is None,
+        f"A cost rate of {formats.money(ZERO, firm.currency)}, which is kept: {{}}.": lambda row: (
+            plan.keeps_costs and row.cost_rate == 0
+        ),
+        f"No project, so filed under “{NO_PROJECT}”: {{}}.": lambda row: not row.project,
+    }
+
+
+def _file_notes(plan: Plan) -> Iterator[str]:
+    if plan.invoiced_since:
+        entries = count_of(len(plan.invoiced_since), "entry", "entries")
+        yield f"Imported before and invoiced since, so no longer offered for billing: {entries}."
+    if plan.reading.skipped_lines:
+        yield f"Left out, as a total or a remark: {_name_lines(plan.reading.skipped_lines)}."
