@@ -45,6 +45,13 @@ def guess_region(accept_language: str) -> dict[str, str]:
     return {"locale": locale, "currency": get_territory_currencies(locale[-2:])[0], "time_zone": "UTC"}
 
 
+def keep_choice(form: forms.Form, name: str) -> None:
+    """Offer a saved value that the list leaves out, or saving the form would replace it with the first."""
+    field, value = form.fields[name], form.initial[name]
+    if isinstance(field, forms.ChoiceField) and not field.valid_value(value):
+        field.choices = [(value, value), *field.widget.choices]
+
+
 class SettingsForm(forms.Form):
     def __init__(self, data: Any, *, firm: Firm) -> None:
         super().__init__(data, initial={name: getattr(firm, name) for name in self.base_fields})
@@ -56,6 +63,8 @@ class FirmForm(SettingsForm, NewFirmForm):
         self.fields.update(forms.fields_for_model(Firm, PARTY_FIELDS))
         self.fields["country"] = choice_picker(country_choices, empty="Not set")
         self.initial.update({name: getattr(firm, name) for name in PARTY_FIELDS})
+        keep_choice(self, "currency")
+        keep_choice(self, "time_zone")
         if firm.currency_is_fixed:
             self.fields["currency"] = forms.CharField(
                 label="Home currency",

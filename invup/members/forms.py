@@ -4,6 +4,7 @@ from django import forms
 from django.conf import settings
 
 from invup.columns import NAME_LENGTH
+from invup.firms.forms import keep_choice
 from invup.firms.models import Member
 from invup.roles import Role, permission_to_manage
 from invup.web.fields import choice_picker, time_zone_choices
@@ -45,6 +46,7 @@ class EditMemberForm(MemberForm):
         super().__init__(
             data, actor=actor, initial={name: getattr(member, name) for name in self.base_fields}
         )
+        keep_choice(self, "time_zone")
         if member.user_id:
             self.fields["email"].help_text = "Changing it does not change how they sign in."
 

@@ -74,6 +74,11 @@ def test_the_home_currency_is_fixed_by_the_first_entry(as_, firm, admin, project
     assert Firm.objects.values_list("name", "currency").get() == ("Renamed", "USD")
 
 
+def test_a_time_zone_that_the_list_leaves_out_stays_selected(as_, firm, admin):
+    update_firm(actor=admin, time_zone="Etc/GMT+5")
+    assert '<option value="Etc/GMT+5" selected>' in as_(admin).get(firm.url("settings:firm")).text
+
+
 def test_the_service_checks_what_no_form_has(admin, accountant):
     bad = {"name": "\0", "currency": "usd", "locale": "xx", "country": "XX", "rate_lock_policy": "later"}
     for name, value in bad.items():
