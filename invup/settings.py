@@ -160,3 +160,6 @@ STATIC_URL = "/static/" if DEBUG else f"/static/{assets.fingerprint(ASSET_DIR / 
 STATICFILES_DIRS = [ASSET_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0 if DEBUG else 365 * 24 * 60 * 60
+
+# A project page posts an input for each member of each of its services.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000

@@ -38,7 +38,7 @@ def load_roster(firm: Firm, project_ids: Collection[int] | None = None) -> Roste
     offered = ProjectService.objects.filter(firm=firm, project__uses_services=True, **which)
     for project_id, service_id in offered.values_list("project", "service"):
         services[project_id].add(service_id)
-    assigned = defaultdict(set)
+    assigned: dict[tuple[int, int | None], set[int]] = defaultdict(set)
     rows = Assignment.objects.filter(firm=firm, **which).values_list("project", "service", "member")
     for project_id, assigned_service_id, member_id in rows:
         if assigned_service_id is None or assigned_service_id in services.get(project_id, ()):

@@ -114,6 +114,11 @@ class RateBook:
         """Resolve over chosen levels only: what an empty input inherits, for one."""
         return _first_in_force(self._candidates(scope, levels, kind, currency), day)
 
+    def history(self, scope: Scope, kind: Kind, currency: str) -> list[RateRow]:
+        """The rows that set this one rate, latest first day first."""
+        rows = self._rows_by_scope.get(scope, [])
+        return [row for row in rows if row.currency == currency and getattr(row, kind) is not None]
+
     def explain_bill_rate(self, work: Work) -> list[Step]:
         steps = []
         if work.service_id in self.non_billable_service_ids:

@@ -25,6 +25,11 @@ class Source(StrEnum):
     def label(self) -> str:
         return _LABELS[self]
 
+    @property
+    def cost_label(self) -> str:
+        """The level's name in the cost chain."""
+        return "Member cost" if self is Source.MEMBER else self.label.replace("rate", "cost")
+
 
 _LABELS = {
     Source.NON_BILLABLE: "Non-billable",

@@ -29,7 +29,9 @@ class Project(Named, FirmModel):
     client = FirmKey(Client, null=True, blank=True, related_name="projects")
     currency = models.CharField(max_length=3)
     uses_services = models.BooleanField(default=False)
-    services = models.ManyToManyField(Service, through="ProjectService", related_name="projects")
+    services: "models.ManyToManyField[Service, ProjectService]" = models.ManyToManyField(
+        Service, through="ProjectService", related_name="projects"
+    )
     archived = models.BooleanField(default=False)
 
     class Meta:
@@ -120,9 +122,12 @@ class Rate(FirmModel):
         return self.scope.level
 
     @property
+    def names(self) -> list[str]:
+        """Of what it applies to. Load those along with the rate."""
+        return [part.name for part in (self.client, self.project, self.service, self.member) if part]
+
+    @property
     def title(self) -> str:
-        """As in "project member rate of Audit, Ada (USD)". Load the rate's parts along with it."""
-        parts = ", ".join(
-            part.name for part in (self.client, self.project, self.service, self.member) if part
-        )
-        return f"{self.level.label.lower()}{parts and f' of {parts}'} ({self.currency})"
+        """As in "project member rate of Audit, Ada (USD)"."""
+        names = ", ".join(self.names)
+        return f"{self.level.label.lower()}{names and f' of {names}'} ({self.currency})"

@@ -1,3 +1,9 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import include, path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+urlpatterns = [
+    path("clients/", include("rates.clients.urls")),
+    path("projects/", include("rates.projects.urls")),
+    path("services/", include("rates.catalog.urls")),
+    path("rates/", include("rates.matrix.urls")),
+    path("members/", include("rates.standing.urls")),
+]

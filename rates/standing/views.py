@@ -1,0 +1,45 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django_htmx.http import trigger_client_event
+
+from invup.firms.queries import members_of
+from invup.models import Member
+from invup.roles import Permission
+from invup.web.views import FORM, PAGE_SIZE, FirmRequest, done, firm_view, posted
+from rates.chain import Source
+from rates.matrix.queries import lines_of, narrowed, rates_of
+from rates.sheets.views import sheet_page
+from rates.standing.forms import StandingSheet
+
+PANEL = "rates/member.html#panel"
+
+
+@firm_view(Permission.SET_RATES, FORM)
+def firm_rate(request: FirmRequest) -> HttpResponse:
+    sheet = StandingSheet(posted(request), actor=request.member, today=request.today)
+    back = request.firm.url("rates:list")
+    return sheet_page(
+        request, sheet, "rates/firm.html", {}, saved=lambda: done(request, back, "Firm rate saved.")
+    )
+
+
+@firm_view(Permission.SET_RATES, FORM)
+def member_panel(request: FirmRequest, member_id: int) -> HttpResponse:
+    member = members_of(request.member).get(pk=member_id)
+
+    def sheet(data: Any) -> StandingSheet:
+        return StandingSheet(data, actor=request.member, today=request.today, member=member)
+
+    def redrawn() -> HttpResponse:
+        response = render(request, PANEL, {"form": sheet(None), **_history(request, member)})
+        return trigger_client_event(response, "toast", {"message": "Rates saved.", "level": "success"})
+
+    template, saved = (PANEL, redrawn) if request.htmx else ("rates/member.html", None)
+    return sheet_page(request, sheet(posted(request)), template, _history(request, member), saved=saved)
+
+
+def _history(request: FirmRequest, member: Member) -> dict[str, Any]:
+    rates = narrowed(rates_of(request.member), {"member": member, "level": Source.MEMBER})
+    return {"member": member, "lines": lines_of(request.member, list(rates[:PAGE_SIZE]), request.today)}
