@@ -8,7 +8,8 @@ from decimal import Decimal
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Min, QuerySet, Sum
+from django.db.models import Count, Func, IntegerField, Min, QuerySet, Sum
+from django.db.models.expressions import RawSQL
 
 from invup.models import Firm
 from invup.money import ZERO, exact_value, round_money, value_of
@@ -71,6 +72,15 @@ class PricedGroup(NamedTuple):
     first_date: date
 
 
+def _rate_era(firm: Firm) -> Func:
+    """Numbers the spans of days in which no rate of the firm starts or ends."""
+    changes = """ARRAY(
+        SELECT DISTINCT day FROM rates_rate, unnest(ARRAY[effective_from, effective_to + 1]) AS day
+        WHERE firm_id = %s AND day IS NOT NULL ORDER BY day
+    )"""
+    return Func("date", RawSQL(changes, [firm.pk]), function="width_bucket", output_field=IntegerField())
+
+
 def priced_groups(firm: Firm, entries: QuerySet[Entry], *key: str) -> Iterator[PricedGroup]:
     """Sum in SQL, then price the sums. `key` names further columns to keep apart."""
 
@@ -95,13 +105,15 @@ def priced_groups(firm: Firm, entries: QuerySet[Entry], *key: str) -> Iterator[P
     for row in sums(entries.filter(locked_rate__isnull=False), "currency", "locked_rate", "locked_source"):
         yield priced(row, row["locked_rate"], Source(row["locked_source"]))
 
-    if unlocked := sums(entries.filter(locked_rate=None), *Work._fields):
+    # Any day of an era gives the same rate, and there are far fewer eras than days.
+    by_era = entries.filter(locked_rate=None).annotate(era=_rate_era(firm))
+    if unlocked := sums(by_era, "member_id", "project_id", "service_id", "currency", "era"):
         book = load_rate_book(
             firm,
             member_ids={row["member_id"] for row in unlocked},
             project_ids={row["project_id"] for row in unlocked},
         )
-        work_of = itemgetter(*Work._fields)
+        work_of = itemgetter("member_id", "project_id", "service_id", "first", "currency")
         for row in unlocked:
             yield priced(row, *book.bill_rate(Work(*work_of(row))))
 

@@ -42,6 +42,18 @@ def test_each_currency_has_its_own_total_of_billable_time(firm, staff, project, 
     assert total.endswith("5.00 h billable 6:00 6.00 h 200.00 EUR 0.00 GBP 300.00 USD 1 with no rate")
 
 
+def test_a_total_follows_rates_that_start_and_end_within_it(firm, staff, project, as_):
+    factories.rate(firm, 100)
+    factories.rate(firm, 80, effective_from=date(2026, 6, 1), effective_to=date(2026, 6, 30))
+    for month, day in [(5, 30), (5, 31), (6, 1), (6, 30), (7, 1), (7, 2)]:
+        factories.entry(staff, project, date=date(2026, month, day))
+
+    page = as_(staff).get(firm.url("time:list"), ALL_TIME)
+
+    assert [row.price.amount for row in rows_of(page)] == [100, 100, 80, 80, 100, 100]
+    assert text_of(page, "tfoot").endswith(" 560.00 USD")
+
+
 def test_filters(firm, admin, staff, project, as_):
     free, was_free = (factories.service(firm, billable=False) for _ in range(2))
     was_paid = factories.service(firm)
@@ -146,8 +158,8 @@ def test_query_counts(firm, admin, as_, size, django_assert_num_queries):
     browser = as_(admin)
 
     for count, url in [
-        (40, firm.url("time:list", **ALL_TIME)),
-        (16, firm.url("time:entry", entry.pk)),
+        (38, firm.url("time:list", **ALL_TIME)),
+        (17, firm.url("time:entry", entry.pk)),
         (22, firm.url("time:edit", entry.pk)),
     ]:
         with django_assert_num_queries(count):
