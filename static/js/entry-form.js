@@ -24,7 +24,7 @@ document.addEventListener("htmx:load", ({ target }) => {
   const form = target.closest("[data-entry-form]") ?? target.querySelector("[data-entry-form]");
   if (!form || !target.querySelector("[name=project]")) return;
   narrowServices(form);
-  if (target !== form) return;
+  if (!target.contains(form)) return;
   // Pickers are built in a microtask that is already queued.
   queueMicrotask(() => {
     const first = form.querySelector("input[aria-invalid=true]") ?? form.querySelector("[autofocus]");

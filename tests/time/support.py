@@ -23,7 +23,7 @@ def rows_of(response):
     return [row for day in response.context.get("days") or [] for row in day.rows]
 
 
-def typed(project, **fields):
+def typed(project, /, **fields):
     return {"project": project.pk, "date": DAY, "seconds": "1:00", "billable": "on", **fields}
 
 

@@ -61,7 +61,7 @@ def test_an_admin_logs_for_another_from_that_members_projects(firm, admin, staff
     assign(staff, project)
     factories.rate(firm, 95, member=staff)
     browser = as_(admin)
-    assert "Audit" not in browser.get(firm.url("time:log")).text
+    assert "Audit" not in browser.get(firm.url("time:log"), headers=HTMX).text
 
     preview = browser.get(firm.url("time:preview"), typed(project, member=staff.pk, listed_for=admin.pk))
     browser.post(firm.url("time:log"), typed(project, member=staff.pk))
