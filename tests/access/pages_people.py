@@ -31,6 +31,7 @@ def person(world):
 
 
 PAGES = [
+    Page("healthz", VISITOR),
     Page("start", ACCOUNT),
     Page("account_login", VISITOR),
     Page("account_logout", VISITOR),
