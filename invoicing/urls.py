@@ -3,4 +3,6 @@ from django.urls import include, path
 urlpatterns = [
     path("bill/", include("invoicing.wizard.urls")),
     path("invoices/", include("invoicing.invoices.urls")),
+    path("invoices/<int:invoice_id>/credit/", include("invoicing.credits.urls")),
+    path("", include("invoicing.setup.urls")),
 ]

@@ -1,9 +1,10 @@
 """Exact arithmetic on money and time."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
+from itertools import accumulate, pairwise
 
 from babel.numbers import get_currency_precision, list_currencies
 
@@ -49,6 +50,19 @@ def value_of(seconds: int, rate: Decimal, currency: str) -> Decimal:
 
 def multiply(quantity: Decimal, unit_price: Decimal, currency: str) -> Decimal:
     return round_money(Fraction(quantity) * Fraction(unit_price), currency)
+
+
+def percent_of(amount: Decimal, percent: Decimal, currency: str) -> Decimal:
+    return round_money(Fraction(amount) * Fraction(percent) / 100, currency)
+
+
+def share_out(amount: Decimal, weights: Sequence[Decimal | Fraction], currency: str) -> list[Decimal]:
+    """Split in proportion. The running sum is what is rounded, so the shares add up to the amount."""
+    if not amount:
+        return [ZERO] * len(weights)
+    running = [Fraction(), *accumulate(map(Fraction, weights))]
+    reached = [round_money(Fraction(amount) * weight / running[-1], currency) for weight in running]
+    return [after - before for before, after in pairwise(reached)]
 
 
 def trim(value: Decimal, at_least: int) -> Decimal:

@@ -6,9 +6,18 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from invoicing.invoices import drafts, queries, services
-from invoicing.invoices.forms import DetailsForm, IssueForm, LineForm, ReleaseForm, VoidForm
+from invoicing.invoices.forms import (
+    DetailsForm,
+    FiguresForm,
+    IssueForm,
+    LineForm,
+    NewInvoiceForm,
+    ReleaseForm,
+    VoidForm,
+)
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.views import summary_of
+from invup.names import count_of
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 
@@ -27,20 +36,35 @@ def dialog(request: FirmRequest, invoice: Invoice, template: str = "dialog", **c
 
 
 @firm_view(Permission.INVOICE, FORM)
+def create_empty(request: FirmRequest) -> HttpResponse:
+    form = NewInvoiceForm(posted(request), actor=request.member)
+    if form.is_valid():
+        client, currency = form.cleaned_data["client"], form.cleaned_data["currency"]
+        return back_to(
+            request, drafts.create_empty_draft(actor=request.member, client_id=client.pk, currency=currency)
+        )
+    context = {"form": form, "title": "Invoice without time", "action": "Create draft"}
+    return render_form(
+        request, "invoices/dialog.html", context | {"cancel_url": request.firm.url("invoices:list")}
+    )
+
+
+@firm_view(Permission.INVOICE, FORM)
 def edit_details(request: FirmRequest, invoice_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
-    form = DetailsForm(posted(request), initial=vars(invoice))
+    in_use = {line.tax_ids for line in invoice.lines.only("invoice", "tax1", "tax2")}
+    form = DetailsForm(posted(request), actor=request.member, invoice=invoice, in_use=in_use)
     if form.is_valid():
         with refusals_on(form):
             drafts.edit_draft(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
             return back_to(request, invoice)
-    return dialog(request, invoice, form=form, title="Invoice details", action="Save")
+    return dialog(request, invoice, form=form, title="Taxes, discount and details", action="Save")
 
 
 @firm_view(Permission.INVOICE, FORM)
 def add_line(request: FirmRequest, invoice_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
-    form = LineForm(posted(request))
+    form = LineForm(posted(request), actor=request.member, tax_ids=queries.usual_tax_ids(invoice), initial={})
     if form.is_valid():
         with refusals_on(form):
             drafts.add_line(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
@@ -52,8 +76,12 @@ def add_line(request: FirmRequest, invoice_id: int) -> HttpResponse:
 def edit_line(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
     line = invoice.lines.get(pk=line_id)
-    form = LineForm(posted(request), initial=vars(line))
     in_place = request.htmx.trigger == f"line-{line_id}"
+    form = (
+        FiguresForm(request.POST)
+        if in_place
+        else LineForm(posted(request), actor=request.member, tax_ids=line.tax_ids, initial=vars(line))
+    )
     if form.is_valid():
         with refusals_on(form):
             line = drafts.edit_line(
@@ -100,6 +128,7 @@ def delete_draft(request: FirmRequest, invoice_id: int) -> HttpResponse:
 def issue(request: FirmRequest, invoice_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
     form = IssueForm(posted(request), initial={"issued_on": request.today})
+    form.fields["due_on"].help_text = f"If empty, {count_of(invoice.terms_days, 'day')} later."
     if form.is_valid():
         with refusals_on(form):
             invoice = services.issue_invoice(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)

@@ -1,7 +1,8 @@
 """Services that change a draft."""
 
+from collections.abc import Collection
 from decimal import Decimal
-from typing import TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 from django.db import transaction
 from django.db.models import Max, QuerySet
@@ -9,55 +10,109 @@ from django.db.models import Max, QuerySet
 from invoicing.invoices import queries
 from invoicing.invoices.links import release_links
 from invoicing.invoices.models import Invoice, Line, Link
-from invoicing.invoices.totals import check_amount, update_totals
+from invoicing.invoices.totals import check_amount, check_payable, update_totals
+from invoicing.setup.queries import Terms, as_columns, chosen_taxes, terms_for
 from invoicing.wizard.lines import Unit
 from invup import formats
 from invup.audit.models import Area
 from invup.audit.services import assign, record
-from invup.models import Member
-from invup.money import multiply
+from invup.models import Firm, Member
+from invup.money import known_currencies, multiply
 from invup.names import count_of
-from invup.refusals import Refusal
+from invup.refusals import Invalid, Refusal
+from invup.roles import Permission
+from invup.validation import cleaned
+from rates.models import Client
+from rates.queries import clients_of
 
 
 class DraftChanges(TypedDict, total=False):
+    reference: str
     notes: str
+    terms_days: int
+    with_appendix: bool
+    discount_percent: Decimal | None
+    fixed_discount: Decimal | None
 
 
 class LineChanges(TypedDict, total=False):
     name: str
     quantity: Decimal
+    unit: str
     unit_price: Decimal
 
 
 def lock_draft(actor: Member, invoice_id: int) -> Invoice:
     invoice = queries.lock_invoice(actor, invoice_id)
     if not invoice.is_draft:
-        raise Refusal(f"{invoice} has been issued, so it is no longer a draft. Void it to start again.")
+        raise Refusal(f"{invoice} has been issued, so it is no longer a draft. Void or credit it instead.")
+    return invoice
+
+
+def start_draft(firm: Firm, client: Client, terms: Terms, **fields: Any) -> Invoice:
+    return Invoice.objects.create(
+        firm=firm,
+        client=client,
+        terms_days=terms.terms_days,
+        reference=terms.reference,
+        notes=terms.settings.notes,
+        with_appendix=terms.settings.with_appendix,
+        **fields,
+    )
+
+
+@transaction.atomic
+def create_empty_draft(*, actor: Member, client_id: int, currency: str | None = None) -> Invoice:
+    """For an invoice of manual lines only."""
+    actor.require(Permission.INVOICE)
+    client = clients_of(actor).get(pk=client_id)
+    values = cleaned(Invoice, {"currency": currency or client.currency}, currency=known_currencies())
+    invoice = start_draft(actor.firm, client, terms_for(actor.firm, client), **values)
+    record(actor, Area.INVOICE, f"Created {invoice} for {client}", invoice)
     return invoice
 
 
 @transaction.atomic
-def edit_draft(*, actor: Member, invoice_id: int, **values: Unpack[DraftChanges]) -> Invoice:
+def edit_draft(
+    *, actor: Member, invoice_id: int, tax_ids: Collection[int] | None = None, **values: Unpack[DraftChanges]
+) -> Invoice:
+    """`tax_ids` replaces the taxes of every line."""
     invoice = lock_draft(actor, invoice_id)
-    if changes := assign(invoice, values):
+    changes = assign(invoice, cleaned(Invoice, values))
+    _check_discount(invoice, is_new="fixed discount" in changes)
+    if tax_ids is not None:
+        before = list(invoice.taxes.all())
+        taxes = chosen_taxes(actor, tax_ids, keeping=[tax.tax_id for tax in before])
+        columns = as_columns(taxes)
+        if invoice.lines.exclude(**columns).update(**columns):
+            changes["taxes"] = (", ".join(tax.label for tax in before), ", ".join(map(str, taxes)))
+    if changes:
         invoice.save()
         update_totals(invoice)
-        record(actor, Area.INVOICE, f"Changed the details of {invoice}", invoice, changes)
+        record(actor, Area.INVOICE, f"Changed the {', '.join(changes)} of {invoice}", invoice, changes)
     return invoice
 
 
 @transaction.atomic
-def add_line(*, actor: Member, invoice_id: int, name: str, quantity: Decimal, unit_price: Decimal) -> Line:
+def add_line(
+    *,
+    actor: Member,
+    invoice_id: int,
+    name: str,
+    quantity: Decimal,
+    unit_price: Decimal,
+    unit: str = Unit.PIECE,
+    tax_ids: Collection[int] | None = None,
+) -> Line:
+    """Without `tax_ids`, the line is taxed as the one before it, or else as the client is by default."""
     invoice = lock_draft(actor, invoice_id)
+    usual = queries.usual_tax_ids(invoice)
     line = Line(
         firm=actor.firm,
         invoice=invoice,
         position=invoice.lines.aggregate(last=Max("position", default=0))["last"] + 1,
-        name=name,
-        quantity=quantity,
-        unit=Unit.PIECE,
-        unit_price=unit_price,
+        **cleaned(Line, {"name": name, "quantity": quantity, "unit": unit, "unit_price": unit_price}),
+        **as_columns(chosen_taxes(actor, usual if tax_ids is None else tax_ids, keeping=usual)),
     )
     _save_line(line)
     record(actor, Area.INVOICE, f"Added {_describe(line)} to {invoice}", invoice)
@@ -65,14 +120,24 @@ def add_line(*, actor: Member, invoice_id: int, name: str, quantity: Decimal, un
 
 
 @transaction.atomic
-def edit_line(*, actor: Member, invoice_id: int, line_id: int, **values: Unpack[LineChanges]) -> Line:
+def edit_line(
+    *,
+    actor: Member,
+    invoice_id: int,
+    line_id: int,
+    tax_ids: Collection[int] | None = None,
+    **values: Unpack[LineChanges],
+) -> Line:
     """The line's links stay as they are: they say what the time was worth."""
     invoice = lock_draft(actor, invoice_id)
     line = invoice.lines.get(pk=line_id)
     before = _describe(line)
-    if changes := assign(line, values):
+    taxes = {} if tax_ids is None else as_columns(chosen_taxes(actor, tax_ids, keeping=line.tax_ids))
+    if changes := assign(line, cleaned(Line, values) | taxes):
         _save_line(line)
-        record(actor, Area.INVOICE, f"Changed {before} to {_describe(line)} on {invoice}", invoice, changes)
+        what = f"the {', '.join(changes)} of {before}"
+        what = what if _describe(line) == before else f"{before} to {_describe(line)}"
+        record(actor, Area.INVOICE, f"Changed {what} on {invoice}", invoice, changes)
     return line
 
 
@@ -93,7 +158,8 @@ def delete_draft(*, actor: Member, invoice_id: int, unlock: bool = False) -> Non
     total = formats.money(invoice.total, invoice.currency)
     record(actor, Area.INVOICE, f"Deleted {invoice} for {invoice.client}: {total}", invoice)
     release(actor, invoice, queries.links_of(invoice), unlock=unlock)
-    # Lines first: their trigger looks at the invoice.
+    # Its parts first: their trigger looks at the invoice.
+    invoice.taxes.all().delete()
     invoice.lines.all().delete()
     invoice.delete()
 
@@ -106,7 +172,22 @@ def release(actor: Member, invoice: Invoice, links: QuerySet[Link], *, unlock: b
             record(actor, Area.LOCK, f"Unlocked the rate of {entries} released from {invoice}", invoice)
 
 
+def _check_discount(invoice: Invoice, *, is_new: bool) -> None:
+    percent, fixed = invoice.discount_percent, invoice.fixed_discount
+    if percent and fixed:
+        raise Invalid("Give the discount as a percentage or as an amount, not both.", field="fixed_discount")
+    if percent and not 0 < percent <= 100:
+        raise Invalid("A discount is from 0% to 100%.", field="discount_percent")
+    if fixed and is_new:
+        check_payable(fixed, invoice.currency, "fixed_discount")
+        if fixed > invoice.subtotal:
+            subtotal = formats.money(invoice.subtotal, invoice.currency)
+            raise Invalid(f"The discount cannot be more than the lines, {subtotal}.", field="fixed_discount")
+
+
 def _save_line(line: Line) -> None:
+    if line.quantity < 0:
+        raise Invalid("A quantity cannot be negative. For a deduction, make the price so.", field="quantity")
     line.amount = multiply(line.quantity, line.unit_price, line.invoice.currency)
     check_amount(line.amount)
     line.save()

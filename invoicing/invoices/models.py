@@ -1,12 +1,15 @@
 from decimal import Decimal
+from typing import Any
 
+from django.core.validators import MaxValueValidator
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 
 from invoicing.invoices import triggers
-from invoicing.invoices.parties import PartyDetails
+from invoicing.setup.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES, Tax, Taxed, TaxTerms
 from invoicing.wizard.lines import MAX_QUANTITY_PLACES, Unit
+from invup.columns import NAME_LENGTH
 from invup.money import RATE_PLACES, ZERO, value_of
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.chain import Source
@@ -16,7 +19,7 @@ from timeentries.models import Entry
 AMOUNT_DIGITS = 20
 MAX_AMOUNT = Decimal(10**13)
 LINE_NAME_LENGTH = 500
-NOTES_LENGTH = 5000
+AMOUNT: dict[str, Any] = {"max_digits": AMOUNT_DIGITS, "decimal_places": RATE_PLACES}
 
 
 class Status(models.TextChoices):
@@ -25,18 +28,41 @@ class Status(models.TextChoices):
     VOID = "void"
 
 
+class Kind(models.TextChoices):
+    INVOICE = "invoice", "Invoice"
+    CREDIT_NOTE = "credit_note", "Credit note"
+
+
 class NumberSeries(FirmModel):
     """A locked row, unlike a sequence, gives its number back on rollback."""
 
+    kind = models.CharField(max_length=20, choices=Kind)
+    stem = models.CharField(max_length=30, blank=True)
+    first_number = models.PositiveIntegerField(default=1)
     next_number = models.PositiveIntegerField(default=1)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["firm"], name="series_one_per_firm")]
+        verbose_name_plural = "number series"
+        constraints = [models.UniqueConstraint(fields=["firm", "kind", "stem"], name="series_one_per_stem")]
+
+    @property
+    def upcoming(self) -> str:
+        return f"{self.stem}{self.next_number:04}"
+
+    @property
+    def is_used(self) -> bool:
+        return self.next_number > self.first_number
 
 
 class Invoice(FirmModel):
+    """An invoice or a credit note. A credit note's figures are positive, as they are printed."""
+
+    kind = models.CharField(max_length=20, choices=Kind, default=Kind.INVOICE)
+    corrects = FirmKey("self", null=True, blank=True, related_name="credit_notes")
     client = FirmKey(Client, related_name="invoices")
     status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT)
+    series = FirmKey(NumberSeries, null=True, blank=True, related_name="invoices")
+    sequence = models.PositiveIntegerField(null=True, blank=True)
     number = models.CharField(max_length=50, blank=True)
     currency = models.CharField(max_length=3)
     created_at = models.DateTimeField(default=timezone.now)
@@ -46,13 +72,27 @@ class Invoice(FirmModel):
     period_start = models.DateField(null=True, blank=True)
     period_end = models.DateField(null=True, blank=True)
     issued_on = models.DateField(null=True, blank=True)
+    terms_days = models.PositiveSmallIntegerField(
+        "days to pay", default=0, validators=[MaxValueValidator(MAX_TERMS_DAYS)]
+    )
     due_on = models.DateField(null=True, blank=True)
+    reference = models.CharField("purchase order", max_length=100, blank=True)
     notes = models.TextField(blank=True, max_length=NOTES_LENGTH)
-    # Copied at issue.
-    seller = models.JSONField(default=dict, blank=True)
-    buyer = models.JSONField(default=dict, blank=True)
-    subtotal = models.DecimalField(max_digits=AMOUNT_DIGITS, decimal_places=RATE_PLACES, default=ZERO)
-    total = models.DecimalField(max_digits=AMOUNT_DIGITS, decimal_places=RATE_PLACES, default=ZERO)
+    with_appendix = models.BooleanField("time appendix", default=False)
+    # Copied at issue. Read it with `letterhead_of`.
+    letterhead = models.JSONField(default=dict, blank=True)
+
+    # What was asked for: at most one of the two.
+    discount_percent = models.DecimalField(max_digits=7, decimal_places=PERCENT_PLACES, null=True, blank=True)
+    fixed_discount = models.DecimalField(null=True, blank=True, **AMOUNT)
+    subtotal = models.DecimalField(default=ZERO, **AMOUNT)
+    discount = models.DecimalField(default=ZERO, **AMOUNT)
+    tax_total = models.DecimalField(default=ZERO, **AMOUNT)
+    total = models.DecimalField(default=ZERO, **AMOUNT)
+
+    # The sums of its payments and of its credit notes, kept here so that constraints can hold them.
+    paid = models.DecimalField(default=ZERO, **AMOUNT)
+    credited = models.DecimalField(default=ZERO, **AMOUNT)
     voided_on = models.DateField(null=True, blank=True)
     void_reason = models.CharField(max_length=500, blank=True)
 
@@ -68,39 +108,82 @@ class Invoice(FirmModel):
                 | (Q(status__in=[Status.ISSUED, Status.VOID], issued_on__isnull=False) & ~Q(number="")),
                 name="invoice_is_numbered_when_issued",
             ),
+            models.CheckConstraint(
+                condition=Q(kind=Kind.INVOICE, corrects=None)
+                | Q(kind=Kind.CREDIT_NOTE, corrects__isnull=False),
+                name="credit_note_names_its_invoice",
+            ),
+            models.CheckConstraint(
+                condition=Q(paid=0, credited=0)
+                | Q(kind=Kind.INVOICE, status=Status.ISSUED)
+                & Q(paid__gte=0, paid__lte=F("total"), credited__gte=0, credited__lte=F("total")),
+                name="payments_and_credits_fit_the_invoice",
+            ),
         ]
         triggers = triggers.INVOICE
 
     def __str__(self) -> str:
-        return f"Invoice {self.number}" if self.number else f"Draft #{self.pk}"
+        return f"{self.get_kind_display()} {self.number}" if self.number else f"Draft #{self.pk}"
 
     @property
     def is_draft(self) -> bool:
         return self.status == Status.DRAFT
 
     @property
-    def seller_details(self) -> PartyDetails:
-        return PartyDetails.of(self.firm) if self.is_draft else PartyDetails(**self.seller)
+    def is_credit_note(self) -> bool:
+        return self.kind == Kind.CREDIT_NOTE
 
     @property
-    def buyer_details(self) -> PartyDetails:
-        return PartyDetails.of(self.client) if self.is_draft else PartyDetails(**self.buyer)
+    def is_standing(self) -> bool:
+        """An issued invoice that is not void: the only kind that is paid or credited."""
+        return self.status == Status.ISSUED and not self.is_credit_note
+
+    @property
+    def signed_total(self) -> Decimal:
+        return -self.total if self.is_credit_note else self.total
+
+    @property
+    def balance(self) -> Decimal:
+        """What the client owes. Below zero, a refund is due."""
+        return self.total - self.paid - self.credited if self.is_standing else ZERO
 
 
-class Line(FirmModel):
+class InvoiceTax(TaxTerms, FirmModel):
+    """A tax as one invoice charges it."""
+
+    invoice = FirmKey(Invoice, models.CASCADE, related_name="taxes")
+    tax = FirmKey(Tax, related_name="+")
+    name = models.CharField(max_length=NAME_LENGTH)
+    base = models.DecimalField(**AMOUNT)
+    amount = models.DecimalField(**AMOUNT)
+
+    class Meta:
+        verbose_name_plural = "invoice taxes"
+        ordering = ["tax_id"]
+        constraints = [
+            models.UniqueConstraint(fields=["firm", "invoice", "tax"], name="tax_once_per_invoice")
+        ]
+        triggers = [triggers.part_of_invoice()]
+
+
+class Line(Taxed, FirmModel):
     invoice = FirmKey(Invoice, models.CASCADE, related_name="lines")
     position = models.PositiveIntegerField()
     name = models.CharField(max_length=LINE_NAME_LENGTH)
     quantity = models.DecimalField(max_digits=AMOUNT_DIGITS, decimal_places=MAX_QUANTITY_PLACES)
     unit = models.CharField(max_length=10, choices=[(unit.value, unit.value) for unit in Unit])
-    unit_price = models.DecimalField(max_digits=AMOUNT_DIGITS, decimal_places=RATE_PLACES)
-    amount = models.DecimalField(max_digits=AMOUNT_DIGITS, decimal_places=RATE_PLACES)
+    unit_price = models.DecimalField(**AMOUNT)
+    amount = models.DecimalField(**AMOUNT)
+    # Its part of the invoice's discount.
+    discount = models.DecimalField(default=ZERO, **AMOUNT)
+    # On a credit note, the line that this takes back. Empty when an amount was credited.
+    credits = FirmKey("self", null=True, blank=True, related_name="+")
 
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["firm", "invoice", "position"], name="line_position_once")
         ]
-        triggers = triggers.PART_OF_INVOICE
+        triggers = [triggers.part_of_invoice()]
 
     @property
     def quantity_places(self) -> int:
@@ -127,6 +210,7 @@ class Link(FirmModel):
     currency = models.CharField(max_length=3)
     is_rebill = models.BooleanField(db_default=False)
     released = models.BooleanField(db_default=False)
+    credited_by = FirmKey(Invoice, null=True, blank=True, related_name="+")
 
     class Meta:
         indexes = [

@@ -1,12 +1,15 @@
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Sum
+from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Sum, When
 
-from invoicing.invoices.models import Invoice, Line, Link, Status
+from invoicing.invoices.models import Invoice, Kind, Line, Link, Status
+from invoicing.invoices.states import BALANCE, STANDING, state_on
+from invoicing.setup.queries import terms_for
 from invup.models import Member
-from invup.money import exact_value, round_money
+from invup.money import ZERO, exact_value, round_money
 from invup.roles import Permission
 
 
@@ -14,7 +17,12 @@ def invoices_for(actor: Member) -> QuerySet[Invoice]:
     """Drafts first, then the newest."""
     actor.require(Permission.INVOICE)
     invoices = Invoice.objects.filter(firm=actor.firm).select_related("client", "firm")
-    return invoices.order_by(F("issued_on").desc(nulls_first=True), "-number", "-id")
+    return invoices.order_by(F("issued_on").desc(nulls_first=True), "-sequence", "-id")
+
+
+def invoices_on(actor: Member, today: date) -> QuerySet[Invoice]:
+    """Each with its `state` on that day."""
+    return invoices_for(actor).annotate(state=state_on(today))
 
 
 def lock_invoice(actor: Member, invoice_id: int) -> Invoice:
@@ -24,6 +32,12 @@ def lock_invoice(actor: Member, invoice_id: int) -> Invoice:
 def lines_of(invoice: Invoice) -> QuerySet[Line]:
     """Each with `entry_count`."""
     return invoice.lines.annotate(entry_count=Count("links")).order_by("position")
+
+
+def usual_tax_ids(invoice: Invoice) -> tuple[int, ...]:
+    """What a new line carries."""
+    last = invoice.lines.order_by("position").last()
+    return (last or terms_for(invoice.firm, invoice.client)).tax_ids
 
 
 def links_of(invoice: Invoice) -> QuerySet[Link]:
@@ -57,6 +71,7 @@ def freed_by(links: QuerySet[Link], currency: str) -> LinkedTime:
 
 
 def totals_by_currency(invoices: QuerySet[Invoice]) -> Sequence[dict[str, Any]]:
-    """Void invoices add nothing."""
-    standing = invoices.filter(~Q(status=Status.VOID)).order_by("currency")
-    return list(standing.values("currency").annotate(amount=Sum("total")))
+    """Credit notes count against the total, and void invoices add nothing."""
+    signed = Case(When(kind=Kind.CREDIT_NOTE, then=-F("total")), default="total")
+    standing = invoices.filter(~Q(status=Status.VOID)).order_by("currency").values("currency")
+    return list(standing.annotate(amount=Sum(signed), owed=Sum(BALANCE, filter=STANDING, default=ZERO)))

@@ -1,6 +1,5 @@
 """Issuing and voiding."""
 
-from dataclasses import asdict
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -8,15 +7,16 @@ from django.db import transaction
 
 from invoicing.invoices import queries
 from invoicing.invoices.drafts import lock_draft, release
+from invoicing.invoices.letterhead import Letterhead, letterhead_of
 from invoicing.invoices.models import Invoice, Status
-from invoicing.invoices.numbering import take_next_number
+from invoicing.invoices.numbering import assign_number
+from invoicing.invoices.totals import update_totals
 from invup import formats
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.models import Member
 from invup.refusals import Invalid, Refusal
-
-DEFAULT_TERMS = timedelta(days=30)
+from invup.validation import cleaned
 
 
 @transaction.atomic
@@ -30,8 +30,10 @@ def issue_invoice(
 ) -> Invoice:
     """Number and freeze a draft. With `expected_total`, only if that is still its total."""
     invoice = lock_draft(actor, invoice_id)
+    # A tax may have been changed at the moment that it was put on a line.
+    update_totals(invoice)
     total = formats.money(invoice.total, invoice.currency)
-    due_on = due_on or issued_on + DEFAULT_TERMS
+    due_on = due_on or issued_on + timedelta(invoice.terms_days)
     if due_on < issued_on:
         raise Invalid("The due date cannot be before the invoice's date.", field="due_on")
     if not invoice.lines.exists():
@@ -44,13 +46,17 @@ def issue_invoice(
         raise Refusal(f"The draft has changed, and its total is now {total}. Check it before you issue it.")
 
     draft = str(invoice)
-    invoice.seller, invoice.buyer = asdict(invoice.seller_details), asdict(invoice.buyer_details)
-    invoice.issued_on, invoice.due_on = issued_on, due_on
-    invoice.number = take_next_number(actor.firm)
-    invoice.status = Status.ISSUED
-    invoice.save()
+    invoice.due_on = due_on
+    freeze(invoice, letterhead_of(invoice), issued_on)
     record(actor, Area.INVOICE, f"Issued {draft} as {invoice} to {invoice.client}: {total}", invoice)
     return invoice
+
+
+def freeze(invoice: Invoice, letterhead: Letterhead, issued_on: date) -> None:
+    """The last step of issuing an invoice or a credit note."""
+    assign_number(invoice, issued_on)
+    invoice.letterhead, invoice.issued_on, invoice.status = letterhead.as_json(), issued_on, Status.ISSUED
+    invoice.save()
 
 
 @transaction.atomic
@@ -63,7 +69,14 @@ def void_invoice(
         raise Refusal("A draft has no number to keep. Delete it instead.")
     if invoice.status == Status.VOID:
         raise Refusal(f"{invoice} is already void.")
-    invoice.status, invoice.voided_on, invoice.void_reason = Status.VOID, voided_on, reason
+    if invoice.is_credit_note:
+        raise Refusal("A credit note is final. If too much was credited, issue a new invoice for it.")
+    if invoice.paid:
+        raise Refusal(f"{invoice} has payments, so it cannot be voided. Reverse them, or credit it instead.")
+    if invoice.credit_notes.exists():
+        raise Refusal(f"{invoice} has a credit note, so it cannot be voided. Credit the rest of it instead.")
+    invoice.void_reason = cleaned(Invoice, {"void_reason": reason})["void_reason"]
+    invoice.status, invoice.voided_on = Status.VOID, voided_on
     invoice.save(update_fields=["status", "voided_on", "void_reason"])
     record(actor, Area.INVOICE, f"Voided {invoice}" + (f": {reason}" if reason else ""), invoice)
     release(actor, invoice, queries.links_of(invoice), unlock=unlock)

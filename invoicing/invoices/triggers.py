@@ -3,7 +3,8 @@
 import pgtrigger
 
 # Columns are frozen by default, so that a new one cannot be forgotten.
-_CHANGES_AFTER_ISSUE = "'{status,voided_on,void_reason}'::text[]"
+_CHANGES_AFTER_ISSUE = "'{status,voided_on,void_reason,paid,credited}'::text[]"
+_LINK_CHANGES = "'{released,entry_id,credited_by_id}'::text[]"
 
 
 def _refuse_if(condition: str, message: str) -> pgtrigger.Func:
@@ -46,14 +47,15 @@ INVOICE = [
     )
 ]
 
-PART_OF_INVOICE = [
-    pgtrigger.Trigger(
+
+def part_of_invoice() -> pgtrigger.Trigger:
+    return pgtrigger.Trigger(
         name="frozen_with_its_invoice",
         when=pgtrigger.Before,
         operation=pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete,
         func=_refuse_if(_any_issued("OLD.invoice_id, NEW.invoice_id"), "An issued invoice is frozen"),
     )
-]
+
 
 LINK = [
     _links_of_issued_are_fixed("no_link_added_after_issue", pgtrigger.Insert, "new"),
@@ -63,11 +65,12 @@ LINK = [
         when=pgtrigger.Before,
         operation=pgtrigger.Update,
         func=_refuse_if(
-            "NOT NEW.released OR (NEW.entry_id IS DISTINCT FROM OLD.entry_id "
-            "AND (NEW.entry_id IS NOT NULL OR NOT OLD.released)) "
-            "OR to_jsonb(NEW) - '{released,entry_id}'::text[] "
-            "<> to_jsonb(OLD) - '{released,entry_id}'::text[]",
-            "A link can only be released",
+            "OLD.released AND NOT NEW.released "
+            "OR OLD.credited_by_id IS NOT NULL AND NEW.credited_by_id IS DISTINCT FROM OLD.credited_by_id "
+            "OR NEW.entry_id IS DISTINCT FROM OLD.entry_id "
+            "AND (NEW.entry_id IS NOT NULL OR NOT OLD.released) "
+            f"OR to_jsonb(NEW) - {_LINK_CHANGES} <> to_jsonb(OLD) - {_LINK_CHANGES}",
+            "A link can only be credited or released",
         ),
     ),
     # The unique index allows one first billing. This covers an entry that only a re-bill still holds.

@@ -17,6 +17,7 @@ _of_invoice = [
 app_name = "invoices"
 urlpatterns = [
     path("", views.list_invoices, name="list"),
+    path("new/", action_views.create_empty, name="create"),
     path("marks/", views.marks, name="marks"),
     path("of-client/<int:client_id>/", views.of_client, name="of_client"),
     path("of-entry/<int:entry_id>/", views.of_entry, name="of_entry"),

@@ -6,8 +6,9 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from invoicing.invoices import queries
-from invoicing.invoices.forms import InvoiceFilterForm
-from invoicing.invoices.models import Invoice, Status
+from invoicing.invoices.forms import TABS, InvoiceFilterForm
+from invoicing.invoices.letterhead import letterhead_of
+from invoicing.invoices.models import Invoice
 from invoicing.wizard.queries import invoices_holding, unbilled_by_client
 from invup.audit.queries import history_of
 from invup.roles import Permission
@@ -23,10 +24,10 @@ RECENT_EVENTS = 50
 @firm_view(Permission.INVOICE)
 def list_invoices(request: FirmRequest) -> HttpResponse:
     form = InvoiceFilterForm(request.GET, actor=request.member)
-    invoices = form.narrow(queries.invoices_for(request.member))
+    invoices = form.narrow(queries.invoices_on(request.member, request.today))
     context = {
         "form": form,
-        "statuses": Status.choices,
+        "statuses": TABS.items(),
         "page": page_of(request, invoices),
         "totals": queries.totals_by_currency(invoices),
     }
@@ -35,8 +36,13 @@ def list_invoices(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.INVOICE)
 def show(request: FirmRequest, invoice_id: int) -> HttpResponse:
-    invoice = queries.invoices_for(request.member).get(pk=invoice_id)
-    context = {"page": page_of(request, queries.lines_of(invoice), LINES_PER_PAGE)}
+    invoice = queries.invoices_on(request.member, request.today).get(pk=invoice_id)
+    context = {
+        "page": page_of(request, queries.lines_of(invoice), LINES_PER_PAGE),
+        "mixed_taxes": invoice.lines.values("tax1", "tax2").distinct().count() > 1,
+        "letterhead": letterhead_of(invoice),
+        "credit_notes": invoice.credit_notes.order_by("id"),
+    }
     return render(request, "invoices/show.html", context | summary_of(request, invoice))
 
 
@@ -44,6 +50,7 @@ def summary_of(request: FirmRequest, invoice: Invoice) -> dict[str, Any]:
     """What changes around the lines when one of them does."""
     return {
         "invoice": invoice,
+        "taxes": list(invoice.taxes.all()),
         "time": queries.linked_time(queries.links_of(invoice), invoice.currency),
         "history": history_of(request.member, invoice)[:RECENT_EVENTS],
     }
@@ -53,7 +60,7 @@ def summary_of(request: FirmRequest, invoice: Invoice) -> dict[str, Any]:
 def line_entries(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResponse:
     invoice = queries.invoices_for(request.member).get(pk=invoice_id)
     line = invoice.lines.get(pk=line_id)
-    links = queries.links_of(invoice).filter(line=line)
+    links = queries.links_of(invoice).filter(line=line).select_related("credited_by")
     context = {
         "invoice": invoice,
         "line": line,
@@ -68,7 +75,9 @@ def of_client(request: FirmRequest, client_id: int) -> HttpResponse:
     client = clients_of(request.member).get(pk=client_id)
     context = {
         "client": client,
-        "invoices": queries.invoices_for(request.member).filter(client=client)[:RECENT_INVOICES],
+        "invoices": queries.invoices_on(request.member, request.today).filter(client=client)[
+            :RECENT_INVOICES
+        ],
         "unbilled": next(iter(unbilled_by_client(request.member, client)), None),
     }
     return render(request, "invoices/of_client.html", context)

@@ -11,6 +11,9 @@ from typing import TypeVar
 from django.db.models import Count
 
 from invoicing.invoices.models import Invoice
+from invoicing.invoices.sums import Charge, Sums, add_up
+from invoicing.setup.models import Tax
+from invoicing.setup.queries import Terms, chosen_taxes, terms_for
 from invoicing.wizard.grouping import Billable, Names, PlannedLine, plan_lines
 from invoicing.wizard.selection import Selection, matching_entries, names_for, price_selection
 from invup.models import Firm, Member
@@ -65,6 +68,8 @@ class Preview:
     # The invoices that already hold some of the entries, each with `held`, how many.
     holders: list[Invoice]
     awaiting_approval: Totals
+    terms: Terms
+    taxes: list[Tax]
 
     @property
     def needs_currency(self) -> bool:
@@ -75,8 +80,19 @@ class Preview:
         return sum(entry.seconds for entry in self.entries)
 
     @cached_property
+    def sums(self) -> Sums:
+        percents = {tax.pk: tax.percent for tax in self.taxes}
+        return add_up(
+            [Charge(line.figures.amount, tuple(percents)) for line in self.lines], percents, self.currency
+        )
+
+    @property
     def subtotal(self) -> Decimal:
-        return round_money(sum((line.figures.amount for line in self.lines), ZERO), self.currency)
+        return round_money(self.sums.subtotal, self.currency)
+
+    @property
+    def tax_amounts(self) -> list[tuple[Tax, Decimal]]:
+        return [(tax, self.sums.taxes[tax.pk].amount) for tax in self.taxes if self.lines]
 
     @cached_property
     def rebilled(self) -> int:
@@ -111,7 +127,9 @@ class Preview:
     @cached_property
     def fingerprint(self) -> str:
         """Differs whenever the invoice, or what the user is asked to confirm, would."""
-        digest = sha256(f"{self.currency}{[invoice.pk for invoice in self.holders]}".encode())
+        digest = sha256(
+            f"{self.currency}{self.sums.taxes}{[invoice.pk for invoice in self.holders]}".encode()
+        )
         for line in self.lines:
             billed = "".join(
                 f"{entry.id},{entry.date},{entry.member_id},{entry.seconds},{entry.rate},{entry.invoiced};"
@@ -128,7 +146,11 @@ def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) 
     currency = selection.currency or (next(iter(shares)) if len(shares) == 1 else None)
     entries = shares[currency].entries if currency and currency in shares else []
     names = names_for(firm, entries)
+    terms = terms_for(firm, selection.client)
+    tax_ids = terms.tax_ids if selection.tax_ids is None else selection.tax_ids
     return Preview(
+        terms=terms,
+        taxes=chosen_taxes(actor, tax_ids, keeping=terms.tax_ids),
         currency=currency or selection.client.currency,
         by_currency=[shares[code] for code in sorted(shares)],
         entries=entries,

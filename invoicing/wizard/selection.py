@@ -30,6 +30,8 @@ class Selection:
     # Which to bill now, when the entries are in several.
     currency: str | None = None
     split_by_rate: bool = False
+    # None takes the client's default.
+    tax_ids: tuple[int, ...] | None = None
 
 
 def approved_in(firm: Firm) -> Q:

@@ -2,9 +2,11 @@ from uuid import UUID
 
 from django.db import transaction
 
+from invoicing.invoices.drafts import start_draft
 from invoicing.invoices.links import link_entries
 from invoicing.invoices.models import Invoice, Line
 from invoicing.invoices.totals import check_amount, update_totals
+from invoicing.setup.queries import as_columns
 from invoicing.wizard.preview import Preview, preview_invoice
 from invoicing.wizard.selection import Selection
 from invup import formats
@@ -36,17 +38,26 @@ def create_invoice(
     preview = preview_invoice(actor, selection, lock=True)
     _check(preview, fingerprint, confirm_rebill)
 
-    invoice = Invoice.objects.create(
-        firm=firm,
-        client=client,
+    invoice = start_draft(
+        firm,
+        client,
+        preview.terms,
         currency=preview.currency,
         request_key=request_key,
         grouping=selection.grouping,
         period_start=min(entry.date for entry in preview.entries),
         period_end=max(entry.date for entry in preview.entries),
     )
+    taxes = as_columns(preview.taxes)
     lines = Line.objects.bulk_create(
-        Line(firm=firm, invoice=invoice, position=position, name=planned.name, **planned.figures._asdict())
+        Line(
+            firm=firm,
+            invoice=invoice,
+            position=position,
+            name=planned.name,
+            **taxes,
+            **planned.figures._asdict(),
+        )
         for position, planned in enumerate(preview.lines, start=1)
     )
     locked = link_entries(

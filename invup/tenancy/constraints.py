@@ -20,6 +20,8 @@ class _DeferredConstraint(BaseConstraint):
 
     def create_sql(self, model: Any, schema_editor: Any) -> Any:
         schema_editor.deferred_sql.extend(self.statements(model, schema_editor))
+        # Not None: for a table with database defaults, Django runs whatever this returns.
+        return ""
 
     def constraint_sql(self, model: Any, schema_editor: Any) -> Any:
         self.create_sql(model, schema_editor)

@@ -2,7 +2,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from invoicing.invoices.models import Status
-from invoicing.invoices.queries import invoices_for
+from invoicing.invoices.queries import invoices_on
 from invoicing.wizard.queries import unbilled_by_client
 from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view
@@ -18,6 +18,6 @@ def show(request: FirmRequest) -> HttpResponse:
         "steps": steps,
         "next_step": next((step for step in steps if not step.done), None),
         "unbilled": unbilled_by_client(request.member),
-        "drafts": invoices_for(request.member).filter(status=Status.DRAFT)[:DRAFTS_SHOWN],
+        "drafts": invoices_on(request.member, request.today).filter(status=Status.DRAFT)[:DRAFTS_SHOWN],
     }
     return render(request, "dashboard/show.html", context)

@@ -1,3 +1,4 @@
+from invoicing.setup.models import Logo
 from invup.roles import Role
 from tests import factories
 from tests.access.walk import Page, row
@@ -21,7 +22,36 @@ def invoice(world):
     return billing.issued(world.owner, world.client)
 
 
+@row
+def issued_line(world):
+    return world.invoice.lines.get()
+
+
+@row
+def tax(world):
+    return billing.tax(world.owner, 20)
+
+
+@row
+def logo(world):
+    return Logo.objects.create(firm=world.firm, png=b"pixels")
+
+
+def line_data(world):
+    return {"name": "Copies", "quantity": 1, "unit": "piece", "unit_price": 5, "tax1": world.tax}
+
+
 PAGES = [
+    Page("invoices:create", Role.ACCOUNTANT, data=lambda world: {"client": world.client}),
+    Page("invoices:add_line", Role.ACCOUNTANT, ("draft",), data=line_data),
+    Page("credits:create", Role.ACCOUNTANT, ("invoice",)),
+    Page("credits:entries", Role.ACCOUNTANT, ("invoice", "issued_line")),
+    Page("invoice_settings:edit", Role.ADMIN),
+    Page("invoice_settings:logo", Role.ACCOUNTANT, ("logo",)),
+    Page("invoice_settings:client", Role.ACCOUNTANT, ("client",), data=lambda world: {"tax1": world.tax}),
+    Page("taxes:list", Role.ACCOUNTANT),
+    Page("taxes:create", Role.ACCOUNTANT),
+    Page("taxes:edit", Role.ACCOUNTANT, ("tax",)),
     Page("dashboard:show", Role.ACCOUNTANT),
     Page("wizard:clients", Role.ACCOUNTANT),
     Page(
@@ -36,10 +66,7 @@ PAGES = [
     Page("invoices:of_entry", Role.ACCOUNTANT, ("entry",)),
     Page("invoices:show", Role.ACCOUNTANT, ("invoice",)),
     Page("invoices:void", Role.ACCOUNTANT, ("invoice",)),
-    *(
-        Page(f"invoices:{name}", Role.ACCOUNTANT, ("draft",))
-        for name in ("edit", "issue", "delete", "add_line")
-    ),
+    *(Page(f"invoices:{name}", Role.ACCOUNTANT, ("draft",)) for name in ("edit", "issue", "delete")),
     *(
         Page(f"invoices:{name}", Role.ACCOUNTANT, ("draft", "line"))
         for name in ("edit_line", "delete_line", "line_entries")

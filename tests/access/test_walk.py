@@ -84,7 +84,7 @@ def test_a_firms_pages_admit_only_the_right_people(world, foreign, namespace):
     visitor, outsider = SignedIn(None), SignedIn(foreign.owner)
 
     for page in (page for page in FIRM_PAGES if page.name.partition(":")[0] == namespace):
-        url = address(page, world)
+        url, data = address(page, world), page.data and page.data(world)
         for method in ("get", "post"):
             assert send(visitor, method, url).url.startswith(reverse("account_login")), page.name
             assert send(outsider, method, url).status_code == 404, page.name
@@ -96,7 +96,7 @@ def test_a_firms_pages_admit_only_the_right_people(world, foreign, namespace):
                 )
                 continue
             with writes_during() as writes:
-                status = send(browser, page.method, url, page.data and page.data(world)).status_code
+                status = send(browser, page.method, url, data).status_code
             allowed = (403, 404) if role in page.not_for else (200, 204, 302)
             assert status in allowed, (page.name, role)
             assert page.method == "post" or writes == [], page.name

@@ -1,8 +1,14 @@
 """Short ways to make invoices, through the services."""
 
 from datetime import date
+from decimal import Decimal
 
+from invoicing.credits.preview import Credit
+from invoicing.credits.services import credit_invoice
+from invoicing.invoices import drafts
 from invoicing.invoices.services import issue_invoice, void_invoice
+from invoicing.payments.services import record_payment
+from invoicing.setup.taxes import create_tax
 from invoicing.wizard.grouping import Grouping
 from invoicing.wizard.preview import preview_invoice
 from invoicing.wizard.selection import Selection
@@ -30,3 +36,31 @@ def issued(actor, client, grouping="project", **options):
 
 def void(actor, invoice, **options):
     return void_invoice(actor=actor, invoice_id=invoice.pk, voided_on=ISSUE_DAY, **options)
+
+
+def tax(actor, percent, name="VAT", **fields):
+    return create_tax(actor=actor, name=name, percent=Decimal(str(percent)), **fields)
+
+
+def manual_draft(actor, client, *lines, **details):
+    """Each line is a price, and then any taxes: `manual_draft(actor, client, ["100", vat], ["-5"])`."""
+    invoice = drafts.create_empty_draft(actor=actor, client_id=client.pk)
+    for number, (price, *taxes) in enumerate(lines, start=1):
+        drafts.add_line(
+            actor=actor,
+            invoice_id=invoice.pk,
+            name=f"Item {number}",
+            quantity=Decimal(1),
+            unit_price=Decimal(price),
+            tax_ids=[each.pk for each in taxes],
+        )
+    return drafts.edit_draft(actor=actor, invoice_id=invoice.pk, **details)
+
+
+def pay(actor, invoice, amount, on=ISSUE_DAY, **options):
+    return record_payment(actor=actor, invoice_id=invoice.pk, amount=Decimal(amount), paid_on=on, **options)
+
+
+def credit(actor, invoice, amount=None, on=ISSUE_DAY, **named):
+    request = Credit(amount=amount and Decimal(amount), **named)
+    return credit_invoice(actor=actor, invoice_id=invoice.pk, credit=request, issued_on=on)

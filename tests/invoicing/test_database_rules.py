@@ -34,7 +34,7 @@ def test_an_issued_invoice_is_frozen(accountant, customer):
     issued(accountant, customer)
     statements = [
         "UPDATE invoicing_invoice SET total = 1",
-        "UPDATE invoicing_invoice SET buyer = '{}'",
+        "UPDATE invoicing_invoice SET letterhead = '{}'",
         "UPDATE invoicing_invoice SET status = 'draft', number = ''",
         "DELETE FROM invoicing_invoice",
         "UPDATE invoicing_line SET name = 'Other'",

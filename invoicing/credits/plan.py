@@ -1,0 +1,146 @@
+"""What a credit note holds.
+
+Every figure is rounded on the running sum of all the invoice's credits, less what earlier notes took. So
+however an invoice is credited in parts, the last part cancels it to the cent.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+
+from invoicing.invoices.sums import Charge, Sums, TaxSum, tax_bases
+from invoicing.wizard.lines import Figures, Unit
+from invup.money import ZERO, decimal_places, percent_of, round_money, share_out
+
+TaxIds = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Part:
+    """A line of the invoice, or of one of its credit notes."""
+
+    name: str
+    figures: Figures
+    tax_ids: TaxIds
+    discount: Decimal = ZERO
+    # The invoice's line: this one, or the one that this credits.
+    line_id: int | None = None
+
+    @property
+    def net(self) -> Decimal:
+        return self.figures.amount - self.discount
+
+
+@dataclass(frozen=True)
+class Plan:
+    parts: Sequence[Part]
+    sums: Sums
+
+
+def lump(amount: Decimal) -> Figures:
+    return Figures(Decimal(1), Unit.PIECE, amount, amount)
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """An invoice, and what has been credited of it."""
+
+    title: str
+    currency: str
+    lines: Sequence[Part]
+    percents: Mapping[int, Decimal]
+    credited: Sequence[Part]
+    credited_tax: Mapping[int, Decimal]
+
+    def credit_shares(self, shares: Mapping[int, Fraction]) -> Plan:
+        """`shares` says how much of each named line will then be credited in all, from 0 to 1."""
+        before: dict[int | None, list[Part]] = defaultdict(list)
+        for part in self.credited:
+            before[part.line_id].append(part)
+        parts, unfinished = [], set()
+        for line in self.lines:
+            earlier = before[line.line_id]
+            if line.line_id in shares:
+                parts.append(part := self._share_of(line, shares[line.line_id], earlier))
+                earlier = [*earlier, part]
+            if sum(part.net for part in earlier) != line.net:
+                unfinished.add(line.tax_ids)
+        return self._priced([*parts, *self._adjustments(parts, unfinished)])
+
+    def credit_amount(self, total: Decimal) -> Plan:
+        """Spread over what is left, in proportion. The total includes tax, and is met if it can be."""
+        left = {tax_ids: net for tax_ids, net in self._nets_left().items() if net}
+        everything = self._spread(left, list(left.values()))
+        net_left = everything.sums.subtotal
+        if total >= everything.sums.total or net_left <= 0:
+            return everything
+        net = round_money(
+            Fraction(total) * Fraction(net_left) / Fraction(everything.sums.total), self.currency
+        )
+        cent = Decimal(1).scaleb(-decimal_places(self.currency))
+        nets = [each for each in (net, net - cent, net + cent) if 0 < each <= net_left]
+        plans = [self._spread(left, share_out(each, list(left.values()), self.currency)) for each in nets]
+        return self._nudged(min(plans, key=lambda plan: abs(plan.sums.total - total)), total)
+
+    def _share_of(self, line: Part, share: Fraction, earlier: Sequence[Part]) -> Part:
+        amount, discount = (
+            round_money(Fraction(whole) * share, self.currency)
+            for whole in (line.figures.amount, line.discount)
+        )
+        amount -= sum(part.figures.amount for part in earlier)
+        discount -= sum(part.discount for part in earlier)
+        return replace(
+            line, figures=line.figures if share == 1 and not earlier else lump(amount), discount=discount
+        )
+
+    def _adjustments(self, parts: Sequence[Part], unfinished: set[TaxIds]) -> Iterable[Part]:
+        """Credits of an amount, and deductions, can leave less to credit than the named lines are worth."""
+        whole, left = _nets(self.lines), self._nets_left()
+        for tax_ids, net in _nets(parts).items():
+            over = net - left[tax_ids]
+            if over and (tax_ids not in unfinished or (over > 0) == (whole[tax_ids] >= 0)):
+                yield Part(f"Adjustment to what is left of {self.title}", lump(-over), tax_ids)
+
+    def _nets_left(self) -> dict[TaxIds, Decimal]:
+        credited = _nets(self.credited)
+        return {tax_ids: net - credited.get(tax_ids, ZERO) for tax_ids, net in _nets(self.lines).items()}
+
+    def _spread(self, groups: Iterable[TaxIds], amounts: Sequence[Decimal]) -> Plan:
+        pairs = zip(groups, amounts, strict=True)
+        return self._priced([Part(f"Credit on {self.title}", lump(net), ids) for ids, net in pairs if net])
+
+    def _priced(self, parts: Sequence[Part]) -> Plan:
+        so_far = _bases([*self.credited, *parts])
+        taxes = {
+            pk: TaxSum(
+                base,
+                percent_of(so_far[pk], self.percents[pk], self.currency) - self.credited_tax.get(pk, ZERO),
+            )
+            for pk, base in _bases(parts).items()
+        }
+        subtotal = sum((part.figures.amount for part in parts), ZERO)
+        return Plan(parts, Sums(subtotal, [part.discount for part in parts], taxes))
+
+    def _nudged(self, plan: Plan, total: Decimal) -> Plan:
+        """Not every total is a net plus its tax. The odd cent goes to a tax that a later note can mend."""
+        whole, so_far = _bases(self.lines), _bases([*self.credited, *plan.parts])
+        for pk, tax in plan.sums.taxes.items():
+            amount = tax.amount + total - plan.sums.total
+            if self.percents[pk] and so_far[pk] != whole[pk] and amount * tax.base >= 0:
+                return Plan(
+                    plan.parts, replace(plan.sums, taxes={**plan.sums.taxes, pk: TaxSum(tax.base, amount)})
+                )
+        return plan
+
+
+def _nets(parts: Iterable[Part]) -> dict[TaxIds, Decimal]:
+    nets: dict[TaxIds, Decimal] = defaultdict(Decimal)
+    for part in parts:
+        nets[part.tax_ids] += part.net
+    return dict(nets)
+
+
+def _bases(parts: Iterable[Part]) -> dict[int, Decimal]:
+    return tax_bases([Charge(part.net, part.tax_ids) for part in parts])

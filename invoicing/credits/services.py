@@ -1,0 +1,82 @@
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from uuid import UUID
+
+from django.db import transaction
+
+from invoicing.credits.preview import Credit, CreditPreview, preview_credit
+from invoicing.invoices.drafts import release
+from invoicing.invoices.letterhead import letterhead_of
+from invoicing.invoices.models import Invoice, Kind, Line, Link
+from invoicing.invoices.queries import lock_invoice
+from invoicing.invoices.services import freeze
+from invoicing.invoices.totals import store_sums
+from invoicing.setup.queries import settings_of
+from invup import formats
+from invup.audit.models import Area
+from invup.audit.services import record
+from invup.models import Member
+from invup.refusals import Invalid, Refusal
+from invup.validation import cleaned
+
+
+@transaction.atomic
+def credit_invoice(
+    *,
+    actor: Member,
+    invoice_id: int,
+    credit: Credit,
+    issued_on: date,
+    reason: str = "",
+    unlock: bool = False,
+    expected_total: Decimal | None = None,
+    request_key: UUID | None = None,
+) -> Invoice:
+    """Issue a credit note. With `expected_total`, only if that is what it comes to."""
+    invoice = lock_invoice(actor, invoice_id)
+    if request_key and (earlier := invoice.credit_notes.filter(request_key=request_key).first()):
+        return earlier
+    preview = preview_credit(invoice, credit)
+    total = formats.money(preview.plan.sums.total, invoice.currency)
+    if invoice.issued_on and issued_on < invoice.issued_on:
+        raise Invalid(
+            f"{invoice} is of {formats.day(invoice.issued_on)}. Choose that day or a later one.",
+            field="issued_on",
+        )
+    if expected_total is not None and expected_total != preview.plan.sums.total:
+        raise Refusal(f"The credit now comes to {total}, so nothing was issued. Check it first.")
+
+    note = _draft_note(invoice, preview, request_key=request_key, **cleaned(Invoice, {"notes": reason}))
+    # The parties are those of the invoice that it corrects. Only the logo is today's.
+    freeze(note, replace(letterhead_of(invoice), logo_id=settings_of(actor.firm).logo_id), issued_on)
+    invoice.credited += note.total
+    invoice.save(update_fields=["credited"])
+    record(actor, Area.INVOICE, f"Issued {note} for {invoice}: {total}", note)
+    record(actor, Area.INVOICE, f"Credited {total} of {invoice} with {note}", invoice)
+    if credit.release:
+        release(actor, invoice, Link.objects.filter(firm=actor.firm, credited_by=note), unlock=unlock)
+    return note
+
+
+def _draft_note(invoice: Invoice, preview: CreditPreview, **fields: object) -> Invoice:
+    copied = ("firm", "client", "currency", "reference", "period_start", "period_end", "discount_percent")
+    note = Invoice.objects.create(
+        kind=Kind.CREDIT_NOTE, corrects=invoice, **{name: getattr(invoice, name) for name in copied}, **fields
+    )
+    lines = Line.objects.bulk_create(
+        Line(
+            firm=invoice.firm,
+            invoice=note,
+            position=position,
+            name=part.name,
+            credits_id=part.line_id,
+            discount=part.discount,
+            **dict(zip(("tax1_id", "tax2_id"), part.tax_ids, strict=False)),
+            **part.figures._asdict(),
+        )
+        for position, part in enumerate(preview.plan.parts, start=1)
+    )
+    store_sums(note, lines, preview.plan.sums, preview.taxes)
+    preview.links.update(credited_by=note)
+    return note

@@ -1,0 +1,58 @@
+from typing import Any
+from uuid import uuid4
+
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from invoicing.credits.forms import CreditForm
+from invoicing.credits.preview import check_creditable, open_lines, preview_credit
+from invoicing.credits.services import credit_invoice
+from invoicing.invoices.action_views import back_to, invoice_of
+from invoicing.invoices.models import Invoice
+from invoicing.invoices.queries import freed_by, links_of
+from invup.roles import Permission
+from invup.web.views import FORM, FirmRequest, firm_view, page_of, posted, refusals_on
+
+ENTRIES_PER_PAGE = 200
+
+
+@firm_view(Permission.INVOICE, FORM)
+def create(request: FirmRequest, invoice_id: int) -> HttpResponse:
+    """A post previews the credit note, unless it comes from the button that states its total."""
+    invoice = invoice_of(request, invoice_id)
+    check_creditable(invoice)
+    form = CreditForm(posted(request) or {"what": "rest", "issued_on": request.today, "request_key": uuid4()})
+    context: dict[str, Any] = {"invoice": invoice, "form": form}
+    if form.is_valid() and form.cleaned_data["expected_total"] is not None:
+        values = {
+            name: form.cleaned_data[name]
+            for name in ("issued_on", "reason", "unlock", "expected_total", "request_key")
+        }
+        credit = form.credit
+        with refusals_on(form):
+            note = credit_invoice(actor=request.member, invoice_id=invoice_id, credit=credit, **values)
+            return back_to(request, note, f"{note} issued.")
+    if form.is_valid():
+        with refusals_on(form):
+            context["preview"] = preview = preview_credit(invoice, form.credit)
+            context["freed"] = freed_by(preview.links, invoice.currency) if form.credit.release else None
+    status = 422 if form.errors and request.method == "POST" else 200
+    if request.htmx:
+        return render(request, "credits/create.html#preview", context, status=status)
+    return render(request, "credits/create.html", context | _choices(invoice, form), status=status)
+
+
+def _choices(invoice: Invoice, form: CreditForm) -> dict[str, Any]:
+    ticked = links_of(invoice).filter(credited_by=None, entry__any=form.cleaned_data.get("entries", ()))
+    return {
+        "lines": open_lines(invoice),
+        "ticked_lines": form.cleaned_data.get("lines", ()),
+        "ticked": ticked,
+    }
+
+
+@firm_view(Permission.INVOICE)
+def entries(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResponse:
+    invoice = invoice_of(request, invoice_id)
+    links = links_of(invoice).filter(line=invoice.lines.get(pk=line_id), credited_by=None)
+    return render(request, "credits/entries.html", {"page": page_of(request, links, ENTRIES_PER_PAGE)})

@@ -1,0 +1,37 @@
+import pgtrigger
+from django.db import models
+from django.db.models import Q
+
+from invoicing.invoices.models import AMOUNT, Invoice
+from invup.tenancy.models import FirmKey, FirmModel
+
+
+class Payment(FirmModel):
+    """Money received for an invoice, in its currency. Below zero, money paid back."""
+
+    invoice = FirmKey(Invoice, related_name="payments")
+    amount = models.DecimalField(**AMOUNT)
+    paid_on = models.DateField("date")
+    note = models.CharField(max_length=200, blank=True)
+    # A mistake is reversed, never deleted. It then counts for nothing, on any date.
+    reversed_on = models.DateField(null=True, blank=True)
+    # Sent with the form, so that submitting twice records one payment.
+    request_key = models.UUIDField(null=True, blank=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["firm", "invoice"], name="payment_by_invoice")]
+        constraints = [
+            models.CheckConstraint(condition=~Q(amount=0), name="payment_is_not_zero"),
+            models.UniqueConstraint(fields=["firm", "request_key"], name="payment_once_per_request"),
+        ]
+        triggers = [
+            pgtrigger.Protect(name="payment_is_not_deleted", operation=pgtrigger.Delete),
+            pgtrigger.Protect(
+                name="payment_is_only_reversed",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Condition(
+                    "OLD.reversed_on IS NOT NULL "
+                    "OR to_jsonb(NEW) - 'reversed_on' <> to_jsonb(OLD) - 'reversed_on'"
+                ),
+            ),
+        ]

@@ -1,0 +1,98 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+
+from invoicing.setup.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES, Paper, TaxCategory
+from invoicing.setup.queries import usable_taxes
+from invup.columns import NAME_LENGTH
+from invup.formats import locale_choices
+from invup.models import Member
+from invup.web.fields import NumberField, Picker, choice_picker, offer
+from invup.web.rendering import RadioCards
+
+
+class TaxedForm(forms.Form):
+    """Cleans its two tax pickers to `tax_ids`. A firm without taxes is not asked."""
+
+    tax1 = Picker(label="Tax", required=False, empty_label="None", widget=forms.Select)
+    tax2 = Picker(label="Second tax", required=False, empty_label="None", widget=forms.Select)
+
+    def __init__(self, *data: Any, actor: Member, tax_ids: Sequence[int], initial: dict[str, Any]) -> None:
+        super().__init__(*data, initial=initial | dict(zip(("tax1", "tax2"), tax_ids, strict=False)))
+        taxes = usable_taxes(actor, keeping=tax_ids)
+        offer(self, tax1=taxes, tax2=taxes)
+        if not taxes.exists():
+            self.drop_taxes()
+
+    def drop_taxes(self) -> None:
+        for name in ("tax1", "tax2"):
+            self.fields.pop(name, None)
+
+    def clean(self) -> None:
+        if "tax1" in self.fields:
+            chosen = [self.cleaned_data.pop(name, None) for name in ("tax1", "tax2")]
+            self.cleaned_data["tax_ids"] = [tax.pk for tax in chosen if tax]
+
+
+class SettingsForm(TaxedForm):
+    logo = forms.FileField(
+        required=False,
+        help_text="PNG, JPEG, WebP or GIF, up to 5 MB.",
+        widget=forms.FileInput({"accept": "image/png,image/jpeg,image/webp,image/gif"}),
+    )
+    remove_logo = forms.BooleanField(label="Remove the logo", required=False)
+    paper = forms.ChoiceField(choices=Paper)
+    iban = forms.CharField(
+        label="IBAN", required=False, max_length=50, help_text="Invoices in EUR get a QR code."
+    )
+    bic = forms.CharField(label="BIC", required=False, max_length=20)
+    bank_details = forms.CharField(
+        label="Other payment details", required=False, max_length=1000, widget=forms.Textarea({"rows": 2})
+    )
+    terms_days = forms.IntegerField(label="Days to pay", min_value=0, max_value=MAX_TERMS_DAYS)
+    notes = forms.CharField(required=False, max_length=NOTES_LENGTH, widget=forms.Textarea({"rows": 2}))
+    with_appendix = forms.BooleanField(label="Add the time behind each line to the PDF", required=False)
+    invoice_prefix = forms.CharField(required=False, max_length=20)
+    credit_prefix = forms.CharField(label="Credit note prefix", max_length=20)
+    year_in_numbers = forms.BooleanField(
+        label="Put the year in numbers, and start at 1 each year", required=False
+    )
+    next_number = forms.IntegerField(
+        label="Start at",
+        required=False,
+        help_text="To carry on from another program. Only for an unused series.",
+    )
+
+
+class ClientTermsForm(TaxedForm):
+    terms_days = forms.IntegerField(
+        label="Days to pay", required=False, min_value=0, max_value=MAX_TERMS_DAYS
+    )
+    reference = forms.CharField(label="Standing purchase order", required=False, max_length=100)
+    locale = choice_picker(locale_choices, empty="As the firm", label="Numbers and dates in PDFs")
+
+
+class TaxForm(forms.Form):
+    name = forms.CharField(max_length=NAME_LENGTH, help_text="As printed, such as VAT or GST.")
+    percent = NumberField(min_value=0, max_value=100, decimal_places=PERCENT_PLACES, shown_places=0)
+    category = forms.ChoiceField(
+        label="Kind",
+        choices=TaxCategory,
+        initial=TaxCategory.STANDARD,
+        widget=RadioCards(
+            {
+                TaxCategory.STANDARD: "Added to the invoice.",
+                TaxCategory.ZERO_RATED: "Taxable, at 0%.",
+                TaxCategory.EXEMPT: "Not taxed. Needs a reason.",
+                TaxCategory.REVERSE_CHARGE: "The client accounts for the tax. Needs a reason.",
+            }
+        ),
+    )
+    reason = forms.CharField(
+        required=False, max_length=300, help_text="Printed on invoices that carry this tax."
+    )
+
+
+class EditTaxForm(TaxForm):
+    archived = forms.BooleanField(required=False, help_text="No longer offered for new lines.")

@@ -1,0 +1,64 @@
+"""Services for a firm's named taxes."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q
+
+from invoicing.invoices.models import Invoice, InvoiceTax, Status
+from invoicing.invoices.totals import update_totals
+from invoicing.setup.models import ClientTerms, InvoiceSettings, Tax, TaxCategory
+from invoicing.setup.queries import taxes_of
+from invup.audit.models import Area
+from invup.audit.services import assign, record
+from invup.models import Member
+from invup.money import trim
+from invup.refusals import Invalid, Refusal
+from invup.roles import Permission
+from invup.validation import cleaned
+
+
+@transaction.atomic
+def create_tax(*, actor: Member, name: str, percent: Decimal, category: str = "", reason: str = "") -> Tax:
+    """Without a category, 0% is zero-rated."""
+    actor.require(Permission.INVOICE)
+    category = category or (TaxCategory.STANDARD if percent else TaxCategory.ZERO_RATED)
+    tax = Tax(firm=actor.firm)
+    _save(actor, tax, {"name": name, "percent": percent, "category": category, "reason": reason})
+    return tax
+
+
+@transaction.atomic
+def update_tax(*, actor: Member, tax_id: int, **values: Any) -> Tax:
+    """Drafts follow the change. Issued invoices have their own copy."""
+    tax = taxes_of(actor).select_for_update(no_key=True).get(pk=tax_id)
+    if values.get("archived") and _is_a_default(tax):
+        raise Refusal(f"{tax} is the default of the firm or of a client. Choose another there first.")
+    tax.percent = trim(tax.percent, 0)
+    _save(actor, tax, values)
+    taxed = InvoiceTax.objects.filter(firm=actor.firm, tax=tax).values("invoice")
+    drafts = Invoice.objects.filter(firm=actor.firm, status=Status.DRAFT, pk__in=taxed)
+    for draft in drafts.order_by("id").select_for_update(no_key=True):
+        update_totals(draft)
+    return tax
+
+
+def _is_a_default(tax: Tax) -> bool:
+    uses = Q(firm=tax.firm_id) & (Q(tax1=tax) | Q(tax2=tax))
+    return InvoiceSettings.objects.filter(uses).exists() or ClientTerms.objects.filter(uses).exists()
+
+
+def _save(actor: Member, tax: Tax, values: dict[str, Any]) -> None:
+    verb = "Changed" if tax.pk else "Added"
+    changes = assign(tax, cleaned(Tax, values))
+    if tax.category == TaxCategory.STANDARD:
+        if not 0 < tax.percent <= 100:
+            raise Invalid("A charged tax is above 0% and at most 100%.", field="percent")
+    elif tax.percent:
+        raise Invalid(f"With “{tax.get_category_display()}” nothing is charged. Enter 0.", field="percent")
+    elif tax.category != TaxCategory.ZERO_RATED and not tax.reason:
+        raise Invalid("Give the reason, which the invoice must state.", field="reason")
+    if changes:
+        tax.save()
+        record(actor, Area.SETTINGS, f"{verb} the tax {tax}", tax, changes)

@@ -1,0 +1,52 @@
+from collections import Counter
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from invoicing.credits.plan import Ledger, Part, lump
+from invoicing.invoices.sums import Charge, add_up
+
+PERCENTS = {1: Decimal(20), 2: Decimal("9.975"), 3: Decimal(0)}
+charges = st.builds(Charge, st.decimals(-20, 300, places=2), st.sampled_from([(), (1,), (2,), (1, 2), (3,)]))
+steps = st.decimals("0.01", 200, places=2) | st.tuples(
+    st.integers(0, 4), st.fractions(0, 1, max_denominator=7)
+)
+
+
+@settings(max_examples=400, deadline=None, derandomize=True)
+@given(
+    st.lists(charges, min_size=1, max_size=5),
+    st.none() | st.decimals(0, 100, places=1),
+    st.lists(steps, max_size=6),
+)
+def test_however_it_is_credited_in_parts_an_invoice_cancels_to_the_cent(charges, discount, steps):
+    invoice = add_up(charges, PERCENTS, "USD", discount_percent=discount)
+    lines = [Part("", lump(c.amount), c.tax_ids, invoice.discounts[pk], pk) for pk, c in enumerate(charges)]
+    ledger = Ledger("Invoice", "USD", lines, PERCENTS, [], {})
+    total, taxes, bases, shares = 0, Counter(), Counter(), Counter()
+
+    for step in [*steps, "the rest"]:
+        if step == "the rest":
+            plan = ledger.credit_shares(dict.fromkeys(range(len(lines)), Fraction(1)))
+        elif isinstance(step, Decimal):
+            if total + step > invoice.total:
+                continue
+            plan = ledger.credit_amount(step)
+            if all(charge.amount >= 0 for charge in charges):
+                assert abs(plan.sums.total - step) <= Decimal("0.01")
+        else:
+            pk = step[0] % len(lines)
+            shares[pk] = max(shares[pk], step[1])
+            plan = ledger.credit_shares({pk: Fraction(shares[pk])})
+        total += plan.sums.total
+        for pk, tax in plan.sums.taxes.items():
+            taxes[pk] += tax.amount
+            bases[pk] += tax.base
+            assert abs(tax.amount - tax.base * PERCENTS[pk] / 100) < Decimal("0.04")
+        ledger = replace(ledger, credited=[*ledger.credited, *plan.parts], credited_tax=dict(taxes))
+
+    assert total == invoice.total
+    assert {pk: (bases[pk], taxes[pk]) for pk in invoice.taxes} == invoice.taxes
