@@ -62,7 +62,9 @@ class RowFields(forms.Form):
 
 
 class NewRateForm(RowFields, ScopeForm):
-    currency = choice_picker(currency_choices, empty="The project's, client's or firm's")
+    currency = choice_picker(
+        currency_choices, empty="Automatic", help_text="The project's, else the client's, else the firm's."
+    )
 
     field_order = ["client", "project", "service", "member", "bill_rate", "cost_rate"]
     field_order += ["effective_from", "effective_to", "currency"]

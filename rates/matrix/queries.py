@@ -28,6 +28,7 @@ def rates_of(actor: Member) -> QuerySet[Rate]:
     return rates.order_by(
         Case(*(When(at_levels([level]), then=rank) for rank, level in enumerate(BROADEST_FIRST))),
         *(f"{part}{column}" for part in _READING_ORDER for column in ("__sort_name", "_id")),
+        Case(When(currency=actor.firm.currency, then=0), default=1),
         "currency",
         F("effective_from").desc(nulls_last=True),
     )

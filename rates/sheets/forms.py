@@ -121,6 +121,10 @@ class RateSheet(forms.Form):
             for each, rate in edits
         ]
 
+    def only_moves_the_day(self) -> bool:
+        """Answering "from when?" alone looks as if it would backdate a rate, but changes nothing."""
+        return bool(self.book.rows) and not self.changes() and self.first_day() != self.today
+
     @cached_property
     def pending_book(self) -> RateBook:
         return book_after(self.book, self.changes())

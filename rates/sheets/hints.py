@@ -16,6 +16,8 @@ def inherited(book: RateBook, scope: Scope, kind: Kind, currency: str, day: date
     """As in "Service rate: 200.00/hr"."""
     if scope.project_id and scope.service_id in book.non_billable_service_ids:
         return _priced(Source.NON_BILLABLE, kind, ZERO, currency)
+    if kind == "cost_rate" and scope.level is Source.PROJECT:
+        return "Only members' own costs count"
     with_service = scope.service_id is not None
     is_cost = kind == "cost_rate"
     chain = COST_CHAIN if is_cost else bill_chain(with_service=with_service, precedence=book.precedence)

@@ -2,12 +2,11 @@ from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import render
-from django_htmx.http import trigger_client_event
 
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.roles import Permission
-from invup.web.views import FORM, PAGE_SIZE, FirmRequest, done, firm_view, posted
+from invup.web.views import FORM, PAGE_SIZE, FirmRequest, firm_view, posted
 from rates.chain import Source
 from rates.matrix.queries import lines_of, narrowed, rates_of
 from rates.sheets.views import sheet_page
@@ -19,10 +18,7 @@ PANEL = "rates/member.html#panel"
 @firm_view(Permission.SET_RATES, FORM)
 def firm_rate(request: FirmRequest) -> HttpResponse:
     sheet = StandingSheet(posted(request), actor=request.member, today=request.today)
-    back = request.firm.url("rates:list")
-    return sheet_page(
-        request, sheet, "rates/firm.html", {}, saved=lambda: done(request, back, "Firm rate saved.")
-    )
+    return sheet_page(request, sheet, "rates/firm.html", {}, back=request.firm.url("rates:list"))
 
 
 @firm_view(Permission.SET_RATES, FORM)
@@ -33,11 +29,10 @@ def member_panel(request: FirmRequest, member_id: int) -> HttpResponse:
         return StandingSheet(data, actor=request.member, today=request.today, member=member)
 
     def redrawn() -> HttpResponse:
-        response = render(request, PANEL, {"form": sheet(None), **_history(request, member)})
-        return trigger_client_event(response, "toast", {"message": "Rates saved.", "level": "success"})
+        return render(request, PANEL, {"form": sheet(None), **_history(request, member)})
 
-    template, saved = (PANEL, redrawn) if request.htmx else ("rates/member.html", None)
-    return sheet_page(request, sheet(posted(request)), template, _history(request, member), saved=saved)
+    template, redraw = (PANEL, redrawn) if request.htmx else ("rates/member.html", None)
+    return sheet_page(request, sheet(posted(request)), template, _history(request, member), redraw=redraw)
 
 
 def _history(request: FirmRequest, member: Member) -> dict[str, Any]:

@@ -20,10 +20,6 @@ def overrides(world):
     }
 
 
-def teams(world):
-    return {"members": [world.staff], f"service-{world.service.pk}-members": [world.staff]}
-
-
 PAGES = [
     Page("clients:list", Role.ACCOUNTANT),
     Page("clients:create", Role.ACCOUNTANT, data=lambda world: {"name": "New", "currency": "USD"}),
@@ -31,7 +27,7 @@ PAGES = [
     Page("clients:edit", Role.ACCOUNTANT, ("client",), data=lambda world: {"name": "New", "currency": "EUR"}),
     Page("projects:list", Role.ADMIN),
     Page("projects:create", Role.ADMIN, query=project_details, data=project_details),
-    Page("projects:show", Role.ADMIN, ("project",), data=teams),
+    Page("projects:show", Role.ADMIN, ("project",), data=lambda world: {"members": [world.staff]}),
     Page("projects:edit", Role.ADMIN, ("project",), data=project_details),
     Page("services:list", Role.ADMIN),
     Page("services:create", Role.ADMIN, data=lambda world: {"name": "New"}),

@@ -63,6 +63,14 @@ def test_what_each_answer_to_from_when_does(firm, as_admin, project):
         assert [(bill, first, last) for bill, _, first, last in stored()] == rows
 
 
+def test_choosing_only_a_day_warns_that_nothing_was_backdated(firm, as_admin, project):
+    url = firm.url("projects:show", project.pk)
+    factories.rate(firm, 100, project=project, effective_from=APRIL_1)
+    assert "No rate was changed" not in as_admin.get(submit(as_admin, url).url).text
+    assert "No rate was changed" in as_admin.get(submit(as_admin, url, when="always").url).text
+    assert stored() == [(100, None, APRIL_1, None)]
+
+
 def test_an_untouched_input_does_not_undo_another_admins_edit(firm, as_admin, project):
     url = firm.url("projects:show", project.pk)
     factories.rate(firm, 100, project=project)
@@ -141,6 +149,14 @@ def test_a_rate_neither_grants_nor_limits_who_may_log_time(firm, as_admin, admin
     assert allowed() == {admin}
     assert stored(project=project, service=design, member=staff) == [(325, None, None, None)]
     assert "Not assigned" in as_admin.get(url).text
+
+
+def test_a_service_card_refuses_another_firms_member(firm, as_admin, outsider, design):
+    url = firm.url("projects:show", factories.project(firm, services=[design]).pk)
+    for field in (f"service-{design.pk}-members", f"service-{design.pk}-members-add"):
+        response = submit(as_admin, url, {field: outsider.pk})
+        assert list(response.context["form"].errors) == [field]
+        assert outsider.name not in response.text
 
 
 def test_a_euro_projects_costs_are_in_the_home_currency(firm, as_admin, staff):
