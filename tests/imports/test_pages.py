@@ -100,9 +100,11 @@ def test_from_upload_through_a_question_to_entries(visit, admin):
         {"name": "time.csv", "mimeType": "text/csv", "buffer": content}
     )
     page.get_by_role("button", name="Upload and preview").click()
-    page.get_by_label("3 February 2026").check()
+    page.get_by_label("2 March 2026").check()
     page.get_by_role("button", name="Continue").click()
     expect(page.get_by_text("120.00 USD")).to_be_visible()
+    page.get_by_label("3 February 2026").click()
+    expect(page.get_by_role("cell", name="Feb 3, 2026")).to_be_visible()
     assert serious_findings(page) == []
     page.get_by_role("button", name="Import 1 entry").click()
     expect(page.get_by_text("This file has been imported")).to_be_visible()

@@ -1,7 +1,6 @@
 """Recognises a row in a later file. A change to this recipe would import old rows a second time."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from hashlib import blake2b
 
@@ -19,11 +18,11 @@ def import_keys(rows: Sequence[Row]) -> list[str]:
     changes between two exports of the same work: rates, and whether it is billable, approved or invoiced.
     """
     keys = [""] * len(rows)
-    seen: Counter[str] = Counter()
+    seen: dict[str, int] = {}
     # Invoiced rows take the first numbers, so that the order of a file does not decide which are marked.
     for index in sorted(range(len(rows)), key=lambda index: not rows[index].invoiced):
         work = _work_of(rows[index])
-        seen[work] += 1
+        seen[work] = seen.get(work, 0) + 1
         keys[index] = blake2b(f"{work}\n{seen[work]}".encode(), digest_size=16).hexdigest()
     return keys
 

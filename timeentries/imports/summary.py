@@ -7,7 +7,6 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from invup import formats
 from invup.models import Firm
 from invup.money import ZERO, exact_value, round_money
 from invup.names import count_of, sort_key
@@ -139,13 +138,17 @@ def _notes(firm: Firm, plan: Plan) -> Remarks:
         "waits for approval" if firm.approvals_required else "can be billed, as the firm needs no approval"
     )
     return {
-        "Already invoiced, and so never offered for billing: {}.": lambda row: row.invoiced,
-        f"Not approved: {{}}. This time {waits}.": lambda row: not row.approved,
-        "No rate in the file, so Invup's own rates apply: {}.": lambda row: row.billable and row.rate is None,
-        f"A cost rate of {formats.money(ZERO, firm.currency)}, which is kept: {{}}.": lambda row: (
+        "The file marks {} as invoiced. This time is never offered for billing.": lambda row: row.invoiced,
+        f"The file marks {{}} as not approved. This time {waits}.": lambda row: not row.approved,
+        "The file has no rate for {}, so Invup's own rates apply.": lambda row: (
+            row.billable and row.rate is None
+        ),
+        "The file gives {} a cost rate of 0, which is kept.": lambda row: (
             plan.keeps_costs and row.cost_rate == 0
         ),
-        f"No project, so filed under “{NO_PROJECT}”: {{}}.": lambda row: not row.project,
+        f"The file names no project for {{}}. This time goes under “{NO_PROJECT}”.": lambda row: (
+            not row.project
+        ),
     }
 
 

@@ -102,7 +102,11 @@ def _entry_values(firm: Firm, plan: Plan, matches: Matches) -> Iterator[tuple[An
     for key, row in plan.new_rows.items():
         member, service = matches.member(row), matches.service(row)
         work = Work(
-            member.pk, matches.project(row).pk, service and service.pk, row.date, matches.currency(row)
+            member.pk,
+            matches.project(row).pk,
+            service.pk if service else None,
+            row.date,
+            matches.currency(row),
         )
         lock = lock_at_creation(firm, book, work) if row.rate is None else (row.rate, Source.IMPORTED.value)
         cost = row.cost_rate if plan.keeps_costs and row.cost_rate is not None else book.cost_rate(work)

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections import Counter
+from collections import Counter, namedtuple
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -23,6 +23,8 @@ _LABELS = (
     *(Meaning.CLIENT, Meaning.PROJECT, Meaning.SERVICE, Meaning.DESCRIPTION),
 )
 _NO_COLUMN = Heading("", "", "")
+# A row's values under the names of their meanings, which is quicker than a dictionary for each row.
+_Cells: Any = namedtuple("_Cells", list(Meaning))  # type: ignore[misc]
 
 
 class Row(NamedTuple):
@@ -84,28 +86,23 @@ def read_rows(table: Table, interview: Interview) -> Reading:
     headings = {
         meaning: table.headings[columns[meaning]] if meaning in columns else _NO_COLUMN for meaning in Meaning
     }
-    cells = {
-        meaning: [record.cells[columns[meaning]] for record in records]
-        if meaning in columns
-        else [""] * len(records)
-        for meaning in Meaning
-    }
+    cells = {meaning: _column(records, columns.get(meaning)) for meaning in Meaning}
     values = read_values(cells, headings, interview)
     currency = currency_in(headings[Meaning.RATE].unit) or currency_in(headings[Meaning.AMOUNT].unit)
     cost_currency = currency_in(headings[Meaning.COST].unit)
     rows = []
-    for record, *typed in zip(records, *values.values(), strict=True):
-        if Unreadable in map(type, typed):
-            reasons = (value.reason for value in typed if isinstance(value, Unreadable))
-            problems.append(Problem(record.line, " ".join(reasons)))
-            continue
-        row = _row(record.line, dict(zip(values, typed, strict=True)), currency, cost_currency)
+    for record, typed in zip(records, map(_Cells._make, zip(*values.values(), strict=True)), strict=True):
+        row = _row(record.line, typed, currency, cost_currency)
         if isinstance(row, Problem):
             problems.append(row)
         else:
             rows.append(row)
     unused = [head.text for at, head in enumerate(table.headings) if head.text and at not in columns.values()]
     return Reading(rows, sorted(problems), skipped_lines, frozenset(columns), unused)
+
+
+def _column(records: list[Record], index: int | None) -> list[str]:
+    return [""] * len(records) if index is None else [cells[index] for _, cells in records]
 
 
 def _sift(table: Table, columns: Mapping[Meaning, int]) -> tuple[list[Record], list[int], list[Problem]]:
@@ -140,30 +137,31 @@ def _is_no_entry(day: str, duration: str, labels: list[str]) -> bool:
     return not day or not any(map(str.isdigit, duration))
 
 
-def _row(line: int, value: Mapping[Meaning, Any], currency: str, cost_currency: str) -> Row | Problem:
+def _row(line: int, cells: Any, currency: str, cost_currency: str) -> Row | Problem:
     """The currencies are those of the headings, for cells that name none."""
-    rate, amount, cost = value[Meaning.RATE], value[Meaning.AMOUNT], value[Meaning.COST]
-    named = {value[Meaning.CURRENCY], rate and rate.currency, amount and amount.currency} - {"", None}
+    if Unreadable in map(type, cells):
+        return Problem(line, " ".join(cell.reason for cell in cells if isinstance(cell, Unreadable)))
+    rate, amount, cost = cells.bill_rate, cells.amount, cells.cost_rate
+    named = {cells.currency, rate and rate.currency, amount and amount.currency} - {"", None}
     if len(named) > 1:
         return Problem(line, f"It names more than one currency: {' and '.join(sorted(named))}.")
     currency = named.pop() if named else currency
-    seconds, billed = value[Meaning.DURATION], value[Meaning.BILLED_TIME]
     return Row(
         line=line,
-        date=value[Meaning.DATE],
-        seconds=seconds,
-        billed_seconds=None if billed == seconds else billed,
-        start=value[Meaning.START],
-        end=value[Meaning.END],
-        person=f"{value[Meaning.FIRST_NAME]} {value[Meaning.LAST_NAME]}".strip() or value[Meaning.PERSON],
-        email=value[Meaning.EMAIL].lower(),
-        client=value[Meaning.CLIENT],
-        project=value[Meaning.PROJECT],
-        service=value[Meaning.SERVICE],
-        description=value[Meaning.DESCRIPTION],
-        billable=value[Meaning.BILLABLE] is not False,
-        invoiced=value[Meaning.INVOICED] is True,
-        approved=value[Meaning.APPROVED] is not False,
+        date=cells.date,
+        seconds=cells.duration,
+        billed_seconds=None if cells.billed_time == cells.duration else cells.billed_time,
+        start=cells.start_time,
+        end=cells.end_time,
+        person=f"{cells.first_name} {cells.last_name}".strip() or cells.person,
+        email=cells.email.lower(),
+        client=cells.client,
+        project=cells.project,
+        service=cells.service,
+        description=cells.description,
+        billable=cells.billable is not False,
+        invoiced=cells.invoiced is True,
+        approved=cells.approved is not False,
         rate=rate and rate.value,
         amount=amount and amount.value,
         currency=currency,
