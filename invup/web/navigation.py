@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest
-from django.urls import get_resolver
 
 from invup.firms.models import Member
 from invup.roles import Permission
@@ -69,9 +68,5 @@ def _links(member: Member, sections: list[Section], namespace: str) -> list[Link
             current=namespace in (section.url_name.partition(":")[0], *section.includes),
         )
         for section in sections
-        if member.can(section.permission) and _is_routed(section)
+        if member.can(section.permission)
     ]
-
-
-def _is_routed(section: Section) -> bool:
-    return section.url_name.partition(":")[0] in get_resolver().namespace_dict

@@ -10,7 +10,7 @@ from invup.models import Firm
 from invup.refusals import Refusal
 from invup.tenancy.context import inside_firm
 from reports.demo import cast
-from reports.demo.billing import bill_month
+from reports.demo.billing import bill_month, set_terms
 from reports.demo.setup import set_rates, set_up
 from reports.demo.work import log_days
 
@@ -29,6 +29,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
     with inside_firm(owner.firm_id):
         demo = set_up(owner, accounts, now)
         set_rates(demo, rise_on=_month_start(today, months_ago=3))
+        set_terms(demo)
         for months_ago in range(MONTHS, 0, -1):
             last_day = _month_start(today, months_ago - 1) - timedelta(1)
             log_days(demo, _month_start(today, months_ago), last_day)

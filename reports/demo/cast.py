@@ -1,6 +1,6 @@
 """The demo firm's people, clients and work. All are made up."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from invup.names import sort_key
 from invup.roles import Role
@@ -15,6 +15,15 @@ FIRM = {
     "postal_code": "02100",
     "country": "US",
     "tax_id": "00-1234567",
+}
+INVOICE_SETTINGS: dict[str, Any] = {
+    "invoice_prefix": "QA-",
+    "year_in_numbers": True,
+    # The number that banks publish as an example.
+    "iban": "DE89370400440532013000",
+    "bank_details": "Example Savings Bank. Please quote the invoice number.",
+    "notes": "Thank you for your business.",
+    "with_appendix": True,
 }
 
 

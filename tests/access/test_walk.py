@@ -126,7 +126,9 @@ def check_foreign_rows(page, world, foreign, browser):
         url = address(page, world)
         assert send(browser, "post", url, own_data).status_code in (200, 204, 302), page.name
         for key in rows_in(own_data):
-            response = send(browser, "post", url, page.data(world) | {key: other_data[key]})
+            # By position, as a field's name may hold a row's id.
+            other = list(other_data.values())[list(own_data).index(key)]
+            response = send(browser, "post", url, page.data(world) | {key: other})
             assert response.status_code in (404, 422), (page.name, key)
 
 

@@ -4,7 +4,7 @@ import pytest
 from django.db import DatabaseError, connection, transaction
 
 from tests import factories
-from tests.invoicing.billing import draft, issued
+from tests.invoicing.billing import draft, issued, tax
 
 COPY_LINK = """
     INSERT INTO invoicing_link (firm_id, line_id, entry_id, date, member_name, project_name, description,
@@ -31,8 +31,11 @@ def entry(firm, staff, project):
 
 
 def test_an_issued_invoice_is_frozen(accountant, customer):
-    issued(accountant, customer)
+    issued(accountant, customer, tax_ids=(tax(accountant, 20).pk,))
     statements = [
+        "UPDATE invoicing_invoicetax SET amount = 0",
+        "DELETE FROM invoicing_invoicetax",
+        "UPDATE invoicing_invoice SET credited = total + 1",
         "UPDATE invoicing_invoice SET total = 1",
         "UPDATE invoicing_invoice SET letterhead = '{}'",
         "UPDATE invoicing_invoice SET status = 'draft', number = ''",
