@@ -60,6 +60,7 @@ INSTALLED_APPS = [
     "django_htmx",
     "lucide",
     "pgtrigger",
+    "procrastinate.contrib.django",
     "template_partials",
 ]
 
@@ -151,6 +152,13 @@ CACHES = {
         "OPTIONS": {"MAX_ENTRIES": 100_000},
     }
 }
+
+# The modules that declare jobs, for workers to load.
+PROCRASTINATE_IMPORT_PATHS = [
+    "invup.jobs.daily",
+    "invup.jobs.upkeep",
+]
+PROCRASTINATE_AUTODISCOVER_MODULE_NAME = ""
 
 USE_I18N = False
 USE_TZ = True

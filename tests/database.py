@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 from django.conf import settings
+from django.db import connection
+from django.db.models.signals import post_migrate
+from django.dispatch import receiver
 
 from invup.runtime import environment, preflight
 from invup.runtime.embedded import EmbeddedDatabase
@@ -29,3 +32,11 @@ def django_db_modify_db_settings(request):
     database = settings.DATABASES["default"]
     database.update(environment.database(url))
     database.setdefault("TEST", {})["NAME"] = f"test_invup_{secrets.token_hex(6)}"
+
+
+@receiver(post_migrate)
+def empty_the_job_queue(sender, **details):
+    """Django signals this after a test that commits, having emptied only the tables that it manages."""
+    if sender.label == "procrastinate":
+        with connection.cursor() as cursor:
+            cursor.execute("TRUNCATE procrastinate_workers, procrastinate_jobs CASCADE")

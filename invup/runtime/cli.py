@@ -55,7 +55,7 @@ def _run(name: str, arguments: list[str]) -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "invup.settings"
     django.setup()
     from invup.runtime import bootstrap
-    from invup.runtime.management.commands import serve
+    from invup.runtime.management.commands import serve, worker
 
     if name in ("help", "--help", "-h"):
         if not arguments:
@@ -72,8 +72,8 @@ def _run(name: str, arguments: list[str]) -> None:
         if name not in UNMIGRATED:
             bootstrap.migrate_if_needed()
             bootstrap.load_secret_key()
-        if name == "serve":
-            serve.Command(embedded).run_from_argv(["invup", name, *arguments])
+        if supervising := {"serve": serve.Command, "worker": worker.Command}.get(name):
+            supervising(embedded).run_from_argv(["invup", name, *arguments])
             return
         with bootstrap.migration_lock() if name == "migrate" else nullcontext():
             execute_from_command_line(["invup", name, *arguments])

@@ -1,4 +1,4 @@
-"""Child processes that live exactly as long as `serve` does."""
+"""Child processes that live exactly as long as `serve` or `worker` does."""
 
 import contextlib
 import ctypes
@@ -6,20 +6,25 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Sequence
 from typing import Self
 
 from django.conf import settings
+from django.core.management import BaseCommand
 
-from invup.runtime.console import StartupError
+from invup.runtime.console import StartupError, progress
+from invup.runtime.embedded import EmbeddedDatabase
 
 GRACE_SECONDS = 10
+SECONDS_BETWEEN_STARTS = 5
 PR_SET_PDEATHSIG = 1
 
 
 class Supervisor:
     def __init__(self) -> None:
         self._children: dict[str, subprocess.Popen[bytes]] = {}
+        self._kept: dict[str, tuple[str, float]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -35,22 +40,51 @@ class Supervisor:
             preexec_fn=_stop_with_parent if sys.platform == "linux" else None,
         )
 
+    def keep_running(self, name: str, module: str) -> None:
+        """Start a child, and start it again whenever it ends."""
+        self._kept[name] = (module, time.monotonic())
+        self.start(name, module, [])
+
     def check(self) -> None:
-        """Fail as a whole when a part has died, so that a service manager notices."""
+        """Unless it is kept running, a part's death fails the whole, so that a service manager notices."""
         for name, child in self._children.items():
-            if child.poll() is not None:
+            if child.poll() is None:
+                continue
+            if name not in self._kept:
                 raise StartupError(f"The {name} stopped unexpectedly, with status {child.returncode}.")
+            module, started = self._kept[name]
+            if time.monotonic() - started >= SECONDS_BETWEEN_STARTS:
+                progress(f"The {name} stopped, with status {child.returncode}. Starting it again.")
+                self.keep_running(name, module)
 
     def __exit__(self, *exception: object) -> None:
         for child in self._children.values():
             child.terminate()
+        deadline = time.monotonic() + GRACE_SECONDS + 2
         for child in self._children.values():
             with contextlib.suppress(subprocess.TimeoutExpired):
-                child.wait(GRACE_SECONDS + 2)
+                child.wait(deadline - time.monotonic())
             # The whole group, as a child that was killed leaves its own children behind.
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(child.pid, signal.SIGKILL)
             child.wait()
+
+
+class SupervisingCommand(BaseCommand):
+    """A command that looks after its children, and the embedded database, until it is stopped."""
+
+    def __init__(self, embedded: EmbeddedDatabase | None = None) -> None:
+        super().__init__()
+        self.embedded = embedded
+
+    def start_worker(self, children: Supervisor) -> None:
+        children.keep_running("worker", "invup.jobs.worker")
+
+    def watch(self, children: Supervisor, *, seconds: float) -> None:
+        time.sleep(seconds)
+        if self.embedded:
+            self.embedded.revive()
+        children.check()
 
 
 def _stop_with_parent() -> None:

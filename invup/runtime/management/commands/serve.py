@@ -1,27 +1,21 @@
 import os
 import socket
-import time
 from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
-from django.core.management import BaseCommand, call_command
+from django.core.management import call_command
 from django.db import connections
 
 from invup.runtime import environment, listening
 from invup.runtime.console import progress
-from invup.runtime.embedded import EmbeddedDatabase
-from invup.runtime.supervisor import GRACE_SECONDS, Supervisor
+from invup.runtime.supervisor import GRACE_SECONDS, SupervisingCommand, Supervisor
 
 THREADS_PER_WORKER = 4
 
 
-class Command(BaseCommand):
+class Command(SupervisingCommand):
     help = "Serve Invup until stopped."
-
-    def __init__(self, embedded: EmbeddedDatabase | None = None) -> None:
-        super().__init__()
-        self.embedded = embedded
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         listening.add_arguments(parser)
@@ -37,18 +31,13 @@ class Command(BaseCommand):
             with listening.bind(host, port) as listener, Supervisor() as children:
                 children.start("web server", "gunicorn", _web_server(listener), sockets=[listener.fileno()])
                 while not listening.is_healthy(listener):
-                    self._watch(children, seconds=0.1)
+                    self.watch(children, seconds=0.1)
+                self.start_worker(children)
                 self._announce()
                 while True:
-                    self._watch(children, seconds=1)
+                    self.watch(children, seconds=1)
         except SystemExit:  # A signal: the usual way for a server to end, and no failure.
             return
-
-    def _watch(self, children: Supervisor, *, seconds: float) -> None:
-        time.sleep(seconds)
-        children.check()
-        if self.embedded:
-            self.embedded.revive()
 
     def _announce(self) -> None:
         if self.embedded:

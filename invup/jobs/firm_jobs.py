@@ -1,0 +1,77 @@
+"""Work that a worker does for one firm."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any
+
+from django.db import InterfaceError, OperationalError
+from django.utils import timezone
+from procrastinate import JobContext, RetryStrategy
+from procrastinate.contrib.django import app
+from procrastinate.contrib.django.django_connector import DjangoConnector
+from procrastinate.manager import JobManager
+
+from invup.firms.models import Firm
+from invup.formats import using_locale
+from invup.tenancy.context import inside_firm
+
+RETRIES = 5
+Work = Callable[..., None]
+
+# In a worker the app has connections of its own, which would queue outside the caller's transaction.
+QUEUE = JobManager(DjangoConnector())
+
+
+class KeepsStoppingWorkers(Exception):
+    """Each attempt ended with its worker's death, so the job may be the cause."""
+
+
+class FirmJob:
+    def __init__(
+        self, work: Work, *, retry_on: tuple[type[Exception], ...] = (), on_failure: Work | None = None
+    ) -> None:
+        self._work, self._on_failure = work, on_failure
+        self._retry = RetryStrategy(
+            max_attempts=RETRIES,
+            exponential_wait=5,
+            retry_exceptions=(OperationalError, InterfaceError, *retry_on),
+        )
+        self.name = f"{work.__module__}.{work.__name__}"
+        self._task = app.task(name=self.name, retry=self._retry, pass_context=True)(self._run)
+
+    def queue(self, firm: Firm, *, not_before: datetime | None = None, **ids: int) -> None:
+        """Part of the caller's transaction: no worker sees the job before that commits."""
+        if not all(isinstance(value, int) for value in ids.values()):
+            raise TypeError("All firms share the queue, so a job takes ids only.")
+        QUEUE.defer_job(self._task.configure(schedule_at=not_before).make_new_job(firm_id=firm.pk, **ids))
+
+    def _run(self, context: JobContext, *, firm_id: int, **ids: Any) -> None:
+        try:
+            if context.job.attempts > RETRIES:
+                raise KeepsStoppingWorkers
+            with _working_for(firm_id) as firm:
+                self._work(firm, **ids)
+        except Exception as error:
+            if self._on_failure and not self._retry.get_retry_decision(exception=error, job=context.job):
+                with _working_for(firm_id) as firm:
+                    self._on_failure(firm, **ids)
+            raise
+
+
+def firm_job(
+    *, retry_on: tuple[type[Exception], ...] = (), on_failure: Work | None = None
+) -> Callable[[Work], FirmJob]:
+    """Declare `work(firm, **ids)`, which runs in one transaction and must be safe to run twice.
+
+    It is retried after a fault of the database, or one in `retry_on`.
+    Once it has failed for good, `on_failure` is called with the same arguments.
+    """
+    return lambda work: FirmJob(work, retry_on=retry_on, on_failure=on_failure)
+
+
+@contextmanager
+def _working_for(firm_id: int) -> Iterator[Firm]:
+    firm = Firm.objects.get(pk=firm_id)
+    with inside_firm(firm_id), using_locale(firm.locale), timezone.override(firm.time_zone):
+        yield firm
