@@ -31,6 +31,7 @@ class Project(Named, FirmModel):
     uses_services = models.BooleanField(default=False)
     services: "models.ManyToManyField[Service, ProjectService]" = models.ManyToManyField(
         Service, through="ProjectService", related_name="projects"
+    locked_until = models.DateField("lock date", null=True, blank=True)
     )
     archived = models.BooleanField(default=False)
 
@@ -63,12 +64,27 @@ class Assignment(FirmModel):
         ]
 
 
+class Topic(Named, FirmModel):
+    """A firm-wide label on tasks and entries."""
+
+    archived = models.BooleanField(default=False)
+
+
 class Task(Named, FirmModel):
     project = FirmKey(Project, models.CASCADE, related_name="tasks")
     finished = models.BooleanField(default=False)
+    topics = models.ManyToManyField(Topic, through="TaskTopic", related_name="tasks")
 
     class Meta:
         indexes = [models.Index(fields=["firm", "project"], name="task_by_project")]
+
+
+class TaskTopic(FirmModel):
+    task = FirmKey(Task, models.CASCADE, related_name="task_topics")
+    topic = FirmKey(Topic, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["firm", "task", "topic"], name="task_topic_once")]
 
 
 def at_levels(levels: Iterable[Source]) -> Q:

@@ -5,6 +5,7 @@ from invup.models import Member
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
 from rates.assignments import load_roster
+from timeentries.closures import Closures
 from timeentries.models import DESCRIPTION_LENGTH, MAX_SECONDS, Entry
 
 
@@ -12,17 +13,10 @@ def permission_to_write(actor: Member, entry: Entry) -> Permission:
     return Permission.LOG_TIME if entry.member_id == actor.pk else Permission.LOG_FOR_OTHERS
 
 
-def why_fixed(entry: Entry) -> str:
-    """What keeps everyone from changing this entry, if anything does."""
-    if entry.invoiced:
-        return "This entry is on an invoice. To change it, void the invoice or delete the draft."
-    return ""
-
-
-def check_changeable(actor: Member, entry: Entry) -> None:
+def check_changeable(actor: Member, entry: Entry, closures: Closures | None = None) -> None:
     """May this entry, where it is now, be written, changed or deleted?"""
     actor.require(permission_to_write(actor, entry))
-    if reason := why_fixed(entry):
+    if reason := (closures or Closures.around(actor, [entry], writing=True)).why_fixed(entry):
         raise Refusal(reason)
 
 

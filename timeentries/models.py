@@ -8,7 +8,7 @@ from invup.models import Member
 from invup.money import RATE_PLACES
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.book import Work
-from rates.models import RATE_DIGITS, Project, Service, Task
+from rates.models import RATE_DIGITS, Project, Service, Task, Topic
 
 MAX_SECONDS = 24 * 3600
 DESCRIPTION_LENGTH = 5000
@@ -54,6 +54,7 @@ class Entry(FirmModel):
     project = FirmKey(Project, related_name="entries")
     service = FirmKey(Service, null=True, blank=True, related_name="entries")
     task = FirmKey(Task, null=True, blank=True, related_name="entries")
+    topics = models.ManyToManyField(Topic, through="EntryTopic", related_name="entries")
     date = models.DateField()
     seconds = models.PositiveIntegerField("duration")
     # Empty unless the entry was written down or up.
@@ -134,3 +135,13 @@ class Entry(FirmModel):
     @property
     def is_locked(self) -> bool:
         return self.locked_rate is not None
+
+
+class EntryTopic(FirmModel):
+    """An entry's own topic. It also carries those of its task."""
+
+    entry = FirmKey(Entry, models.CASCADE, related_name="entry_topics")
+    topic = FirmKey(Topic, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["firm", "entry", "topic"], name="entry_topic_once")]

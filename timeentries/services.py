@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from datetime import date, timedelta
 from typing import TypedDict, Unpack
 
@@ -10,10 +11,11 @@ from invup.durations import format_duration
 from invup.firms.home_currency import fix_home_currency
 from invup.models import Member
 from rates.chain import Source
-from rates.models import Project, Service, Task
+from rates.models import Project, Service, Task, Topic
 from timeentries import guards, queries
+from timeentries.closures import lock_date_over
 from timeentries.locks import take_rates
-from timeentries.models import Entry
+from timeentries.models import Entry, EntryTopic
 from timeentries.pricing import book_for
 
 
@@ -40,6 +42,7 @@ def log_time(
     task: Task | None = None,
     description: str = "",
     billable: bool = True,
+    topics: Collection[Topic] = (),
 ) -> Entry:
     firm = actor.firm
     entry = Entry(
@@ -52,17 +55,28 @@ def log_time(
         seconds=seconds,
         description=description,
         billable=billable,
-        approved=not firm.approvals_required,
     )
+    return add_entry(actor=actor, entry=entry, topics=topics)
+
+
+@transaction.atomic
+def add_entry(*, actor: Member, entry: Entry, topics: Collection[Topic] = ()) -> Entry:
+    """Every way of logging time ends here. An entry that has a currency has taken its rates already."""
+    firm = actor.firm
     guards.check_changeable(actor, entry)
-    guards.check_duration(seconds)
-    guards.check_description(description)
+    guards.check_duration(entry.seconds)
+    guards.check_description(entry.description)
     guards.check_placement(entry)
     guards.check_task(entry)
     fix_home_currency(firm)
-    take_rates(entry, firm, book_for(firm, [entry]))
+    if not entry.currency:
+        take_rates(entry, firm, book_for(firm, [entry]))
+    entry.approved = not firm.approvals_required
     entry.save()
-    if member != actor:
+    EntryTopic.objects.bulk_create(EntryTopic(firm=firm, entry=entry, topic=topic) for topic in set(topics))
+    if lock := lock_date_over(actor, entry):
+        record(actor, Area.TIME, f"Logged {describe(entry)}, though {lock}", entry)
+    elif entry.member != actor:
         record(actor, Area.TIME, f"Logged {describe(entry)}", entry)
     return entry
 

@@ -14,6 +14,9 @@ from invup.roles import GRANTS, Permission, Role
 from invup.tenancy.constraints import ReadableByUser
 from invup.tenancy.models import FirmKey, FirmModel
 
+# As `date.weekday()` counts them.
+WEEKDAYS = list(enumerate(["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]))
+
 
 class LockPolicy(models.TextChoices):
     AT_CREATION = "at_creation", "When time is logged"
@@ -36,6 +39,8 @@ class Firm(Named, Party):
     rate_precedence = models.CharField(max_length=20, choices=Precedence, default=Precedence.PROJECT_FIRST)
     staff_see_rates = models.BooleanField("staff see the bill rate of their own time", default=True)
     approvals_required = models.BooleanField(default=False)
+    week_starts_on = models.PositiveSmallIntegerField(choices=WEEKDAYS, default=0)
+    locked_until = models.DateField("lock date", null=True, blank=True)
 
     def url(self, name: str, *args: Any, **query: Any) -> str:
         return reverse(name, args=[self.slug, *args], query=query)

@@ -24,9 +24,10 @@ from invup.web.fields import country_choices
 # What `update_firm` may change, and where the audit log files it.
 SETTINGS = {
     (Area.SETTINGS, "Changed the firm's settings"): [
-        *("name", "currency", "time_zone", "locale", "approvals_required"),
+        *("name", "currency", "time_zone", "locale", "approvals_required", "week_starts_on"),
         *PARTY_FIELDS,
     ],
+    (Area.TIME, "Changed the firm's lock date"): ["locked_until"],
     (Area.LOCK, "Changed when rates are locked"): ["rate_lock_policy"],
     (Area.RATE, "Changed the firm's rate settings"): ["rate_precedence", "staff_see_rates"],
 }

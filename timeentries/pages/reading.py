@@ -36,7 +36,7 @@ def list_entries(request: FirmRequest) -> HttpResponse:
 def _period_links(request: FirmRequest, filters: TimeFilterForm) -> list[tuple[str, str, bool]]:
     shown = [filters.data.get(name, "") for name in ("date_from", "date_to")]
     links = []
-    for period in periods.presets(request.today):
+    for period in periods.presets(request.today, request.firm.week_starts_on):
         query = within(request.GET, period)
         links.append((period.label, query.urlencode(), [query["date_from"], query["date_to"]] == shown))
     return links

@@ -13,6 +13,7 @@ from invup.models import Member
 from invup.roles import Permission
 from rates.chain import Source
 from timeentries import guards, queries
+from timeentries.closures import Closures
 from timeentries.models import Entry
 from timeentries.pricing import PricedEntry, price_entries, priced_groups, total_of
 
@@ -45,7 +46,7 @@ class Row:
     why_fixed: str
 
 
-def row_of(actor: Member, priced: PricedEntry) -> Row:
+def row_of(actor: Member, priced: PricedEntry, closures: Closures | None = None) -> Row:
     entry = priced.entry
     price = Price(priced.rate, priced.source, entry.currency, entry.is_locked, priced.amount)
     return Row(
@@ -63,7 +64,7 @@ def row_of(actor: Member, priced: PricedEntry) -> Row:
         invoiced_elsewhere=entry.invoiced_elsewhere,
         price=price if actor.can(Permission.SEE_OWN_RATES) else None,
         can_write=actor.can(guards.permission_to_write(actor, entry)),
-        why_fixed=guards.why_fixed(entry),
+        why_fixed=(closures or Closures.around(actor, [entry])).why_fixed(entry),
     )
 
 
@@ -78,7 +79,8 @@ def days_of(actor: Member, entries: QuerySet[Entry], ids: Sequence[int]) -> list
     """One page of `entries`. Choosing its ids first keeps the joins to those few rows."""
     shown = list(queries.with_names(queries.entries_for(actor).filter(pk__any=ids)))
     seconds = queries.seconds_by_day(entries, {entry.date for entry in shown})
-    rows = (row_of(actor, priced) for priced in price_entries(actor.firm, shown))
+    closures = Closures.around(actor, shown)
+    rows = (row_of(actor, priced, closures) for priced in price_entries(actor.firm, shown))
     return [Day(day, seconds.get(day, 0), list(same)) for day, same in groupby(rows, lambda row: row.date)]
 
 
