@@ -31,8 +31,8 @@ class Project(Named, FirmModel):
     uses_services = models.BooleanField(default=False)
     services: "models.ManyToManyField[Service, ProjectService]" = models.ManyToManyField(
         Service, through="ProjectService", related_name="projects"
-    locked_until = models.DateField("lock date", null=True, blank=True)
     )
+    locked_until = models.DateField("lock date", null=True, blank=True)
     archived = models.BooleanField(default=False)
 
     class Meta:
