@@ -1,9 +1,16 @@
+from invoicing.documents.models import Document
+from invoicing.exports.models import ExportSetup
 from invoicing.invoices.models import Invoice, InvoiceTax, Line, Link, NumberSeries
 from invoicing.payments.models import Payment
+from invoicing.sending.models import ClientLink, Delivery, ReminderExemption, ReminderSettings
 from invoicing.setup.models import ClientTerms, InvoiceSettings, Logo, Tax
 
 __all__ = [
+    "ClientLink",
     "ClientTerms",
+    "Delivery",
+    "Document",
+    "ExportSetup",
     "Invoice",
     "InvoiceSettings",
     "InvoiceTax",
@@ -12,5 +19,7 @@ __all__ = [
     "Logo",
     "NumberSeries",
     "Payment",
+    "ReminderExemption",
+    "ReminderSettings",
     "Tax",
 ]

@@ -19,6 +19,11 @@ def _any_issued(invoice_ids: str) -> str:
     return f"(SELECT bool_or(status <> 'draft') FROM ({statuses}) AS touched)"
 
 
+def _paid_on(invoice_id: str) -> str:
+    standing = f"firm_id = NEW.firm_id AND invoice_id = {invoice_id} AND reversed_on IS NULL"
+    return f"(SELECT coalesce(sum(amount), 0) FROM invoicing_payment WHERE {standing})"
+
+
 def _links_of_issued_are_fixed(name: str, operation: pgtrigger.Operation, rows: str) -> pgtrigger.Trigger:
     return pgtrigger.Trigger(
         name=name,
@@ -44,8 +49,27 @@ INVOICE = [
             f"OR to_jsonb(NEW) - {_CHANGES_AFTER_ISSUE} <> to_jsonb(OLD) - {_CHANGES_AFTER_ISSUE}",
             "An issued invoice is frozen",
         ),
-    )
+    ),
+    pgtrigger.Trigger(
+        name="paid_is_the_sum_of_payments",
+        when=pgtrigger.Before,
+        operation=pgtrigger.Update,
+        condition=pgtrigger.Condition("OLD.paid <> NEW.paid"),
+        func=_refuse_if(f"NEW.paid <> {_paid_on('NEW.id')}", "Only a payment changes what is paid"),
+    ),
 ]
+
+PAYMENT_UPDATES_INVOICE = pgtrigger.Trigger(
+    name="payment_updates_its_invoice",
+    when=pgtrigger.After,
+    operation=pgtrigger.Insert | pgtrigger.Update,
+    # The lock comes first, so that the sum includes a payment that was under way.
+    func=pgtrigger.Func(
+        "PERFORM FROM invoicing_invoice WHERE id = NEW.invoice_id FOR NO KEY UPDATE; "
+        f"UPDATE invoicing_invoice SET paid = {_paid_on('NEW.invoice_id')} WHERE id = NEW.invoice_id; "
+        "RETURN NULL;"
+    ),
+)
 
 
 def part_of_invoice() -> pgtrigger.Trigger:

@@ -16,6 +16,15 @@ from invup.refusals import Refusal
 from invup.validation import cleaned
 
 
+def check_open(invoice: Invoice, *, refund: bool) -> None:
+    if not invoice.is_standing:
+        raise Refusal("Payments are recorded on issued invoices that are not void.")
+    if refund and invoice.balance >= 0:
+        raise Refusal(f"{invoice} is not overpaid. To pay money back, credit it first.")
+    if not refund and invoice.balance <= 0:
+        raise Refusal(f"Nothing is left to pay on {invoice}.")
+
+
 @transaction.atomic
 def record_payment(
     *,
@@ -29,27 +38,22 @@ def record_payment(
 ) -> Payment:
     """A refund pays back what a credit note has left overpaid. Either way, the amount is above zero."""
     invoice = lock_invoice(actor, invoice_id)
-    if request_key and (earlier := invoice.payments.filter(request_key=request_key).first()):
-        return earlier
-    if not invoice.is_standing:
-        raise Refusal("Payments are recorded on issued invoices that are not void.")
     check_payable(amount, invoice.currency, "amount")
-    sign, noun = (-1, "refund") if refund else (1, "payment")
-    if amount > (most := max(sign * invoice.balance, Decimal(0))):
-        left = formats.money(most, invoice.currency)
+    values = {"amount": -amount if refund else amount, "paid_on": paid_on, **cleaned(Payment, {"note": note})}
+    if request_key and (earlier := invoice.payments.filter(request_key=request_key).first()):
+        # The Back button brings up a used form, into which a second payment may have been typed.
+        if earlier.reversed_on or any(getattr(earlier, name) != value for name, value in values.items()):
+            raise Refusal(f"This form has already recorded a {earlier}. Send it again to record another.")
+        return earlier
+    check_open(invoice, refund=refund)
+    if amount > abs(invoice.balance):
+        left = formats.money(abs(invoice.balance), invoice.currency)
         raise Refusal(
             f"That is more than the {left} left to {'refund' if refund else 'pay'}.", field="amount"
         )
-    payment = Payment.objects.create(
-        firm=actor.firm,
-        invoice=invoice,
-        amount=sign * amount,
-        paid_on=paid_on,
-        request_key=request_key,
-        **cleaned(Payment, {"note": note}),
-    )
-    _add_to_paid(invoice, payment.amount)
-    record(actor, Area.INVOICE, f"Recorded a {noun} of {_describe(payment)} on {invoice}", invoice)
+    payment = Payment.objects.create(firm=actor.firm, invoice=invoice, request_key=request_key, **values)
+    invoice.refresh_from_db(fields=["paid"])
+    record(actor, Area.INVOICE, f"Recorded a {payment} on {invoice}", invoice)
     return payment
 
 
@@ -57,22 +61,12 @@ def record_payment(
 def reverse_payment(*, actor: Member, invoice_id: int, payment_id: int, reversed_on: date) -> Payment:
     invoice = lock_invoice(actor, invoice_id)
     payment = invoice.payments.get(pk=payment_id)
-    noun = "refund" if payment.amount < 0 else "payment"
     if payment.reversed_on:
-        raise Refusal(f"This {noun} has already been reversed.")
+        raise Refusal(f"This {payment.noun} has already been reversed.")
     if not 0 <= invoice.paid - payment.amount <= invoice.total:
-        raise Refusal(f"A later payment or refund depends on this {noun}. Reverse that one first.")
+        raise Refusal(f"A later payment or refund depends on this {payment.noun}. Reverse that one first.")
     payment.reversed_on = reversed_on
     payment.save(update_fields=["reversed_on"])
-    _add_to_paid(invoice, -payment.amount)
-    record(actor, Area.INVOICE, f"Reversed the {noun} of {_describe(payment)} on {invoice}", invoice)
+    invoice.refresh_from_db(fields=["paid"])
+    record(actor, Area.INVOICE, f"Reversed the {payment} on {invoice}", invoice)
     return payment
-
-
-def _add_to_paid(invoice: Invoice, amount: Decimal) -> None:
-    invoice.paid += amount
-    invoice.save(update_fields=["paid"])
-
-
-def _describe(payment: Payment) -> str:
-    return f"{formats.money(abs(payment.amount), payment.invoice.currency)} ({formats.day(payment.paid_on)})"
