@@ -3,6 +3,10 @@ from django.urls import include, path
 urlpatterns = [
     path("bill/", include("invoicing.wizard.urls")),
     path("invoices/", include("invoicing.invoices.urls")),
+    path("invoices/<int:invoice_id>/", include("invoicing.documents.urls")),
     path("invoices/<int:invoice_id>/credit/", include("invoicing.credits.urls")),
+    path("", include("invoicing.sending.urls")),
+    path("invoices/", include("invoicing.payments.urls")),
+    path("invoices/export/", include("invoicing.exports.urls")),
     path("", include("invoicing.setup.urls")),
 ]

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from django.db import transaction
 
+from invoicing.documents.services import store_documents
 from invoicing.invoices import queries
 from invoicing.invoices.drafts import lock_draft, release
 from invoicing.invoices.letterhead import Letterhead, letterhead_of
@@ -57,6 +58,7 @@ def freeze(invoice: Invoice, letterhead: Letterhead, issued_on: date) -> None:
     assign_number(invoice, issued_on)
     invoice.letterhead, invoice.issued_on, invoice.status = letterhead.as_json(), issued_on, Status.ISSUED
     invoice.save()
+    store_documents(invoice)
 
 
 @transaction.atomic

@@ -2,13 +2,16 @@
 
 from typing import Any
 
-from django.http import HttpResponse
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from invoicing.documents.queries import einvoice_of
 from invoicing.invoices import queries
 from invoicing.invoices.forms import TABS, InvoiceFilterForm
 from invoicing.invoices.letterhead import letterhead_of
-from invoicing.invoices.models import Invoice
+from invoicing.invoices.models import Invoice, Line
+from invoicing.sending.queries import sending_of
 from invoicing.wizard.queries import invoices_holding, unbilled_by_client
 from invup.audit.queries import history_of
 from invup.roles import Permission
@@ -38,12 +41,19 @@ def list_invoices(request: FirmRequest) -> HttpResponse:
 def show(request: FirmRequest, invoice_id: int) -> HttpResponse:
     invoice = queries.invoices_on(request.member, request.today).get(pk=invoice_id)
     context = {
-        "page": page_of(request, queries.lines_of(invoice), LINES_PER_PAGE),
-        "mixed_taxes": invoice.lines.values("tax1", "tax2").distinct().count() > 1,
-        "letterhead": letterhead_of(invoice),
+        **paper_of(request, invoice, queries.lines_of(invoice)),
+        "sending": sending_of(invoice),
         "credit_notes": invoice.credit_notes.order_by("id"),
     }
     return render(request, "invoices/show.html", context | summary_of(request, invoice))
+
+
+def paper_of(request: HttpRequest, invoice: Invoice, lines: QuerySet[Line]) -> dict[str, Any]:
+    return {
+        "page": page_of(request, lines, LINES_PER_PAGE),
+        "mixed_taxes": invoice.lines.values("tax1", "tax2").distinct().count() > 1,
+        "letterhead": letterhead_of(invoice),
+    }
 
 
 def summary_of(request: FirmRequest, invoice: Invoice) -> dict[str, Any]:
@@ -52,6 +62,7 @@ def summary_of(request: FirmRequest, invoice: Invoice) -> dict[str, Any]:
         "invoice": invoice,
         "taxes": list(invoice.taxes.all()),
         "time": queries.linked_time(queries.links_of(invoice), invoice.currency),
+        "einvoice": einvoice_of(invoice),
         "history": history_of(request.member, invoice)[:RECENT_EVENTS],
     }
 

@@ -1,0 +1,74 @@
+"""The time behind each line, as the PDF prints it."""
+
+from collections.abc import Iterable
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+from django.db.models import Count, Max, Min, Sum
+from django.db.models.functions import Left
+
+from invoicing.documents.text import one_line
+from invoicing.invoices.models import Invoice
+from invoicing.invoices.queries import links_of
+from invup import formats
+from invup.durations import format_duration
+from invup.names import shorten
+
+MAX_ROWS = 2000
+DESCRIPTION_LENGTH = 500
+
+
+def appendix_of(invoice: Invoice) -> dict[str, Any] | None:
+    """Each entry or, when there are too many, each person's sum."""
+    links = links_of(invoice)
+    if not invoice.with_appendix or not (count := links.count()):
+        return None
+    line = ("line__position", "line__name")
+    if count <= MAX_ROWS:
+        note = ""
+        entries = links.order_by("line__position", "date", "id").values(
+            *line, "date", "member_name", "project_name", "rate", "seconds"
+        )
+        rows = [
+            row | {"work": shorten(row["text"], DESCRIPTION_LENGTH), "detail": row["project_name"]}
+            for row in entries.annotate(text=Left("description", DESCRIPTION_LENGTH + 1))
+        ]
+    else:
+        note = f"The {formats.number(count)} entries are summed by person and rate."
+        sums = links.values(*line, "member_name", "rate").order_by("line__position", "member_name", "rate")
+        sums = sums.annotate(first=Min("date"), last=Max("date"), entries=Count("id"), time=Sum("seconds"))
+        rows = [_summed(row) for row in sums[: MAX_ROWS + 1]]
+        if len(rows) > MAX_ROWS:
+            # Whole lines only, so that no line shows part of its time as all of it.
+            cut = rows[-1]["line__position"]
+            rows = [row for row in rows if row["line__position"] != cut]
+            note += f" The time behind “{shorten(sums[MAX_ROWS]['line__name'], 60)}” and after is left out."
+    groups = [_group(name, each, invoice.currency) for (_, name), each in groupby(rows, itemgetter(*line))]
+    total = links.aggregate(total=Sum("seconds"))["total"]
+    return {"note": note, "groups": groups, "time": format_duration(total), "hours": formats.hours(total)}
+
+
+def _summed(row: dict[str, Any]) -> dict[str, Any]:
+    entries = f"{formats.number(row['entries'])} {'entry' if row['entries'] == 1 else 'entries'}"
+    work = f"{entries}, the last on {formats.day(row['last'])}"
+    return row | {"date": row["first"], "seconds": row["time"], "work": work, "detail": ""}
+
+
+def _group(name: str, rows: Iterable[dict[str, Any]], currency: str) -> dict[str, Any]:
+    rows = list(rows)
+    return {
+        "name": one_line(name),
+        "time": format_duration(sum(row["seconds"] for row in rows)),
+        "rows": [
+            {
+                "date": formats.day(row["date"]),
+                "person": row["member_name"],
+                "work": row["work"],
+                "detail": row["detail"],
+                "time": format_duration(row["seconds"]),
+                "rate": formats.price(row["rate"], currency),
+            }
+            for row in rows
+        ],
+    }

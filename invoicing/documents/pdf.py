@@ -1,0 +1,148 @@
+"""What an invoice's PDF says. `invoice.typ` lays it out."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import Count, Sum
+
+from invoicing.documents.appendix import appendix_of
+from invoicing.documents.sepa import transfer_code
+from invoicing.documents.text import one_line
+from invoicing.documents.typeset import typeset
+from invoicing.invoices.letterhead import Letterhead, letterhead_of
+from invoicing.invoices.models import Invoice, InvoiceTax, Line
+from invoicing.invoices.parties import PartyDetails
+from invoicing.setup.models import Logo
+from invoicing.wizard.lines import Unit
+from invup import formats
+
+MAX_LINES = 2000
+
+
+def render_pdf(invoice: Invoice, cii: bytes | None = None) -> bytes:
+    """With `cii`, a Factur-X."""
+    letterhead = letterhead_of(invoice)
+    pictures = {}
+    if letterhead.logo_id:
+        pictures["logo.png"] = bytes(Logo.objects.get(firm=invoice.firm_id, pk=letterhead.logo_id).png)
+    if code := transfer_code(invoice, letterhead):
+        pictures["transfer.svg"] = code
+    with formats.using_locale(letterhead.locale):
+        content = _content(invoice, letterhead) | {"pictures": list(pictures)}
+    pdf, is_archival = typeset(content, pictures)
+    if not (cii and is_archival):
+        return pdf
+
+    import facturx
+
+    return facturx.generate_from_binary(
+        pdf,
+        cii,
+        flavor="factur-x",
+        level="en16931",
+        check_xsd=False,
+        check_schematron=False,
+        afrelationship="alternative",
+        pdf_metadata={"title": str(invoice), "author": one_line(letterhead.seller.formal_name)},
+    )
+
+
+def _content(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any]:
+    taxes = list(invoice.taxes.all())
+    made_on = invoice.issued_on or invoice.created_at.date()
+    return {
+        "paper": letterhead.paper,
+        "title": str(invoice),
+        "made_on": {"year": made_on.year, "month": made_on.month, "day": made_on.day},
+        "kind": invoice.get_kind_display(),
+        "number": invoice.number,
+        "is_draft": invoice.is_draft,
+        "is_credit_note": invoice.is_credit_note,
+        "seller": _party(letterhead.seller),
+        "buyer": _party(letterhead.buyer),
+        "facts": _facts(invoice),
+        "currency": invoice.currency,
+        "lines": _lines(invoice, taxes),
+        "sums": _sums(invoice, taxes),
+        "total": formats.money(invoice.total, invoice.currency),
+        "tax_reasons": [f"{tax.name}: {tax.reason}" for tax in taxes if tax.reason],
+        "payment": _payment(invoice, letterhead),
+        "notes": invoice.notes,
+        "appendix": appendix_of(invoice),
+    }
+
+
+def _party(party: PartyDetails) -> dict[str, Any]:
+    tax_id = party.tax_id and f"Tax ID {party.tax_id}"
+    details = [one_line(text) for text in (*party.address_lines, party.email, tax_id) if text]
+    return {"name": one_line(party.formal_name), "details": "\n".join(details)}
+
+
+def _facts(invoice: Invoice) -> list[list[str]]:
+    facts = {"Issued": formats.day(invoice.issued_on) if invoice.issued_on else "Not yet"}
+    if invoice.corrects and invoice.corrects.issued_on:
+        facts["Corrects"] = f"{invoice.corrects} of {formats.day(invoice.corrects.issued_on)}"
+    elif invoice.due_on:
+        facts["Due"] = formats.day(invoice.due_on)
+    else:
+        facts["Due"] = f"{invoice.terms_days} day{'' if invoice.terms_days == 1 else 's'} after issue"
+    days = dict.fromkeys(formats.day(day) for day in (invoice.period_start, invoice.period_end) if day)
+    facts |= {"Period": " – ".join(days), "Purchase order": one_line(invoice.reference)}
+    return [[label, value] for label, value in facts.items() if value]
+
+
+def _lines(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[dict[str, Any]]:
+    lines = list(invoice.lines.order_by("position")[:MAX_LINES])
+    rest = _rest_summed(invoice, after=lines[-1]) if len(lines) == MAX_LINES else []
+    mixed_taxes = len({line.tax_ids for line in lines + rest}) > 1
+
+    def notes(line: Line) -> list[str]:
+        labels = ", ".join(tax.label for tax in taxes if tax.tax_id in line.tax_ids)
+        return [labels or "No tax"] if mixed_taxes else []
+
+    return [
+        {
+            "name": line.name,
+            "notes": notes(line),
+            "quantity": formats.number(line.quantity, line.quantity_places)
+            + ("\xa0h" if line.unit == Unit.HOUR else ""),
+            "price": formats.price(line.unit_price, invoice.currency),
+            "amount": formats.amount(line.amount, invoice.currency),
+        }
+        for line in lines + rest
+    ]
+
+
+def _rest_summed(invoice: Invoice, after: Line) -> list[Line]:
+    """One unsaved line for each set of taxes, so that what is printed still adds up."""
+    rest = invoice.lines.filter(position__gt=after.position).values_list("tax1", "tax2")
+    return [
+        Line(
+            name=f"{formats.number(count)} further line{'' if count == 1 else 's'}, summed",
+            quantity=1,
+            unit_price=amount,
+            amount=amount,
+            tax1_id=tax1,
+            tax2_id=tax2,
+        )
+        for tax1, tax2, count, amount in rest.annotate(Count("id"), Sum("amount")).order_by("tax1", "tax2")
+    ]
+
+
+def _sums(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[list[str]]:
+    sums = [("Subtotal", invoice.subtotal)] if taxes or invoice.discount else []
+    if invoice.discount:
+        percent = f" {formats.number(invoice.discount_percent)}%" if invoice.discount_percent else ""
+        sums.append((f"Discount{percent}", -invoice.discount))
+    sums += [(f"{tax.label} on {formats.amount(tax.base, invoice.currency)}", tax.amount) for tax in taxes]
+    return [[one_line(label), formats.amount(amount, invoice.currency)] for label, amount in sums]
+
+
+def _payment(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any] | None:
+    if invoice.is_credit_note or not (letterhead.iban or letterhead.bank_details):
+        return None
+    account = {"IBAN": letterhead.spaced_iban, "BIC": letterhead.bic, "Reference": invoice.number}
+    return {
+        "account": [[label, value] for label, value in account.items() if value],
+        "details": letterhead.bank_details,
+    }

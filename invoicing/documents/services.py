@@ -1,0 +1,17 @@
+from invoicing.documents.einvoice import write_xml
+from invoicing.documents.gaps import gaps_in
+from invoicing.documents.models import Document, Format
+from invoicing.documents.pdf import render_pdf
+from invoicing.invoices.letterhead import letterhead_of
+from invoicing.invoices.models import Invoice
+
+
+def store_documents(invoice: Invoice) -> None:
+    """Part of issuing, so that no later template, font or library changes what the client got."""
+    letterhead = letterhead_of(invoice)
+    files = {} if gaps_in(invoice, letterhead) else write_xml(invoice, letterhead)
+    files[Format.PDF] = render_pdf(invoice, files.get(Format.CII))
+    Document.objects.bulk_create(
+        Document(firm_id=invoice.firm_id, invoice=invoice, format=format, content=content)
+        for format, content in files.items()
+    )
