@@ -57,7 +57,7 @@ def database(url: str) -> dict[str, Any]:
         # libpq's own message would repeat the password.
         raise StartupError(
             "DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:5432/NAME, "
-            "with any @, / or % in the password percent-encoded."
+            "with any space, @, / or % in the password percent-encoded."
         ) from None
     if url and not options.get("dbname"):
         raise StartupError("DATABASE_URL names no database. End it with /NAME.")
