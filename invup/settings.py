@@ -157,6 +157,8 @@ CACHES = {
 PROCRASTINATE_IMPORT_PATHS = [
     "invup.jobs.daily",
     "invup.jobs.upkeep",
+    "invoicing.sending.delivery",
+    "invoicing.sending.reminders",
 ]
 PROCRASTINATE_AUTODISCOVER_MODULE_NAME = ""
 

@@ -21,6 +21,7 @@ urlpatterns = [
     path("account/", include("invup.accounts.urls")),
     path("firms/", include((firms.account_pages, "firms"))),
     path("join/<slug:firm_slug>/<slug:token>/", join, name="join"),
+    path("i/<slug:firm_slug>/<slug:token>/", include("invoicing.sending.public_urls")),
     path("healthz", healthz, name="healthz"),
     path("f/<slug:firm_slug>/", include(firm_pages)),
 ]

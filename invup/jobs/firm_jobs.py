@@ -31,7 +31,7 @@ class FirmJob:
     def __init__(
         self, work: Work, *, retry_on: tuple[type[Exception], ...] = (), on_failure: Work | None = None
     ) -> None:
-        self._work, self._on_failure = work, on_failure
+        self.work, self._on_failure = work, on_failure
         self._retry = RetryStrategy(
             max_attempts=RETRIES,
             exponential_wait=5,
@@ -51,7 +51,7 @@ class FirmJob:
             if context.job.attempts > RETRIES:
                 raise KeepsStoppingWorkers
             with _working_for(firm_id) as firm:
-                self._work(firm, **ids)
+                self.work(firm, **ids)
         except Exception as error:
             if self._on_failure and not self._retry.get_retry_decision(exception=error, job=context.job):
                 with _working_for(firm_id) as firm:

@@ -22,15 +22,22 @@ MAIN = [
     Section("Overview", "dashboard:show", "layout-dashboard", Permission.SEE_ALL_TIME),
     Section("Time", "time:list", "clock", Permission.LOG_TIME),
     Section("Bill time", "wizard:clients", "wand-sparkles", Permission.INVOICE),
-    Section("Invoices", "invoices:list", "file-text", Permission.INVOICE, ("credits", "taxes")),
+    Section(
+        "Invoices",
+        "invoices:list",
+        "file-text",
+        Permission.INVOICE,
+        ("credits", "taxes", "payments", "exports"),
+    ),
     Section("Clients", "clients:list", "building-2", Permission.INVOICE),
-    Section("Projects", "projects:list", "folder", Permission.MANAGE_FIRM),
-    Section("Rates", "rates:list", "coins", Permission.SEE_ALL_TIME),
+    Section("Projects", "projects:list", "folder", Permission.MANAGE_FIRM, ("tasks",)),
+    Section("Rates", "rates:list", "coins", Permission.SEE_ALL_TIME, ("rerating",)),
 ]
 SETTINGS = [
-    Section("Firm", "settings:firm", "settings", Permission.MANAGE_FIRM, ("invoice_settings",)),
+    Section("Firm", "settings:firm", "settings", Permission.MANAGE_FIRM, ("invoice_settings", "reminders")),
     Section("Members", "members:list", "users", Permission.MANAGE_FIRM, ("member_rates",)),
     Section("Services", "services:list", "briefcase", Permission.MANAGE_FIRM),
+    Section("Topics", "topics:list", "tag", Permission.MANAGE_FIRM),
     Section("Import", "imports:list", "upload", Permission.MANAGE_FIRM),
     Section("Audit log", "audit:list", "scroll-text", Permission.MANAGE_FIRM),
 ]

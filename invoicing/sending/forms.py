@@ -1,0 +1,61 @@
+import re
+from typing import Any
+
+from django import forms
+
+from invoicing.sending.headers import ADDRESS_LENGTH, MAX_RECIPIENTS
+from invoicing.sending.models import MESSAGE_LENGTH, SUBJECT_LENGTH
+from invup.models import Member
+from invup.web.fields import MultiPicker, offer
+from rates.queries import clients_of
+
+
+def _items_in(text: str) -> list[str]:
+    return re.findall(r"[^\s,;]+", text)
+
+
+class MessageField(forms.CharField):
+    def __init__(self) -> None:
+        super().__init__(
+            required=False,
+            max_length=MESSAGE_LENGTH,
+            widget=forms.Textarea({"rows": 7}),
+            help_text="The amount, the due date and the link follow it. The PDF is attached.",
+        )
+
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
+class SendForm(forms.Form):
+    recipients = forms.CharField(
+        label="To",
+        max_length=MAX_RECIPIENTS * (ADDRESS_LENGTH + 2),
+        widget=forms.TextInput({"inputmode": "email", "autocapitalize": "off", "spellcheck": "false"}),
+        help_text="Separate addresses with commas.",
+    )
+    subject = forms.CharField(max_length=SUBJECT_LENGTH)
+    message = MessageField()
+    request_key = forms.UUIDField(widget=forms.HiddenInput)
+
+    def clean_recipients(self) -> list[str]:
+        return _items_in(self.cleaned_data["recipients"])
+
+
+class RemindersForm(forms.Form):
+    is_on = forms.BooleanField(label="Remind clients of overdue invoices", required=False)
+    days = forms.CharField(
+        label="Days after the due date", max_length=100, help_text="One reminder on each, as in 7, 14, 30."
+    )
+    message = MessageField()
+    exempt = MultiPicker(label="Clients who are never reminded")
+
+    def __init__(self, *args: Any, actor: Member, **options: Any) -> None:
+        super().__init__(*args, **options)
+        offer(self, exempt=clients_of(actor))
+
+    def clean_days(self) -> list[int]:
+        items = _items_in(self.cleaned_data["days"])
+        if not all(item.isdecimal() for item in items):
+            raise forms.ValidationError("Enter whole numbers, as in 7, 14, 30.")
+        return [int(item) for item in items]

@@ -1,0 +1,90 @@
+"""What a mail says, and what the mail server's answer means."""
+
+import logging
+import smtplib
+import ssl
+from email.utils import formataddr, parseaddr
+
+from django.conf import settings
+from django.core.mail import EmailMessage
+from django.template.loader import render_to_string
+
+from invoicing.documents.queries import file_name_of, pdf_of
+from invoicing.invoices.letterhead import letterhead_of
+from invoicing.invoices.models import Invoice
+from invoicing.sending import queries
+from invoicing.sending.headers import one_line
+from invoicing.sending.models import SUBJECT_LENGTH, Delivery
+from invup.formats import using_locale
+
+logger = logging.getLogger(__name__)
+
+SENDER_NAME_LENGTH = 60
+NO_MAIL_SERVER = "This Invup has no mail server. Give the client the link or the PDF instead."
+_ASK_OPERATOR = "Tell whoever runs this Invup."
+
+
+class NotSent(Exception):
+    def __init__(self, reason: str, *, passing: bool = False) -> None:
+        super().__init__(reason)
+        self.passing = passing
+
+
+def usual_subject(invoice: Invoice, prefix: str = "") -> str:
+    return one_line(f"{prefix}{invoice} from {invoice.firm.name}", SUBJECT_LENGTH)
+
+
+def usual_message(invoice: Invoice) -> str:
+    return f"Hello,\n\n{invoice} is attached.\n\nKind regards,\n{invoice.firm.name}"
+
+
+def send(delivery: Delivery) -> None:
+    # Checked here too, as a worker on another machine has settings of its own.
+    if not settings.MAIL_CONFIGURED:
+        raise NotSent(NO_MAIL_SERVER)
+    message = _compose(delivery)
+    try:
+        message.send()
+    except OSError as error:
+        logger.warning("Delivery %s was not sent: %r", delivery.pk, error)
+        raise _explain(error) from error
+
+
+def _compose(delivery: Delivery) -> EmailMessage:
+    invoice = delivery.invoice
+    with using_locale(letterhead_of(invoice).locale):
+        context = {"message": delivery.message, "invoice": invoice, "link": queries.live_link_of(invoice)}
+        body = render_to_string("sending/mail.txt", context).strip() + "\n"
+    sender = parseaddr(settings.DEFAULT_FROM_EMAIL)[1]
+    everyone = invoice.deliveries.filter(request_key=delivery.request_key).order_by("id")
+    return EmailMessage(
+        subject=delivery.subject,
+        body=body,
+        from_email=formataddr((one_line(invoice.firm.name, SENDER_NAME_LENGTH), sender)),
+        to=[delivery.recipient],
+        reply_to=[delivery.reply_to] if delivery.reply_to else [],
+        attachments=[(file_name_of(invoice, "pdf"), pdf_of(invoice), "application/pdf")],
+        headers={
+            "To": ", ".join(everyone.values_list("recipient", flat=True)),
+            # The same on every attempt, so that a mailbox can drop a second copy.
+            "Message-ID": f"<{invoice.pk}.{delivery.request_key.hex}@{sender.rpartition('@')[2]}>",
+        },
+    )
+
+
+def _explain(error: OSError) -> NotSent:
+    """The server's own words are passed on only where they are about this mail."""
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        return _answer(*next(iter(error.recipients.values())))
+    if isinstance(error, smtplib.SMTPDataError):
+        return _answer(error.smtp_code, error.smtp_error)
+    if isinstance(error, smtplib.SMTPResponseException) and error.smtp_code >= 500:
+        return NotSent(f"The mail server turned Invup away ({error.smtp_code}). {_ASK_OPERATOR}")
+    if isinstance(error, smtplib.SMTPNotSupportedError | ssl.SSLCertVerificationError):
+        return NotSent(f"Invup could not connect securely to the mail server. {_ASK_OPERATOR}")
+    return NotSent("The mail server could not be reached.", passing=True)
+
+
+def _answer(code: int, text: bytes | str) -> NotSent:
+    words = text.decode(errors="replace") if isinstance(text, bytes) else text
+    return NotSent(f"The mail server answered: {code} {words}", passing=code < 500)

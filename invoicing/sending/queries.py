@@ -1,0 +1,64 @@
+from datetime import date
+from typing import Any
+
+from django.conf import settings
+from django.db.models import QuerySet
+
+from invoicing.invoices.models import Invoice, Status
+from invoicing.invoices.queries import links_of
+from invoicing.invoices.states import OWED, state_on
+from invoicing.sending.headers import is_address
+from invoicing.sending.models import ClientLink, DeliveryState, ReminderExemption, ReminderSettings
+from invup.models import Firm, Member
+from invup.roles import Role
+
+RECENT_DELIVERIES = 20
+
+
+def live_link_of(invoice: Invoice) -> ClientLink | None:
+    links = ClientLink.objects.filter(firm=invoice.firm_id, invoice=invoice).exclude(token="")
+    return links.select_related("firm").first()
+
+
+def invoice_behind(firm: Firm, token: str, today: date) -> Invoice:
+    link = ClientLink.objects.exclude(token="").get(firm=firm, token=token)
+    return Invoice.objects.annotate(state=state_on(today)).get(firm=firm, pk=link.invoice_id)
+
+
+def time_for_client(invoice: Invoice) -> QuerySet[Any]:
+    """No rate, source or id: only what a client may see of each entry."""
+    return links_of(invoice).values("date", "member_name", "project_name", "description", "seconds")
+
+
+def sending_of(invoice: Invoice) -> dict[str, Any]:
+    """What the invoice's page shows of its mail and its link."""
+    if invoice.is_draft:
+        return {}
+    deliveries = list(invoice.deliveries.order_by("-id")[:RECENT_DELIVERIES])
+    states = {delivery.state for delivery in deliveries}
+    return {
+        "has_mail_server": settings.MAIL_CONFIGURED,
+        "can_send": settings.MAIL_CONFIGURED and invoice.status == Status.ISSUED,
+        "deliveries": deliveries,
+        "link": live_link_of(invoice),
+        "poll_seconds": 1 if DeliveryState.QUEUED in states else 15 * (DeliveryState.RETRYING in states),
+        "version": ".".join(f"{each.pk}{each.state[0]}{each.attempts}" for each in deliveries),
+    }
+
+
+def reply_address(firm: Firm, sender: Member | None = None) -> str:
+    """The firm's own address, or else that of a person who can answer."""
+    owners = Member.objects.filter(firm=firm, role=Role.OWNER, is_active=True).order_by("id")
+    addresses = [firm.email, sender.email if sender else "", *owners.values_list("email", flat=True)]
+    return next(filter(is_address, addresses), "")
+
+
+def remindable_invoices(firm: Firm) -> QuerySet[Invoice]:
+    """Those still owed by a client who is not exempt, if reminders are on."""
+    if not ReminderSettings.objects.filter(firm=firm, is_on=True).exists():
+        return Invoice.objects.none()
+    return Invoice.objects.filter(OWED, firm=firm).exclude(client__in=exempt_client_ids(firm))
+
+
+def exempt_client_ids(firm: Firm) -> QuerySet[ReminderExemption, int]:
+    return ReminderExemption.objects.filter(firm=firm).values_list("client", flat=True)
