@@ -1,0 +1,55 @@
+from datetime import date
+from typing import Any
+from uuid import uuid4
+
+from django import forms
+from django.core.validators import MaxValueValidator
+
+from invoicing.invoices.models import Invoice
+from invoicing.payments.ageing import Band
+from invoicing.payments.models import NOTE_LENGTH
+from invup.models import Member
+from invup.money import decimal_places
+from invup.web.fields import DayField, NumberField, Picker, currency_choices, offer
+from rates.queries import clients_of
+
+
+class PaymentForm(forms.Form):
+    amount = NumberField()
+    paid_on = DayField(label="Date")
+    note = forms.CharField(required=False, max_length=NOTE_LENGTH, help_text="The client does not see it.")
+    request_key = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+
+    def __init__(self, data: Any, *, invoice: Invoice, today: date) -> None:
+        super().__init__(data, initial={"amount": abs(invoice.balance), "paid_on": today})
+        self.fields["amount"] = NumberField(
+            label=f"Amount, {invoice.currency}", shown_places=decimal_places(invoice.currency)
+        )
+        self.fields["paid_on"].widget.attrs["max"] = today
+        self.fields["paid_on"].validators.append(MaxValueValidator(today, "Enter today or an earlier day."))
+
+
+class AgeingForm(forms.Form):
+    on = DayField(label="As of")
+
+
+class AgedInvoicesForm(AgeingForm):
+    """Names one figure of the ageing table."""
+
+    client = Picker(required=False, empty_label="All clients")
+    band = forms.ChoiceField(label="Overdue by", choices=[("", "Any"), *Band.choices], required=False)
+    currency = forms.ChoiceField(choices=currency_choices, required=False, widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, *, actor: Member) -> None:
+        super().__init__(data)
+        offer(self, client=clients_of(actor))
+
+
+class PeriodForm(forms.Form):
+    date_from = DayField(label="From")
+    date_to = DayField(label="To")
+
+    def clean(self) -> None:
+        first, last = self.cleaned_data.get("date_from"), self.cleaned_data.get("date_to")
+        if first and last and last < first:
+            self.add_error("date_to", "The period cannot end before it starts.")

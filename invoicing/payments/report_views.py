@@ -1,0 +1,73 @@
+"""The ageing table and a client's statement."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import Sum
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from invoicing.invoices.letterhead import letterhead_of
+from invoicing.invoices.models import Invoice
+from invoicing.payments.ageing import AgeingRow, AgeingTable, Band, ageing_on, open_invoices
+from invoicing.payments.forms import AgedInvoicesForm, AgeingForm, PeriodForm
+from invoicing.payments.statements import statements_for
+from invup.formats import using_locale
+from invup.roles import Permission
+from invup.web.views import FirmRequest, firm_view, page_of
+from rates.queries import clients_of
+
+
+@firm_view(Permission.INVOICE)
+def ageing(request: FirmRequest) -> HttpResponse:
+    form = AgeingForm({"on": request.today} | request.GET.dict())
+    context: dict[str, Any] = {"form": form}
+    if form.is_valid():
+        day = form.cleaned_data["on"]
+        tables = ageing_on(request.member, day)
+        in_credit = any(Band.IN_CREDIT in table.totals.amounts for table in tables)
+        bands = [band for band in Band if band != Band.IN_CREDIT or in_credit]
+        context |= {"day": day, "bands": bands, "tables": [_laid_out(table, bands) for table in tables]}
+    return render(request, "payments/ageing.html", context, status=422 if form.errors else 200)
+
+
+def _laid_out(table: AgeingTable, bands: list[Band]) -> dict[str, Any]:
+    def with_cells(row: AgeingRow) -> dict[str, Any]:
+        return vars(row) | {"total": row.total, "cells": [(band, row.amounts.get(band)) for band in bands]}
+
+    return {"rows": list(map(with_cells, table.clients.values())), "totals": with_cells(table.totals)}
+
+
+@firm_view(Permission.INVOICE)
+def aged_invoices(request: FirmRequest) -> HttpResponse:
+    form = AgedInvoicesForm({"on": request.today} | request.GET.dict(), actor=request.member)
+    context: dict[str, Any] = {"form": form}
+    if form.is_valid():
+        day = form.cleaned_data["on"]
+        filters = {name: value for name, value in form.cleaned_data.items() if value and name != "on"}
+        invoices = open_invoices(request.member, day).filter(**filters)
+        totals = invoices.order_by("currency").values_list("currency").annotate(Sum("outstanding"))
+        page = page_of(request, invoices)
+        rows = [(invoice, (day - invoice.due_on).days) for invoice in page]
+        context |= {"day": day, "page": page, "rows": rows, "totals": totals}
+    return render(request, "payments/aged_invoices.html", context, status=422 if form.errors else 200)
+
+
+@firm_view(Permission.INVOICE)
+def statement(request: FirmRequest, client_id: int) -> HttpResponse:
+    client = clients_of(request.member).get(pk=client_id)
+    form = PeriodForm(
+        {"date_from": date(request.today.year, 1, 1), "date_to": request.today} | request.GET.dict()
+    )
+    # A draft's letterhead is today's, which is what a statement carries.
+    letterhead = letterhead_of(Invoice(firm=request.firm, client=client))
+    context = {"form": form, "client": client, "letterhead": letterhead}
+    if form.is_valid():
+        first, last = form.cleaned_data["date_from"], form.cleaned_data["date_to"]
+        context |= {
+            "first": first,
+            "last": last,
+            "statements": statements_for(request.member, client, first, last),
+        }
+    with using_locale(letterhead.locale):
+        return render(request, "payments/statement.html", context, status=422 if form.errors else 200)

@@ -1,0 +1,165 @@
+import html
+import random
+import re
+from collections import Counter
+from contextlib import suppress
+from datetime import date, timedelta
+from decimal import Decimal
+
+from invoicing.invoices.models import Invoice
+from invoicing.payments.ageing import ageing_on
+from invoicing.payments.services import reverse_payment
+from invoicing.payments.statements import statements_for
+from invup.refusals import Refusal
+from tests import factories
+from tests.invoicing.billing import credit, issue, manual_draft, pay, void
+from tests.queries import count_queries
+
+DAY = date(2026, 6, 30)
+
+
+def due(actor, client, amount, on):
+    return issue(actor, manual_draft(actor, client, [amount], terms_days=0), on)
+
+
+def reverse(actor, payment):
+    reverse_payment(actor=actor, invoice_id=payment.invoice_id, payment_id=payment.pk, reversed_on=DAY)
+
+
+def nonzero(amounts):
+    return {key: amount for key, amount in amounts.items() if amount}
+
+
+def test_each_figure_holds_and_leads_to_the_invoices_of_its_band(as_, firm, accountant, customer):
+    for power, days in enumerate([-1, 0, 1, 30, 31, 60, 61, 90, 91]):
+        due(accountant, customer, str(2**power), DAY - timedelta(days))
+    abroad = factories.client(firm, "Zed <b>", currency="EUR")
+    due(accountant, abroad, "7", DAY)
+    due(accountant, factories.client(firm, "Beta"), "1000", DAY)
+    overpaid = due(accountant, abroad, "50", DAY)
+    pay(accountant, overpaid, "50", DAY)
+    credit(accountant, overpaid, "20", DAY)
+
+    dollars, euros = ageing_on(accountant, DAY)
+
+    late = {"1-30": 4 + 8, "31-60": 16 + 32, "61-90": 64 + 128, "over_90": 256}
+    assert dollars.clients[customer.pk].amounts == {"not_due": 2, **late}
+    assert dollars.totals.amounts == {"not_due": 1002, **late}
+    assert euros.totals.amounts == {"not_due": 7, "in_credit": -20}
+    browser = as_(accountant)
+    page = browser.get(firm.url("payments:ageing", on=DAY)).text
+    links = re.findall(r'href="([^"]*ageing/invoices/[^"]*)">([-\d.,]+)', page)
+    assert len(links) == 6 + 2 + 6 + 3 + 3
+    for url, figure in links:
+        context = browser.get(html.unescape(url)).context
+        [(_, total)] = context["totals"]
+        assert total == sum(each.outstanding for each in context["page"]) == Decimal(figure.replace(",", ""))
+    assert "Zed &lt;b&gt;" in page
+
+
+def test_a_statement_runs_from_its_opening_to_its_closing_balance(as_, firm, accountant, customer):
+    march = due(accountant, customer, "100", date(2026, 3, 31))
+    pay(accountant, march, "30", date(2026, 3, 31))
+    pay(accountant, march, "70", date(2026, 4, 1), note="Chased twice")
+    april = due(accountant, customer, "250.50", date(2026, 4, 1))
+    reverse(accountant, pay(accountant, april, "99", date(2026, 4, 2)))
+    void(accountant, due(accountant, customer, "888", date(2026, 4, 3)))
+    credit(accountant, march, "10", date(2026, 4, 20))
+    pay(accountant, march, "10", date(2026, 4, 30), refund=True)
+    pay(accountant, april, "1", date(2026, 5, 1))
+
+    url = firm.url("payments:statement", customer.pk, date_from="2026-04-01", date_to="2026-04-30")
+    response = as_(accountant).get(url)
+
+    [statement] = response.context["statements"]
+    assert (statement.opening, statement.closing) == (70, 250.5)
+    assert [(movement.text, movement.amount, balance) for movement, balance in statement.rows] == [
+        ("Invoice 0002", 250.5, 320.5),
+        ("Payment on invoice 0001", -70, 250.5),
+        ("Credit note CN-0001, for invoice 0001", -10, 240.5),
+        ("Refund on invoice 0001", 10, 250.5),
+    ]
+    assert "250.50 USD" in response.text
+    assert "Chased" not in response.text
+
+
+def test_statement_ageing_and_balances_agree_on_any_day(firm, accountant, customer):
+    dice, start = random.Random(5), date(2026, 1, 1)
+    clients = [customer, factories.client(firm, "Yen Example", currency="JPY")]
+    # The day, client and amount of all that happened and still counts.
+    events = []
+    for _ in range(12):
+        client, day, total = (
+            dice.choice(clients),
+            start + timedelta(dice.randrange(90)),
+            dice.randrange(1, 500),
+        )
+        invoice = due(accountant, client, str(total), day)
+        events.append((day, client, total))
+        for action in dice.choices(["pay", "pay", "credit", "refund", "reverse"], k=5):
+            amount = dice.randint(1, total // 2 + 1)
+            on = day + timedelta(dice.randrange(-10, 60))
+            with suppress(Refusal):
+                if action == "credit":
+                    credit(accountant, invoice, str(amount), on)
+                elif action == "reverse":
+                    reverse(accountant, pay(accountant, invoice, amount, on))
+                    continue
+                else:
+                    pay(accountant, invoice, amount, on, refund=action == "refund")
+                events.append((on, client, amount if action == "refund" else -amount))
+    assert len(events) > 35
+
+    for day in [start + timedelta(days) for days in range(0, 161, 16)]:
+        owed = Counter()
+        for on, client, amount in events:
+            owed[client.pk, client.currency] += amount if on <= day else 0
+        tables = ageing_on(accountant, day)
+        aged = {(pk, row.currency): row.total for table in tables for pk, row in table.clients.items()}
+        closing, opening = {}, {}
+        for client in clients:
+            for each in statements_for(accountant, client, day - timedelta(20), day):
+                closing[client.pk, each.currency] = each.closing
+            for each in statements_for(accountant, client, day + timedelta(1), day + timedelta(9)):
+                opening[client.pk, each.currency] = each.opening
+        assert nonzero(aged) == nonzero(closing) == nonzero(opening) == nonzero(owed)
+
+    balances = Counter()
+    for invoice in Invoice.objects.all():
+        balances[invoice.client_id, invoice.currency] += invoice.balance
+    assert nonzero(balances) == nonzero(owed) != {}
+
+
+def test_currencies_stay_apart_and_more_rows_cost_no_more_queries(as_, firm, accountant, customer):
+    def add_rows():
+        invoice = due(accountant, customer, "100", DAY)
+        pay(accountant, invoice, "10", DAY)
+        credit(accountant, invoice, "5", DAY)
+        due(accountant, factories.client(firm, f"Client {invoice.pk}"), "1", DAY)
+
+    browser, period = as_(accountant), {"date_from": DAY, "date_to": DAY, "on": DAY}
+    pages = [["payments:ageing"], ["payments:aged_invoices"], ["payments:statement", customer.pk]]
+    add_rows()
+    before = [count_queries(browser, firm.url(*page, **period)) for page in pages]
+    factories.configure(customer, currency="EUR")
+    add_rows()
+    add_rows()
+
+    assert [count_queries(browser, firm.url(*page, **period)) for page in pages] == before
+    statements = statements_for(accountant, customer, DAY, DAY)
+    assert [(each.currency, each.closing) for each in statements] == [("EUR", 170), ("USD", 85)]
+
+
+def test_bad_dates_are_explained(as_, firm, accountant, customer):
+    browser = as_(accountant)
+    for url, message in [
+        (firm.url("payments:ageing", on="9999-12-31"), "2099 or earlier"),
+        (firm.url("payments:aged_invoices", on="0001-01-01", band="\0"), "1970 or later"),
+        (
+            firm.url("payments:statement", customer.pk, date_from=DAY, date_to="2026-01-01"),
+            "cannot end before",
+        ),
+    ]:
+        response = browser.get(url)
+        assert response.status_code == 422
+        assert message in response.text
