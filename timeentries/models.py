@@ -87,6 +87,9 @@ class Entry(FirmModel):
             models.Index(fields=["firm", "date"], name="entry_by_date"),
             models.Index(fields=["firm", "member", "date"], name="entry_by_member"),
             models.Index(fields=["firm", "project", "date"], condition=UNBILLED, name="entry_unbilled"),
+            models.Index(
+                fields=["firm", "member", "date"], condition=Q(approved=False), name="entry_pending"
+            ),
         ]
         constraints = [
             models.CheckConstraint(
