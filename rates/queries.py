@@ -5,7 +5,7 @@ from django.db.models import Q, QuerySet
 from invup.models import Firm, Member
 from rates.book import ProjectFacts, RateBook, RateRow
 from rates.chain import Scope
-from rates.models import Client, Project, Rate, Service
+from rates.models import Client, Project, Rate, Service, Task, Topic
 
 
 def clients_of(actor: Member) -> QuerySet[Client]:
@@ -18,6 +18,14 @@ def projects_of(actor: Member) -> QuerySet[Project]:
 
 def services_of(actor: Member) -> QuerySet[Service]:
     return Service.objects.filter(firm=actor.firm).order_by("sort_name", "id")
+
+
+def tasks_of(actor: Member) -> QuerySet[Task]:
+    return Task.objects.filter(firm=actor.firm).order_by("sort_name", "id")
+
+
+def topics_of(actor: Member) -> QuerySet[Topic]:
+    return Topic.objects.filter(firm=actor.firm).order_by("sort_name", "id")
 
 
 def load_rate_book(

@@ -1,4 +1,4 @@
-"""What the services of clients, projects and services have in common."""
+"""What the services of clients, projects, services, tasks and topics have in common."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -12,15 +12,16 @@ from invup.models import Member
 from invup.money import known_currencies
 from invup.refusals import Invalid
 from invup.tenancy.models import FirmModel
-from rates.models import Client, Project, Service
+from rates.models import Client, Project, Service, Task, Topic
 
 Record = Client | Project | Service
+AnyRecord = Record | Task | Topic
 
 # Changing one of these reprices unlocked time, as changing a rate does.
 _PRICING_FIELDS = ("billable", "client", "currency", "uses services")
 
 
-def noun_of(item: Record) -> str:
+def noun_of(item: AnyRecord) -> str:
     return str(item._meta.verbose_name)
 
 
@@ -34,7 +35,7 @@ def check_own(actor: Member, rows: Iterable[FirmModel | None], field: str) -> No
         raise Invalid("Choose from this firm's own list.", field=field)
 
 
-def save_record(actor: Member, item: Record, values: Mapping[str, Any]) -> None:
+def save_record(actor: Member, item: AnyRecord, values: Mapping[str, Any]) -> None:
     """Check, write and audit these values, on a new or an existing record."""
     is_new = item.pk is None
     if "name" in values:
@@ -53,7 +54,7 @@ def save_record(actor: Member, item: Record, values: Mapping[str, Any]) -> None:
     record(actor, Area.RATE if reprices else Area.SETTINGS, summary, item, changes)
 
 
-def _check_text(item: Record, name: str, text: str) -> None:
+def _check_text(item: AnyRecord, name: str, text: str) -> None:
     if "\0" in text:
         raise Invalid("Null characters are not allowed.", field=name)
     field: Any = item._meta.get_field(name)
@@ -65,7 +66,7 @@ def _check_text(item: Record, name: str, text: str) -> None:
         ) from None
 
 
-def is_used(item: Record) -> bool:
+def is_used(item: AnyRecord) -> bool:
     """Does anything refer to it that must not be deleted along with it?"""
     relations: Iterable[Any] = item._meta.get_fields(include_hidden=True)
     return any(

@@ -11,10 +11,12 @@ from invup.models import Member
 from invup.roles import Permission
 from invup.web.fields import DayField, MultiPicker, offer
 from invup.web.long_select import LongSelectMultiple, list_in
-from rates.queries import clients_of, projects_of, services_of
+from rates.queries import clients_of, projects_of, services_of, tasks_of, topics_of
 from timeentries.filters import EntryFilter
-from timeentries.options import options_of, project_options
+from timeentries.options import options_of, project_options, task_options
 from timeentries.queries import entries_for
+
+_LISTINGS: dict[str, Any] = {"project": project_options, "task": task_options}
 
 
 def _some(label: str) -> MultiPicker:
@@ -35,6 +37,8 @@ class EntryFilterForm(forms.Form):
     project = _some("Projects")
     service = _some("Services")
     member = _some("Members")
+    task = _some("Tasks")
+    topic = _some("Topics")
 
     def __init__(self, data: Any, *, actor: Member, **options: Any) -> None:
         super().__init__(data, **{"auto_id": "filter_%s", **options})
@@ -42,19 +46,35 @@ class EntryFilterForm(forms.Form):
         if not actor.can(Permission.SEE_ALL_TIME):
             self.fields.pop("member", None)
         for name, rows in self.choices().items():
+            # Many firms use neither, and are spared the empty fields.
+            if (
+                name in ("task", "topic")
+                and name in self.fields
+                and not (self.data.get(name) or rows.exists())
+            ):
+                del self.fields[name]
             if name in self.fields:
                 offer(self, **{name: rows})
-                list_in(self, **{name: partial(project_options if name == "project" else options_of, rows)})
+                list_in(self, **{name: partial(_LISTINGS.get(name, options_of), rows)})
 
     def choices(self) -> dict[str, QuerySet[Any]]:
         """Archived rows are included, as they have history. Staff get those that their own time is on."""
         actor = self.actor
         clients, projects, services = clients_of(actor), projects_of(actor), services_of(actor)
+        tasks = tasks_of(actor)
         if not actor.can(Permission.SEE_ALL_TIME):
             projects = projects.filter(pk__in=entries_for(actor).values("project"))
             clients = clients.filter(pk__in=projects.values("client"))
             services = services.filter(pk__in=entries_for(actor).values("service"))
-        return {"client": clients, "project": projects, "service": services, "member": members_of(actor)}
+            tasks = tasks.filter(pk__in=entries_for(actor).values("task"))
+        return {
+            "client": clients,
+            "project": projects,
+            "service": services,
+            "member": members_of(actor),
+            "task": tasks,
+            "topic": topics_of(actor),
+        }
 
     def clean(self) -> None:
         first, last = self.cleaned_data.get("date_from"), self.cleaned_data.get("date_to")
@@ -74,4 +94,6 @@ class EntryFilterForm(forms.Form):
             project_ids=ids("project"),
             service_ids=ids("service"),
             member_ids=ids("member"),
+            task_ids=ids("task"),
+            topic_ids=ids("topic"),
         )

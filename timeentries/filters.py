@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from rates.chain import Source
-from timeentries.models import UNBILLED, Entry
+from rates.models import TaskTopic
+from timeentries.models import UNBILLED, Entry, EntryTopic
 
 # The same as `pricing.is_billable`, without resolving a rate.
 _BILLABLE = (
@@ -26,6 +27,9 @@ class EntryFilter:
     project_ids: tuple[int, ...] = ()
     service_ids: tuple[int, ...] = ()
     member_ids: tuple[int, ...] = ()
+    task_ids: tuple[int, ...] = ()
+    # Any one of them will do, on the entry or on its task.
+    topic_ids: tuple[int, ...] = ()
     billable: bool | None = None
     # Here, or in the tracker that the entry was imported from.
     invoiced: bool | None = None
@@ -38,7 +42,14 @@ class EntryFilter:
             "project__in": self.project_ids,
             "service__in": self.service_ids,
             "member__in": self.member_ids,
+            "task__in": self.task_ids,
         }
+        if self.topic_ids:
+            labels = {"firm": OuterRef("firm"), "topic__in": self.topic_ids}
+            entries = entries.filter(
+                Exists(EntryTopic.objects.filter(entry=OuterRef("pk"), **labels))
+                | Exists(TaskTopic.objects.filter(task=OuterRef("task"), **labels))
+            )
         if self.billable is not None:
             entries = entries.filter(_BILLABLE if self.billable else ~_BILLABLE)
         if self.invoiced is not None:

@@ -1,12 +1,44 @@
 """The checks that every way of writing an entry goes through."""
 
+from collections.abc import Callable, Collection, Iterable
+
 from invup.columns import EARLIEST_DATE, LATEST_DATE
 from invup.models import Member
-from invup.refusals import Invalid, Refusal
+from invup.names import count_of
+from invup.refusals import Forbidden, Invalid, Refusal
 from invup.roles import Permission
-from rates.assignments import load_roster
+from rates.assignments import Roster, load_roster
 from timeentries.closures import Closures
 from timeentries.models import DESCRIPTION_LENGTH, MAX_SECONDS, Entry
+
+MAX_AT_ONCE = 500
+
+
+class EntriesRefuse(Refusal):
+    def __init__(self, reasons: dict[int, Refusal]) -> None:
+        super().__init__(f"Nothing was changed: {count_of(len(reasons), 'entry', 'entries')} refused.")
+        self.reasons = reasons
+
+
+def check_each(entries: Iterable[Entry], check: Callable[[Entry], object]) -> None:
+    """Goes on after a refusal, so that every entry in the way can be named at once."""
+    reasons = {}
+    for entry in entries:
+        try:
+            check(entry)
+        except Forbidden:
+            raise
+        except Refusal as refusal:
+            reasons[entry.pk] = refusal
+    if reasons:
+        raise EntriesRefuse(reasons)
+
+
+def check_how_many(entry_ids: Collection[int]) -> None:
+    if not entry_ids:
+        raise Invalid("Tick at least one entry.")
+    if len(entry_ids) > MAX_AT_ONCE:
+        raise Invalid(f"Change at most {MAX_AT_ONCE} entries at once. Narrow the filters, and go in parts.")
 
 
 def permission_to_write(actor: Member, entry: Entry) -> Permission:
@@ -32,7 +64,7 @@ def check_description(description: str) -> None:
         raise Invalid("A description cannot hold null characters.", field="description")
 
 
-def check_placement(entry: Entry) -> None:
+def check_placement(entry: Entry, roster: Roster | None = None) -> None:
     """May time be logged for this member, project, service and date?"""
     member, project, service = entry.member, entry.project, entry.service
     if not EARLIEST_DATE <= entry.date <= LATEST_DATE:
@@ -43,7 +75,7 @@ def check_placement(entry: Entry) -> None:
         raise Refusal(f"{project} is archived. Choose another project.", field="project")
     if service and service.archived:
         raise Refusal(f"{service} is archived. Choose another service.", field="service")
-    roster = load_roster(member.firm, [project.pk])
+    roster = roster or load_roster(member.firm, [project.pk])
     if service and project.uses_services and not roster.offers(project.pk, service.pk):
         raise Refusal(f"{project} does not use {service}. Choose one of its services.", field="service")
     if roster.allows(member.pk, project.pk, entry.service_id):

@@ -9,7 +9,7 @@ from django.db.models import F, Q, QuerySet
 from invup.models import Member
 from invup.web.long_select import Option
 from rates.assignments import load_roster
-from rates.models import Project
+from rates.models import Project, Task
 from rates.queries import projects_of, services_of
 from timeentries.models import Entry
 
@@ -24,6 +24,12 @@ def project_options(projects: QuerySet[Project]) -> list[Option]:
         F("client__sort_name").asc(nulls_first=True), "client_id", "sort_name", "id"
     )
     return [Option(*row) for row in by_client.values_list("id", "name", "client__name")]
+
+
+def task_options(tasks: QuerySet[Task]) -> list[Option]:
+    """Under their projects."""
+    by_project = tasks.order_by("project__sort_name", "project_id", "sort_name", "id")
+    return [Option(*row) for row in by_project.values_list("id", "name", "project__name")]
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ def entries_for(actor: Member) -> QuerySet[Entry]:
 
 
 def with_names(entries: QuerySet[Entry]) -> QuerySet[Entry]:
-    return entries.select_related("member", "project__client", "service")
+    return entries.select_related("member", "project__client", "service", "task")
 
 
 def last_logged_by(actor: Member) -> Entry | None:

@@ -1,22 +1,30 @@
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from copy import copy
 from datetime import date, timedelta
+from operator import attrgetter
 from typing import TypedDict, Unpack
 
 from django.db import transaction
 
-from invup import formats
 from invup.audit.models import Area
-from invup.audit.services import assign, record
-from invup.durations import format_duration
+from invup.audit.services import Changes, assign, record, record_all
 from invup.firms.home_currency import fix_home_currency
-from invup.models import Member
-from rates.chain import Source
+from invup.models import Firm, Member
+from invup.turns import take_turn
+from rates.assignments import load_roster
 from rates.models import Project, Service, Task, Topic
+from rates.tasks.services import check_new_topics
 from timeentries import guards, queries
-from timeentries.closures import lock_date_over
+from timeentries.closures import MEMBERS_TIME, Closures, lock_date_over
 from timeentries.locks import take_rates
 from timeentries.models import Entry, EntryTopic
 from timeentries.pricing import book_for
+from timeentries.topics import names_of, own_topics, replace_topics
+from timeentries.trail import describe as describe
+from timeentries.trail import event_of_change, event_of_deletion
+
+_as_approved = attrgetter("seconds", "date", "member_id", "project_id")
 
 
 class EntryChanges(TypedDict, total=False):
@@ -68,6 +76,7 @@ def add_entry(*, actor: Member, entry: Entry, topics: Collection[Topic] = ()) ->
     guards.check_description(entry.description)
     guards.check_placement(entry)
     guards.check_task(entry)
+    check_new_topics(actor, topics)
     fix_home_currency(firm)
     if not entry.currency:
         take_rates(entry, firm, book_for(firm, [entry]))
@@ -81,54 +90,128 @@ def add_entry(*, actor: Member, entry: Entry, topics: Collection[Topic] = ()) ->
     return entry
 
 
-@transaction.atomic
-def edit_entry(*, actor: Member, entry_id: int, **values: Unpack[EntryChanges]) -> Entry:
-    """Moving an entry to another member, project, service or date prices it as a new one."""
-    entry = queries.entries_for(actor).select_for_update().get(pk=entry_id)
-    guards.check_changeable(actor, entry)
-    work, seconds, lock = entry.work, entry.seconds, _describe_lock(entry)
-    if "project" in values and values["project"].pk != entry.project_id:
-        # A task belongs to its project, so it cannot come along.
-        values.setdefault("task", None)
-    changes = assign(entry, values)
-    guards.check_changeable(actor, entry)
-    if entry.seconds != seconds:
-        guards.check_duration(entry.seconds)
-        changes["duration"] = (format_duration(seconds), format_duration(entry.seconds))
-    guards.check_description(entry.description)
-    guards.check_task(entry)
-    if entry.work != work:
-        guards.check_placement(entry)
-        take_rates(entry, actor.firm, book_for(actor.firm, [entry]))
-    if entry.date != work.date:
-        entry.started_at = entry.ended_at = None
-    elif entry.seconds != seconds and entry.started_at:
-        entry.ended_at = entry.started_at + timedelta(seconds=entry.seconds)
-    entry.save()
-    if (new_lock := _describe_lock(entry)) != lock:
-        changes["locked rate"] = (lock, new_lock)
-        record(actor, Area.LOCK, f"Moved {describe(entry)}, which changed its lock", entry, changes)
-    elif changes and {work.member_id, entry.member_id} != {actor.pk}:
-        record(actor, Area.TIME, f"Changed {describe(entry)}", entry, changes)
+def edit_entry(
+    *, actor: Member, entry_id: int, topics: Collection[Topic] | None = None, **values: Unpack[EntryChanges]
+) -> Entry:
+    with _own_refusal():
+        [entry] = edit_entries(actor=actor, entry_ids=[entry_id], topics=topics, **values)
     return entry
 
 
-@transaction.atomic
 def delete_entry(*, actor: Member, entry_id: int) -> None:
-    entry = queries.entries_for(actor).select_for_update().get(pk=entry_id)
-    guards.check_changeable(actor, entry)
-    record(actor, Area.TIME, f"Deleted {describe(entry)}", entry)
-    entry.delete()
+    with _own_refusal():
+        delete_entries(actor=actor, entry_ids=[entry_id])
 
 
-def describe(entry: Entry) -> str:
-    return (
-        f"{format_duration(entry.seconds)} h for {entry.member} on {entry.project}, {formats.day(entry.date)}"
-    )
+@transaction.atomic
+def edit_entries(
+    *,
+    actor: Member,
+    entry_ids: Collection[int],
+    topics: Collection[Topic] | None = None,
+    add_topics: Collection[Topic] = (),
+    remove_topics: Collection[Topic] = (),
+    **values: Unpack[EntryChanges],
+) -> list[Entry]:
+    """All or nothing. Moving an entry to another member, project, service or date prices it as a new one."""
+    firm = actor.firm
+    entries = _lock(actor, entry_ids, values.get("member"))
+    before = {entry.pk: copy(entry) for entry in entries}
+    changes = {entry.pk: _assign(entry, values) for entry in entries}
+    had = own_topics(firm, entries)
+    wanted = {
+        pk: {*(own if topics is None else topics), *add_topics} - set(remove_topics)
+        for pk, own in had.items()
+    }
+    relabelled = {pk: own for pk, own in wanted.items() if own != had[pk]}
+    for pk, own in relabelled.items():
+        changes[pk]["topics"] = (names_of(had[pk]), names_of(own))
+    moved = [entry for entry in entries if entry.work != before[entry.pk].work]
+    closures = Closures.around(actor, [*before.values(), *entries], writing=True)
+    roster = load_roster(firm, {entry.project_id for entry in moved}) if moved else None
+
+    def check(entry: Entry) -> None:
+        old = before[entry.pk]
+        guards.check_changeable(actor, old, closures)
+        guards.check_changeable(actor, entry, closures)
+        if entry.seconds != old.seconds:
+            guards.check_duration(entry.seconds)
+        guards.check_description(entry.description)
+        guards.check_task(entry)
+        check_new_topics(actor, wanted[entry.pk] - had[entry.pk])
+        if entry.work != old.work:
+            guards.check_placement(entry, roster)
+
+    guards.check_each(entries, check)
+    if moved:
+        book = book_for(firm, moved)
+        for entry in moved:
+            take_rates(entry, firm, book)
+    for entry in entries:
+        _follow_change(firm, before[entry.pk], entry)
+    _save_changed(firm, before, entries)
+    replace_topics(firm, relabelled)
+    record_all(event_of_change(actor, before[entry.pk], entry, changes[entry.pk]) for entry in entries)
+    return entries
 
 
-def _describe_lock(entry: Entry) -> str | None:
-    if entry.locked_rate is None:
-        return None
-    rate = formats.price(entry.locked_rate, entry.currency)
-    return f"{rate} {entry.currency} ({Source(entry.locked_source).label})"
+@transaction.atomic
+def delete_entries(*, actor: Member, entry_ids: Collection[int]) -> None:
+    """All or nothing."""
+    entries = _lock(actor, entry_ids)
+    closures = Closures.around(actor, entries, writing=True)
+    guards.check_each(entries, lambda entry: guards.check_changeable(actor, entry, closures))
+    record_all(event_of_deletion(actor, entry) for entry in entries)
+    Entry.objects.filter(firm=actor.firm, pk__any=entry_ids).delete()
+
+
+@contextmanager
+def _own_refusal() -> Iterator[None]:
+    """One entry's refusal is raised as it is, with its field."""
+    try:
+        yield
+    except guards.EntriesRefuse as refusal:
+        [reason] = refusal.reasons.values()
+        raise reason from None
+
+
+def _lock(actor: Member, entry_ids: Collection[int], receiver: Member | None = None) -> list[Entry]:
+    guards.check_how_many(entry_ids)
+    entries = queries.entries_for(actor).filter(pk__in=entry_ids).order_by("id")
+    if actor.firm.approvals_required:
+        # Turns come before rows, as when a week is approved, or the two could deadlock.
+        member_ids = {*entries.values_list("member", flat=True), *([receiver.pk] if receiver else [])}
+        take_turn(MEMBERS_TIME, member_ids, shared=True)
+    # Joined to its names, a row that was moved while this waited for it would be left out.
+    if len(entries.select_for_update().values_list("id")) != len(set(entry_ids)):
+        raise Entry.DoesNotExist
+    return list(queries.with_names(entries))
+
+
+def _assign(entry: Entry, values: EntryChanges) -> Changes:
+    if "project" in values and values["project"].pk != entry.project_id:
+        # A task belongs to its project, so it cannot come along.
+        return assign(entry, {"task": None, **values})
+    return assign(entry, values)
+
+
+def _follow_change(firm: Firm, old: Entry, entry: Entry) -> None:
+    """Drops what was true only of the entry as it was."""
+    if entry.seconds != old.seconds:
+        entry.billed_seconds = None
+    if entry.date != old.date:
+        entry.started_at = entry.ended_at = None
+    elif entry.seconds != old.seconds and entry.started_at:
+        entry.ended_at = entry.started_at + timedelta(seconds=entry.seconds)
+    if firm.approvals_required and _as_approved(entry) != _as_approved(old):
+        entry.approved = False
+
+
+def _save_changed(firm: Firm, before: dict[int, Entry], entries: list[Entry]) -> None:
+    columns = [
+        field.attname
+        for field in Entry._meta.concrete_fields
+        if any(getattr(entry, field.attname) != getattr(before[entry.pk], field.attname) for entry in entries)
+    ]
+    if columns:
+        Entry.objects.filter(firm=firm).bulk_update(entries, columns)

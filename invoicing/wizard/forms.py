@@ -11,7 +11,7 @@ from invoicing.wizard.grouping import Grouping
 from invoicing.wizard.queries import remembered_grouping
 from invoicing.wizard.selection import Selection
 from invup.models import Member
-from invup.web.fields import currency_choices
+from invup.web.fields import IdsField, currency_choices
 from invup.web.rendering import RadioCards
 from rates.models import Client
 from timeentries.filter_form import EntryFilterForm
@@ -35,18 +35,6 @@ class OnByDefault(forms.CheckboxInput):
 
     def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> bool:
         return data.get(name) != "off"
-
-
-class IdsField(forms.Field):
-    """Ids in one parameter, as in `3-5-8`, or in several."""
-
-    widget = forms.MultipleHiddenInput
-
-    def to_python(self, value: Any) -> frozenset[int]:
-        parts = [part for text in value or () for part in text.split("-") if part]
-        if not all(part.isascii() and part.isdigit() and len(part) < 19 for part in parts):
-            raise forms.ValidationError("This address is damaged. Start again from the list of clients.")
-        return frozenset(map(int, parts))
 
 
 def join_ids(ids: frozenset[int]) -> str:
@@ -80,7 +68,10 @@ class SelectionForm(EntryFilterForm):
 
     def choices(self) -> dict[str, QuerySet[Any]]:
         choices = super().choices()
-        return choices | {"project": choices["project"].filter(client=self.billed_client)}
+        return choices | {
+            "project": choices["project"].filter(client=self.billed_client),
+            "task": choices["task"].filter(project__client=self.billed_client),
+        }
 
     def clean(self) -> None:
         super().clean()
@@ -109,7 +100,10 @@ class SelectionForm(EntryFilterForm):
         values = self.cleaned_data
         parts = {
             **{name: values[name] for name in ("date_from", "date_to", "grouping", "currency")},
-            **{name: [row.pk for row in values[name]] for name in ("project", "service", "member")},
+            **{
+                name: [row.pk for row in values.get(name, ())]
+                for name in ("project", "service", "member", "task", "topic")
+            },
             **{name: "off" for name in ("billable_only", "exclude_invoiced") if not values[name]},
             "split_by_rate": values["split_by_rate"] and "on",
             "skip": join_ids(values["skip"]),

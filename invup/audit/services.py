@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.db.models import Model
@@ -13,7 +13,18 @@ def record(
     by: Member | Firm, area: Area, summary: str, subject: Model, changes: Changes | None = None
 ) -> None:
     """Append to the audit log. `by` is the firm itself when no person acted."""
-    AuditEvent.objects.create(
+    event_of(by, area, summary, subject, changes).save()
+
+
+def record_all(events: Iterable[AuditEvent | None]) -> None:
+    """Append many in one query."""
+    AuditEvent.objects.bulk_create(event for event in events if event)
+
+
+def event_of(
+    by: Member | Firm, area: Area, summary: str, subject: Model, changes: Changes | None = None
+) -> AuditEvent:
+    return AuditEvent(
         firm_id=by.firm_id if isinstance(by, Member) else by.pk,
         actor=by if isinstance(by, Member) else None,
         area=area,

@@ -16,7 +16,12 @@ function narrowServices(form) {
 document.addEventListener("change", ({ target }) => {
   const form = target.closest("[data-entry-form]");
   if (!form || !DECIDE_THE_RATE.includes(target.name)) return;
-  if (target.name === "project") narrowServices(form);
+  if (target.name === "project") {
+    narrowServices(form);
+    // The earlier project's task must not be sent while the new list is on its way.
+    form.querySelector(".entry-task")?.replaceChildren();
+    form.dispatchEvent(new Event("project-changed"));
+  }
   form.dispatchEvent(new Event("placed"));
 });
 

@@ -13,4 +13,15 @@ PAGES = [
     Page("time:entry", Role.STAFF, ("entry",)),
     Page("time:edit", Role.STAFF, ("entry",), data=an_hour, not_for=(Role.ACCOUNTANT,)),
     Page("time:delete", Role.STAFF, ("entry",), data=lambda world: {}, not_for=(Role.ACCOUNTANT,)),
+    Page("time:tasks", Role.STAFF, query=lambda world: {"project": world.project}),
+    *(
+        Page(
+            f"time:bulk_{action}",
+            Role.STAFF,
+            query=lambda world: {"entry": world.entry},
+            data=lambda world: {"entry": world.entry, "billable": "no"},
+            not_for=(Role.ACCOUNTANT,),
+        )
+        for action in ("edit", "delete")
+    ),
 ]

@@ -11,7 +11,8 @@ from invup.models import Member
 from invup.roles import Permission
 from invup.web.fields import DayField, DurationField, Picker, offer
 from invup.web.long_select import LongSelect, list_in
-from rates.queries import projects_of, services_of
+from rates.queries import projects_of, services_of, tasks_of
+from rates.tasks.forms import offer_topics, topics_field
 from timeentries import periods
 from timeentries.filter_form import EntryFilterForm
 from timeentries.filters import EntryFilter
@@ -85,7 +86,24 @@ class PlacementForm(forms.Form):
         return Entry(member=self.worker, currency=values["project"].currency, **values)
 
 
-class EntryForm(PlacementForm):
+class TaskForm(PlacementForm):
+    """Lists only the chosen project's open tasks, as a firm's may run to thousands."""
+
+    task = _one("None", "That task is finished, or belongs to another project.")
+
+    def __init__(self, data: Any, *, actor: Member, **options: Any) -> None:
+        super().__init__(data, actor=actor, **options)
+        chosen = str(self["project"].value())
+        project_id = next((option.id for option in self.places.projects if str(option.id) == chosen), None)
+        kept = Q(pk=self.entry.task_id if self.entry else None)
+        tasks = tasks_of(actor).filter(Q(finished=False) | kept, project=project_id)
+        self.task_options = options_of(tasks) if project_id else []
+        offer(self, task=tasks)
+        list_in(self, task=lambda: self.task_options)
+
+
+class EntryForm(TaskForm):
+    topics = topics_field()
     seconds = DurationField(label="Duration")
     description = forms.CharField(
         required=False,
@@ -95,6 +113,7 @@ class EntryForm(PlacementForm):
 
     def __init__(self, data: Any, *, focus: str | None = None, **options: Any) -> None:
         super().__init__(data, **options)
+        offer_topics(self, options["actor"], self.initial.get("topics", ()) if self.entry else ())
         if self.entry:
             self.fields["description"].widget = forms.Textarea({"rows": 2, "maxlength": DESCRIPTION_LENGTH})
         if focus:
@@ -106,7 +125,12 @@ class EntryForm(PlacementForm):
 
 def values_of(entry: Entry, *names: str) -> dict[str, Any]:
     """To fill a form in with."""
-    return {name: entry.serializable_value(name) for name in names or EntryForm.base_fields}
+    return {
+        name: list(entry.entry_topics.values_list("topic", flat=True))
+        if name == "topics"
+        else entry.serializable_value(name)
+        for name in names or EntryForm.base_fields
+    }
 
 
 def _yes_or_no(yes: str, no: str) -> forms.TypedChoiceField:

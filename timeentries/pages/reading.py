@@ -8,7 +8,7 @@ from django.utils.cache import patch_vary_headers
 
 from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view, page_of
-from timeentries import periods, queries
+from timeentries import guards, periods, queries
 from timeentries.pages.explanation import explain
 from timeentries.pages.forms import TimeFilterForm, within
 from timeentries.pages.rows import days_of, row_of, summary_of
@@ -51,6 +51,7 @@ def _matching(request: FirmRequest, filters: TimeFilterForm) -> dict[str, Any]:
         return {"latest": latest, "latest_month": latest and periods.month_of(latest)}
     days = days_of(actor, entries, list(page))
     context = {"page": page, "days": days, "summary": summary_of(actor, entries)}
+    context["max_at_once"] = guards.MAX_AT_ONCE
     invoiced = [row.id for day in days for row in day.rows if row.invoiced]
     if invoiced and actor.can(Permission.INVOICE):
         context["marks_url"] = request.firm.url("invoices:marks", entry=invoiced)

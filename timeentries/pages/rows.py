@@ -16,6 +16,7 @@ from timeentries import guards, queries
 from timeentries.closures import Closures
 from timeentries.models import Entry
 from timeentries.pricing import PricedEntry, price_entries, priced_groups, total_of
+from timeentries.topics import TopicsByEntry, carried_topics, names_of
 
 
 class Price(NamedTuple):
@@ -34,6 +35,8 @@ class Row:
     client: str
     project: str
     service: str
+    task: str
+    topics: list[str]
     description: str
     seconds: int
     billed_seconds: int | None
@@ -46,7 +49,9 @@ class Row:
     why_fixed: str
 
 
-def row_of(actor: Member, priced: PricedEntry, closures: Closures | None = None) -> Row:
+def row_of(
+    actor: Member, priced: PricedEntry, closures: Closures | None = None, topics: TopicsByEntry | None = None
+) -> Row:
     entry = priced.entry
     price = Price(priced.rate, priced.source, entry.currency, entry.is_locked, priced.amount)
     return Row(
@@ -56,6 +61,8 @@ def row_of(actor: Member, priced: PricedEntry, closures: Closures | None = None)
         client=str(entry.project.client or ""),
         project=entry.project.name,
         service=str(entry.service or ""),
+        task=str(entry.task or ""),
+        topics=names_of((topics or carried_topics(actor.firm, [entry]))[entry.pk]),
         description=entry.description,
         seconds=entry.seconds,
         billed_seconds=entry.billed_seconds,
@@ -79,8 +86,8 @@ def days_of(actor: Member, entries: QuerySet[Entry], ids: Sequence[int]) -> list
     """One page of `entries`. Choosing its ids first keeps the joins to those few rows."""
     shown = list(queries.with_names(queries.entries_for(actor).filter(pk__any=ids)))
     seconds = queries.seconds_by_day(entries, {entry.date for entry in shown})
-    closures = Closures.around(actor, shown)
-    rows = (row_of(actor, priced, closures) for priced in price_entries(actor.firm, shown))
+    closures, topics = Closures.around(actor, shown), carried_topics(actor.firm, shown)
+    rows = (row_of(actor, priced, closures, topics) for priced in price_entries(actor.firm, shown))
     return [Day(day, seconds.get(day, 0), list(same)) for day, same in groupby(rows, lambda row: row.date)]
 
 

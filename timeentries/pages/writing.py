@@ -12,7 +12,7 @@ from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals
 from timeentries import guards, queries, services
 from timeentries.models import Entry
 from timeentries.pages.explanation import quote
-from timeentries.pages.forms import EntryForm, PlacementForm, TimeFilterForm, values_of
+from timeentries.pages.forms import EntryForm, PlacementForm, TaskForm, TimeFilterForm, values_of
 
 
 def blank_form(request: FirmRequest) -> EntryForm:
@@ -40,7 +40,7 @@ def log(request: FirmRequest) -> HttpResponse:
             if not request.htmx:
                 return done(request, request.firm.url("time:list"), message)
             # Billable is not carried over, as time that is left unbilled by mistake goes unnoticed.
-            kept = {**values_of(entry, "member", "project", "service", "date"), "billable": True}
+            kept = {**values_of(entry, "member", "project", "service", "task", "date"), "billable": True}
             following = EntryForm(None, actor=request.member, initial=kept, focus="description")
             response = render(request, template, form_context(request, following))
             return _announce(response, message + _note_if_hidden(request, entry))
@@ -63,6 +63,16 @@ def preview(request: FirmRequest) -> HttpResponse:
     return render(request, "time/preview.html", {**form_context(request, form), "relist": relist})
 
 
+@firm_view(Permission.LOG_TIME)
+def tasks(request: FirmRequest) -> HttpResponse:
+    """The task picker for the project that a form has changed to."""
+    entry = _own_or_managed(request, request.GET["entry"]) if "entry" in request.GET else None
+    chosen = {name: request.GET.get(name) for name in ("member", "project")}
+    initial = {**chosen, "task": entry and entry.task_id}
+    form = TaskForm(None, actor=request.member, entry=entry, initial=initial)
+    return render(request, "time/fields.html#task", {"form": form})
+
+
 @firm_view(Permission.LOG_TIME, FORM)
 def edit(request: FirmRequest, entry_id: int) -> HttpResponse:
     entry = _own_or_managed(request, entry_id)
@@ -74,7 +84,9 @@ def edit(request: FirmRequest, entry_id: int) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             entry = services.edit_entry(actor=request.member, entry_id=entry_id, **form.cleaned_data)
-            return _close(request, f"Saved {services.describe(entry)}.{_note_if_hidden(request, entry)}")
+            return close_dialog(
+                request, f"Saved {services.describe(entry)}.{_note_if_hidden(request, entry)}"
+            )
     return render_form(request, "time/edit.html", form_context(request, form))
 
 
@@ -83,7 +95,7 @@ def delete(request: FirmRequest, entry_id: int) -> HttpResponse:
     entry = _own_or_managed(request, entry_id)
     if request.method == "POST":
         services.delete_entry(actor=request.member, entry_id=entry_id)
-        return _close(request, f"Deleted {services.describe(entry)}.")
+        return close_dialog(request, f"Deleted {services.describe(entry)}.")
     guards.check_changeable(request.member, entry)
     question = {
         "title": "Delete this entry?",
@@ -120,7 +132,8 @@ def _note_if_hidden(request: FirmRequest, entry: Entry) -> str:
     return "" if shown else " It is outside the period or filters shown."
 
 
-def _close(request: FirmRequest, message: str) -> HttpResponse:
+def close_dialog(request: FirmRequest, message: str) -> HttpResponse:
+    """The pages that refresh themselves stay; any other leads to the list."""
     if _list_query(request) is None:
         return done(request, request.firm.url("time:list"), message)
     return _announce(trigger_client_event(HttpResponse(status=204), "close-dialog"), message)
