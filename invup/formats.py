@@ -56,6 +56,10 @@ def money(value: Decimal, currency: str) -> str:
     return f"{amount(value, currency)} {currency}"
 
 
+def difference(value: Decimal, currency: str) -> str:
+    return f"{'−' if value < 0 else '+'}{money(abs(value), currency)}"
+
+
 def price(value: Decimal, currency: str) -> str:
     """A rate or unit price, which may have more decimals than its currency."""
     return number(value, decimal_places(currency))

@@ -2,5 +2,9 @@ from django.urls import URLPattern, URLResolver, include, path
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("time/", include("timeentries.pages.urls")),
+    path("rates/re-rate/", include("timeentries.rerating.urls")),
+    path("time/<int:entry_id>/billed/", include("timeentries.writedowns.urls")),
+    path("timer/", include("timeentries.timers.urls")),
+    path("calendar/", include("timeentries.calendars.urls")),
     path("import/", include("timeentries.imports.urls")),
 ]

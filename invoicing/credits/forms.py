@@ -6,9 +6,8 @@ from django import forms
 from invoicing.credits.preview import Credit
 from invoicing.invoices.models import MAX_AMOUNT
 from invoicing.setup.models import NOTES_LENGTH
-from invoicing.wizard.forms import IdsField
 from invup.money import RATE_PLACES
-from invup.web.fields import DayField, NumberField
+from invup.web.fields import DayField, IdsField, NumberField
 from invup.web.rendering import RadioCards
 
 

@@ -69,6 +69,8 @@ class Invoice(FirmModel):
     # Sent with the form that creates the invoice, so that submitting twice creates one.
     request_key = models.UUIDField(null=True, blank=True)
     grouping = models.CharField(max_length=10, blank=True)
+    # The rule that its time was rounded by, in words.
+    rounding = models.CharField(max_length=50, blank=True)
     period_start = models.DateField(null=True, blank=True)
     period_end = models.DateField(null=True, blank=True)
     issued_on = models.DateField(null=True, blank=True)

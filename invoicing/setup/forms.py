@@ -5,6 +5,7 @@ from django import forms
 
 from invoicing.setup.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES, Paper, TaxCategory
 from invoicing.setup.queries import usable_taxes
+from invoicing.wizard.rounding import DIRECTIONS, PER, STEPS
 from invup.columns import NAME_LENGTH
 from invup.formats import locale_choices
 from invup.models import Member
@@ -35,7 +36,30 @@ class TaxedForm(forms.Form):
             self.cleaned_data["tax_ids"] = [tax.pk for tax in chosen if tax]
 
 
-class SettingsForm(TaxedForm):
+def _step_field(*first: tuple[Any, str]) -> forms.TypedChoiceField:
+    choices = [*first, *STEPS.items()]
+    return forms.TypedChoiceField(
+        label="Round billed time to", choices=choices, coerce=int, required=False, empty_value=None
+    )
+
+
+class RoundingForm(forms.Form):
+    rounding_step = _step_field(("", "Exact time"))
+    rounding_direction = forms.TypedChoiceField(
+        label="Direction",
+        choices=[(name, name.capitalize()) for name in DIRECTIONS],
+        required=False,
+        empty_value="nearest",
+    )
+    rounding_per = forms.TypedChoiceField(
+        label="Round",
+        choices=[(name, text.capitalize()) for name, text in PER.items()],
+        required=False,
+        empty_value="entry",
+    )
+
+
+class SettingsForm(RoundingForm, TaxedForm):
     logo = forms.FileField(
         required=False,
         help_text="PNG, JPEG, WebP or GIF, up to 5 MB.",
@@ -65,7 +89,9 @@ class SettingsForm(TaxedForm):
     )
 
 
-class ClientTermsForm(TaxedForm):
+class ClientTermsForm(RoundingForm, TaxedForm):
+    field_order = ["tax1", "tax2", "terms_days", "reference", "locale"]
+    rounding_step = _step_field(("", "As the firm"), (0, "Exact time"))
     terms_days = forms.IntegerField(
         label="Days to pay", required=False, min_value=0, max_value=MAX_TERMS_DAYS
     )

@@ -4,6 +4,7 @@ from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
 from django.db.models import Q
 
+from invoicing.wizard.rounding import DIRECTIONS, PER, STEPS, Rounding
 from invup import formats
 from invup.columns import Named
 from invup.tenancy.models import FirmKey, FirmModel
@@ -76,6 +77,24 @@ class Taxed(models.Model):
         return tuple(sorted(pk for pk in (self.tax1_id, self.tax2_id) if pk))
 
 
+class Rounded(models.Model):
+    # For a client, empty follows the firm, and 0 is exact time.
+    rounding_step = models.PositiveSmallIntegerField(
+        "round time to", choices=[(0, "Exact time"), *STEPS.items()], null=True, blank=True
+    )
+    rounding_direction = models.CharField(
+        max_length=10, choices=[(name, name) for name in DIRECTIONS], default="nearest"
+    )
+    rounding_per = models.CharField(max_length=10, choices=PER, default="entry")
+
+    class Meta:
+        abstract = True
+
+    @property
+    def rounding(self) -> Rounding:
+        return Rounding(self.rounding_step or 0, self.rounding_direction, self.rounding_per)
+
+
 class Logo(FirmModel):
     """Never changed, as issued invoices go on showing it."""
 
@@ -85,7 +104,7 @@ class Logo(FirmModel):
         return f"logo {self.pk}"
 
 
-class InvoiceSettings(Taxed, FirmModel):
+class InvoiceSettings(Taxed, Rounded, FirmModel):
     logo = FirmKey(Logo, null=True, blank=True, related_name="+")
     iban = models.CharField("IBAN", max_length=34, blank=True)
     bic = models.CharField("BIC", max_length=11, blank=True)
@@ -105,7 +124,7 @@ class InvoiceSettings(Taxed, FirmModel):
         constraints = [models.UniqueConstraint(fields=["firm"], name="invoice_settings_one_per_firm")]
 
 
-class ClientTerms(Taxed, FirmModel):
+class ClientTerms(Taxed, Rounded, FirmModel):
     """Whatever is empty follows the firm."""
 
     client = FirmKey(Client, models.CASCADE, related_name="+")

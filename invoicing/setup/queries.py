@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from django.db.models import Q, QuerySet
 
 from invoicing.setup.models import ClientTerms, InvoiceSettings, Paper, Tax
+from invoicing.wizard.rounding import Rounding
 from invup.models import Firm, Member
 from invup.refusals import Invalid
 from invup.roles import Permission
@@ -54,6 +55,7 @@ class Terms:
     terms_days: int
     locale: str
     reference: str
+    rounding: Rounding
     settings: InvoiceSettings
 
 
@@ -64,5 +66,6 @@ def terms_for(firm: Firm, client: Client) -> Terms:
         terms_days=settings.terms_days if own.terms_days is None else own.terms_days,
         locale=own.locale or firm.locale,
         reference=own.reference,
+        rounding=(settings if own.rounding_step is None else own).rounding,
         settings=settings,
     )

@@ -9,6 +9,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from invoicing.wizard.lines import Figures, figures_for
+from invoicing.wizard.rounding import EXACT, Rounding
 from invup.names import shorten, sort_key
 from rates.book import Resolution
 from rates.chain import Source
@@ -62,14 +63,17 @@ class PlannedLine:
     name: str
     figures: Figures
     entries: Sequence[Billable]
-
-    @property
-    def seconds(self) -> int:
-        return sum(entry.seconds for entry in self.entries)
+    # As billed, so after any rounding.
+    seconds: int
 
 
 def plan_lines(
-    entries: Sequence[Billable], grouping: Grouping, names: Names, *, split_by_rate: bool = False
+    entries: Sequence[Billable],
+    grouping: Grouping,
+    names: Names,
+    *,
+    split_by_rate: bool = False,
+    rounding: Rounding = EXACT,
 ) -> list[PlannedLine]:
     """The entries share a currency."""
     groups: dict[tuple[int, Decimal | None], list[Billable]] = defaultdict(list)
@@ -84,10 +88,12 @@ def plan_lines(
         seconds_by_rate: Counter[Decimal] = Counter()
         for entry in members:
             seconds_by_rate[entry.rate] += entry.seconds
+        billed = {rate: rounding.of_line(seconds) for rate, seconds in seconds_by_rate.items()}
         line = PlannedLine(
+            seconds=sum(billed.values()),
             key=str(group_id) if rate is None else f"{group_id}-{int(rate * 10_000)}",
             name=shorten(name, NAME_LIMIT),
-            figures=figures_for(seconds_by_rate, members[0].currency),
+            figures=figures_for(billed, members[0].currency),
             entries=members,
         )
         first = members[0].date.isoformat() if grouping is Grouping.ENTRY else sort_key(name)

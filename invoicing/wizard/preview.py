@@ -77,7 +77,7 @@ class Preview:
 
     @cached_property
     def seconds(self) -> int:
-        return sum(entry.seconds for entry in self.entries)
+        return sum(line.seconds for line in self.lines)
 
     @cached_property
     def sums(self) -> Sums:
@@ -142,11 +142,13 @@ class Preview:
 def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) -> Preview:
     actor.require(Permission.INVOICE)
     firm = actor.firm
-    shares = _shares(price_selection(firm, selection, lock=lock), lambda entry: entry.currency)
+    terms = terms_for(firm, selection.client)
+    shares = _shares(
+        price_selection(firm, selection, terms.rounding, lock=lock), lambda entry: entry.currency
+    )
     currency = selection.currency or (next(iter(shares)) if len(shares) == 1 else None)
     entries = shares[currency].entries if currency and currency in shares else []
     names = names_for(firm, entries)
-    terms = terms_for(firm, selection.client)
     tax_ids = terms.tax_ids if selection.tax_ids is None else selection.tax_ids
     return Preview(
         terms=terms,
@@ -154,7 +156,9 @@ def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) 
         currency=currency or selection.client.currency,
         by_currency=[shares[code] for code in sorted(shares)],
         entries=entries,
-        lines=plan_lines(entries, selection.grouping, names, split_by_rate=selection.split_by_rate),
+        lines=plan_lines(
+            entries, selection.grouping, names, split_by_rate=selection.split_by_rate, rounding=terms.rounding
+        ),
         names=names,
         holders=_holders(firm, [entry.id for entry in entries if entry.invoiced]),
         awaiting_approval=_awaiting_approval(firm, selection),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from django.db.models import Q, QuerySet, Value
 
 from invoicing.wizard.grouping import Billable, Grouping, Names
+from invoicing.wizard.rounding import Rounding
 from invup.models import Firm, Member
 from invup.money import ZERO
 from rates.book import Work
@@ -53,7 +54,7 @@ def matching_entries(firm: Firm, selection: Selection) -> QuerySet[Entry]:
     return entries
 
 
-def price_selection(firm: Firm, selection: Selection, *, lock: bool) -> list[Billable]:
+def price_selection(firm: Firm, selection: Selection, rounding: Rounding, *, lock: bool) -> list[Billable]:
     entries = matching_entries(firm, selection).filter(approved_in(firm)).order_by("id")
     if lock:
         # Always in id order, so that two who lock the same entries queue rather than deadlock.
@@ -87,7 +88,7 @@ def price_selection(firm: Firm, selection: Selection, *, lock: bool) -> list[Bil
                 task_id=task_id,
                 description=description,
                 currency=work.currency,
-                seconds=seconds,
+                seconds=rounding.of_entry(seconds),
                 rate=rate or ZERO,
                 source=source,
                 invoiced=invoiced,

@@ -45,6 +45,7 @@ def create_invoice(
         currency=preview.currency,
         request_key=request_key,
         grouping=selection.grouping,
+        rounding=str(preview.terms.rounding),
         period_start=min(entry.date for entry in preview.entries),
         period_end=max(entry.date for entry in preview.entries),
     )

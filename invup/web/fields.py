@@ -87,6 +87,18 @@ class RateField(NumberField):
         )
 
 
+class IdsField(forms.Field):
+    """Ids in one parameter, as in `3-5-8`, or in several."""
+
+    widget = forms.MultipleHiddenInput
+
+    def to_python(self, value: Any) -> frozenset[int]:
+        parts = [part for text in value or () for part in text.split("-") if part]
+        if not all(part.isascii() and part.isdigit() and len(part) < 19 for part in parts):
+            raise forms.ValidationError("This address is damaged. Go back and start again.")
+        return frozenset(map(int, parts))
+
+
 class Picker(forms.ModelChoiceField):
     """Has no choices until the form gives it this firm's."""
 

@@ -23,6 +23,7 @@ def _register(name: str, write: Callable[..., str]) -> None:
 
 _register("money", formats.money)
 _register("amount", formats.amount)
+_register("difference", formats.difference)
 _register("price", formats.price)
 _register("number", formats.number)
 _register("hours", formats.hours)

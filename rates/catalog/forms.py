@@ -7,6 +7,7 @@ from django import forms
 from invup.models import Member
 from invup.web.fields import RateField
 from rates.chain import Scope
+from rates.editing.proposals import Proposal
 from rates.models import Service
 from rates.naming import name_field, refuse_namesake
 from rates.queries import load_rate_book, services_of
@@ -49,6 +50,12 @@ class ServiceSheet(RateSheet):
         if (service_rate := self.typed("rate")) is not None:
             return service_rate
         return self.rate_today(Scope(member_id=member_id), "bill_rate", self.own.currency)
+
+    def proposal(self) -> Proposal:
+        billable = self.typed("billable")
+        return Proposal(
+            self.changes(), {} if billable == self.service.billable else {self.service.pk: billable}
+        )
 
     def clean(self) -> None:
         super().clean()

@@ -20,6 +20,7 @@ from invup.web.views import (
 from rates.chain import PARTS, Scope
 from rates.editing.changes import DeleteRow, book_after
 from rates.editing.history import KINDS
+from rates.editing.proposals import Proposal, effect_url, show_effect
 from rates.editing.services import apply_changes, delete_rate
 from rates.matrix import queries
 from rates.matrix.forms import EditRateForm, ExplainForm, FilterForm, NewRateForm
@@ -50,6 +51,8 @@ def rate_list(request: FirmRequest) -> HttpResponse:
 def create(request: FirmRequest) -> HttpResponse:
     wanted = {name: request.GET.get(name) for name in (*PARTS, "currency")}
     form = NewRateForm(posted(request), actor=request.member, initial=wanted)
+    if "effect" in request.POST:
+        return _effect(request, form)
     if form.is_valid():
         with refusals_on(form):
             apply_changes(actor=request.member, changes=form.changes())
@@ -61,12 +64,19 @@ def create(request: FirmRequest) -> HttpResponse:
 def edit(request: FirmRequest, rate_id: int) -> HttpResponse:
     rate = queries.rates_of(request.member).get(pk=rate_id)
     form = EditRateForm(posted(request), row=rate.row, home_currency=request.firm.currency)
+    if "effect" in request.POST:
+        return _effect(request, form)
     if form.is_valid():
         with refusals_on(form):
             apply_changes(actor=request.member, changes=form.changes())
             return _saved_in_place() if request.htmx else done(request, _next_url(request), "Rate saved.")
     template = "rates/edit.html#row" if request.htmx else "rates/edit.html"
     return render_form(request, template, {"form": form, "rate": rate, "back": _next_url(request)})
+
+
+def _effect(request: FirmRequest, form: NewRateForm | EditRateForm) -> HttpResponse:
+    has_rate = form.is_valid() and any(form.cleaned_data.get(kind) is not None for kind in KINDS)
+    return show_effect(request.firm, Proposal(form.changes() if has_rate else ()))
 
 
 def _saved_in_place() -> HttpResponse:
@@ -89,6 +99,7 @@ def delete(request: FirmRequest, rate_id: int) -> HttpResponse:
         if getattr(rate, kind) is not None
     ]
     context = {"rate": rate, "day": day, "instead": instead, "title": f"Delete the {rate.title}?"}
+    context["effect_url"] = effect_url(request.firm, Proposal([DeleteRow(rate.pk)]))
     context |= {"action": "Delete rate", "danger": True, "cancel_url": _next_url(request)}
     return render(request, "rates/delete.html", context)
 

@@ -17,6 +17,7 @@ from invup.web.fields import DayField, RateField
 from rates.book import Kind, RateBook
 from rates.chain import Scope
 from rates.editing.changes import RateChange, SetRate, book_after
+from rates.editing.proposals import Proposal
 from rates.sheets import hints
 
 FROM_A_DAY, ALWAYS = "from", "always"
@@ -120,6 +121,9 @@ class RateSheet(forms.Form):
             SetRate(each.scope, each.currency, each.kind, rate, self.first_day(), through=self.today)
             for each, rate in edits
         ]
+
+    def proposal(self) -> Proposal:
+        return Proposal(self.changes())
 
     def only_moves_the_day(self) -> bool:
         """Answering "from when?" alone looks as if it would backdate a rate, but changes nothing."""

@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django_htmx.http import trigger_client_event
 
 from invup.web.views import FirmRequest, done, refusals_on, render_form
+from rates.editing.proposals import show_effect
 from rates.editing.services import apply_changes
 from rates.sheets.forms import RateSheet
 
@@ -28,6 +29,8 @@ def sheet_page(
 
     A fragment is `redraw`n after saving. A page leads `back`, by default to itself.
     """
+    if "effect" in request.POST:
+        return show_effect(request.firm, sheet.proposal())
     if "refresh" in request.POST:
         return render(request, "rates/sheet/refresh.html", {"form": sheet})
     if sheet.is_valid():

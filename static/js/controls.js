@@ -31,6 +31,9 @@ on("click", "[data-expand]", (button) => {
 
 on("change", "form[data-autosubmit]", (form) => form.requestSubmit());
 
+// For a control that lies outside its form, where its change would not be heard.
+on("change", "[data-submit]", (control) => control.form.requestSubmit());
+
 function boxesOf(master) {
   const candidates = master.form?.elements ?? document.querySelectorAll("input");
   return [...candidates].filter(

@@ -1,0 +1,34 @@
+"""Rounds billed time on its way onto an invoice. Recorded time is never altered."""
+
+from dataclasses import dataclass
+
+# In seconds. 36 is a hundredth of an hour.
+STEPS = {36: "0.01 h", **{minutes * 60: f"{minutes} min" for minutes in (1, 5, 6, 10, 15, 30, 60)}}
+DIRECTIONS = {"nearest": "to the nearest", "up": "up to", "down": "down to"}
+PER = {"entry": "each entry", "line": "each line"}
+
+
+@dataclass(frozen=True)
+class Rounding:
+    step: int = 0
+    direction: str = "nearest"
+    per: str = "entry"
+
+    def __str__(self) -> str:
+        return f"{PER[self.per]} {DIRECTIONS[self.direction]} {STEPS[self.step]}" if self.step else ""
+
+    def of_entry(self, seconds: int) -> int:
+        return self._rounded(seconds) if self.per == "entry" else seconds
+
+    def of_line(self, seconds: int) -> int:
+        """For the time at one rate within a line."""
+        return self._rounded(seconds) if self.per == "line" else seconds
+
+    def _rounded(self, seconds: int) -> int:
+        if not self.step:
+            return seconds
+        allowance = {"down": 0, "nearest": self.step // 2, "up": self.step - 1}[self.direction]
+        return (seconds + allowance) // self.step * self.step
+
+
+EXACT = Rounding()

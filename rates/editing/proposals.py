@@ -1,0 +1,83 @@
+"""Carries unsaved rate changes, in an address, to the page that knows what they would do to logged time."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.core import signing
+from django.http import HttpResponse, HttpResponseRedirect
+
+from invup.models import Firm
+from rates.book import RateBook, RateRow
+from rates.chain import Scope
+from rates.editing.changes import DeleteRow, RateChange, SaveRow, SetRate, rows_after
+
+# What servers take of an address, with room to spare.
+_MAX_TOKEN = 7000
+
+
+@dataclass(frozen=True)
+class Proposal:
+    changes: Sequence[RateChange] = ()
+    # Services that would become billable, or stop being so.
+    billable: Mapping[int, bool] = field(default_factory=dict)
+    precedence: str | None = None
+
+    def applied_to(self, book: RateBook) -> RateBook:
+        non_billable = {
+            pk for pk in (*book.non_billable_service_ids, *self.billable) if not self.billable.get(pk)
+        }
+        return RateBook(
+            rows=rows_after(book.rows, self.changes),
+            projects=book.projects,
+            non_billable_service_ids=non_billable,
+            precedence=self.precedence or book.precedence,
+            home_currency=book.home_currency,
+        )
+
+
+def effect_url(firm: Firm, proposal: Proposal) -> str:
+    parts = [[_packed(change) for change in proposal.changes], list(proposal.billable.items())]
+    return firm.url("rerating:effect", proposal=signing.dumps(parts, salt=_salt(firm), compress=True))
+
+
+def show_effect(firm: Firm, proposal: Proposal) -> HttpResponse:
+    """The answer to a form that posts itself with `effect`."""
+    if not (proposal.changes or proposal.billable):
+        return HttpResponse()
+    if len(url := effect_url(firm, proposal)) > _MAX_TOKEN:
+        return HttpResponse("These are too many changes to preview at once.")
+    return HttpResponseRedirect(url, status=303)
+
+
+def read_proposal(firm: Firm, token: str) -> Proposal:
+    """Raises BadSignature for what `effect_url` did not write for this firm."""
+    changes, billable = signing.loads(token, salt=_salt(firm))
+    return Proposal([_unpacked(change) for change in changes], dict(billable))
+
+
+def _salt(firm: Firm) -> str:
+    return f"rate proposal {firm.pk}"
+
+
+def _packed(change: RateChange) -> list[Any]:
+    values = change.row if isinstance(change, SaveRow) else astuple(change)
+    plain = (str(value) if isinstance(value, Decimal | date) else value for value in values)
+    return [type(change).__name__, *plain]
+
+
+def _unpacked(packed: list[Any]) -> RateChange:
+    match packed:
+        case ["SetRate", scope, currency, kind, rate, *days]:
+            return SetRate(Scope(*scope), currency, kind, rate and Decimal(rate), *map(_day, days))
+        case ["SaveRow", pk, scope, currency, bill, cost, first, last]:
+            rates = bill and Decimal(bill), cost and Decimal(cost)
+            return SaveRow(RateRow(pk, Scope(*scope), currency, *rates, _day(first), _day(last)))
+        case _:
+            return DeleteRow(packed[1])
+
+
+def _day(text: str | None) -> date | None:
+    return date.fromisoformat(text) if text else None

@@ -1,0 +1,70 @@
+from django.db import connection, transaction
+
+from invup import formats
+from invup.audit.models import Area
+from invup.audit.services import record
+from invup.models import Firm, Member
+from invup.names import count_of
+from invup.refusals import Refusal
+from timeentries.rerating.preview import Action, Group, Preview, Price, Rerating, preview_rerating
+
+_DONE = {Action.RERATE: "Re-rated", Action.UNLOCK: "Unlocked", Action.FILL_COSTS: "Filled in the cost of"}
+
+
+@transaction.atomic
+def rerate_entries(*, actor: Member, rerating: Rerating, fingerprint: str | None = None) -> Preview:
+    """Allowed in approved weeks and closed periods. With a `fingerprint`, only if that preview holds."""
+    preview = preview_rerating(actor, rerating, lock=True)
+    if fingerprint is not None and fingerprint != preview.fingerprint:
+        raise Refusal("Entries or rates have changed, so nothing was saved. Check the new preview.")
+    if not preview.groups:
+        raise Refusal("This would change no entry.")
+    _write(actor.firm, rerating.action, preview.groups)
+    changes = {
+        f"{number}. {group.project}, {group.member}, {count_of(group.tally.entries, 'entry', 'entries')}": (
+            _describe(group.change.before),
+            _describe(group.change.after),
+        )
+        for number, group in enumerate(preview.groups, start=1)
+    }
+    record(actor, Area.LOCK, summary_of(rerating.action, preview), actor.firm, changes)
+    return preview
+
+
+def summary_of(action: Action, preview: Preview) -> str:
+    money = ", ".join(formats.difference(shift.difference, shift.currency) for shift in preview.total.shifts)
+    return f"{_DONE[action]} {count_of(preview.total.entries, 'entry', 'entries')}: {money}"
+
+
+def _write(firm: Firm, action: Action, groups: list[Group]) -> None:
+    is_cost = action == Action.FILL_COSTS
+    rows = [
+        (pk, new.rate if new.locked or is_cost else None, str(new.source) if new.locked else "", new.currency)
+        for group in groups
+        for new in [group.change.after]
+        for pk in group.entry_ids
+    ]
+    sets = (
+        "cost_rate = new.rate"
+        if is_cost
+        else "locked_rate = new.rate, locked_source = new.source, currency = new.currency"
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""
+            UPDATE timeentries_entry AS entry SET {sets}
+            FROM unnest(%s::bigint[], %s::numeric[], %s::text[], %s::text[])
+                AS new (id, rate, source, currency)
+            WHERE entry.firm_id = %s AND entry.id = new.id
+            """,
+            [*map(list, zip(*rows, strict=True)), firm.pk],
+        )
+
+
+def _describe(price: Price) -> str | None:
+    if price.rate is None:
+        return None
+    rate = f"{formats.price(price.rate, price.currency)} {price.currency}"
+    return (
+        f"{rate} ({price.source.label}, {'locked' if price.locked else 'unlocked'})" if price.source else rate
+    )

@@ -1,0 +1,62 @@
+from typing import Any
+
+from django import forms
+from django.core.signing import BadSignature
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+
+from invup.firms.models import Precedence
+from invup.roles import Permission
+from invup.web.views import FORM, FirmRequest, done, firm_view, local_url, page_of, posted, refusals_on
+from rates.editing.proposals import Proposal, read_proposal
+from timeentries.rerating.effect import effect_of
+from timeentries.rerating.forms import ReratingForm
+from timeentries.rerating.preview import preview_rerating
+from timeentries.rerating.services import rerate_entries, summary_of
+
+MOVES_SHOWN = 8
+GROUPS_PER_PAGE = 100
+
+
+class ConfirmForm(forms.Form):
+    fingerprint = forms.CharField(widget=forms.HiddenInput)
+
+
+@firm_view(Permission.SET_RATES, FORM)
+def review(request: FirmRequest) -> HttpResponse:
+    form, confirm = ReratingForm(request.GET, actor=request.member), ConfirmForm(posted(request))
+    if form.is_valid() and confirm.is_valid():
+        with refusals_on(confirm):
+            saved = rerate_entries(actor=request.member, rerating=form.rerating, **confirm.cleaned_data)
+            back = local_url(request, request.GET.get("next"), request.get_full_path())
+            return done(request, back, f"{summary_of(form.rerating.action, saved)}.")
+    context: dict[str, Any] = {"form": form, "confirm": confirm}
+    if form.is_valid():
+        preview = preview_rerating(request.member, form.rerating)
+        page = page_of(request, preview.offered, GROUPS_PER_PAGE)
+        hidden_skips = set(form.left_out_keys) - {group.change.key for group in page}
+        context |= {
+            "preview": preview,
+            "page": page,
+            "hidden_skips": hidden_skips,
+            "action": form.rerating.action,
+        }
+    template = "rerating/review.html#preview" if request.htmx else "rerating/review.html"
+    return render(request, template, context, status=422 if form.errors or confirm.errors else 200)
+
+
+@firm_view(Permission.SET_RATES)
+def effect(request: FirmRequest) -> HttpResponse:
+    precedence = request.GET.get("rate_precedence")
+    if "proposal" in request.GET:
+        try:
+            proposal = read_proposal(request.firm, request.GET["proposal"])
+        except BadSignature:
+            raise Http404 from None
+    elif precedence in Precedence.values and precedence != request.firm.rate_precedence:
+        proposal = Proposal(precedence=precedence)
+    else:
+        return HttpResponse()
+    result = effect_of(request.member, proposal)
+    context = {"effect": result, "moves": result.moves[:MOVES_SHOWN], "more": len(result.moves[MOVES_SHOWN:])}
+    return render(request, "rerating/effect.html", context)

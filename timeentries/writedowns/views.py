@@ -1,0 +1,48 @@
+from django import forms
+from django.http import HttpResponse
+from django_htmx.http import trigger_client_event
+
+from invup.durations import format_duration
+from invup.roles import Permission
+from invup.web.fields import DurationField
+from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
+from timeentries.queries import entries_for, with_names
+from timeentries.services import describe
+from timeentries.writedowns.services import check_unbilled, set_billed_time
+
+
+class BilledTimeForm(forms.Form):
+    billed_seconds = DurationField(
+        label="Billed time", required=False, help_text="0 writes it off. Empty bills it as worked."
+    )
+    reason = forms.CharField(required=False, max_length=200, help_text="For the audit log.")
+
+
+@firm_view(Permission.INVOICE, FORM)
+def edit(request: FirmRequest, entry_id: int) -> HttpResponse:
+    entry, back = with_names(entries_for(request.member)).get(pk=entry_id), request.firm.url("time:list")
+    check_unbilled(entry)
+    form = BilledTimeForm(posted(request), initial={"billed_seconds": entry.billed_seconds})
+    form.fields["billed_seconds"].widget.attrs["placeholder"] = format_duration(entry.seconds)
+    if form.is_valid():
+        with refusals_on(form):
+            entry = set_billed_time(actor=request.member, entry_id=entry_id, **form.cleaned_data)
+            return _saved(request, back, f"It will be billed as {format_duration(entry.billed_time)} h.")
+    message = f"Worked: {describe(entry)}. That, and its cost, stay as they are."
+    context = {
+        "form": form,
+        "title": "Write down or up",
+        "message": message,
+        "action": "Save",
+        "cancel_url": back,
+    }
+    return render_form(request, "components/confirm.html", context)
+
+
+def _saved(request: FirmRequest, back: str, message: str) -> HttpResponse:
+    if not request.htmx:
+        return done(request, back, message)
+    response = trigger_client_event(
+        HttpResponse(status=204), "toast", {"message": message, "level": "success"}
+    )
+    return trigger_client_event(trigger_client_event(response, "close-dialog"), "entries-changed")
