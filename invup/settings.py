@@ -91,6 +91,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "invup.web.navigation.firm_context",
+                "timeentries.timers.context.timer_context",
             ],
             "builtins": [
                 "django.templatetags.static",
@@ -157,6 +158,7 @@ CACHES = {
 PROCRASTINATE_IMPORT_PATHS = [
     "invup.jobs.daily",
     "invup.jobs.upkeep",
+    "timeentries.calendars.services",
     "invoicing.sending.delivery",
     "invoicing.sending.reminders",
 ]

@@ -9,6 +9,7 @@ firm_pages: list[URLPattern | URLResolver] = [
     path("", home, name="home"),
     path("settings/", include((firms.settings_pages, "settings"))),
     path("members/", include("invup.members.urls")),
+    path("me/", include("invup.members.preferences")),
     path("audit/", include("invup.audit.urls")),
     path("", include("rates.urls")),
     path("", include("timeentries.urls")),

@@ -57,6 +57,15 @@ def update_member(*, actor: Member, member_id: int, **values: Any) -> Member:
     return member
 
 
+@transaction.atomic
+def set_own_time_zone(*, actor: Member, time_zone: str) -> None:
+    """Empty follows the firm's."""
+    actor.require(Permission.LOG_TIME)
+    if changes := assign(actor, _checked({"time_zone": time_zone})):
+        actor.save(update_fields=["time_zone"])
+        record(actor, Area.ROLE, f"Changed {actor.name}", actor, changes)
+
+
 def lock_member(actor: Member, member_id: int) -> Member:
     """A member whom the actor may manage, as they stand once earlier changes to members are through."""
     actor.require(Permission.MANAGE_FIRM)

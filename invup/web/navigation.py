@@ -20,7 +20,7 @@ class Section(NamedTuple):
 
 MAIN = [
     Section("Overview", "dashboard:show", "layout-dashboard", Permission.SEE_ALL_TIME),
-    Section("Time", "time:list", "clock", Permission.LOG_TIME),
+    Section("Time", "time:list", "clock", Permission.LOG_TIME, ("calendars",)),
     Section("Bill time", "wizard:clients", "wand-sparkles", Permission.INVOICE),
     Section(
         "Invoices",

@@ -12,6 +12,7 @@ from invup.tenancy.context import inside_firm
 from reports.demo import cast
 from reports.demo.billing import bill_month, set_terms
 from reports.demo.setup import set_rates, set_up
+from reports.demo.timer import start_a_timer
 from reports.demo.work import log_days
 
 MONTHS = 6
@@ -35,6 +36,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
             log_days(demo, _month_start(today, months_ago), last_day)
             bill_month(demo, last_day, months_ago=months_ago)
         log_days(demo, _month_start(today, 0), today)
+        start_a_timer(demo, now)
     return owner.firm
 
 

@@ -61,6 +61,8 @@ class Conversion(Recognised, FirmModel):
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["firm", "member", "identity"], name="meeting_converted_once"),
-            models.UniqueConstraint(fields=["firm", "member", "likeness"], name="meeting_copy_converted_once"),
+            models.UniqueConstraint(
+                fields=["firm", "member", "likeness"], name="meeting_copy_converted_once"
+            ),
             models.UniqueConstraint(fields=["firm", "entry"], name="conversion_one_per_entry"),
         ]

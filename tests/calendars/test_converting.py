@@ -1,0 +1,165 @@
+from datetime import UTC, date, datetime, timedelta
+from functools import partial
+
+import pytest
+import time_machine
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import IntegrityError
+
+from invup.refusals import Refusal
+from rates.models import Rate
+from tests import factories
+from tests.calendars.files import calendar, event
+from tests.jobs.running import run_daily_jobs
+from tests.queries import count_queries
+from tests.threads import race
+from timeentries.calendars import expansion, queries, services
+from timeentries.calendars.models import Calendar, Conversion, Meeting
+from timeentries.calendars.queries import Placement
+from timeentries.models import Entry
+from timeentries.services import delete_entry
+
+NOW = datetime(2026, 3, 25, 12, tzinfo=UTC)
+TWO_WEEKS = event("RRULE:FREQ=WEEKLY;COUNT=2")
+
+
+@pytest.fixture(autouse=True)
+def _clock():
+    with time_machine.travel(NOW):
+        yield
+
+
+@pytest.fixture
+def upload(monkeypatch):
+    """Reads in this process, which spares each test the start of another."""
+    monkeypatch.setattr(services, "read_meetings", expansion.expand)
+
+    def upload(member, *events):
+        services.upload_calendar(actor=member, file_name="work.ics", content=calendar(*events), now=NOW)
+        return list(queries.meetings_for(member, NOW))
+
+    return upload
+
+
+def convert(member, meetings, *placement):
+    placements = {meeting.pk: Placement(*placement) for meeting in meetings}
+    return services.convert_meetings(actor=member, placements=placements, now=NOW)
+
+
+def test_a_meeting_is_logged_on_its_members_day_at_the_rates_of_the_conversion(firm, staff, project, upload):
+    factories.configure(firm, rate_lock_policy="at_creation")
+    factories.rate(firm, 100, 40, member=staff)
+    staff.time_zone = "Pacific/Auckland"
+    meetings = upload(staff, event(start=":20260316T200000Z", end=":20260316T213000Z"))
+    Rate.objects.update(bill_rate=120, cost_rate=50)
+
+    [entry] = convert(staff, meetings, project)
+
+    assert (entry.date, entry.seconds, entry.description) == (date(2026, 3, 17), 5400, "Review")
+    assert (entry.locked_rate, entry.cost_rate) == (120, 50)
+
+
+def test_a_meeting_is_converted_once_until_its_entry_is_deleted(staff, admin, project, upload):
+    [entry] = convert(staff, upload(staff, event()), project)
+    moved = event(title="Renamed", start=":20260318T090000Z", end=":20260318T110000Z")
+
+    for again in (event(), moved, event(uid="new"), event(uid=None), event("RRULE:FREQ=DAILY;COUNT=1")):
+        with pytest.raises(Refusal, match="logged already"):
+            convert(staff, upload(staff, again), project)
+
+    assert convert(admin, upload(admin, event()), project)[0].member == admin
+    delete_entry(actor=staff, entry_id=entry.pk)
+    assert len(convert(staff, upload(staff, event()), project)) == 1
+    copy = Conversion.objects.get(member=staff)
+    copy.pk, copy.entry = None, factories.entry(staff, project)
+    with pytest.raises(IntegrityError, match="converted_once"):
+        copy.save()
+
+
+def test_conversion_is_all_or_nothing_and_names_what_refuses(firm, staff, project, upload):
+    factories.configure(firm, locked_until=date(2026, 3, 20))
+
+    with pytest.raises(
+        Refusal, match=r"Nothing was logged. “Review” \(Mar 16, 2026\): The firm's time is locked"
+    ):
+        convert(staff, upload(staff, TWO_WEEKS), project)
+
+    assert (Entry.objects.count(), Conversion.objects.count()) == (0, 0)
+
+
+def test_the_page_suggests_from_the_series_then_the_title(firm, staff, project, upload, as_):
+    tax = factories.service(firm, "Tax")
+    books = factories.project(firm, "Books", services=[tax])
+    first, namesake, later, renamed, other = upload(
+        staff,
+        event("RRULE:FREQ=DAILY;INTERVAL=3;COUNT=2"),
+        event(uid="two", start=":20260317T090000Z", end=":20260317T100000Z"),
+        event(uid="three", title="REVIEW", start=":20260320T090000Z", end=":20260320T100000Z"),
+        event(uid="four", title="Lunch", start=":20260321T090000Z", end=":20260321T100000Z"),
+    )
+    browser, url = as_(staff), firm.url("calendars:meetings")
+    browser.post(url, {"meetings": [first.pk], "project": books.pk, "service": tax.pk})
+    browser.post(url, {"meetings": [namesake.pk], "project": project.pk, "non_billable": "on"})
+
+    suggested = browser.get(url).context["form"].suggestions
+    assert [suggested.get(each.pk) for each in (later, renamed, other)] == [
+        (books, tax, True),
+        (project, None, False),
+        None,
+    ]
+    shown = {f"suggested_{pk}": placement.code for pk, placement in suggested.items()}
+    assert "has no suggestion" in browser.post(url, {"meetings": [later.pk, other.pk], **shown}).text
+    assert "has changed" in browser.post(url, {"meetings": [later.pk], f"suggested_{later.pk}": "0"}).text
+    assert browser.post(url, {"meetings": [later.pk, renamed.pk], **shown}).status_code == 302
+    logged = Entry.objects.order_by("id").values_list("date__day", "project", "service", "billable")
+    assert list(logged[2:]) == [(19, books.pk, tax.pk, True), (20, project.pk, None, False)]
+
+
+def test_the_pages_queries_do_not_grow(firm, staff, project, upload, as_):
+    counts = []
+    for days in (2, 9):
+        meetings = upload(staff, event(f"RRULE:FREQ=DAILY;COUNT={days}"))
+        convert(staff, meetings[-1:], project)
+        counts.append(count_queries(as_(staff), firm.url("calendars:meetings")))
+    assert counts[0] == counts[1]
+
+
+def test_meetings_are_private_and_kept_for_a_day(firm, staff, owner, project, upload, as_):
+    meetings = upload(staff, event())
+
+    assert as_(owner).get(firm.url("calendars:meetings")).url == firm.url("calendars:upload")
+    with pytest.raises(Refusal, match="no longer here"):
+        convert(owner, meetings, project)
+    convert(staff, meetings, project)
+    run_daily_jobs()
+    assert Meeting.objects.count() == 1
+    with time_machine.travel(NOW + timedelta(hours=25)):
+        assert as_(staff).get(firm.url("calendars:meetings")).status_code == 302
+        run_daily_jobs()
+    assert [model.objects.count() for model in (Calendar, Meeting, Conversion, Entry)] == [0, 0, 1, 1]
+
+
+def test_a_refused_upload_says_why_and_keeps_the_earlier_one(firm, staff, as_):
+    def send(content):
+        return as_(staff).post(firm.url("calendars:upload"), {"file": SimpleUploadedFile("a.ics", content)})
+
+    assert send(calendar(TWO_WEEKS)).url == firm.url("calendars:meetings")
+    for content, message in [
+        (b"Dear diary", "not a calendar"),
+        (b" " * (5 * 2**20 + 1), "over 5 MB"),
+        (calendar(event("RRULE:FREQ=SECONDLY")), "expands without end"),
+    ]:
+        assert message in send(content).context["form"].errors["file"][0]
+    assert Meeting.objects.count() == 2
+    for first, last in [("2026-03-20", "2026-03-01"), ("\0", "9999-12-31")]:
+        assert (
+            as_(staff).get(firm.url("calendars:meetings", date_from=first, date_to=last)).status_code == 422
+        )
+
+
+@pytest.mark.django_db(transaction=True)
+def test_converting_twice_at_once_logs_once(firm, staff, project, upload):
+    results = race(firm, [partial(convert, staff, upload(staff, TWO_WEEKS), project)] * 2)
+
+    assert sorted(isinstance(result, Refusal) for result in results) == [False, True]
+    assert Entry.objects.count() == 2

@@ -1,0 +1,140 @@
+import json
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from hashlib import sha256
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone
+
+from invup import formats
+from invup.jobs.daily import daily
+from invup.models import Firm, Member
+from invup.names import shorten, sort_key
+from invup.refusals import Forbidden, Invalid, Refusal
+from invup.roles import Permission
+from invup.turns import take_turn
+from timeentries.calendars import queries
+from timeentries.calendars.models import Calendar, Conversion, Meeting, Recognised
+from timeentries.calendars.queries import Placement
+from timeentries.calendars.reading import Found, read_meetings
+from timeentries.models import Entry
+from timeentries.services import add_entry
+
+KEPT_FOR = timedelta(days=1)
+DAYS_BACK, DAYS_AHEAD = 730, 31
+MOST_PROBLEMS = 20
+MOST_AT_ONCE = 100
+MEMBERS_CALENDAR = "a member's calendar"
+
+
+@transaction.atomic
+def upload_calendar(*, actor: Member, file_name: str, content: bytes, now: datetime) -> Calendar:
+    """Replaces the member's earlier upload."""
+    actor.require(Permission.LOG_TIME)
+    today = now.astimezone(actor.zone).date()
+    first, last = today - timedelta(DAYS_BACK), today + timedelta(DAYS_AHEAD)
+    found, problems = read_meetings(content, actor.zone, first, last)
+    if not found:
+        nothing = (
+            f"This calendar has no meetings from {formats.day(first)} to {formats.day(last)}. "
+            "All-day and cancelled events do not count."
+        )
+        raise Invalid(
+            f"No meeting could be read. {' '.join(problems[:3])}" if problems else nothing, field="file"
+        )
+    if (more := len(problems) - MOST_PROBLEMS) > 0:
+        problems[MOST_PROBLEMS:] = [f"And {more:,} more."]
+    remove_calendar(actor=actor)
+    calendar = Calendar.objects.create(
+        firm=actor.firm,
+        member=actor,
+        file_name=shorten(file_name.replace("\0", ""), 255),
+        expires_at=now + KEPT_FOR,
+        problems=problems,
+    )
+    # An export of several calendars can hold one meeting more than once.
+    distinct = {meeting.likeness: meeting for meeting in (_meeting(calendar, each) for each in found)}
+    Meeting.objects.bulk_create(distinct.values(), batch_size=1000)
+    return calendar
+
+
+def _meeting(calendar: Calendar, found: Found) -> Meeting:
+    subject = sort_key(found.title)
+    likeness = _digest(subject, found.start, found.end)
+    return Meeting(
+        firm=calendar.firm,
+        calendar=calendar,
+        title=found.title,
+        started_at=datetime.fromtimestamp(found.start, calendar.member.zone),
+        ended_at=datetime.fromtimestamp(found.end, calendar.member.zone),
+        identity=_digest(found.uid, found.occurrence) if found.uid else likeness,
+        likeness=likeness,
+        series=_digest(found.uid or subject),
+        subject=_digest(subject),
+    )
+
+
+def _digest(*parts: str | int) -> UUID:
+    return UUID(bytes=sha256(json.dumps(parts).encode()).digest()[:16])
+
+
+@transaction.atomic
+def remove_calendar(*, actor: Member) -> None:
+    take_turn(MEMBERS_CALENDAR, [actor.pk])
+    Calendar.objects.filter(firm=actor.firm, member=actor).delete()
+
+
+@daily(hour=3)
+def remove_expired_calendars(firm: Firm) -> None:
+    Calendar.objects.filter(firm=firm, expires_at__lte=timezone.now()).delete()
+
+
+@transaction.atomic
+def convert_meetings(*, actor: Member, placements: Mapping[int, Placement], now: datetime) -> list[Entry]:
+    """Logs each meeting, given by its id, or none of them. The refusal names those that stand in the way."""
+    actor.require(Permission.LOG_TIME)
+    if not 1 <= len(placements) <= MOST_AT_ONCE:
+        raise Invalid(f"Choose from 1 to {MOST_AT_ONCE} meetings.")
+    take_turn(MEMBERS_CALENDAR, [actor.pk])
+    meetings = list(queries.meetings_for(actor, now).filter(pk__in=placements))
+    if len(meetings) != len(placements):
+        raise Refusal("Those meetings are no longer here. Upload the calendar again.")
+    entries, refused = [], {}
+    for meeting in meetings:
+        try:
+            entries.append(_convert(actor, meeting, placements[meeting.pk]))
+        except Forbidden:
+            raise
+        except Refusal as refusal:
+            refused[meeting] = refusal.message
+    if refused:
+        raise Refusal(f"Nothing was logged. {_name_by_reason(actor, refused)}")
+    return entries
+
+
+def _convert(actor: Member, meeting: Meeting, placement: Placement) -> Entry:
+    if queries.conversions_like(actor, meeting.identity, meeting.likeness).exists():
+        raise Refusal("This meeting has been logged already.")
+    entry = Entry(
+        firm=actor.firm,
+        member=actor,
+        date=meeting.started_at.astimezone(actor.zone).date(),
+        seconds=meeting.seconds,
+        description=meeting.title,
+        started_at=meeting.started_at,
+        ended_at=meeting.ended_at,
+        **placement._asdict(),
+    )
+    add_entry(actor=actor, entry=entry)
+    digests = {field.name: getattr(meeting, field.name) for field in Recognised._meta.fields}
+    Conversion.objects.create(firm=actor.firm, member=actor, entry=entry, **digests)
+    return entry
+
+
+def _name_by_reason(actor: Member, refused: Mapping[Meeting, str]) -> str:
+    names: dict[str, list[str]] = {}
+    for meeting, reason in refused.items():
+        day = formats.day(meeting.started_at.astimezone(actor.zone).date())
+        names.setdefault(reason, []).append(f"“{shorten(meeting.title, 40)}” ({day})")
+    return " ".join(f"{', '.join(meetings)}: {reason}" for reason, meetings in names.items())

@@ -1,0 +1,218 @@
+from collections.abc import Collection
+from datetime import UTC, date, datetime, timedelta
+from typing import TypedDict, Unpack
+
+from django.db import transaction
+
+from invup.audit.models import Area
+from invup.audit.services import record
+from invup.durations import format_duration
+from invup.firms.home_currency import fix_home_currency
+from invup.models import Member
+from invup.refusals import Forbidden, Refusal
+from invup.roles import Permission
+from invup.turns import take_turn
+from rates.models import Project, Service, Task, Topic
+from rates.records import check_own
+from rates.tasks.services import check_new_topics
+from timeentries import guards
+from timeentries.locks import take_rates
+from timeentries.models import MAX_SECONDS, Entry
+from timeentries.pricing import book_for
+from timeentries.queries import entries_for
+from timeentries.services import add_entry
+from timeentries.timers.models import RATES, Timer
+from timeentries.timers.queries import timers_for
+
+MEMBERS_TIMER = "a member's timer"
+
+
+class Details(TypedDict, total=False):
+    project: Project
+    service: Service | None
+    task: Task | None
+    topics: Collection[Topic]
+    description: str
+    billable: bool
+
+
+class NothingToRestart(Refusal):
+    pass
+
+
+class Unanswered(Refusal):
+    """The member's timer cannot be saved until they answer a question, so no other can start."""
+
+    def __init__(self, timer: Timer) -> None:
+        super().__init__("Save or discard your earlier timer first.")
+        self.timer_id = timer.pk
+
+
+@transaction.atomic
+def start_timer(*, actor: Member, now: datetime, **details: Unpack[Details]) -> tuple[Timer, Entry | None]:
+    """Also returns the entry that an earlier timer became. Starting what already runs changes nothing."""
+    _take_turn(actor)
+    now = _whole_second(now)
+    timer = Timer(firm=actor.firm, member=actor, started_at=now, date=now.astimezone(actor.zone).date())
+    _fill(actor, timer, details)
+    _check(actor, timer)
+    saved = None
+    if earlier := timers_for(actor).first():
+        if _work_of(earlier) == _work_of(timer) and not earlier.stopped_at:
+            return earlier, None
+        outcome = stop_timer(actor=actor, timer_id=earlier.pk, now=now)
+        if isinstance(outcome, Timer):
+            raise Unanswered(outcome)
+        saved = outcome
+    fix_home_currency(actor.firm)
+    _take_rates(timer)
+    timer.save()
+    return timer, saved
+
+
+@transaction.atomic
+def restart_timer(*, actor: Member, now: datetime, entry_id: int | None = None) -> tuple[Timer, Entry | None]:
+    """Time the work of an entry, by default the member's latest, as a new entry at today's rates."""
+    entries = entries_for(actor)
+    if entry_id is not None:
+        entry = entries.get(pk=entry_id)
+    elif latest := entries.filter(member=actor, date__lte=now.astimezone(actor.zone).date()).first():
+        entry = latest
+    else:
+        raise NothingToRestart("You have logged no time yet. Start a timer instead.")
+    return start_timer(
+        actor=actor,
+        now=now,
+        project=entry.project,
+        service=entry.service,
+        task=entry.task if entry.task and not entry.task.finished else None,
+        topics=list(entry.topics.filter(archived=False)),
+        description=entry.description,
+        billable=entry.billable,
+    )
+
+
+@transaction.atomic
+def edit_timer(*, actor: Member, timer_id: int, **details: Unpack[Details]) -> Timer:
+    """Moving it to another project or service takes the rates anew, as for an entry."""
+    timer = _locked(actor, timer_id)
+    if _revise(actor, timer, timer.date, details):
+        _check(actor, timer)
+    else:
+        guards.check_description(timer.description)
+        guards.check_task(timer.as_entry())
+    timer.save()
+    return timer
+
+
+@transaction.atomic
+def stop_timer(*, actor: Member, timer_id: int, now: datetime) -> Entry | Timer:
+    """The entry; or else the timer, stopped and with a question that `save_timer` answers."""
+    timer = _locked(actor, timer_id)
+    timer.stopped_at = timer.stopped_at or max(_whole_second(now), timer.started_at)
+    seconds = timer.seconds_at(now)
+    if seconds > MAX_SECONDS:
+        timer.question = "This timer ran for longer than an entry can last. How long did you work that day?"
+    elif timer.stopped_at.astimezone(actor.zone).date() != timer.started_at.astimezone(actor.zone).date():
+        timer.question = "This timer ran past midnight. How long did you work?"
+    else:
+        try:
+            return _turn_into_entry(actor, timer, max(seconds, 1))
+        except Forbidden:
+            raise
+        except Refusal as refusal:
+            timer.question = refusal.message
+    timer.save()
+    return timer
+
+
+@transaction.atomic
+def save_timer(
+    *, actor: Member, timer_id: int, seconds: int, date: date | None = None, **details: Unpack[Details]
+) -> Entry:
+    """Log the timer with the duration, and any other changes, that its member confirms."""
+    timer = _locked(actor, timer_id)
+    guards.check_duration(seconds)
+    moved = date not in (None, timer.date)
+    _revise(actor, timer, date or timer.date, details)
+    return _turn_into_entry(actor, timer, seconds, with_clock_times=not moved)
+
+
+@transaction.atomic
+def discard_timer(*, actor: Member, timer_id: int, now: datetime) -> None:
+    timer = _locked(actor, timer_id)
+    length = format_duration(timer.seconds_at(now))
+    record(actor, Area.TIME, f"Discarded a timer of {length} h on {timer.project}", timer)
+    timer.delete()
+
+
+def _take_turn(actor: Member) -> None:
+    actor.require(Permission.LOG_TIME)
+    take_turn(MEMBERS_TIMER, [actor.pk])
+
+
+def _locked(actor: Member, timer_id: int) -> Timer:
+    """By id, so that a device that is behind cannot act on a newer timer."""
+    _take_turn(actor)
+    timer = timers_for(actor).select_related("project", "service", "task").get(pk=timer_id)
+    timer.member = actor
+    return timer
+
+
+def _whole_second(moment: datetime) -> datetime:
+    return moment.astimezone(UTC).replace(microsecond=0)
+
+
+def _work_of(timer: Timer) -> tuple[object, ...]:
+    names = ("date", "project_id", "service_id", "task_id", "topic_ids", "description", "billable")
+    return tuple(getattr(timer, name) for name in names)
+
+
+def _fill(actor: Member, timer: Timer, details: Details) -> None:
+    for name, value in details.items():
+        if name != "topics":
+            setattr(timer, name, value)
+    for name in ("project", "service", "task"):
+        check_own(actor, [getattr(timer, name)], name)
+    if "topics" in details:
+        check_new_topics(actor, [topic for topic in details["topics"] if topic.pk not in timer.topic_ids])
+        timer.topic_ids = sorted({topic.pk for topic in details["topics"]})
+
+
+def _revise(actor: Member, timer: Timer, day: date, details: Details) -> bool:
+    """Returns whether the timer moved, and so took its rates anew."""
+    before = timer.as_entry().work
+    if "project" in details and details["project"].pk != timer.project_id:
+        timer.task = None
+    _fill(actor, timer, details)
+    timer.date = day
+    if moved := timer.as_entry().work != before:
+        _take_rates(timer)
+    return moved
+
+
+def _check(actor: Member, timer: Timer) -> None:
+    entry = timer.as_entry()
+    guards.check_changeable(actor, entry)
+    guards.check_description(entry.description)
+    guards.check_placement(entry)
+    guards.check_task(entry)
+
+
+def _take_rates(timer: Timer) -> None:
+    entry = timer.as_entry()
+    take_rates(entry, entry.firm, book_for(entry.firm, [entry]))
+    for name in RATES:
+        setattr(timer, name, getattr(entry, name))
+
+
+def _turn_into_entry(actor: Member, timer: Timer, seconds: int, *, with_clock_times: bool = True) -> Entry:
+    entry = timer.as_entry()
+    entry.seconds = seconds
+    if with_clock_times:
+        entry.ended_at = timer.started_at + timedelta(seconds=seconds)
+    else:
+        entry.started_at = None
+    add_entry(actor=actor, entry=entry, topics=Topic.objects.filter(firm=actor.firm, pk__in=timer.topic_ids))
+    timer.delete()
+    return entry
