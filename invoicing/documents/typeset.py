@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from invoicing.documents.text import map_text, printable, texts_in
@@ -29,19 +30,22 @@ def typeset(content: dict[str, Any], pictures: Mapping[str, bytes]) -> tuple[byt
 
     content = _with_known_glyphs(map_text(content, printable))
     files = {"main.typ": TEMPLATE.read_bytes(), "content.json": json.dumps(content).encode(), **pictures}
-    compiler = _compiler(files)
     try:
-        return compiler.compile(pdf_standards=["a-3b"]), True
+        return _compile(files, pdf_standards=["a-3b"]), True
     except typst.TypstError as error:
         # A font of this machine may forbid embedding, or lack a glyph only in some combination.
         logger.warning("Writing a plain PDF, as PDF/A was refused: %s", error)
-        return compiler.compile(), False
+        return _compile(files), False
 
 
-def _compiler(files: dict[str, bytes]) -> Any:
+def _compile(files: Mapping[str, bytes], **options: Any) -> Any:
+    """In a folder of its own, which is all that typst can read."""
     import typst
 
-    return typst.Compiler(files, font_paths=_fonts())  # type: ignore[type-var]
+    with TemporaryDirectory(prefix="invup-") as folder:
+        for name, content in files.items():
+            Path(folder, name).write_bytes(content)
+        return typst.Compiler(Path(folder, "main.typ"), Path(folder), _fonts()).compile(**options)
 
 
 @cache
@@ -82,6 +86,6 @@ def _without_glyph(letters: set[str]) -> set[str]:
         return set()
     asked = list(letters)
     files = {"main.typ": _PROBE, "letters.json": json.dumps([_NO_FONT_HAS, *asked]).encode()}
-    box, *pages = _compiler(files).compile(format="svg")
+    box, *pages = _compile(files, format="svg")
     box_ids = set(re.findall(rb'href="#(\w+)"', box))
     return {letter for letter, page in zip(asked, pages, strict=True) if any(pk in page for pk in box_ids)}
