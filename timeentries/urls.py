@@ -6,5 +6,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("time/<int:entry_id>/billed/", include("timeentries.writedowns.urls")),
     path("timer/", include("timeentries.timers.urls")),
     path("calendar/", include("timeentries.calendars.urls")),
+    path("", include("timeentries.approvals.urls")),
+    path("week/", include("timeentries.grid.urls")),
     path("import/", include("timeentries.imports.urls")),
 ]

@@ -16,11 +16,15 @@ class Section(NamedTuple):
     permission: Permission
     # Further URL namespaces whose pages belong to this section.
     includes: tuple[str, ...] = ()
+    # A setting of the firm that must be on.
+    needs: str = ""
 
 
 MAIN = [
     Section("Overview", "dashboard:show", "layout-dashboard", Permission.SEE_ALL_TIME),
     Section("Time", "time:list", "clock", Permission.LOG_TIME, ("calendars",)),
+    Section("Approvals", "approvals:queue", "check-check", Permission.LOG_TIME, needs="approvals_required"),
+    Section("Week", "grid:show", "table-2", Permission.LOG_TIME),
     Section("Bill time", "wizard:clients", "wand-sparkles", Permission.INVOICE),
     Section(
         "Invoices",
@@ -34,7 +38,13 @@ MAIN = [
     Section("Rates", "rates:list", "coins", Permission.SEE_ALL_TIME, ("rerating",)),
 ]
 SETTINGS = [
-    Section("Firm", "settings:firm", "settings", Permission.MANAGE_FIRM, ("invoice_settings", "reminders")),
+    Section(
+        "Firm",
+        "settings:firm",
+        "settings",
+        Permission.MANAGE_FIRM,
+        ("time_settings", "invoice_settings", "reminders"),
+    ),
     Section("Members", "members:list", "users", Permission.MANAGE_FIRM, ("member_rates",)),
     Section("Services", "services:list", "briefcase", Permission.MANAGE_FIRM),
     Section("Topics", "topics:list", "tag", Permission.MANAGE_FIRM),
@@ -75,5 +85,5 @@ def _links(member: Member, sections: list[Section], namespace: str) -> list[Link
             current=namespace in (section.url_name.partition(":")[0], *section.includes),
         )
         for section in sections
-        if member.can(section.permission)
+        if member.can(section.permission) and (not section.needs or getattr(member.firm, section.needs))
     ]

@@ -134,7 +134,8 @@ def _note_if_hidden(request: FirmRequest, entry: Entry) -> str:
 
 def close_dialog(request: FirmRequest, message: str) -> HttpResponse:
     """The pages that refresh themselves stay; any other leads to the list."""
-    if _list_query(request) is None:
+    origin = urlsplit(request.htmx.current_url_abs_path or "").path
+    if origin not in (request.firm.url("time:list"), request.firm.url("grid:show")):
         return done(request, request.firm.url("time:list"), message)
     return _announce(trigger_client_event(HttpResponse(status=204), "close-dialog"), message)
 
