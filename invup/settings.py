@@ -158,6 +158,7 @@ CACHES = {
 PROCRASTINATE_IMPORT_PATHS = [
     "invup.jobs.daily",
     "invup.jobs.upkeep",
+    "invup.notifications.mail",
     "timeentries.calendars.services",
     "invoicing.sending.delivery",
     "invoicing.sending.reminders",

@@ -10,6 +10,7 @@ firm_pages: list[URLPattern | URLResolver] = [
     path("settings/", include((firms.settings_pages, "settings"))),
     path("members/", include("invup.members.urls")),
     path("me/", include("invup.members.preferences")),
+    path("notifications/", include("invup.notifications.urls")),
     path("audit/", include("invup.audit.urls")),
     path("", include("rates.urls")),
     path("", include("timeentries.urls")),

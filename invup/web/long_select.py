@@ -13,7 +13,7 @@ from invup.web.fields import PICKER
 
 
 class Option(NamedTuple):
-    id: int
+    id: int | str
     label: str
     # Options of one group must be next to each other.
     group: str | None = None

@@ -22,6 +22,7 @@ from django_htmx.middleware import HtmxDetails
 
 from invup.firms.models import Firm, Member
 from invup.formats import using_locale
+from invup.notifications.queries import unread_count
 from invup.refusals import Forbidden, Refusal
 from invup.roles import Permission
 from invup.tenancy.context import inside_firm
@@ -57,7 +58,8 @@ def firm_view(permission: Permission, methods: Sequence[str] = GET) -> Callable[
             firm = get_object_or_404(Firm, slug=firm_slug)
             try:
                 with inside_firm(firm.pk), using_locale(firm.locale):
-                    member = Member.objects.get(firm=firm, user=request.user, is_active=True)
+                    members = Member.objects.annotate(unread=unread_count())
+                    member = members.get(firm=firm, user=request.user, is_active=True)
                     request.member = member
                     request.firm = member.firm = firm
                     request.today = timezone.localdate(timezone=member.zone)

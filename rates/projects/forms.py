@@ -6,7 +6,7 @@ from django import forms
 from django.db.models import Q
 
 from invup.models import Member
-from invup.web.fields import MultiPicker, Picker, RateField, choice_picker, currency_choices, offer
+from invup.web.fields import DayField, MultiPicker, Picker, RateField, choice_picker, currency_choices, offer
 from rates.chain import Scope
 from rates.models import Project, Service
 from rates.naming import name_field, refuse_namesake
@@ -49,7 +49,14 @@ class ProjectForm(forms.Form):
         )
         self.fields["client"].help_text = "Unbilled time goes along to a new client."
         self.fields["uses_services"].help_text += " Switching reprices time that is not locked."
-        self.initial = forms.model_to_dict(project, ["name", "client", "currency", "uses_services"])
+        self.fields["locked_until"] = DayField(
+            label="Lock date",
+            required=False,
+            help_text="Only owners and admins can log, change or delete this project's time on or before it.",
+        )
+        self.initial = forms.model_to_dict(
+            project, ["name", "client", "currency", "uses_services", "locked_until"]
+        )
         self.initial["services"] = service_ids
 
     def clean(self) -> None:

@@ -1,4 +1,5 @@
 from collections.abc import Collection, Iterable
+from datetime import date
 from typing import TypedDict, Unpack
 
 from django.db import transaction
@@ -18,6 +19,7 @@ class ProjectValues(TypedDict, total=False):
     client: Client | None
     currency: str
     uses_services: bool
+    locked_until: date | None
 
 
 @transaction.atomic

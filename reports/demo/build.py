@@ -10,8 +10,10 @@ from invup.models import Firm
 from invup.refusals import Refusal
 from invup.tenancy.context import inside_firm
 from reports.demo import cast
+from reports.demo.approvals import require_approval
 from reports.demo.billing import bill_month, set_terms
 from reports.demo.setup import set_rates, set_up
+from reports.demo.tasks import add_tasks
 from reports.demo.timer import start_a_timer
 from reports.demo.work import log_days
 
@@ -31,12 +33,14 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         demo = set_up(owner, accounts, now)
         set_rates(demo, rise_on=_month_start(today, months_ago=3))
         set_terms(demo)
+        add_tasks(demo)
         for months_ago in range(MONTHS, 0, -1):
             last_day = _month_start(today, months_ago - 1) - timedelta(1)
             log_days(demo, _month_start(today, months_ago), last_day)
             bill_month(demo, last_day, months_ago=months_ago)
         log_days(demo, _month_start(today, 0), today)
         start_a_timer(demo, now)
+        require_approval(demo, today)
     return owner.firm
 
 

@@ -43,8 +43,10 @@ class Row:
     billable: bool
     invoiced: bool
     invoiced_elsewhere: bool
+    awaits_approval: bool
     # None when the firm hides rates from this member.
     price: Price | None
+    is_own: bool
     can_write: bool
     why_fixed: str
 
@@ -69,7 +71,9 @@ def row_of(
         billable=priced.billable,
         invoiced=entry.invoiced,
         invoiced_elsewhere=entry.invoiced_elsewhere,
+        awaits_approval=actor.firm.approvals_required and not entry.approved,
         price=price if actor.can(Permission.SEE_OWN_RATES) else None,
+        is_own=entry.member_id == actor.pk,
         can_write=actor.can(guards.permission_to_write(actor, entry)),
         why_fixed=(closures or Closures.around(actor, [entry])).why_fixed(entry),
     )

@@ -1,0 +1,25 @@
+from django.core.mail import send_mail
+from django.template.loader import render_to_string
+
+from invup.accounts.links import absolute
+from invup.firms.models import Firm, Member
+from invup.jobs.firm_jobs import firm_job
+from invup.notifications.models import Notification
+from invup.turns import take_turn
+
+
+@firm_job(retry_on=(OSError,))
+def mail_notifications(firm: Firm, *, member_id: int) -> None:
+    """One mail for all that has come up, so that approving fifty weeks does not send fifty."""
+    # Not a lock on the rows, which would hold up pages for as long as the mail server takes.
+    take_turn("a member's mail", [member_id])
+    waiting = Notification.objects.filter(firm=firm, member=member_id, to_mail=True).order_by("id")
+    due = list(waiting)
+    news = [notification for notification in due if not notification.read]
+    member = Member.objects.select_related("user").get(firm=firm, pk=member_id)
+    if news and member.is_active and member.user:
+        subject = news[0].title if len(news) == 1 else f"{len(news)} notifications from {firm}"
+        context = {"firm": firm, "member": member, "news": [(each, absolute(each.path)) for each in news]}
+        body = render_to_string("notifications/mail.txt", context)
+        send_mail(" ".join(subject.split()), body, None, [member.email or member.user.email])
+    waiting.filter(pk__any=[notification.pk for notification in due]).update(to_mail=False)
