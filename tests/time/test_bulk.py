@@ -1,0 +1,172 @@
+from datetime import date
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from invup.audit.models import AuditEvent
+from invup.refusals import Invalid
+from rates.models import Topic
+from tests import factories
+from tests.clients import HTMX
+from tests.time.support import ALL_TIME, assign, bill, text_of
+from timeentries.approvals.models import Week
+from timeentries.guards import MAX_AT_ONCE
+from timeentries.models import Entry
+from timeentries.services import delete_entries, delete_entry, edit_entries, edit_entry
+
+
+def ids(entries):
+    return [entry.pk for entry in entries]
+
+
+@pytest.mark.parametrize("action", ["edit", "delete"])
+def test_nothing_changes_unless_all_can_and_those_that_refuse_are_named(
+    firm, admin, staff, project, as_, action
+):
+    invoiced = factories.entry(staff, project, 10, description="Billed")
+    bill(admin, project.client)
+    locked, submitted, free = (
+        factories.entry(staff, project, 30, date(2026, month, 3)) for month in (1, 2, 4)
+    )
+    factories.configure(firm, approvals_required=True, locked_until=date(2026, 1, 31))
+    Week.objects.create(
+        firm=firm, member=staff, first_day="2026-02-02", last_day="2026-02-08", status="submitted"
+    )
+    url, data = (
+        firm.url(f"time:bulk_{action}"),
+        {"entry": ids([invoiced, locked, submitted, free]), "billable": "no"},
+    )
+
+    asked, refused = as_(staff).get(url, data), as_(staff).post(url, data, headers=HTMX)
+
+    assert (asked.status_code, refused.status_code) == (200, 422)
+    for words in [
+        "4 entries, 1.67 h",
+        "0:10 h for Sam Staff on Audit, Mar 15, 2026: Billed This entry is on an invoice",
+        "Jan 3, 2026 The firm's time is locked up to Jan 31, 2026",
+        "Feb 3, 2026 The week of Feb 2, 2026 is submitted",
+        "go on with the other 1",
+    ]:
+        assert words in text_of(asked)
+        assert words in text_of(refused)
+    assert Entry.objects.filter(billable=True).count() == 4
+    assert as_(staff).post(url, {**data, "only": free.pk}).status_code == 302
+    assert set(Entry.objects.filter(billable=True)) == {invoiced, locked, submitted}
+
+
+def test_a_move_prices_each_as_new_and_changes_only_what_was_chosen(firm, admin, staff, project, as_):
+    factories.configure(firm, rate_lock_policy="at_creation")
+    design, payroll = factories.service(firm), factories.project(firm, "Payroll")
+    old, new, other = (Topic.objects.create(firm=firm, name=name) for name in ("Old", "New", "Other"))
+    factories.rate(firm, 80)
+    factories.rate(firm, 140, project=payroll)
+    factories.rate(firm, 90, project=payroll, member=staff)
+    entries = [
+        factories.entry(admin, project, 30, description="A", service=design, topics=[old, other]),
+        factories.entry(staff, project, 45, description="B", billable=False, task=factories.task(project)),
+    ]
+    move = {"project": payroll.pk, "service": 0, "add_topics": new.pk, "remove_topics": old.pk}
+    browser, url = as_(admin), firm.url("time:bulk_edit")
+    assign(admin, payroll)
+
+    assert "at least one thing" in text_of(browser.post(url, {"entry": ids(entries)}))
+    assert "Sam Staff is not assigned to Payroll" in text_of(
+        browser.post(url, {"entry": ids(entries), **move})
+    )
+    assert not payroll.entries.exists()
+    assign(staff, payroll)
+    browser.post(url, {"entry": ids(entries), **move})
+
+    moved = payroll.entries.order_by("id")
+    assert list(
+        moved.values_list("description", "seconds", "billable", "service", "task", "locked_rate")
+    ) == [
+        ("A", 1800, True, None, None, 140),
+        ("B", 2700, False, None, None, 90),
+    ]
+    assert [set(entry.topics.all()) for entry in moved] == [{new, other}, {new}]
+    assert AuditEvent.objects.filter(area="lock").count() == 2
+
+
+def test_selecting_all_that_match_fixes_the_entries_when_it_asks(firm, admin, accountant, project, as_):
+    own = [factories.entry(accountant, project) for _ in range(2)]
+    factories.entry(accountant, factories.project(firm))
+    factories.entry(admin, project)
+    browser, url = as_(accountant), firm.url("time:bulk_delete")
+
+    asked = browser.get(url, {"all": "on", "project": project.pk, **ALL_TIME})
+    factories.entry(accountant, project)
+    browser.post(f"{url}?all=on", {"entry": " ".join(map(str, asked.context["ids"]))})
+
+    assert sorted(asked.context["ids"]) == ids(own)
+    assert Entry.objects.count() == 3
+    assert [browser.get(url, {"entry": entry}).status_code for entry in ("", "x", "9" * 30, own[0].pk)] == [
+        409,
+        404,
+        404,
+        404,
+    ]
+    with pytest.raises(Invalid, match="at most 500"):
+        delete_entries(actor=admin, entry_ids=range(MAX_AT_ONCE + 1))
+
+
+def test_the_number_of_queries_does_not_grow(firm, admin, project):
+    factories.configure(firm, approvals_required=True)
+    topic, counts = Topic.objects.create(firm=firm, name="Tax"), []
+    for size in (1, 8):
+        chosen = ids(factories.entry(factories.member(firm), factories.project(firm)) for _ in range(size))
+        with CaptureQueriesContext(connection) as queries:
+            edit_entries(actor=admin, entry_ids=chosen, project=project, add_topics=[topic])
+            delete_entries(actor=admin, entry_ids=chosen)
+        counts.append(len(queries))
+    assert counts[0] == counts[1]
+    assert AuditEvent.objects.filter(area="time").count() == 18
+
+
+def test_what_an_admin_does_behind_a_lock_date_is_audited_as_such(firm, admin, project):
+    entry = factories.entry(admin, project)
+    factories.configure(firm, locked_until=date(2026, 3, 31))
+
+    for values in [
+        {"description": ""},
+        {"seconds": 60},
+        {"date": date(2026, 4, 1)},
+        {"seconds": 120},
+        {"date": date(2026, 3, 31)},
+    ]:
+        edit_entry(actor=admin, entry_id=entry.pk, **values)
+    delete_entry(actor=admin, entry_id=entry.pk)
+
+    assert list(AuditEvent.objects.order_by("id").values_list("summary", flat=True)) == [
+        f"{verb} {time} h for Ada Admin on Audit, {day}, 2026, "
+        "though The firm's time is locked up to Mar 31, 2026"
+        for verb, time, day in [
+            ("Changed", "0:01", "Mar 15"),
+            ("Changed", "0:01", "Apr 1"),
+            ("Changed", "0:02", "Mar 31"),
+            ("Deleted", "0:02", "Mar 31"),
+        ]
+    ]
+
+
+def test_which_changes_undo_an_approval_or_a_write_down(firm, admin, staff, project):
+    entry = factories.entry(admin, project)
+    for required, values, approved, billed in [
+        (False, {"seconds": 30}, True, None),
+        (True, {"description": "Reworded", "billable": False}, True, 20),
+        (True, {"seconds": 90}, False, None),
+        (True, {"date": date(2026, 3, 16)}, False, 20),
+        (True, {"project": factories.project(firm)}, False, 20),
+        (True, {"member": staff}, False, 20),
+    ]:
+        factories.configure(firm, approvals_required=required)
+        Entry.objects.update(approved=True, billed_seconds=20, invoiced_elsewhere=True)
+        edit_entry(actor=admin, entry_id=entry.pk, **values)
+        assert Entry.objects.values_list("approved", "billed_seconds", "invoiced_elsewhere").get() == (
+            approved,
+            billed,
+            True,
+        )
+    cleared = AuditEvent.objects.filter(summary__endswith="cleared its billed time")
+    assert [event.changes["billed time"] for event in cleared] == [["0:00:20", None]] * 2
