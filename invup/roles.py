@@ -23,6 +23,7 @@ class Permission(Enum):
     MANAGE_FIRM = "manage the firm's members, projects, services and settings"
     LOG_FOR_OTHERS = "log or change other people's time"
     SEE_COSTS = "see cost rates and margins"
+    MANAGE_PRODUCTS = "manage products"
     MANAGE_OWNERS = "manage owners"
 
 
@@ -33,6 +34,7 @@ _ADMIN = _ACCOUNTANT | {
     Permission.MANAGE_FIRM,
     Permission.LOG_FOR_OTHERS,
     Permission.SEE_COSTS,
+    Permission.MANAGE_PRODUCTS,
 }
 
 GRANTS: dict[str, frozenset[Permission]] = {

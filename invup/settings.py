@@ -160,6 +160,8 @@ PROCRASTINATE_IMPORT_PATHS = [
     "invup.jobs.upkeep",
     "invup.notifications.mail",
     "timeentries.calendars.services",
+    "timeentries.imports.jobs",
+    "invoicing.contracts.billing",
     "invoicing.sending.delivery",
     "invoicing.sending.reminders",
 ]

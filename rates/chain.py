@@ -18,6 +18,7 @@ class Source(StrEnum):
     CLIENT = "client-rate"
     MEMBER = "member-rate"
     FIRM = "firm-rate"
+    PRODUCT = "product-rate"
     IMPORTED = "imported"
     NO_RATE = "no-rate"
 
@@ -43,6 +44,7 @@ _LABELS = {
     Source.CLIENT: "Client rate",
     Source.MEMBER: "Base rate",
     Source.FIRM: "Firm rate",
+    Source.PRODUCT: "Product rate",
     Source.IMPORTED: "Imported",
     Source.NO_RATE: "No rate",
 }

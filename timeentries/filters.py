@@ -35,6 +35,10 @@ class EntryFilter:
     invoiced: bool | None = None
 
     def apply(self, entries: QuerySet[Entry]) -> QuerySet[Entry]:
+        return entries.filter(self.condition)
+
+    @property
+    def condition(self) -> Q:
         lookups = {
             "date__gte": self.date_from,
             "date__lte": self.date_to,
@@ -44,14 +48,15 @@ class EntryFilter:
             "member__in": self.member_ids,
             "task__in": self.task_ids,
         }
+        condition = Q(**{lookup: value for lookup, value in lookups.items() if value})
         if self.topic_ids:
             labels = {"firm": OuterRef("firm"), "topic__in": self.topic_ids}
-            entries = entries.filter(
+            condition &= Q(
                 Exists(EntryTopic.objects.filter(entry=OuterRef("pk"), **labels))
                 | Exists(TaskTopic.objects.filter(task=OuterRef("task"), **labels))
             )
         if self.billable is not None:
-            entries = entries.filter(_BILLABLE if self.billable else ~_BILLABLE)
+            condition &= _BILLABLE if self.billable else ~_BILLABLE
         if self.invoiced is not None:
-            entries = entries.filter(~UNBILLED if self.invoiced else UNBILLED)
-        return entries.filter(**{lookup: value for lookup, value in lookups.items() if value})
+            condition &= ~UNBILLED if self.invoiced else UNBILLED
+        return condition

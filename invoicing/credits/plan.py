@@ -11,7 +11,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from invoicing.invoices.sums import Charge, Sums, TaxSum, tax_bases
-from invoicing.wizard.lines import Figures, Unit
+from invoicing.wizard.lines import Figures, lump
 from invup.money import ZERO, decimal_places, percent_of, round_money, share_out
 
 TaxIds = tuple[int, ...]
@@ -37,10 +37,6 @@ class Part:
 class Plan:
     parts: Sequence[Part]
     sums: Sums
-
-
-def lump(amount: Decimal) -> Figures:
-    return Figures(Decimal(1), Unit.PIECE, amount, amount)
 
 
 @dataclass(frozen=True)

@@ -16,18 +16,20 @@ from timeentries.models import Entry
 def link_entries(firm: Firm, billed: Sequence[tuple[Line, Billable]]) -> int:
     """The caller holds the entries' row locks. Returns how many had their rate locked."""
     rows = [
-        (line.pk, entry.id, entry.seconds, entry.rate, entry.source.value, entry.invoiced)
+        (line.pk, entry.id, entry.seconds, entry.rate, entry.source.value, entry.invoiced, entry.covered)
         for line, entry in billed
     ]
     with connection.cursor() as cursor:
         cursor.execute(
             """
             INSERT INTO invoicing_link (firm_id, line_id, entry_id, seconds, rate, source, is_rebill,
-                                        currency, date, description, member_name, project_name)
+                                        covered_seconds, currency, date, description, member_name,
+                                        project_name)
             SELECT entry.firm_id, billed.*, entry.currency, entry.date, entry.description,
                    member.name, project.name
-            FROM unnest(%s::bigint[], %s::bigint[], %s::integer[], %s::numeric[], %s::text[], %s::boolean[])
-                AS billed (line_id, entry_id, seconds, rate, source, is_rebill)
+            FROM unnest(%s::bigint[], %s::bigint[], %s::integer[], %s::numeric[], %s::text[], %s::boolean[],
+                        %s::integer[])
+                AS billed (line_id, entry_id, seconds, rate, source, is_rebill, covered)
             JOIN timeentries_entry AS entry ON entry.firm_id = %s AND entry.id = billed.entry_id
             JOIN invup_member AS member ON member.id = entry.member_id
             JOIN rates_project AS project ON project.id = entry.project_id

@@ -178,6 +178,8 @@ class Line(Taxed, FirmModel):
     amount = models.DecimalField(**AMOUNT)
     # Its part of the invoice's discount.
     discount = models.DecimalField(default=ZERO, **AMOUNT)
+    # The retainer whose fee or overage this is. No key, as an unbilled retainer can be deleted.
+    pool_id = models.BigIntegerField(null=True, blank=True)
     # On a credit note, the line that this takes back. Empty when an amount was credited.
     credits = FirmKey("self", null=True, blank=True, related_name="+")
 
@@ -210,6 +212,8 @@ class Link(FirmModel):
     rate = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES)
     source = models.CharField(max_length=30)
     currency = models.CharField(max_length=3)
+    # Taken from the pool of the line's retainer.
+    covered_seconds = models.PositiveIntegerField(db_default=0)
     is_rebill = models.BooleanField(db_default=False)
     released = models.BooleanField(db_default=False)
     credited_by = FirmKey(Invoice, null=True, blank=True, related_name="+")

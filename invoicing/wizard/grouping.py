@@ -46,6 +46,8 @@ class Billable(NamedTuple):
     locked: bool
     # What the rate book says today, whatever the lock or the billable flag.
     current: Resolution
+    # The seconds that a retainer's fee covers.
+    covered: int = 0
 
 
 @dataclass(frozen=True)

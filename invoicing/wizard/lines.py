@@ -25,6 +25,10 @@ class Figures(NamedTuple):
     amount: Decimal
 
 
+def lump(amount: Decimal) -> Figures:
+    return Figures(Decimal(1), Unit.PIECE, amount, amount)
+
+
 def figures_for(seconds_by_rate: Mapping[Decimal, int], currency: str) -> Figures:
     """Rounded once, on the exact sum. Quantity x unit price always rounds to the amount."""
     amount = round_money(exact_value((seconds, rate) for rate, seconds in seconds_by_rate.items()), currency)
@@ -32,7 +36,7 @@ def figures_for(seconds_by_rate: Mapping[Decimal, int], currency: str) -> Figure
         [(rate, seconds)] = seconds_by_rate.items()
         if (hours := _hours_that_multiply_out(seconds, rate, amount, currency)) is not None:
             return Figures(hours, Unit.HOUR, rate, amount)
-    return Figures(Decimal(1), Unit.PIECE, amount, amount)
+    return lump(amount)
 
 
 def _hours_that_multiply_out(seconds: int, rate: Decimal, amount: Decimal, currency: str) -> Decimal | None:

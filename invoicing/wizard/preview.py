@@ -8,19 +8,27 @@ from functools import cached_property
 from hashlib import sha256
 from typing import TypeVar
 
-from django.db.models import Count
+from django.db.models import Count, Sum
 
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.sums import Charge, Sums, add_up
 from invoicing.setup.models import Tax
 from invoicing.setup.queries import Terms, chosen_taxes, terms_for
 from invoicing.wizard.grouping import Billable, Names, PlannedLine, plan_lines
-from invoicing.wizard.selection import Selection, matching_entries, names_for, price_selection
+from invoicing.wizard.selection import (
+    Selection,
+    matching_entries,
+    names_for,
+    offered_entries,
+    price_selection,
+)
 from invup.models import Firm, Member
 from invup.money import ZERO, exact_value, round_money
 from invup.roles import Permission
 from rates.chain import Source
+from timeentries.models import BILLED_TIME, UNBILLED
 from timeentries.pricing import Totals, priced_groups, total_of
+from timeentries.retainers.scope import retainer_time
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -68,6 +76,8 @@ class Preview:
     # The invoices that already hold some of the entries, each with `held`, how many.
     holders: list[Invoice]
     awaiting_approval: Totals
+    # Left to the client's retainers.
+    retainer_seconds: int
     terms: Terms
     taxes: list[Tax]
 
@@ -150,7 +160,9 @@ def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) 
     entries = shares[currency].entries if currency and currency in shares else []
     names = names_for(firm, entries)
     tax_ids = terms.tax_ids if selection.tax_ids is None else selection.tax_ids
+    retained = matching_entries(firm, selection).filter(retainer_time(firm, [selection.client.pk]), UNBILLED)
     return Preview(
+        retainer_seconds=retained.aggregate(sum=Sum(BILLED_TIME, default=0))["sum"],
         terms=terms,
         taxes=chosen_taxes(actor, tax_ids, keeping=terms.tax_ids),
         currency=currency or selection.client.currency,
@@ -184,4 +196,4 @@ def _holders(firm: Firm, entry_ids: list[int]) -> list[Invoice]:
 def _awaiting_approval(firm: Firm, selection: Selection) -> Totals:
     if not firm.approvals_required:
         return Totals()
-    return total_of(priced_groups(firm, matching_entries(firm, selection).filter(approved=False)))
+    return total_of(priced_groups(firm, offered_entries(firm, selection).filter(approved=False)))

@@ -13,6 +13,7 @@ from rates.queries import clients_of
 from timeentries.models import UNBILLED
 from timeentries.pricing import Totals, priced_groups
 from timeentries.queries import entries_for
+from timeentries.retainers.scope import retainer_time
 
 
 @dataclass
@@ -27,7 +28,7 @@ class Unbilled:
 
 def unbilled_by_client(actor: Member, client: Client | None = None) -> list[Unbilled]:
     actor.require(Permission.INVOICE)
-    entries = entries_for(actor).filter(UNBILLED, billable=True)
+    entries = entries_for(actor).filter(UNBILLED, billable=True).exclude(retainer_time(actor.firm))
     if client:
         entries = entries.filter(project__client=client)
     rows: dict[int | None, Unbilled] = defaultdict(lambda: Unbilled(None))

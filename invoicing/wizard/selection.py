@@ -16,6 +16,7 @@ from rates.queries import load_rate_book
 from timeentries.filters import EntryFilter
 from timeentries.models import BILLED_TIME, UNBILLED, Entry
 from timeentries.pricing import is_billable
+from timeentries.retainers.scope import retainer_time
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,11 @@ def approved_in(firm: Firm) -> Q:
     return Q(approved=True) if firm.approvals_required else Q()
 
 
+def offered_entries(firm: Firm, selection: Selection) -> QuerySet[Entry]:
+    """A retainer's unbilled time is for its contract to bill."""
+    return matching_entries(firm, selection).exclude(retainer_time(firm, [selection.client.pk]) & UNBILLED)
+
+
 def matching_entries(firm: Firm, selection: Selection) -> QuerySet[Entry]:
     """Approved or not. Those of a non-billable service are told apart only once they are priced."""
     projects = Project.objects.filter(firm=firm, client=selection.client)
@@ -55,16 +61,26 @@ def matching_entries(firm: Firm, selection: Selection) -> QuerySet[Entry]:
 
 
 def price_selection(firm: Firm, selection: Selection, rounding: Rounding, *, lock: bool) -> list[Billable]:
-    entries = matching_entries(firm, selection).filter(approved_in(firm)).order_by("id")
+    entries = offered_entries(firm, selection).filter(approved_in(firm)).order_by("id")
     if lock:
         # Always in id order, so that two who lock the same entries queue rather than deadlock.
         entries = entries.select_for_update(of=["self"], no_key=True)
+    priced = price_time(firm, entries, rounding, with_descriptions=selection.grouping is Grouping.ENTRY)
+    return [
+        entry for entry in priced if not selection.billable_only or entry.source is not Source.NON_BILLABLE
+    ]
+
+
+def price_time(
+    firm: Firm, entries: QuerySet[Entry], rounding: Rounding, *, with_descriptions: bool
+) -> list[Billable]:
+    """Time that is not billable is valued at 0."""
     rows = list(
         entries.values_list(
             *Work._fields,
             *("id", "task_id", "billable", "invoiced", "locked_rate", "locked_source"),
             BILLED_TIME,
-            "description" if selection.grouping is Grouping.ENTRY else Value(""),
+            "description" if with_descriptions else Value(""),
         )
     )
     book = load_rate_book(firm, member_ids={row[0] for row in rows}, project_ids={row[1] for row in rows})
@@ -75,8 +91,6 @@ def price_selection(firm: Firm, selection: Selection, rounding: Rounding, *, loc
         current = book.bill_rate(work)
         rate, source = current if locked_rate is None else (locked_rate, Source(locked_source))
         if not is_billable(flag, source):
-            if selection.billable_only:
-                continue
             rate, source = ZERO, Source.NON_BILLABLE
         priced.append(
             Billable(

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from uuid import UUID
 
 from django.db import transaction
@@ -7,6 +8,7 @@ from invoicing.invoices.links import link_entries
 from invoicing.invoices.models import Invoice, Line
 from invoicing.invoices.totals import check_amount, update_totals
 from invoicing.setup.queries import as_columns
+from invoicing.wizard.grouping import PlannedLine
 from invoicing.wizard.preview import Preview, preview_invoice
 from invoicing.wizard.selection import Selection
 from invup import formats
@@ -50,28 +52,38 @@ def create_invoice(
         period_end=max(entry.date for entry in preview.entries),
     )
     taxes = as_columns(preview.taxes)
-    lines = Line.objects.bulk_create(
-        Line(
-            firm=firm,
-            invoice=invoice,
-            position=position,
-            name=planned.name,
-            **taxes,
-            **planned.figures._asdict(),
-        )
-        for position, planned in enumerate(preview.lines, start=1)
-    )
-    locked = link_entries(
-        firm,
-        [
-            (line, entry)
-            for line, planned in zip(lines, preview.lines, strict=True)
-            for entry in planned.entries
-        ],
-    )
-    update_totals(invoice)
-    _record(actor, invoice, preview, locked)
+    fill_draft(actor, invoice, [(Line(**taxes), planned) for planned in preview.lines])
+    if preview.rebilled:
+        again, holders = count_of(preview.rebilled, "entry", "entries"), ", ".join(map(str, preview.holders))
+        record(actor, Area.INVOICE, f"Billed {again} again on {invoice}, already on {holders}", invoice)
     return invoice
+
+
+def fill_draft(
+    actor: Member, invoice: Invoice, lines: Sequence[tuple[Line, PlannedLine]], origin: str = ""
+) -> None:
+    """Completes each unsaved line from its plan, and links its entries, whose rows the caller has locked."""
+    for position, (line, planned) in enumerate(lines, start=1):
+        check_amount(planned.figures.amount)
+        line.firm, line.invoice, line.position, line.name = invoice.firm, invoice, position, planned.name
+        line.quantity, line.unit, line.unit_price, line.amount = planned.figures
+    Line.objects.bulk_create((line for line, _ in lines), batch_size=2000)
+    billed = [(line, entry) for line, planned in lines for entry in planned.entries]
+    locked = link_entries(invoice.firm, billed) if billed else 0
+    update_totals(invoice)
+
+    seconds = sum(planned.seconds for _, planned in lines)
+    time = f"{count_of(len(billed), 'entry', 'entries')}, {formats.hours(seconds)} h" if billed else ""
+    source, total = "; ".join(filter(None, [origin, time])), formats.money(invoice.total, invoice.currency)
+    record(actor, Area.INVOICE, f"Created {invoice} for {invoice.client} from {source}: {total}", invoice)
+    if locked:
+        how = " as the contract billed them, replacing any lock" if origin else ""
+        record(
+            actor,
+            Area.LOCK,
+            f"Locked the rate of {count_of(locked, 'entry', 'entries')} on {invoice}{how}",
+            invoice,
+        )
 
 
 def _check(preview: Preview, fingerprint: str | None, confirm_rebill: bool) -> None:
@@ -89,20 +101,3 @@ def _check(preview: Preview, fingerprint: str | None, confirm_rebill: bool) -> N
             "Confirm that you mean to bill this time again, or exclude invoiced entries."
         )
     check_amount(preview.subtotal)
-
-
-def _record(actor: Member, invoice: Invoice, preview: Preview, locked: int) -> None:
-    entries = f"{count_of(len(preview.entries), 'entry', 'entries')}, {formats.hours(preview.seconds)} h"
-    total = formats.money(invoice.total, invoice.currency)
-    record(actor, Area.INVOICE, f"Created {invoice} for {invoice.client} from {entries}: {total}", invoice)
-    if preview.rebilled:
-        holders = ", ".join(map(str, preview.holders))
-        again = count_of(preview.rebilled, "entry", "entries")
-        record(actor, Area.INVOICE, f"Billed {again} again on {invoice}, already on {holders}", invoice)
-    if locked:
-        record(
-            actor,
-            Area.LOCK,
-            f"Locked the rate of {count_of(locked, 'entry', 'entries')} on {invoice}",
-            invoice,
-        )

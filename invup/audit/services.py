@@ -26,7 +26,7 @@ def event_of(
 ) -> AuditEvent:
     return AuditEvent(
         firm_id=by.firm_id if isinstance(by, Member) else by.pk,
-        actor=by if isinstance(by, Member) else None,
+        actor=by if isinstance(by, Member) and by.pk else None,
         area=area,
         summary=summary,
         subject_type=subject._meta.label_lower,

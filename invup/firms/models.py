@@ -38,6 +38,7 @@ class Firm(Named, Party):
     rate_lock_policy = models.CharField(max_length=20, choices=LockPolicy, default=LockPolicy.AT_INVOICE)
     rate_precedence = models.CharField(max_length=20, choices=Precedence, default=Precedence.PROJECT_FIRST)
     staff_see_rates = models.BooleanField("staff see the bill rate of their own time", default=True)
+    admins_manage_products = models.BooleanField(default=True)
     approvals_required = models.BooleanField(default=False)
     week_starts_on = models.PositiveSmallIntegerField(choices=WEEKDAYS, default=0)
     locked_until = models.DateField("lock date", null=True, blank=True)
@@ -65,6 +66,11 @@ class Member(Named, FirmModel):
             models.CheckConstraint(condition=Q(role__in=Role.values), name="member_role_is_known"),
         ]
 
+    @classmethod
+    def unattended(cls, firm: Firm) -> "Member":
+        """Invup itself, as the actor of a scheduled run. It is never saved."""
+        return cls(firm=firm, name="Invup", role=Role.ACCOUNTANT)
+
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone or self.firm.time_zone)
@@ -76,6 +82,8 @@ class Member(Named, FirmModel):
         granted = GRANTS[self.role]
         if self.role == Role.STAFF and not self.firm.staff_see_rates:
             return granted - {Permission.SEE_OWN_RATES}
+        if self.role == Role.ADMIN and not self.firm.admins_manage_products:
+            return granted - {Permission.MANAGE_PRODUCTS}
         return granted
 
     def can(self, permission: Permission) -> bool:

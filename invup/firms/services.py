@@ -28,6 +28,7 @@ SETTINGS = {
         *PARTY_FIELDS,
     ],
     (Area.TIME, "Changed the firm's lock date"): ["locked_until"],
+    (Area.ROLE, "Changed who manages products"): ["admins_manage_products"],
     (Area.LOCK, "Changed when rates are locked"): ["rate_lock_policy"],
     (Area.RATE, "Changed the firm's rate settings"): ["rate_precedence", "staff_see_rates"],
 }
@@ -63,7 +64,7 @@ def create_firm(
 @transaction.atomic
 def update_firm(*, actor: Member, **values: Any) -> Firm:
     """`actor.firm` is brought up to date, and returned."""
-    actor.require(Permission.MANAGE_FIRM)
+    actor.require(Permission.MANAGE_OWNERS if "admins_manage_products" in values else Permission.MANAGE_FIRM)
     if unknown := values.keys() - {name for names in SETTINGS.values() for name in names}:
         raise TypeError(f"Not among a firm's settings: {sorted(unknown)}")
     values = _checked(values)

@@ -1,0 +1,99 @@
+"""The lines of rows that count time, other than retainers."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from invoicing.wizard.grouping import Billable, PlannedLine
+from invoicing.wizard.lines import Figures, Unit, figures_for, lump
+from invoicing.wizard.rounding import Rounding
+from invup.money import RATE_PLACES, exact_value, multiply, round_money, round_to
+from rates.book import Resolution
+from rates.chain import Source
+from timeentries.retainers.schedule import Schedule
+
+
+class Floor(NamedTuple):
+    """What a minimum applies to: a task in a period. Time with no task is one task for each project."""
+
+    period_start: date
+    project_id: int
+    task_id: int | None
+
+
+def floor_of(schedule: Schedule, day: date, project_id: int, task_id: int | None) -> Floor:
+    period = schedule.period_of(day)
+    return Floor(period.first if period else day, project_id, task_id)
+
+
+class TopUp(NamedTuple):
+    seconds: int
+    # The task's average.
+    rate: Fraction
+
+
+def top_ups(
+    entries: Iterable[Billable], minimum: int, schedule: Schedule, met: Collection[Floor]
+) -> list[TopUp]:
+    """`met` are the floors that an earlier invoice has already dealt with."""
+    tasks: dict[Floor, list[Billable]] = defaultdict(list)
+    for entry in entries:
+        tasks[floor_of(schedule, entry.date, entry.project_id, entry.task_id)].append(entry)
+    added = []
+    for floor, own in tasks.items():
+        seconds = sum(entry.seconds for entry in own)
+        if 0 < seconds < minimum and floor not in met:
+            value = exact_value((entry.seconds, entry.rate) for entry in own)
+            added.append(TopUp(minimum - seconds, value * 3600 / seconds))
+    return added
+
+
+def repriced(entry: Billable, price: Resolution) -> Billable:
+    """Billed at a row's own price, and then locked at it, whatever lock it had."""
+    return entry._replace(rate=price.rate or Decimal(0), source=price.source, current=price, locked=False)
+
+
+def at_product_rate(entry: Billable, rate: Decimal) -> Billable:
+    return repriced(entry, Resolution(rate, Source.PRODUCT))
+
+
+def time_line(
+    name: str,
+    entries: Sequence[Billable],
+    added: Sequence[TopUp],
+    rounding: Rounding,
+    currency: str,
+    *,
+    as_piece: bool = False,
+) -> PlannedLine:
+    """In hours when all of it is at one rate, and otherwise one piece. Rounded once either way."""
+    worked: Counter[Fraction] = Counter()
+    for entry in entries:
+        worked[Fraction(entry.rate)] += entry.seconds
+    billed = Counter({rate: rounding.of_line(seconds) for rate, seconds in worked.items()})
+    for top_up in added:
+        billed[top_up.rate] += top_up.seconds
+    figures = lump(
+        round_money(sum((rate * seconds for rate, seconds in billed.items()), Fraction()) / 3600, currency)
+    )
+    if len(billed) == 1 and not as_piece:
+        figures = _in_hours(*next(iter(billed.items())), currency) or figures
+    return PlannedLine(key=name, name=name, figures=figures, entries=entries, seconds=sum(billed.values()))
+
+
+def _in_hours(rate: Fraction, seconds: int, currency: str) -> Figures | None:
+    """None for an average that no price can state."""
+    price = round_to(rate, RATE_PLACES)
+    return figures_for({price: seconds}, currency) if price == rate else None
+
+
+def priced_line(
+    name: str, quantity: Decimal, price: Decimal, currency: str, entries: Sequence[Billable] = ()
+) -> PlannedLine:
+    figures = Figures(quantity, Unit.PIECE, price, multiply(quantity, price, currency))
+    return PlannedLine(
+        key=name, name=name, figures=figures, entries=entries, seconds=sum(entry.seconds for entry in entries)
+    )

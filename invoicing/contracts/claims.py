@@ -1,0 +1,77 @@
+"""Which of a client's unbilled time each row of a contract bills."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.db.models import Case, IntegerField, Q, QuerySet, Value, When
+
+from invoicing.contracts.models import Contract, ContractRow
+from invoicing.products.models import BillBy, Calculation
+from timeentries.filters import EntryFilter
+from timeentries.models import BILLED_TIME, UNBILLED, Entry
+from timeentries.retainers.scope import pool_scopes
+
+
+@dataclass
+class Claims:
+    entry_ids: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
+    # Seconds that a row matches but cannot bill yet, or at all.
+    unapproved: int = 0
+    unfinished: int = 0
+    other_currency: int = 0
+
+
+def time_of(contract: Contract, through: date) -> QuerySet[Entry]:
+    within = EntryFilter(date_from=contract.starts_on, date_to=through, client_ids=(contract.client_id,))
+    return within.apply(Entry.objects.filter(firm=contract.firm_id))
+
+
+def claim_time(contract: Contract, rows: Sequence[ContractRow], through: date, *, lock: bool) -> Claims:
+    """An entry goes to the first row that matches it, but a retainer's time always goes to the retainer."""
+    entries, claims = time_of(contract, through).filter(UNBILLED), Claims()
+    if lock:
+        # Locked before they are read, and in id order, as the wizard does.
+        held = entries.order_by("id").select_for_update(of=["self"], no_key=True)
+        entries = entries.filter(pk__any=list(held.values_list("id", flat=True)))
+    by_id = {row.pk: row for row in rows}
+    columns = ("id", "currency", "approved", "task__finished", BILLED_TIME, _row_of_entry(contract, rows))
+    for pk, currency, approved, finished, seconds, row_id in entries.values_list(*columns):
+        if not row_id:
+            continue
+        bill_by = by_id[row_id].pricing.bill_by
+        if currency != contract.currency:
+            claims.other_currency += seconds
+        elif bill_by != BillBy.ALL and contract.firm.approvals_required and not approved:
+            claims.unapproved += seconds
+        elif bill_by == BillBy.FINISHED_TASKS and not finished:
+            claims.unfinished += seconds
+        else:
+            claims.entry_ids[row_id].append(pk)
+    return claims
+
+
+def matches(row: ContractRow) -> Q:
+    pricing = row.pricing
+    narrowed = EntryFilter(
+        project_ids=tuple(row.projects_billed),
+        topic_ids=tuple(pricing.topic_ids),
+        billable=pricing.billable_only or None,
+    )
+    needs_task = Q(task__isnull=False) if pricing.bill_by == BillBy.FINISHED_TASKS else Q()
+    return Q(firm=row.firm_id) & narrowed.condition & needs_task
+
+
+def _row_of_entry(contract: Contract, rows: Sequence[ContractRow]) -> Case:
+    row_of_pool = {row.pool_id: row.pk for row in rows}
+    scopes = pool_scopes(contract.firm, [contract.client_id])
+    counting = (
+        row for row in rows if row.pricing.calculation not in (Calculation.FIXED, Calculation.RETAINER)
+    )
+    return Case(
+        *(When(scope, then=row_of_pool.get(pool.pk, 0)) for pool, scope in scopes.items()),
+        *(When(matches(row), then=row.pk) for row in counting),
+        default=Value(0),
+        output_field=IntegerField(),
+    )

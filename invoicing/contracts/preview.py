@@ -1,0 +1,188 @@
+"""The invoice that a contract would make for a period."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from django.db.models import Sum
+
+from invoicing.contracts import retainers
+from invoicing.contracts.calculations import (
+    TopUp,
+    at_product_rate,
+    floor_of,
+    priced_line,
+    repriced,
+    time_line,
+    top_ups,
+)
+from invoicing.contracts.claims import Claims, claim_time, matches, time_of
+from invoicing.contracts.models import Contract, ContractRow
+from invoicing.invoices.models import Link
+from invoicing.invoices.sums import Charge, Sums, add_up
+from invoicing.products.models import Calculation
+from invoicing.setup.models import Tax
+from invoicing.setup.queries import Terms, terms_for
+from invoicing.wizard.grouping import Billable, Grouping, Names, PlannedLine, plan_lines
+from invoicing.wizard.rounding import EXACT, Rounding
+from invoicing.wizard.selection import names_for, price_time
+from invup import formats
+from invup.money import ZERO
+from invup.names import sort_key
+from rates.chain import Scope, Source
+from rates.queries import load_rate_book
+from timeentries.models import Entry
+from timeentries.retainers.schedule import Span
+
+_BASE_RATES = (Source.MEMBER, Source.FIRM)
+
+
+class RowLine(NamedTuple):
+    row: ContractRow
+    line: PlannedLine
+    tax_ids: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class ContractPreview:
+    contract: Contract
+    period: Span
+    lines: list[RowLine]
+    names: Names
+    claims: Claims
+    terms: Terms
+    taxes: dict[int, Tax]
+
+    @cached_property
+    def entries(self) -> list[Billable]:
+        return [entry for each in self.lines for entry in each.line.entries]
+
+    @cached_property
+    def sums(self) -> Sums:
+        charges = [Charge(each.line.figures.amount, each.tax_ids) for each in self.lines]
+        return add_up(charges, {pk: tax.percent for pk, tax in self.taxes.items()}, self.contract.currency)
+
+    @property
+    def tax_amounts(self) -> list[tuple[Tax, Decimal]]:
+        return [(self.taxes[pk], tax.amount) for pk, tax in self.sums.taxes.items()]
+
+    @cached_property
+    def unrated_members(self) -> dict[int, str]:
+        """Those with time that would bill nothing, for want of a rate."""
+        ids = {entry.member_id for entry in self.entries if entry.source is Source.NO_RATE}
+        return dict(sorted(((pk, self.names.members[pk]) for pk in ids), key=lambda pair: sort_key(pair[1])))
+
+    @property
+    def warnings(self) -> list[str]:
+        currency, found = self.contract.currency, []
+        if self.unrated_members:
+            names = ", ".join(self.unrated_members.values())
+            found.append(f"Time of {names} has no rate in {currency}, and is billed at 0.")
+        if seconds := self.claims.other_currency:
+            found.append(f"{formats.hours(seconds)} h is not in {currency}, so it is left for the wizard.")
+        return found
+
+
+def preview_period(
+    contract: Contract, period: Span, *, with_fees: bool = True, lock: bool = False
+) -> ContractPreview:
+    """Unbilled time of the contract's earlier periods goes along. The caller has checked the role."""
+    firm, terms = contract.firm, terms_for(contract.firm, contract.client)
+    rows = list(contract.rows.select_related("product", "pool"))
+    claims = claim_time(contract, rows, period.last, lock=lock)
+    entries = {row.pk: _priced(row, claims.entry_ids[row.pk], terms.rounding) for row in rows}
+    names = names_for(firm, [entry for own in entries.values() for entry in own])
+    lines = [
+        RowLine(row, line, row.pricing.tax_ids if row.pricing.has_own_taxes else terms.tax_ids)
+        for row in rows
+        for line in _lines(row, entries[row.pk], names, period, terms.rounding, with_fees=with_fees)
+    ]
+    taxes = Tax.objects.filter(firm=firm).in_bulk({pk for line in lines for pk in line.tax_ids})
+    return ContractPreview(contract, period, lines, names, claims, terms, taxes)
+
+
+def _priced(row: ContractRow, entry_ids: Sequence[int], rounding: Rounding) -> list[Billable]:
+    if not entry_ids:
+        return []
+    firm, pricing = row.contract.firm, row.pricing
+    entries = price_time(
+        firm,
+        Entry.objects.filter(firm=firm, pk__any=entry_ids).order_by("date", "id"),
+        EXACT if row.pool else rounding,
+        with_descriptions=pricing.grouping == Grouping.ENTRY,
+    )
+    if pricing.calculation == Calculation.HOURLY:
+        return [at_product_rate(entry, pricing.price or ZERO) for entry in entries]
+    if pricing.calculation == Calculation.MEMBER_RATE:
+        book = load_rate_book(firm, project_ids=[])
+        return [
+            repriced(
+                entry, book.walk(Scope(entry.member_id), _BASE_RATES, "bill_rate", entry.currency, entry.date)
+            )
+            for entry in entries
+        ]
+    return entries
+
+
+def _lines(
+    row: ContractRow,
+    entries: list[Billable],
+    names: Names,
+    period: Span,
+    rounding: Rounding,
+    *,
+    with_fees: bool,
+) -> list[PlannedLine]:
+    pricing, currency, name = row.pricing, row.contract.currency, str(row)
+    if pricing.calculation == Calculation.FIXED:
+        return [priced_line(name, row.quantity, pricing.price or ZERO, currency)] if with_fees else []
+    if pricing.calculation == Calculation.RETAINER:
+        return _retainer_lines(row, entries, period, with_fees=with_fees)
+    if not entries:
+        return []
+    added = _top_ups(row, entries, period)
+    if pricing.calculation != Calculation.TIME:
+        as_piece = pricing.calculation == Calculation.MEMBER_RATE
+        return [time_line(name, entries, added, rounding, currency, as_piece=as_piece)]
+    lines = plan_lines(entries, Grouping(pricing.grouping), names, rounding=rounding)
+    return [*lines, time_line("Minimum time", [], added, EXACT, currency)] if added else lines
+
+
+def _top_ups(row: ContractRow, entries: Sequence[Billable], period: Span) -> list[TopUp]:
+    if not (minimum := row.pricing.minimum_seconds):
+        return []
+    schedule = row.contract.schedule
+    since = floor_of(schedule, entries[0].date, 0, None).period_start
+    billed = time_of(row.contract, period.last).filter(matches(row), invoiced=True, date__gte=since)
+    met = {floor_of(schedule, *each) for each in billed.values_list("date", "project", "task").distinct()}
+    return top_ups(
+        (entry for entry in entries if entry.source is not Source.NON_BILLABLE), minimum, schedule, met
+    )
+
+
+def _retainer_lines(
+    row: ContractRow, entries: list[Billable], period: Span, *, with_fees: bool
+) -> list[PlannedLine]:
+    pool, pricing, currency = row.pool, row.pricing, row.contract.currency
+    assert pool is not None
+    before: Counter[date] = Counter()
+    links = Link.objects.filter(firm=row.firm_id, line__pool_id=pool.pk, released=False)
+    for day, seconds in links.values_list("date").annotate(Sum("covered_seconds")):
+        before[floor_of(pool.schedule, day, 0, None).period_start] += seconds
+    hours = {
+        each.first: pool.seconds_in(each.first) for each in pool.schedule.periods(max([period.last, *before]))
+    }
+    covered = retainers.cover(entries, pool.schedule, hours, before, carry_over=pool.carry_over)
+    fee = (pricing.price or ZERO) if with_fees else ZERO
+    within, beyond = retainers.split(covered, fee, pricing.overage_rate)
+    lines = []
+    if with_fees or (within and beyond):
+        name = str(row) if with_fees else f"{row}: within the included hours"
+        lines.append(priced_line(name, Decimal(1), fee, currency, within))
+    if beyond:
+        lines.append(time_line(f"{row}: beyond the included hours", beyond, [], EXACT, currency))
+    return lines

@@ -1,0 +1,141 @@
+"""Bills a contract's periods, each exactly once."""
+
+from datetime import date
+
+from django.db import transaction
+
+from invoicing.contracts import queries
+from invoicing.contracts.models import Contract, Finish, Outcome, Run
+from invoicing.contracts.preview import ContractPreview, preview_period
+from invoicing.invoices.drafts import start_draft
+from invoicing.invoices.models import Invoice, Line, Status
+from invoicing.invoices.services import issue_invoice
+from invoicing.sending.services import send_invoice
+from invoicing.setup.queries import as_columns
+from invoicing.wizard.services import fill_draft
+from invup import formats
+from invup.audit.models import Area
+from invup.audit.services import record
+from invup.models import Member
+from invup.refusals import Refusal
+from timeentries.retainers.pools import close_period
+from timeentries.retainers.schedule import Span
+
+
+@transaction.atomic
+def run_next_period(*, actor: Member, contract_id: int, today: date) -> Run | None:
+    """The oldest period that ended before today and has had no run. None when there is none."""
+    contract = queries.lock_contract(actor, contract_id)
+    period = queries.next_period(contract)
+    if contract.paused or period is None or period.last >= today:
+        return None
+    run = _run(actor, contract, period)
+    if run.invoice and contract.finish != Finish.DRAFT:
+        _finish(actor, run, run.invoice, today)
+    return run
+
+
+def period_to_bill_now(contract: Contract, today: date) -> tuple[Span, bool] | None:
+    """The period, and whether its fees are still to bill. None before the contract starts."""
+    if period := next(iter(queries.open_periods(contract, today)), None):
+        return period, True
+    period = contract.schedule.period_of(min(today, contract.ends_on or today))
+    return (period, False) if period else None
+
+
+@transaction.atomic
+def bill_now(
+    *, actor: Member, contract_id: int, today: date, expected: tuple[date, bool] | None = None
+) -> Run:
+    """Draft the open period without waiting for its end, or else the time that has come in since its run.
+
+    With `expected`, only if that is still the period's first day and whether it has fees.
+    """
+    contract = queries.lock_contract(actor, contract_id)
+    if (due := period_to_bill_now(contract, today)) is None:
+        raise Refusal(
+            f"This contract starts on {formats.day(contract.starts_on)}. There is nothing to bill yet."
+        )
+    period, with_fees = due
+    if expected not in (None, (period.first, with_fees)):
+        raise Refusal("That period has just been billed. Check the contract's invoices.")
+    run = _run(actor, contract, period, is_extra=not with_fees)
+    if run.invoice is None and period.last >= today:
+        # The rollback leaves the period open for its own run.
+        raise Refusal("There is nothing to bill so far.")
+    if run.invoice is None and run.is_extra:
+        raise Refusal("There is nothing left to bill.")
+    return run
+
+
+@transaction.atomic
+def bill_again(*, actor: Member, contract_id: int, run_id: int) -> Run:
+    """A new draft, fees included, for a period whose invoice was deleted or voided."""
+    contract = queries.lock_contract(actor, contract_id)
+    run = queries.runs_of(contract).get(pk=run_id)
+    if not is_withdrawn(run):
+        raise Refusal("Only a period whose invoice was deleted or voided can be billed again.")
+    preview = preview_period(contract, run.period, with_fees=not run.is_extra, lock=True)
+    if not preview.lines:
+        raise Refusal("There is nothing left to bill for this period.")
+    run.invoice, run.note = _draft(actor, preview), " ".join(preview.warnings)
+    run.save()
+    return run
+
+
+def is_withdrawn(run: Run) -> bool:
+    return run.outcome == Outcome.BILLED and (run.invoice is None or run.invoice.status == Status.VOID)
+
+
+def _run(actor: Member, contract: Contract, period: Span, *, is_extra: bool = False) -> Run:
+    preview = preview_period(contract, period, with_fees=not is_extra, lock=True)
+    if not is_extra:
+        for pool in {each.row.pool for each in preview.lines if each.row.pool}:
+            close_period(pool, period.first)
+    Contract.objects.filter(pk=contract.pk).exclude(failure="").update(failure="")
+    return Run.objects.create(
+        firm=contract.firm,
+        contract=contract,
+        period_start=period.first,
+        period_end=period.last,
+        is_extra=is_extra,
+        outcome=Outcome.BILLED if preview.lines else Outcome.NOTHING,
+        invoice=_draft(actor, preview) if preview.lines else None,
+        note=" ".join(preview.warnings),
+    )
+
+
+def _draft(actor: Member, preview: ContractPreview) -> Invoice:
+    contract, period = preview.contract, preview.period
+    invoice = start_draft(
+        actor.firm,
+        contract.client,
+        preview.terms,
+        currency=contract.currency,
+        rounding=str(preview.terms.rounding),
+        period_start=min([period.first, *(entry.date for entry in preview.entries)]),
+        period_end=period.last,
+    )
+    lines = [
+        (Line(pool_id=each.row.pool_id, **as_columns([preview.taxes[pk] for pk in each.tax_ids])), each.line)
+        for each in preview.lines
+    ]
+    days = f"{formats.day(period.first)} – {formats.day(period.last)}"
+    fill_draft(actor, invoice, lines, f"{contract}, {days}")
+    record(actor, Area.INVOICE, f"Billed {days} of {contract} on {invoice}", contract)
+    return invoice
+
+
+def _finish(actor: Member, run: Run, invoice: Invoice, today: date) -> None:
+    """What cannot be done is noted, and the invoice is kept as far as it got."""
+    step = "issued"
+    try:
+        if run.note:
+            raise Refusal("Check it first.")
+        run.invoice = issue_invoice(actor=actor, invoice_id=invoice.pk, issued_on=today)
+        if run.contract.finish == Finish.SEND:
+            step = "sent"
+            send_invoice(actor=actor, invoice_id=invoice.pk)
+    except Refusal as refusal:
+        run.note = f"{run.note} The invoice was not {step}. {refusal.message}".strip()
+        run.save(update_fields=["note"])

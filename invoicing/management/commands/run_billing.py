@@ -1,0 +1,57 @@
+from argparse import ArgumentParser, ArgumentTypeError
+from datetime import date
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.core.management import BaseCommand
+from django.utils import timezone
+
+from invoicing.contracts.billing import bill_firm
+from invup import formats
+from invup.columns import EARLIEST_DATE, LATEST_DATE
+from invup.models import Firm
+from invup.names import count_of
+from invup.refusals import Refusal
+from invup.runtime.console import progress
+
+
+def _day(text: str) -> date:
+    try:
+        if EARLIEST_DATE <= (day := date.fromisoformat(text)) <= LATEST_DATE:
+            return day
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"give a date from {EARLIEST_DATE} to {LATEST_DATE}, as YYYY-MM-DD")
+
+
+class Command(BaseCommand):
+    help = "Bill every contract period that has ended."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--on",
+            type=_day,
+            metavar="DATE",
+            help="bill periods that ended before it (default: each firm's today)",
+        )
+
+    def handle(self, *, on: date | None, **options: Any) -> None:
+        invoices = failures = 0
+        for firm in Firm.objects.order_by("id"):
+            with formats.using_locale(firm.locale):
+                for result in bill_firm(firm, on or timezone.localdate(timezone=ZoneInfo(firm.time_zone))):
+                    title = f"{firm.slug}: {result.contract} of {result.contract.client}"
+                    for run in result.runs:
+                        made = (
+                            run.invoice
+                            and f"{run.invoice}, {formats.money(run.invoice.total, run.invoice.currency)}"
+                        )
+                        period = f"{run.period_start} to {run.period_end}"
+                        self.stdout.write(f"{title}, {period}: {made or 'nothing'}. {run.note}".strip())
+                        invoices += run.invoice is not None
+                    if result.failure:
+                        progress(f"{title} failed. {result.failure}")
+                        failures += 1
+        self.stdout.write(f"Made {count_of(invoices, 'invoice')}.")
+        if failures:
+            raise Refusal(f"{count_of(failures, 'contract')} could not be billed.")
