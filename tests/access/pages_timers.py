@@ -1,5 +1,6 @@
 from django.utils import timezone
 
+from invup.models import Member
 from invup.roles import Role
 from tests.access.walk import Page, row
 from timeentries.timers.services import start_timer
@@ -10,7 +11,9 @@ OTHERS = (Role.STAFF, Role.ACCOUNTANT, Role.ADMIN)
 
 @row
 def timer(world):
-    return start_timer(actor=world.owner, now=timezone.now(), project=world.project)[0]
+    """That of the owner who joined last, whom the walk signs in as."""
+    owner = Member.objects.filter(firm=world.firm, role=Role.OWNER).latest("id")
+    return start_timer(actor=owner, now=timezone.now(), project=world.project)[0]
 
 
 def work(world):

@@ -47,6 +47,10 @@ CASES = {
         [event("RRULE:FREQ=YEARLY", start=":19990316T090000Z", end=":19990316T100000Z")],
         ["03-16 09:00 60"],
     ),
+    "after an old one": (
+        [event(uid="old", start=":20190316T090000Z", end=":20190316T100000Z"), event("no property")],
+        ["03-16 09:00 60"],
+    ),
     "cancelled": ([event("STATUS:CANCELLED", WEEKLY), event(uid="two", title="Canceled: Review")], []),
     "a cancellation": ([["METHOD:CANCEL"], event()], []),
     "all day": ([event(start=";VALUE=DATE:20260316", end=";VALUE=DATE:20260317")], []),
@@ -101,7 +105,8 @@ def test_an_event_that_cannot_be_read_is_named_and_the_rest_are_kept(broken, rea
 def test_text_survives_encodings_and_folding():
     plain = calendar(event(title="Café\\, \0 floor\\n2"))
     folded = plain.replace(b"\xc3\xa9", b"\xc3\r\n \xa9")
-    for content in (folded, plain.decode().encode("utf-8-sig"), plain.decode().encode("utf-16")):
+    padded = plain.replace(b"\r\n", b"  \r\n")
+    for content in (folded, padded, plain.decode().encode("utf-8-sig"), plain.decode().encode("utf-16")):
         assert [one.title for one in expansion.expand(content, *SPRING)[0]] == ["Café, floor 2"]
 
 

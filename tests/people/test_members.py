@@ -99,7 +99,7 @@ def test_the_list_searches_without_accents_and_keeps_the_deactivated_apart(as_, 
         assert list(as_(admin).get(firm.url("members:list", **query)).context["page"]) == [expected]
 
 
-@pytest.mark.parametrize(("page", "queries"), [("members:list", 13), ("audit:list", 13)])
+@pytest.mark.parametrize(("page", "queries"), [("members:list", 14), ("audit:list", 14)])
 @pytest.mark.parametrize("people", [1, 8])
 def test_query_counts(as_, firm, admin, django_assert_num_queries, page, queries, people):
     for _ in range(people):

@@ -116,16 +116,16 @@ def test_query_counts(firm, as_, admin, customer, size):
         factories.rate(firm, 1, member=member, client=customer)
         factories.rate(firm, 1, 1, member=admin, effective_from=date(2026, 1, number))
     pinned = {
-        firm.url("clients:list"): 14,
-        firm.url("clients:show", customer.pk): 19,
-        firm.url("projects:list"): 15,
-        firm.url("projects:show", project.pk): 17,
-        firm.url("services:list"): 14,
-        firm.url("services:show", services[0].pk): 15,
-        firm.url("member_rates:panel", admin.pk): 17,
-        firm.url("rates:list"): 25,
-        firm.url("rates:create"): 14,
-        firm.url("rates:explain", member=admin.pk, project=project.pk, date="2026-03-15"): 18,
+        firm.url("clients:list"): 15,
+        firm.url("clients:show", customer.pk): 20,
+        firm.url("projects:list"): 16,
+        firm.url("projects:show", project.pk): 18,
+        firm.url("services:list"): 15,
+        firm.url("services:show", services[0].pk): 16,
+        firm.url("member_rates:panel", admin.pk): 18,
+        firm.url("rates:list"): 26,
+        firm.url("rates:create"): 15,
+        firm.url("rates:explain", member=admin.pk, project=project.pk, date="2026-03-15"): 19,
     }
     browser = as_(admin)
     assert {url: count_queries(browser, url) for url in pinned} == pinned

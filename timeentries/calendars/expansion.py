@@ -1,6 +1,5 @@
 """Turns an iCalendar file into meetings. `reading.py` runs this as a process of its own."""
 
-import codecs
 import json
 import re
 import signal
@@ -17,6 +16,7 @@ from icalendar import Calendar
 
 from invup.names import shorten
 from invup.refusals import Invalid
+from timeentries.calendars.parsing import parse
 from timeentries.calendars.reading import Found
 
 MAX_MEETINGS = 20_000
@@ -34,7 +34,7 @@ class LeftOut(Exception):
 def expand(content: bytes, zone: tzinfo, first: date, last: date) -> tuple[list[Found], list[str]]:
     """The meetings that start on these days, and a sentence for each event that could not be read."""
     meetings, problems = [], []
-    for calendar in _parse(content):
+    for calendar in parse(content, since=first - 2 * DAY):
         series = defaultdict(list)
         for index, event in enumerate(calendar.walk("VEVENT")):
             series[str(event.get("UID") or index)].append(event)
@@ -49,32 +49,6 @@ def expand(content: bytes, zone: tzinfo, first: date, last: date) -> tuple[list[
             if len(meetings) > MAX_MEETINGS:
                 raise Invalid(f"This calendar has over {MAX_MEETINGS:,} meetings. Export a shorter period.")
     return meetings, problems
-
-
-def _parse(content: bytes) -> list[Any]:
-    if content.startswith(b"PK\x03\x04"):
-        raise Invalid("This file is a ZIP archive. Unpack it, and upload the .ics file inside.")
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        content = content.decode("utf-16", "replace").encode()
-    content = re.sub(rb"\r+\n|\r", b"\n", content.replace(codecs.BOM_UTF8, b"")).strip(b" \t\n\x1a")
-    if not content[:15].upper().startswith(b"BEGIN:VCALENDAR"):
-        raise Invalid("This file is not a calendar. Export yours as an .ics file, and upload that.")
-    # Before decoding, as a long line may be folded in the middle of a letter.
-    content = re.sub(rb"\n[ \t]", b"", content)
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        raise Invalid("This calendar is not in UTF-8. Export it again, or save it as UTF-8.") from None
-    damaged = Invalid("This calendar is damaged or cut short. Export it again.")
-    if not content.upper().endswith(b"END:VCALENDAR"):
-        raise damaged
-    try:
-        calendars = Calendar.from_ical(content, multiple=True)
-    except Exception:
-        raise damaged from None
-    if not calendars:
-        raise damaged
-    return calendars
 
 
 def _patiently(meetings: Iterator[Found]) -> list[Found]:

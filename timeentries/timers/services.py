@@ -213,6 +213,7 @@ def _turn_into_entry(actor: Member, timer: Timer, seconds: int, *, with_clock_ti
         entry.ended_at = timer.started_at + timedelta(seconds=seconds)
     else:
         entry.started_at = None
-    add_entry(actor=actor, entry=entry, topics=Topic.objects.filter(firm=actor.firm, pk__in=timer.topic_ids))
+    topics = list(Topic.objects.filter(firm=actor.firm, pk__in=timer.topic_ids))
+    add_entry(actor=actor, entry=entry, topics=topics)
     timer.delete()
     return entry
