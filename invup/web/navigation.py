@@ -23,8 +23,8 @@ class Section(NamedTuple):
 MAIN = [
     Section("Overview", "dashboard:show", "layout-dashboard", Permission.SEE_ALL_TIME),
     Section("Time", "time:list", "clock", Permission.LOG_TIME, ("calendars",)),
-    Section("Approvals", "approvals:queue", "check-check", Permission.LOG_TIME, needs="approvals_required"),
     Section("Week", "grid:show", "table-2", Permission.LOG_TIME),
+    Section("Approvals", "approvals:queue", "check-check", Permission.LOG_TIME, needs="approvals_required"),
     Section("Bill time", "wizard:clients", "wand-sparkles", Permission.INVOICE),
     Section(
         "Invoices",

@@ -138,7 +138,8 @@ class ChainForm(forms.Form):
                 )
                 list_in(self, **{name: lambda: options})
         for number, level in enumerate(levels, 1):
-            self.initial |= {f"approver_{number}": level.approver_id, f"stand_in_{number}": level.stand_in_id}
+            self.initial[f"approver_{number}"] = level.approver_id
+            self.initial[f"stand_in_{number}"] = level.stand_in_id
 
     def _add_subject(self, actor: Member) -> None:
         """Offers whatever has no chain yet."""

@@ -101,6 +101,7 @@ def review_of(actor: Member, week: Week) -> dict[str, Any]:
     rows = _rows(actor, list(with_names(entries).order_by("date", "id")), with_rates=with_rates)
     days = [(day, [row for row in rows if row.date == day]) for day in _days(week)]
     mine = [step for step in steps if step.state == StepState.WAITING and actor in deciders.of(step)]
+    history = history_of(actor, week) if whole else ()
     return {
         "week": week,
         "whole": whole,
@@ -110,7 +111,7 @@ def review_of(actor: Member, week: Week) -> dict[str, Any]:
         "billable_seconds": sum(row.seconds for row in rows if row.billable),
         "steps": [(step.route, step, deciders.describe(step)) for step in steps],
         "task": Task(week, mine) if mine else None,
-        "history": history_of(actor, week) if whole else (),
+        "history": [(each, each.summary.replace(str(week), "the week", 1)) for each in history],
     }
 
 

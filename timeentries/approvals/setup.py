@@ -94,7 +94,7 @@ def set_chain(*, actor: Member, subject: Subject, levels: Sequence[Approvers]) -
         kind.__name__.lower(): subject if isinstance(subject, kind) else None
         for kind in (Member, Team, Project)
     }
-    chain, is_new = Chain.objects.get_or_create(firm=actor.firm, **keys)
+    chain, is_new = Chain.objects.get_or_create(defaults=None, firm=actor.firm, **keys)
     before = _describe(chain)
     chain.levels.all().delete()
     Level.objects.bulk_create(
