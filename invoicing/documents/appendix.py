@@ -30,10 +30,7 @@ def appendix_of(invoice: Invoice) -> dict[str, Any] | None:
         entries = links.order_by("line__position", "date", "id").values(
             *line, "date", "member_name", "project_name", "rate", "seconds"
         )
-        rows = [
-            row | {"work": shorten(row["text"], DESCRIPTION_LENGTH), "detail": row["project_name"]}
-            for row in entries.annotate(text=Left("description", DESCRIPTION_LENGTH + 1))
-        ]
+        rows = [_listed(row) for row in entries.annotate(text=Left("description", DESCRIPTION_LENGTH + 1))]
     else:
         note = f"The {formats.number(count)} entries are summed by person and rate."
         sums = links.values(*line, "member_name", "rate").order_by("line__position", "member_name", "rate")
@@ -47,6 +44,11 @@ def appendix_of(invoice: Invoice) -> dict[str, Any] | None:
     groups = [_group(name, each, invoice.currency) for (_, name), each in groupby(rows, itemgetter(*line))]
     total = links.aggregate(total=Sum("seconds"))["total"]
     return {"note": note, "groups": groups, "time": format_duration(total), "hours": formats.hours(total)}
+
+
+def _listed(row: dict[str, Any]) -> dict[str, Any]:
+    work, project = shorten(row["text"], DESCRIPTION_LENGTH), row["project_name"]
+    return row | {"work": work, "detail": "" if work and project == row["line__name"] else project}
 
 
 def _summed(row: dict[str, Any]) -> dict[str, Any]:

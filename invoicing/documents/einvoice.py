@@ -86,6 +86,8 @@ def _business_terms(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any]:
         "BG-1": [{"BT-22": invoice.notes}] if printable(invoice.notes) else [],
         "BG-4": seller,
         "BG-7": _party(letterhead.buyer, with_vat=bool(taxes)),
+        # CII must say something of delivery, and who received the work is all that is always known.
+        "BG-13": _address(letterhead.buyer),
         "BG-20": allowances,
         "BT-107": _amount(invoice.discount, currency) if allowances else None,
         "BG-23": _breakdown(invoice, taxes),
@@ -103,8 +105,8 @@ def _vat(tax: InvoiceTax) -> Vat:
     return Vat(_CATEGORIES[tax.category], f"{trim(tax.percent, 0):f}")
 
 
-def _party(party: PartyDetails, *, with_vat: bool) -> dict[str, Any]:
-    terms: dict[str, Any] = {
+def _address(party: PartyDetails) -> dict[str, Any]:
+    return {
         "name": party.formal_name,
         "addr_l1": party.address_line1,
         "addr_l2": party.address_line2,
@@ -112,8 +114,11 @@ def _party(party: PartyDetails, *, with_vat: bool) -> dict[str, Any]:
         "postcode": party.postal_code,
         "country_subdivision": party.region,
         "country_code": _COUNTRIES.get(party.country, party.country),
-        "contacts": [{"email": party.email}] if party.email else [],
     }
+
+
+def _party(party: PartyDetails, *, with_vat: bool) -> dict[str, Any]:
+    terms = _address(party) | {"contacts": [{"email": party.email}] if party.email else []}
     # An invoice outside VAT may name no VAT number.
     if with_vat and (vat_number := vat_number_of(party)):
         terms["vat_identifier"] = vat_number

@@ -60,7 +60,7 @@
     set text(size: 8pt, fill: grey)
     grid(
       columns: (1fr, auto), column-gutter: 24pt,
-      words(doc.seller.name),
+      words(doc.footer),
       [#doc.title · Page #counter(page).display() of #counter(page).final().first()],
     )
   },

@@ -1,6 +1,7 @@
 """What an invoice's PDF says. `invoice.typ` lays it out."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from django.db.models import Count, Sum
@@ -15,6 +16,7 @@ from invoicing.invoices.parties import PartyDetails
 from invoicing.setup.models import Logo
 from invoicing.wizard.lines import Unit
 from invup import formats
+from invup.names import shorten
 
 MAX_LINES = 2000
 
@@ -59,6 +61,7 @@ def _content(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any]:
         "is_draft": invoice.is_draft,
         "is_credit_note": invoice.is_credit_note,
         "seller": _party(letterhead.seller),
+        "footer": shorten(one_line(letterhead.seller.formal_name), 80),
         "buyer": _party(letterhead.buyer),
         "facts": _facts(invoice),
         "currency": invoice.currency,
@@ -81,14 +84,18 @@ def _party(party: PartyDetails) -> dict[str, Any]:
 def _facts(invoice: Invoice) -> list[list[str]]:
     facts = {"Issued": formats.day(invoice.issued_on) if invoice.issued_on else "Not yet"}
     if invoice.corrects and invoice.corrects.issued_on:
-        facts["Corrects"] = f"{invoice.corrects} of {formats.day(invoice.corrects.issued_on)}"
+        facts["Corrects"] = f"{invoice.corrects} of\xa0{_unbroken(invoice.corrects.issued_on)}"
     elif invoice.due_on:
         facts["Due"] = formats.day(invoice.due_on)
     else:
         facts["Due"] = f"{invoice.terms_days} day{'' if invoice.terms_days == 1 else 's'} after issue"
-    days = dict.fromkeys(formats.day(day) for day in (invoice.period_start, invoice.period_end) if day)
+    days = dict.fromkeys(_unbroken(day) for day in (invoice.period_start, invoice.period_end) if day)
     facts |= {"Period": " – ".join(days), "Purchase order": one_line(invoice.reference)}
     return [[label, value] for label, value in facts.items() if value]
+
+
+def _unbroken(day: date) -> str:
+    return formats.day(day).replace(" ", "\xa0")
 
 
 def _lines(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[dict[str, Any]]:
@@ -134,8 +141,11 @@ def _sums(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[list[str]]:
     if invoice.discount:
         percent = f" {formats.number(invoice.discount_percent)}%" if invoice.discount_percent else ""
         sums.append((f"Discount{percent}", -invoice.discount))
-    sums += [(f"{tax.label} on {formats.amount(tax.base, invoice.currency)}", tax.amount) for tax in taxes]
-    return [[one_line(label), formats.amount(amount, invoice.currency)] for label, amount in sums]
+    sums += [
+        (f"{one_line(tax.label)} on {formats.amount(tax.base, invoice.currency)}", tax.amount)
+        for tax in taxes
+    ]
+    return [[label, formats.amount(amount, invoice.currency)] for label, amount in sums]
 
 
 def _payment(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any] | None:
