@@ -14,3 +14,17 @@ def take_turn(subject: str, ids: Iterable[int], *, shared: bool = False) -> None
             f"SELECT {function}(%s::integer, id) FROM unnest(%s::integer[]) AS id",
             [crc32(subject.encode()) >> 1, sorted({pk % 2**31 for pk in ids})],
         )
+
+
+def turns_taken(subject: str) -> list[int]:
+    """The ids that any transaction holds at this moment."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            """
+            SELECT objid::bigint FROM pg_locks JOIN pg_database ON pg_database.oid = database
+            WHERE datname = current_database() AND locktype = 'advisory' AND objsubid = 2
+                AND classid::bigint = %s AND granted
+            """,
+            [crc32(subject.encode()) >> 1],
+        )
+        return [pk for (pk,) in cursor.fetchall()]

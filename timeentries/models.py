@@ -28,7 +28,16 @@ class Import(FirmModel):
     file_name = models.CharField(max_length=255)
     created_by = FirmKey(Member, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
+    # Compressed.
     content = models.BinaryField(null=True)
+    size = models.PositiveBigIntegerField("bytes when unpacked", default=0)
+    # Set while a job is to import the file, with these answers to its questions.
+    queued_by = FirmKey(Member, null=True, blank=True, related_name="+")
+    answers = models.JSONField(default=dict, blank=True)
+    # Why the last job imported nothing.
+    failure = models.TextField(blank=True)
+    undone_at = models.DateTimeField(null=True, blank=True)
+    bad_rows = models.PositiveIntegerField(default=0)
     finished_at = models.DateTimeField(null=True, blank=True)
     entries_created = models.PositiveIntegerField(default=0)
     # Rows that an earlier import had brought in.

@@ -1,10 +1,15 @@
-"""Small files in the shape of Harvest's detailed time report."""
+"""Small files in the shape of Harvest's detailed time report, and ways to read and import a file."""
 
 import csv
 import io
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
+import pytest
+
+from timeentries.approvals.models import Week
 from timeentries.imports import services
+from timeentries.imports.reader.questions import Interview, Unanswered
+from timeentries.imports.reader.rows import read_file
 
 NOW = datetime(2026, 4, 1, 9, tzinfo=UTC)
 DEFAULTS = {
@@ -36,6 +41,23 @@ def harvest(*rows, separator=",", without=()):
     writer.writeheader()
     writer.writerows(DEFAULTS | row for row in rows)
     return text.getvalue()
+
+
+def read(file, **answers):
+    answers = {key.replace("_", "-"): answer for key, answer in answers.items()}
+    return read_file(file if isinstance(file, bytes) else file.encode(), Interview(answers))
+
+
+def question_on(file):
+    interview = Interview()
+    with pytest.raises(Unanswered):
+        read_file(file if isinstance(file, bytes) else file.encode(), interview)
+    return interview.open_questions[0]
+
+
+def close_week(member):
+    days = {"first_day": date(2026, 3, 16), "last_day": date(2026, 3, 22)}
+    return Week.objects.create(firm=member.firm, member=member, status="submitted", **days)
 
 
 def upload(actor, text, now=NOW):

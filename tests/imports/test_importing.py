@@ -9,9 +9,10 @@ from django.test.utils import CaptureQueriesContext
 from invup.audit.models import AuditEvent
 from invup.models import Member
 from invup.refusals import Forbidden, Refusal
-from rates.models import Client, Project, Service
+from rates.models import Client, Project, Service, Task, Topic
 from tests import factories
-from tests.imports.files import NOW, bring_in, harvest, upload
+from tests.imports import trackers
+from tests.imports.files import NOW, bring_in, close_week, harvest, upload
 from tests.threads import race
 from timeentries.imports import services, writing
 from timeentries.models import UNBILLED, Entry, Import
@@ -120,12 +121,9 @@ def test_another_firms_member_is_no_answer(admin, outsider):
         bring_in(admin, harvest({}, without=["First Name", "Last Name"]), {"member": str(outsider.pk)})
 
 
-@pytest.mark.parametrize(("answer", "cost"), [("file", 30), ("own", None)])
-def test_costs_beside_a_foreign_currency_are_a_question(admin, answer, cost):
-    file = harvest({"Currency": "Euro - EUR"})
-    with pytest.raises(Refusal, match="cost rates in USD"):
-        bring_in(admin, file)
-    bring_in(admin, file, {"costs": answer})
+@pytest.mark.parametrize(("answer", "cost"), [("file", 30), ("own", None), ("", None)])
+def test_costs_beside_a_foreign_currency_are_kept_only_if_the_user_says_so(admin, answer, cost):
+    bring_in(admin, harvest({"Currency": "Euro - EUR"}), {"costs": answer})
     assert entries("currency", "project__currency", "project__client__currency", "cost_rate") == [
         ("EUR", "EUR", "EUR", cost)
     ]
@@ -176,6 +174,61 @@ def test_a_failure_part_way_leaves_nothing(admin, monkeypatch):
     assert Import.objects.get().content is not None
 
 
+def test_bad_rows_can_be_skipped_and_brought_in_later(admin):
+    done = bring_in(admin, harvest({}, {"Hours": "soon", "Client": "Cedar Example"}), {"bad-rows": "skip"})
+    assert (done.entries_created, done.bad_rows, Client.objects.count()) == (1, 1, 1)
+    assert bring_in(admin, harvest({}, {"Client": "Cedar Example"})).entries_created == 1
+
+
+def test_invups_own_rates_can_be_preferred(firm, admin):
+    factories.configure(firm, rate_lock_policy="at_creation")
+    factories.rate(firm, 120)
+    bring_in(admin, harvest({}), {"rates": "own"})
+    assert entries("locked_rate", "locked_source", "cost_rate") == [(120, "firm-rate", None)]
+
+
+def test_tasks_and_tags_become_tasks_and_topics(firm, admin):
+    shop = factories.project(firm, "Shop", factories.client(firm, "Birchwood Example"))
+    known = factories.task(shop, "CHECKOUT")
+    bring_in(admin, trackers.TOGGL_CLASSIC)
+    assert entries("task") == [known.pk, None, Task.objects.get(project__name="Audit").pk]
+    labels = [sorted(map(str, entry.topics.all())) for entry in Entry.objects.order_by("id")]
+    assert labels == [["Call", "Urgent"], [], ["Urgent"]]
+    assert (Topic.objects.count(), Service.objects.count()) == (2, 0)
+
+
+def test_a_project_for_rows_without_one_is_found_under_any_client(admin, project):
+    bring_in(admin, harvest({"Client": "", "Project": ""}, {}), {"project": "audit"})
+    assert entries("project") == [project.pk, Project.objects.get(name="Shop").pk]
+
+
+def test_invups_own_export_keeps_its_write_down_and_costs(admin):
+    bring_in(admin, trackers.INVUP)
+    assert entries("seconds", "billed_seconds", "locked_rate", "cost_rate", "invoiced_elsewhere") == [
+        (5400, 4800, 90, 40, False),
+        (1200, None, 90, 40, True),
+        (7200, None, None, None, False),
+    ]
+    assert entries("service__name", "task__name", "description")[0] == ("Design", "Checkout", "=1+1")
+
+
+def test_a_row_in_a_closed_week_is_a_bad_row(firm, admin):
+    factories.configure(firm, approvals_required=True)
+    bring_in(admin, harvest({}))
+    close_week(Member.objects.get(name="Robin Sample"))
+    file = harvest({}, {"Date": "2026-03-22", "Client": "Cedar Example"}, {"Date": "2026-03-23"})
+    with pytest.raises(Refusal, match=r"1 row must be corrected\. Line 3: The week of .* is submitted"):
+        bring_in(admin, file)
+    bring_in(admin, file, {"bad-rows": "skip"})
+    assert (entries("date"), Client.objects.count()) == ([date(2026, 3, 16), date(2026, 3, 23)], 1)
+
+
+def test_importing_behind_a_lock_date_is_audited(firm, admin):
+    factories.configure(firm, locked_until=date(2026, 3, 16))
+    bring_in(admin, harvest({}, {"Date": "2026-03-17"}))
+    assert AuditEvent.objects.filter(summary__endswith="though a lock date covers 1 of them").count() == 1
+
+
 def test_only_admins_import(admin, accountant):
     with pytest.raises(Forbidden):
         upload(accountant, harvest({}))
@@ -183,14 +236,9 @@ def test_only_admins_import(admin, accountant):
         services.import_time(actor=accountant, import_id=upload(admin, harvest({})).pk, answers={}, now=NOW)
 
 
-def test_forgotten_uploads_are_dropped(admin):
-    finished = bring_in(admin, harvest({}))
-    upload(admin, harvest({}))
-    later = NOW + timedelta(hours=25)
-    kept = upload(admin, harvest({}), later)
-    assert set(Import.objects.all()) == {finished, kept}
+def test_only_the_latest_uploads_wait(admin):
     for _ in range(11):
-        upload(admin, harvest({}), later)
+        upload(admin, harvest({}))
     assert Import.objects.filter(finished_at=None).count() == 10
 
 

@@ -96,7 +96,7 @@ def test_query_counts_do_not_grow(as_, admin):
 def test_from_upload_through_a_question_to_entries(visit, admin):
     page = visit(admin, admin.firm.url("imports:list"))
     content = harvest({"Date": "02/03/2026", "Client": "Café Example"}, separator=";").encode("cp1252")
-    page.get_by_label("CSV file").set_input_files(
+    page.get_by_label("File", exact=True).set_input_files(
         {"name": "time.csv", "mimeType": "text/csv", "buffer": content}
     )
     page.get_by_role("button", name="Upload and preview").click()

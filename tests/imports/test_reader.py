@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from invup.refusals import Invalid
-from tests.imports.files import DEFAULTS, harvest
+from tests.imports.files import DEFAULTS, harvest, question_on, read
 from timeentries.imports.checks import check_rows
 from timeentries.imports.reader import table
 from timeentries.imports.reader.questions import Interview, Unanswered
@@ -17,18 +17,6 @@ FIRST = {"Notes": 'Café, "menu"\nand more', "Billable Rate": "1250.5"}
 SECOND = {"Date": "2026-03-02", "Hours": "0.33", "Billable?": "No", "Invoiced?": "Yes", "Approved?": "No"}
 CLEAN = harvest(FIRST, SECOND)
 HEADINGS, BODY = CLEAN.split("\n", 1)
-
-
-def read(file, **answers):
-    answers = {key.replace("_", "-"): answer for key, answer in answers.items()}
-    return read_file(file if isinstance(file, bytes) else file.encode(), Interview(answers))
-
-
-def question_on(file):
-    interview = Interview()
-    with pytest.raises(Unanswered):
-        read_file(file if isinstance(file, bytes) else file.encode(), interview)
-    return interview.open_questions[0]
 
 
 def column(heading, *cells):
@@ -174,8 +162,8 @@ def test_columns_are_found_by_meaning():
 def test_a_missing_or_doubled_column_is_a_question():
     assert question_on(harvest({}, without=["Date"])).key == "column-date"
     doubled = "Date,Hours,Hours\n2026-03-16,1,2\n"
-    assert question_on(doubled).options["2"] == "Hours, column 3"
-    assert read(doubled, column_duration="2").rows[0].seconds == 7200
+    assert question_on(doubled).options["3"] == "Hours, column 3"
+    assert read(doubled, column_duration="3").rows[0].seconds == 7200
 
 
 @pytest.mark.parametrize(
@@ -183,7 +171,7 @@ def test_a_missing_or_doubled_column_is_a_question():
     [
         ("Date", "", "Date is empty."),
         ("Date", "2026-02-30", "Date “2026-02-30” is not a date"),
-        ("Date", "16-Mar", "a month and a year"),
+        ("Date", "March 2026", "a month and a year"),
         ("Date", "9999-01-01", "is not from 1970 to 2099"),
         ("Hours", "", "Hours is empty."),
         ("Hours", "NaN", "Hours “NaN” is not a duration"),
@@ -223,7 +211,7 @@ def test_cells_that_slipped_are_not_read():
         (" \n", "is empty"),
         (HEADINGS, "no entries"),
         ("Dear Robin,\nhello", "No row of headings"),
-        (b"PK\x03\x04", "a workbook"),
+        (b"PK\x03\x04", "not a workbook"),
         (CLEAN.encode("utf-16")[:-1], "damaged"),
         (harvest({}, {"Notes": "+"}, {}).replace("+", '"open'), "Line 3 has a quotation mark"),
     ],
@@ -246,4 +234,4 @@ def test_too_many_rows_are_refused(monkeypatch):
 def test_no_cell_makes_a_row_vanish(heading, cell):
     with suppress(Unanswered):
         reading = read(harvest({heading: cell.replace("\r", "")}))
-        assert len(reading.rows) + len(reading.problems) == 1 or reading.skipped_lines
+        assert len(reading.rows) + len(reading.problems) == 1 or reading.skipped

@@ -3,19 +3,20 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
+from invup.columns import NAME_LENGTH
 from invup.refusals import Invalid
 from timeentries.imports.reader.columns import QUESTION_PREFIX
 from timeentries.imports.reader.questions import Interview
 from timeentries.imports.services import MAX_MEGABYTES, check_size
 
-_MOST_RADIO_BUTTONS = 5
+_MOST_RADIO_BUTTONS = 6
 
 
 class UploadForm(forms.Form):
     file = forms.FileField(
-        label="CSV file",
-        help_text=f"Up to {MAX_MEGABYTES} MB. You will see a preview before anything is imported.",
-        widget=forms.FileInput({"accept": ".csv,.tsv,.txt,text/csv"}),
+        label="File",
+        help_text=f"CSV, TSV, XLSX, XLS or ODS, up to {MAX_MEGABYTES} MB. A preview comes first.",
+        widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods,text/csv"}),
         error_messages={"required": "Choose a file.", "empty": "This file is empty. Export it again."},
     )
 
@@ -33,9 +34,21 @@ class AnswersForm(forms.Form):
 
     def __init__(self, interview: Interview, **options: Any) -> None:
         super().__init__(**options)
+        asked = {question.key for question in interview.questions}
+        # Reading stops at an open question, and the answers to later ones must outlast that.
+        self.unasked = {key: text for key, text in interview.answers.items() if key not in {*asked, "page"}}
         # Columns that were found need no attention, and are shown apart.
         self._columns = set()
         for question in interview.questions:
+            if not question.options:
+                self.fields[question.key] = forms.CharField(
+                    label=question.text,
+                    help_text=question.help,
+                    initial=question.answer,
+                    required=False,
+                    max_length=NAME_LENGTH,
+                )
+                continue
             is_column = question.key.startswith(QUESTION_PREFIX)
             as_list = is_column or len(question.options) > _MOST_RADIO_BUTTONS
             prompt = [("", "Choose…")] if as_list and question.answer is None else []

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from hashlib import blake2b
 
 from timeentries.imports.reader.rows import Row
@@ -28,6 +29,16 @@ def import_keys(rows: Sequence[Row]) -> list[str]:
 
 
 def _work_of(row: Row) -> str:
-    names = map(name_key, (row.person or row.email, row.client, row.project, row.service))
-    description = _NOT_A_LETTER_OR_DIGIT.sub("", row.description.casefold())
-    return "\n".join([str(row.date), str(row.seconds), *names, description])
+    # Run together, so that it does not matter which of the three a column was read as.
+    words = _letters(row.service) + _letters(row.task) + _letters(row.description)
+    return f"{row.date}\n{row.seconds}\n{_names(row.person or row.email, row.client, row.project)}\n{words}"
+
+
+@lru_cache(maxsize=10_000)
+def _names(*names: str) -> str:
+    return "\n".join(map(name_key, names))
+
+
+@lru_cache(maxsize=10_000)
+def _letters(text: str) -> str:
+    return _NOT_A_LETTER_OR_DIGIT.sub("", text.casefold())

@@ -5,18 +5,18 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
-from invup.models import Firm
+from invup.models import Firm, Member
 from invup.money import ZERO, exact_value, round_money
 from invup.names import count_of, sort_key
 from timeentries.imports import queries
 from timeentries.imports.matching import NO_PROJECT
-from timeentries.imports.planning import Plan
+from timeentries.imports.planning import Plan, behind_lock_dates
 from timeentries.imports.reader.rows import Row
+from timeentries.imports.reader.table import Places
 from timeentries.models import MAX_SECONDS
-
-LINES_NAMED = 5
 
 
 class Kind(NamedTuple):
@@ -43,7 +43,7 @@ def days_of(rows: Iterable[Row]) -> tuple[date, date] | None:
     return (min(days), max(days)) if days else None
 
 
-def summarize(firm: Firm, plan: Plan) -> Summary:
+def summarize(actor: Member, plan: Plan) -> Summary:
     rows, matches = list(plan.new_rows.values()), plan.matches
     time_at_rates = defaultdict(list)
     for row in rows:
@@ -71,10 +71,34 @@ def summarize(firm: Firm, plan: Plan) -> Summary:
             _kind("Projects", projects),
             _kind("Services", [(service.pk, service.name) for service in matches.services.values()]),
             _kind("Members", members),
+            *(
+                _kind(label, {(record.pk, record.name) for record in records.values()})
+                for label, records in (("Tasks", matches.tasks), ("Topics", matches.topics))
+                if records
+            ),
         ],
-        warnings=list(_remarks(rows, _warnings(firm, plan))),
-        notes=[*_remarks(rows, _notes(firm, plan)), *_file_notes(plan)],
+        warnings=_all_warnings(actor, plan),
+        notes=_all_notes(actor.firm, plan),
     )
+
+
+def remarks_on(actor: Member, plan: Plan) -> list[str]:
+    return [*_all_warnings(actor, plan), *_all_notes(actor.firm, plan)]
+
+
+def _all_warnings(actor: Member, plan: Plan) -> list[str]:
+    places = plan.reading.places
+    warnings = list(_remarks(list(plan.new_rows.values()), _warnings(actor.firm, plan), places))
+    if lines := behind_lock_dates(actor, plan):
+        warnings.append(f"A lock date covers {places.name(lines)}. The audit log will say so.")
+    return warnings
+
+
+def _all_notes(firm: Firm, plan: Plan) -> list[str]:
+    return [
+        *_remarks(list(plan.new_rows.values()), _notes(firm, plan), plan.reading.places),
+        *_file_notes(plan),
+    ]
 
 
 def _billed_time(row: Row) -> int:
@@ -89,24 +113,20 @@ def _kind(label: str, records: Iterable[tuple[int | None, str]]) -> Kind:
 Remarks = dict[str, Callable[[Row], object]]
 
 
-def _remarks(rows: Sequence[Row], remarks: Remarks) -> Iterator[str]:
+def _remarks(rows: Sequence[Row], remarks: Remarks, places: Places) -> Iterator[str]:
     for sentence, applies in remarks.items():
         if lines := [row.line for row in rows if applies(row)]:
-            which = "every entry" if len(lines) == len(rows) > 1 else _name_lines(lines)
+            which = "every entry" if len(lines) == len(rows) > 1 else places.name(lines)
             yield sentence.format(which)
-
-
-def _name_lines(lines: Sequence[int]) -> str:
-    named = ", ".join(map(str, lines[:LINES_NAMED]))
-    more = f" and {len(lines) - LINES_NAMED:,} more" if len(lines) > LINES_NAMED else ""
-    return f"{'line' if len(lines) == 1 else 'lines'} {named}{more}"
 
 
 def _warnings(firm: Firm, plan: Plan) -> Remarks:
     matches, days = plan.matches, days_of(plan.new_rows.values())
     member_ids = [member.pk for member in matches.members.values() if member.pk]
     project_ids = [project.pk for project in matches.projects.values() if project.pk]
+    currencies = {project.currency for project in matches.projects.values()}
     busy = queries.days_with_time(firm, member_ids, project_ids, days) if days else set()
+    earliest_usual = _earliest_usual(plan)
     return {
         "For {}, Invup already has time for the same person, project and day. A row that was edited "
         "since an earlier import counts as a new one.": lambda row: (
@@ -116,13 +136,23 @@ def _warnings(firm: Firm, plan: Plan) -> Remarks:
             _amount_differs
         ),
         "For {}, the file's currency is not the project's. The entry keeps the file's.": lambda row: (
-            matches.currency(row) != matches.project(row).currency
+            row.currency
+            and currencies != {row.currency}
+            and matches.currency(row) != matches.project(row).currency
         ),
         "For {}, the time is billable at a rate of 0, and is locked at that.": lambda row: (
             row.billable and row.rate == 0
         ),
         "For {}, the duration is more than 24 hours.": lambda row: row.seconds > MAX_SECONDS,
+        "For {}, the date is long before all the others.": lambda row: row.date < earliest_usual,
     }
+
+
+def _earliest_usual(plan: Plan) -> date:
+    """A mistyped year leaves a day or two far ahead of the rest."""
+    days = sorted({row.date for row in plan.new_rows.values()})
+    gaps = [later for earlier, later in pairwise(days[:3]) if (later - earlier).days > 270]
+    return gaps[-1] if gaps and len(days) > 10 else date.min
 
 
 def _amount_differs(row: Row) -> bool:
@@ -140,9 +170,7 @@ def _notes(firm: Firm, plan: Plan) -> Remarks:
     return {
         "The file marks {} as invoiced. This time is never offered for billing.": lambda row: row.invoiced,
         f"The file marks {{}} as not approved. This time {waits}.": lambda row: not row.approved,
-        "The file has no rate for {}, so Invup's own rates apply.": lambda row: (
-            row.billable and row.rate is None
-        ),
+        "Invup's own rates apply to {}.": lambda row: row.billable and row.rate is None,
         "The file gives {} a cost rate of 0, which is kept.": lambda row: (
             plan.keeps_costs and row.cost_rate == 0
         ),
@@ -156,5 +184,4 @@ def _file_notes(plan: Plan) -> Iterator[str]:
     if plan.invoiced_since:
         entries = count_of(len(plan.invoiced_since), "entry", "entries")
         yield f"Imported before and invoiced since, so no longer offered for billing: {entries}."
-    if plan.reading.skipped_lines:
-        yield f"Left out, as a total or a remark: {_name_lines(plan.reading.skipped_lines)}."
+    yield from plan.reading.notes

@@ -1,12 +1,16 @@
 """Carries out a plan. The caller holds the firm's lock."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from datetime import datetime, timedelta
+from collections.abc import Callable, Iterator
+from datetime import date, datetime, time, timedelta
+from functools import cache
+from itertools import islice
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.db import connection
 
+from invup.firms.models import LockPolicy
 from invup.members.services import add_member
 from invup.models import Firm, Member
 from rates.book import Work
@@ -16,16 +20,30 @@ from rates.clients.services import create_client
 from rates.models import Service
 from rates.projects.services import add_project_services, create_project
 from rates.queries import load_rate_book
-from timeentries.imports.matching import Matches, project_of
+from rates.tasks.services import create_task, create_topic
+from timeentries.imports.matching import Matches, names_in, project_of
 from timeentries.imports.planning import Plan
 from timeentries.imports.queries import key_array
 from timeentries.imports.reader.rows import Row
+from timeentries.imports.reader.words import name_key
 from timeentries.locks import lock_at_creation
 from timeentries.models import MAX_SECONDS, Import
 
+BATCH = 10_000
 _COLUMNS = """
-    import_key, member_id, project_id, service_id, date, currency, seconds, billed_seconds, started_at,
-    ended_at, description, billable, approved, invoiced_elsewhere, locked_rate, locked_source, cost_rate
+    import_key, member_id, project_id, service_id, task_id, date, currency, seconds, billed_seconds,
+    started_at, ended_at, description, billable, approved, invoiced_elsewhere, locked_rate, locked_source,
+    cost_rate
+"""
+_INSERT = f"""
+    INSERT INTO timeentries_entry (firm_id, imported_by_id, invoiced, {_COLUMNS})
+    SELECT %(firm)s, %(upload)s, false, {_COLUMNS} FROM incoming
+"""
+_INSERT_WITH_TOPICS = f"""
+    WITH added AS ({_INSERT} RETURNING id, import_key)
+    INSERT INTO timeentries_entrytopic (firm_id, entry_id, topic_id)
+    SELECT %(firm)s, added.id, unnest(topic_ids) FROM added JOIN incoming USING (import_key)
+    WHERE topic_ids IS NOT NULL
 """
 
 
@@ -42,8 +60,10 @@ def create_missing(actor: Member, plan: Plan) -> Matches:
         )
     for key, service in planned.services.items():
         saved.services[key] = service if service.pk else create_service(actor=actor, name=service.name)
+    for key, topic in planned.topics.items():
+        saved.topics[key] = topic if topic.pk else create_topic(actor=actor, name=topic.name)
     used: dict[tuple[str, str], set[Service]] = defaultdict(set)
-    for row in plan.new_rows.values():
+    for row in {names_in(row): row for row in plan.new_rows.values()}.values():
         if row_service := saved.service(row):
             used[project_of(row)].add(row_service)
     for names, project in planned.projects.items():
@@ -58,24 +78,34 @@ def create_missing(actor: Member, plan: Plan) -> Matches:
         elif project.uses_services:
             add_project_services(actor=actor, project_id=project.pk, services=used[names])
         saved.projects[names] = project
+    # Two of the file's projects can be one in Invup, and then share their tasks.
+    made = {}
+    for (names, key), task in planned.tasks.items():
+        project = saved.projects[names]
+        if task.pk is None and (project, key) not in made:
+            made[project, key] = create_task(actor=actor, project=project, name=task.name)
+        saved.tasks[names, key] = made.get((project, key), task)
     return saved
 
 
-def insert_entries(firm: Firm, upload: Import, plan: Plan, matches: Matches) -> None:
+def insert_entries(
+    firm: Firm, upload: Import, plan: Plan, matches: Matches, report: Callable[[float], None]
+) -> None:
     """Row-level security refuses COPY, so the rows pass through a temporary table."""
-    values = list(_entry_values(firm, plan, matches))
+    entries, count = _EntryValues(firm, plan, matches).all(), len(plan.new_rows)
     with connection.cursor() as cursor:
-        cursor.execute(f"CREATE TEMPORARY TABLE incoming AS SELECT {_COLUMNS} FROM timeentries_entry LIMIT 0")
-        with cursor.copy(f"COPY incoming ({_COLUMNS}) FROM STDIN") as copy:
-            for entry in values:
-                copy.write_row(entry)
         cursor.execute(
-            f"""
-            INSERT INTO timeentries_entry (firm_id, imported_by_id, invoiced, {_COLUMNS})
-            SELECT %s, %s, false, {_COLUMNS} FROM incoming
-            """,
-            [firm.pk, upload.pk],
+            f"CREATE TEMPORARY TABLE incoming AS SELECT {_COLUMNS}, NULL::bigint[] AS topic_ids "
+            "FROM timeentries_entry LIMIT 0"
         )
+        for done in range(0, count, BATCH):
+            report(done / count)
+            with cursor.copy("COPY incoming FROM STDIN") as copy:
+                for entry in islice(entries, BATCH):
+                    copy.write_row(entry)
+            insert = _INSERT_WITH_TOPICS if matches.topics else _INSERT
+            cursor.execute(insert, {"firm": firm.pk, "upload": upload.pk})
+            cursor.execute("TRUNCATE incoming")
         cursor.execute("DROP TABLE incoming")
 
 
@@ -94,29 +124,53 @@ def mark_invoiced_elsewhere(firm: Firm, keys: list[str]) -> None:
         )
 
 
-def _entry_values(firm: Firm, plan: Plan, matches: Matches) -> Iterator[tuple[Any, ...]]:
+class _EntryValues:
     """Where the file has no rate or cost, the entry gets what a newly logged one would."""
-    book = load_rate_book(firm)
-    for member in matches.members.values():
-        member.firm = firm
-    for key, row in plan.new_rows.items():
-        member, service = matches.member(row), matches.service(row)
-        work = Work(
-            member.pk,
-            matches.project(row).pk,
-            service.pk if service else None,
-            row.date,
-            matches.currency(row),
-        )
-        lock = lock_at_creation(firm, book, work) if row.rate is None else (row.rate, Source.IMPORTED.value)
-        cost = row.cost_rate if plan.keeps_costs and row.cost_rate is not None else book.cost_rate(work)
-        time = (row.seconds, row.billed_seconds, *_clock_times(row, member))
-        yield key, *work, *time, row.description, row.billable, row.approved, row.invoiced, *lock, cost
+
+    def __init__(self, firm: Firm, plan: Plan, matches: Matches) -> None:
+        self.firm, self.plan, self.matches, self.book = firm, plan, matches, load_rate_book(firm)
+        for member in matches.members.values():
+            member.firm = firm
+
+    def all(self) -> Iterator[tuple[Any, ...]]:
+        firm, book, keeps_costs = self.firm, self.book, self.plan.keeps_costs
+        places: dict[tuple[str, ...], Any] = {}
+        topic_ids, imported = cache(self._topic_ids), Source.IMPORTED.value
+        locks = firm.rate_lock_policy == LockPolicy.AT_CREATION
+        has_costs = any(rate.cost_rate is not None for rate in book.rows)
+        for key, row in self.plan.new_rows.items():
+            if (names := names_in(row)) not in places:
+                places[names] = self._place(row)
+            ids, currency, zone = places[names]
+            rate, source, cost = row.rate, "", row.cost_rate if keeps_costs else None
+            if rate is not None:
+                currency, source = row.currency or currency, imported
+            elif locks:
+                rate, source = lock_at_creation(firm, book, Work._make((*ids[:3], row.date, currency)))
+            if cost is None and has_costs:
+                cost = book.cost_rate(Work._make((*ids[:3], row.date, currency)))
+            yield (
+                *(key, *ids, row.date, currency, row.seconds, row.billed_seconds),
+                *_clock_times(row.date, row.start, row.end, row.seconds, zone),
+                *(row.description, row.billable, row.approved, row.invoiced, rate, source, cost),
+                topic_ids(row.topics),
+            )
+
+    def _place(self, row: Row) -> tuple[tuple[int | None, ...], str, ZoneInfo]:
+        matches = self.matches
+        member, project = matches.member(row), matches.project(row)
+        records = member, project, matches.service(row), matches.task(row)
+        return tuple(record.pk if record else None for record in records), project.currency, member.zone
+
+    def _topic_ids(self, names: tuple[str, ...]) -> str | None:
+        return key_array(str(self.matches.topics[name_key(name)].pk) for name in names) if names else None
 
 
-def _clock_times(row: Row, member: Member) -> tuple[datetime | None, datetime | None]:
+def _clock_times(
+    day: date, start: time | None, end: time | None, seconds: int, zone: ZoneInfo
+) -> tuple[datetime | None, datetime | None]:
     # Two times of day cannot describe more than a day.
-    if row.start is None or row.end is None or row.seconds > MAX_SECONDS:
+    if start is None or end is None or seconds > MAX_SECONDS:
         return None, None
-    start, end = (datetime.combine(row.date, time, member.zone) for time in (row.start, row.end))
-    return start, end + timedelta(days=end < start)
+    last_day = day + timedelta(days=1) if end < start else day
+    return datetime.combine(day, start, zone), datetime.combine(last_day, end, zone)

@@ -1,122 +1,142 @@
-"""Finds columns by what their headings mean."""
+"""Finds columns by their headings and, where a heading has several meanings, by what stands beside it."""
 
 import re
 from collections.abc import Sequence
-from enum import StrEnum
-from typing import NamedTuple
 
-from invup.names import shorten, sort_key
+from timeentries.imports.reader.duration_columns import duration_columns
 from timeentries.imports.reader.questions import Interview, Unanswered
+from timeentries.imports.reader.table import Table
+from timeentries.imports.reader.vocabulary import HEADINGS, Heading, Meaning, names
 
 QUESTION_PREFIX = "column-"
 _NONE = "none"
+_ROWS_SAMPLED = 300
+_DATE_AND_TIME = re.compile(r"\d[-/.]\w+[-/.]\d+(?:T|,? )\d\d?:\d\d")
+_PRICES = names("rate, price, total price, preis, gesamtpreis, prix, precio, preço, prezzo, prijs, tarif")
+_ONLY_IN_KIMAI = names(
+    "exported, exportiert, fixed rate, fixed price, festpreis, internal rate, internal price, hourly price"
+)
+_NAMES = names("name, nome, nombre, nom, naam, namn, navn")
+_LOGINS = names(
+    "user, username, user name, benutzer, benutzername, usuário, utilisateur, utente, gebruiker, användare"
+)
+
+Candidates = dict[Meaning, list[int]]
 
 
-class Meaning(StrEnum):
-    DATE = "date"
-    DURATION = "duration"
-    BILLED_TIME = "billed_time"
-    START = "start_time"
-    END = "end_time"
-    PERSON = "person"
-    FIRST_NAME = "first_name"
-    LAST_NAME = "last_name"
-    EMAIL = "email"
-    CLIENT = "client"
-    PROJECT = "project"
-    SERVICE = "service"
-    DESCRIPTION = "description"
-    BILLABLE = "billable"
-    INVOICED = "invoiced"
-    APPROVED = "approved"
-    RATE = "bill_rate"
-    AMOUNT = "amount"
-    COST = "cost_rate"
-    CURRENCY = "currency"
-
-    @property
-    def label(self) -> str:
-        return self.replace("_", " ").capitalize()
-
-
-REQUIRED = (Meaning.DATE, Meaning.DURATION)
-
-# Best first: beside "Hourly rate", a column called "Rate" is not the rate.
-HEADINGS = {
-    Meaning.DATE: ["date", "spent date", "work date", "start date", "datum", "data de inicio", "data", "day"],
-    Meaning.DURATION: ["duration", "hours", "time spent", "hours worked", "minutes", "dauer", "duracao"],
-    Meaning.BILLED_TIME: ["hours rounded", "rounded hours", "billed time"],
-    Meaning.START: ["start time", "started at", "from", "hora de inicio"],
-    Meaning.END: ["end time", "stop time", "ended at", "to", "hora de termino"],
-    Meaning.PERSON: ["member", "person", "full name", "user", "name", "benutzer", "usuario"],
-    Meaning.FIRST_NAME: ["first name"],
-    Meaning.LAST_NAME: ["last name", "surname"],
-    Meaning.EMAIL: ["email", "e mail", "email address"],
-    Meaning.CLIENT: ["client", "client name", "customer", "kunde", "cliente"],
-    Meaning.PROJECT: ["project", "project name", "projekt", "projeto"],
-    Meaning.SERVICE: ["service", "activity", "task", "tatigkeit", "tarefa"],
-    Meaning.DESCRIPTION: ["description", "notes", "note", "comment", "beschreibung", "descricao"],
-    Meaning.BILLABLE: ["billable", "abrechenbar"],
-    Meaning.INVOICED: ["invoiced", "billed"],
-    Meaning.APPROVED: ["approved"],
-    Meaning.RATE: ["billable rate", "bill rate", "hourly rate", "hourly price", "rate"],
-    Meaning.AMOUNT: ["billable amount", "amount"],
-    Meaning.COST: ["cost rate"],
-    Meaning.CURRENCY: ["currency"],
-}
-_MEANINGS = {name: (meaning, rank) for meaning, names in HEADINGS.items() for rank, name in enumerate(names)}
-
-
-class Heading(NamedTuple):
-    """`Amount (USD)` has the name `amount` and the unit `usd`."""
-
-    text: str
-    name: str
-    unit: str
-
-    @classmethod
-    def parse(cls, text: str) -> "Heading":
-        name, _, unit = sort_key(text[:200]).replace("[", "(").partition("(")
-        return cls(shorten(text, 60), " ".join(re.findall(r"[^\W_]+", name)), unit.strip(")] "))
-
-
-def meanings_in(cells: Sequence[str]) -> set[Meaning]:
-    names = (Heading.parse(cell).name for cell in cells)
-    return {_MEANINGS[name][0] for name in names if name in _MEANINGS}
-
-
-def find_columns(headings: Sequence[Heading], interview: Interview) -> dict[Meaning, int]:
+def find_columns(table: Table, interview: Interview) -> dict[Meaning, int]:
     """Each meaning's position. The user can overrule any, and must settle a tie or a missing one."""
-    titles = {str(index): heading.text for index, heading in enumerate(headings) if heading.text}
+    candidates = _candidates(table)
+    texts = [heading.text for heading in table.headings]
+    titles = {
+        str(number): f"{text}, column {number}" if texts.count(text) > 1 else text
+        for number, text in enumerate(texts, 1)
+        if text
+    }
+    has_span = all(
+        candidates[meaning] or interview.answers.get(QUESTION_PREFIX + meaning) not in (None, _NONE)
+        for meaning in (Meaning.START, Meaning.END)
+    )
     columns = {}
     for meaning in Meaning:
-        found = _best_columns(meaning, headings)
+        found = [str(index + 1) for index in candidates[meaning]]
+        required = meaning is Meaning.DATE or (meaning is Meaning.DURATION and not has_span)
         doubt = ""
         if len(found) > 1:
-            doubt = "More than one column could be meant."
-            titles |= {index: f"{headings[int(index)].text}, column {int(index) + 1}" for index in found}
-        elif not found and meaning in REQUIRED:
-            doubt = "No heading was recognised as this. A summary report has none: export the detailed one."
+            doubt = f"It could be {' or '.join(f'“{titles[number]}”' for number in found)}."
+        elif not found and required:
+            doubt = "No column was recognised as this. A summary report has none: export the detailed one."
+        absent = "End minus start" if meaning is Meaning.DURATION else "Not in the file"
         answer = interview.ask(
             QUESTION_PREFIX + meaning,
             meaning.label,
-            dict(titles) if meaning in REQUIRED else {_NONE: "Not in the file", **titles},
+            titles if required else {_NONE: absent, **titles},
             assume=None if doubt else next(iter(found), _NONE),
             help=doubt,
         )
-        if answer not in (None, _NONE):
-            columns[meaning] = int(str(answer))
+        if answer is not None and answer != _NONE:
+            columns[meaning] = int(answer) - 1
     if interview.open_questions:
         raise Unanswered
-    return columns
+    return _without_overruled(columns, candidates)
 
 
-def _best_columns(meaning: Meaning, headings: Sequence[Heading]) -> list[str]:
-    # Decimal hours are rounded, so a clock-style duration beside them is the better one.
-    ranks = {
-        str(index): (_MEANINGS[heading.name][1], heading.unit == "decimal")
-        for index, heading in enumerate(headings)
-        if heading.name in HEADINGS[meaning]
+def _without_overruled(columns: dict[Meaning, int], candidates: Candidates) -> dict[Meaning, int]:
+    """A column that the user gave a meaning loses the one that it was found under."""
+    chosen = {at for meaning, at in columns.items() if [at] != candidates[meaning]}
+    return {
+        meaning: at
+        for meaning, at in columns.items()
+        if at not in chosen
+        or [at] != candidates[meaning]
+        or meaning in (Meaning.DATE, Meaning.DURATION, Meaning.START, Meaning.END)
     }
-    best = min(ranks.values(), default=None)
-    return [index for index, rank in ranks.items() if rank == best]
+
+
+def _candidates(table: Table) -> Candidates:
+    headings, rows = table.headings, [cells for _, cells in table.records[:_ROWS_SAMPLED]]
+    samples = [[row[at] if at < len(row) else "" for row in rows] for at in range(len(headings))]
+    found = {meaning: _best(meaning, headings) for meaning in Meaning}
+    found[Meaning.DURATION], found[Meaning.MINUTES] = duration_columns(headings, samples)
+    for day, clock in ((Meaning.DATE, Meaning.START), (Meaning.END_DATE, Meaning.END)):
+        for lacking, other in ((day, clock), (clock, day)):
+            if not found[lacking] and (other is clock or found[Meaning.END] or found[Meaning.END_DATE]):
+                found[lacking] = [at for at in found[other] if any(map(_DATE_AND_TIME.search, samples[at]))]
+    if found[Meaning.DURATION]:
+        found[Meaning.BREAK] = []
+    # In German, "Tag" is the day of the week.
+    if any(heading.name == "datum" for heading in headings):
+        found[Meaning.TOPICS] = [at for at in found[Meaning.TOPICS] if headings[at].name != "tag"]
+    is_kimai = any(heading.name in _ONLY_IN_KIMAI for heading in headings)
+    _place_names(found, headings, samples)
+    _place_task(found, headings, is_kimai=is_kimai)
+    _place_price(found, headings, is_kimai=is_kimai)
+    return found
+
+
+def _best(meaning: Meaning, headings: Sequence[Heading]) -> list[int]:
+    known = HEADINGS[meaning]
+    ranks = {
+        at: known.index(heading.name) if heading.name in known else len(known)
+        for at, heading in enumerate(headings)
+        if heading.meaning is meaning
+    }
+    return [at for at, rank in ranks.items() if rank == min(ranks.values())]
+
+
+def _called(wanted: Sequence[str], headings: Sequence[Heading]) -> list[int]:
+    return [at for at, heading in enumerate(headings) if heading.name in wanted]
+
+
+def _place_names(found: Candidates, headings: Sequence[Heading], samples: list[list[str]]) -> None:
+    plain, logins = _called(_NAMES, headings), _called(_LOGINS, headings)
+
+    def like_names(at: int) -> int:
+        return sum(bool(cell) + (" " in cell) + cell.istitle() - ("@" in cell) for cell in samples[at])
+
+    # Kimai has a name and a login, and its versions disagree on which is under which heading.
+    if len(both := plain + logins) > 1 and set(found[Meaning.PERSON]) < set(both):
+        found[Meaning.PERSON] = [max(both, key=like_names)]
+    # "Vorname" and "Name", or "Nombre" and "Apellido".
+    for lacking, other in ((Meaning.FIRST_NAME, Meaning.LAST_NAME), (Meaning.LAST_NAME, Meaning.FIRST_NAME)):
+        if found[other] and not found[lacking] and found[Meaning.PERSON] == plain:
+            found[lacking], found[Meaning.PERSON] = plain, []
+
+
+def _place_task(found: Candidates, headings: Sequence[Heading], *, is_kimai: bool) -> None:
+    """Toggl's and Clockify's task is a task, Harvest's and Kimai's a service, a sheet's often free text."""
+    has_start_date = found[Meaning.END_DATE] or _called(["start date"], headings)
+    if found[Meaning.SERVICE] or has_start_date:
+        return
+    is_tracker = is_kimai or (found[Meaning.FIRST_NAME] and found[Meaning.CLIENT])
+    meaning = Meaning.SERVICE if is_tracker or found[Meaning.DESCRIPTION] else Meaning.DESCRIPTION
+    found[meaning], found[Meaning.TASK] = found[Meaning.TASK], []
+
+
+def _place_price(found: Candidates, headings: Sequence[Heading], *, is_kimai: bool) -> None:
+    """Kimai's "Rate" and "Price" are what the whole row comes to."""
+    prices = _called(_PRICES, headings)
+    hourly = [at for at in found[Meaning.RATE] if at not in prices]
+    if is_kimai or hourly:
+        found[Meaning.RATE] = hourly
+        found[Meaning.AMOUNT] = found[Meaning.AMOUNT] or prices

@@ -37,13 +37,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_OTHER_FORMATS = {
-    b"PK\x03\x04": "a workbook or a ZIP archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"%PDF": "a PDF",
-}
+_OTHER_FORMATS = {b"%PDF": "a PDF", b"\x1f\x8b": "a compressed archive", b"<?xml": "XML"}
 # Control characters and byte-order marks mean nothing in a cell, and PostgreSQL cannot hold a NUL.
-_INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff]")
+_INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff]")
 _HIGH_BYTES = re.compile(rb"[\x80-\xff][^\x00-\x2f;|]{0,40}")
 # Other alphabets, read as Western, give runs of accents, or symbols and rare letters inside words.
 _NOT_WESTERN = re.compile(
@@ -55,10 +51,14 @@ _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode(WESTERN, "replace") for byte
 def decode(content: bytes, interview: Interview) -> str:
     for signature, kind in _OTHER_FORMATS.items():
         if content.startswith(signature):
-            raise Invalid(f"This file is {kind}. Export or save it as CSV, and upload that.")
+            raise Invalid(f"This file is {kind}. Export or save it as CSV or XLSX, and upload that.")
     text = _unicode(content)
     if text is None:
         text = _in_code_page(content, _choose_code_page(content, interview))
+    return visible(text)
+
+
+def visible(text: str) -> str:
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
 
 

@@ -11,10 +11,22 @@ from invup.money import RATE_PLACES, known_currencies, round_to
 from timeentries.imports.reader.questions import Interview
 
 _MARKS = {"point": ".", "comma": ","}
-_SYMBOLS = {"€": "EUR", "£": "GBP", "₹": "INR", "US$": "USD", "R$": "BRL", "zł": "PLN"}
+SYMBOLS = {
+    "€": "EUR",
+    "£": "GBP",
+    "₹": "INR",
+    "US$": "USD",
+    "CA$": "CAD",
+    "A$": "AUD",
+    "NZ$": "NZD",
+    "Kč": "CZK",
+    "R$": "BRL",
+    "zł": "PLN",
+}
 # Each of these stands for several currencies.
 _VAGUE_SYMBOLS = {"", "$", "¥", "kr", "kr.", "R"}
 _WITH_UNIT = re.compile(r"([^\d.,+-]*)([+-]?[\d.,]+(?:[eE][+-]?\d{1,2})?)(\D*?)(?:/(?:h|hr|hour))?")
+_THREE_DIGITS = re.compile(r"[.,]\d{3}")
 _PATTERNS = {
     mark: re.compile(
         rf"[+-]?(?=.?\d)(?:\d{{0,15}}|[1-9]\d{{0,2}}(?:\{group}\d{{2,3}}){{0,4}}\{group}\d{{3}})"
@@ -41,9 +53,11 @@ def number_in(digits: str, mark: str) -> Decimal | None:
 def money_reader(
     values: Collection[str], other_numbers: Collection[str], interview: Interview, *, key: str, title: str
 ) -> Callable[[str], Figure | None]:
-    doubtful = [text for text in values if len(set(_readings(text).values())) > 1]
+    doubtful = [
+        text for text in values if _THREE_DIGITS.search(text) and len(set(_readings(text).values())) > 1
+    ]
     marks = (_proven_marks(values) or _proven_marks(other_numbers)) if doubtful else {"point"}
-    if len(marks) == 1:
+    if len(marks) == 1 and not (doubtful and interview.answers.get(f"decimal-{key}")):
         return partial(_parse_money, preferred=marks.pop())
     example = min(doubtful)
     answer = interview.insist(
@@ -65,6 +79,8 @@ def _proven_marks(values: Collection[str]) -> set[str]:
 def _split(text: str) -> tuple[str, str]:
     """The digits, and whatever is written before and after them."""
     compact = re.sub(r"[\s'’]", "", unicodedata.normalize("NFKC", text)).replace("−", "-")
+    # Whole amounts as `80,-`, and nothing as the accounting format's `$ -`.
+    compact = re.sub(r"(?<=\d)[.,]-+", "", re.sub(r"^(\D*)-(\D*)$", r"\g<1>0\2", compact))
     match = _WITH_UNIT.fullmatch(compact) if len(compact) < 60 else None
     return (match[2], match[1] + match[3]) if match else ("", "")
 
@@ -77,9 +93,11 @@ def _readings(text: str) -> dict[str, Decimal]:
 def _parse_money(text: str, preferred: str) -> Figure | None:
     if not text:
         return None
-    readings, (_, unit) = _readings(text), _split(text)
-    currency = "" if unit in _VAGUE_SYMBOLS else _SYMBOLS.get(unit, unit.upper())
-    if not readings or (currency and currency not in known_currencies()):
+    digits, unit = _split(text)
+    currency = "" if unit in _VAGUE_SYMBOLS else SYMBOLS.get(unit, unit.upper())
+    value = number_in(digits, _MARKS[preferred])
+    if value is None:
+        value = number_in(digits, "," if preferred == "point" else ".")
+    if value is None or (currency and currency not in known_currencies()):
         raise ValueError("is not a number")
-    value = readings.get(preferred, next(iter(readings.values())))
     return Figure(round_to(value, RATE_PLACES), currency)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 class Question:
     key: str
     text: str
+    # Empty when any text is an answer.
     options: Mapping[str, str]
     # None while the question is open.
     answer: str | None
@@ -22,21 +23,44 @@ class Interview:
     questions: list[Question] = field(default_factory=list)
 
     def ask(
-        self, key: str, text: str, options: Mapping[str, str], *, assume: str | None = None, help: str = ""
+        self,
+        key: str,
+        text: str,
+        options: Mapping[str, str],
+        *,
+        assume: str | None = None,
+        help: str = "",
+        aliases: Mapping[str, str] | None = None,
     ) -> str | None:
-        """An answer that is not among the options counts as none."""
-        given = self.answers.get(key)
-        answer = given if given in options else assume
+        """An answer is an option's key, its label or an alias. Any other leaves the question open."""
+        answer = assume
+        if given := self.answers.get(key):
+            spellings = {label: option for option, label in options.items()} | dict(aliases or {})
+            known = {spelling.casefold(): option for spelling, option in spellings.items()}
+            answer = given if given in options else known.get(given.casefold())
         self.questions.append(Question(key, text, options, answer, help))
         return answer
 
     def insist(
-        self, key: str, text: str, options: Mapping[str, str], *, assume: str | None = None, help: str = ""
+        self,
+        key: str,
+        text: str,
+        options: Mapping[str, str],
+        *,
+        assume: str | None = None,
+        help: str = "",
+        aliases: Mapping[str, str] | None = None,
     ) -> str:
         """Ask something without which reading cannot go on."""
-        answer = self.ask(key, text, options, assume=assume, help=help)
+        answer = self.ask(key, text, options, assume=assume, help=help, aliases=aliases)
         if answer is None:
             raise Unanswered
+        return answer
+
+    def ask_for_text(self, key: str, text: str, *, help: str = "") -> str:
+        typed = " ".join(self.answers.get(key, "").split())
+        answer = "".join(filter(str.isprintable, typed))
+        self.questions.append(Question(key, text, {}, answer, help))
         return answer
 
     @property

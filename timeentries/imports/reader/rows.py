@@ -1,30 +1,35 @@
 """A file's entries, and the lines that cannot be entries."""
 
 import datetime
-import re
-from collections import Counter, namedtuple
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache, partial
+from itertools import accumulate, compress, repeat
 from typing import Any, NamedTuple
 
 from invup.refusals import Invalid
-from timeentries.imports.reader.columns import Heading, Meaning, find_columns
+from timeentries.imports.reader.columns import find_columns
 from timeentries.imports.reader.decoding import decode
+from timeentries.imports.reader.prices import price_of
 from timeentries.imports.reader.questions import Interview, Unanswered
-from timeentries.imports.reader.table import Record, Table, find_headings, read_table
-from timeentries.imports.reader.values import Unreadable, read_values
+from timeentries.imports.reader.sheets import join_sheets
+from timeentries.imports.reader.sifting import Problem as Problem
+from timeentries.imports.reader.sifting import Sifted, Skip, sift
+from timeentries.imports.reader.spans import seconds_of_rows
+from timeentries.imports.reader.subtotals import settle_suspects
+from timeentries.imports.reader.table import Places, Table, find_headings, read_table
+from timeentries.imports.reader.values import MONEY, Unreadable, Values, read_values
+from timeentries.imports.reader.vocabulary import Heading, Meaning
 from timeentries.imports.reader.words import currency_in
+from timeentries.imports.reader.workbook import is_workbook, read_sheets, unpacked_size
 
-_TOTAL = re.compile(r"(?:grand |sub-? ?)?(?:totals?|totaal|totale|sum|summe|gesamt)(?: hours)?:?", re.I)
-_LABELS = (
-    *(Meaning.PERSON, Meaning.FIRST_NAME, Meaning.LAST_NAME, Meaning.EMAIL),
-    *(Meaning.CLIENT, Meaning.PROJECT, Meaning.SERVICE, Meaning.DESCRIPTION),
-)
-_NO_COLUMN = Heading("", "", "")
-# A row's values under the names of their meanings, which is quicker than a dictionary for each row.
-_Cells: Any = namedtuple("_Cells", list(Meaning))  # type: ignore[misc]
+_QUICKLY_OPENED = 5 * 2**20
+_FLAGS = (Meaning.BILLABLE, Meaning.INVOICED, Meaning.APPROVED)
+_CAN_BE_UNREADABLE = (Meaning.DATE, Meaning.DURATION, Meaning.BILLED_TIME, *_FLAGS, *MONEY, Meaning.CURRENCY)
+_TEXTS = (Meaning.CLIENT, Meaning.PROJECT, Meaning.SERVICE, Meaning.TASK, Meaning.DESCRIPTION)
 
 
 class Row(NamedTuple):
@@ -33,7 +38,6 @@ class Row(NamedTuple):
     line: int
     date: datetime.date
     seconds: int
-    billed_seconds: int | None
     start: datetime.time | None
     end: datetime.time | None
     person: str
@@ -41,10 +45,13 @@ class Row(NamedTuple):
     client: str
     project: str
     service: str
+    task: str
     description: str
+    topics: tuple[str, ...]
     billable: bool
     invoiced: bool
     approved: bool
+    billed_seconds: int | None
     rate: Decimal | None
     amount: Decimal | None
     currency: str
@@ -52,119 +59,153 @@ class Row(NamedTuple):
     cost_currency: str
 
 
-class Problem(NamedTuple):
-    line: int
-    reason: str
-
-
 @dataclass(frozen=True)
 class Reading:
     rows: list[Row]
     problems: list[Problem]
     # Totals, and other lines that are plainly not entries.
-    skipped_lines: list[int]
+    skipped: dict[int, Skip]
     meanings: frozenset[Meaning]
     unused_headings: list[str]
+    places: Places
+    notes: list[str]
 
 
 def read_file(content: bytes, interview: Interview) -> Reading:
     """Raises `Invalid` for a file that is no table of time, and `Unanswered` where it would have to guess."""
+    if is_workbook(content):
+        return read_rows(join_sheets(read_sheets(content), interview), interview)
     return read_rows(read_table(decode(content, interview)), interview)
 
 
 def check_readable(content: bytes) -> None:
     """Raises `Invalid` for a file that no answer could make readable. Looks no further than the headings."""
     with suppress(Unanswered):
-        find_headings(decode(content, Interview()))
+        if not is_workbook(content):
+            find_headings(decode(content, Interview()))
+        elif unpacked_size(content) < _QUICKLY_OPENED:
+            join_sheets(read_sheets(content), Interview())
 
 
 def read_rows(table: Table, interview: Interview) -> Reading:
-    columns = find_columns(table.headings, interview)
-    records, skipped_lines, problems = _sift(table, columns)
-    if not records and not problems:
+    columns = find_columns(table, interview)
+    sifted = sift(table, columns)
+    if not sifted.records and not sifted.problems:
         raise Invalid("This file has headings but no entries. Check the dates of the export.")
-    headings = {
-        meaning: table.headings[columns[meaning]] if meaning in columns else _NO_COLUMN for meaning in Meaning
-    }
-    cells = {meaning: _column(records, columns.get(meaning)) for meaning in Meaning}
+    headings = {meaning: table.headings[at] for meaning, at in columns.items()}
+    lines, rows = [line for line, _ in sifted.records], [cells for _, cells in sifted.records]
+    cells = {meaning: [row[at] for row in rows] for meaning, at in columns.items()}
     values = read_values(cells, headings, interview)
-    currency = currency_in(headings[Meaning.RATE].unit) or currency_in(headings[Meaning.AMOUNT].unit)
-    cost_currency = currency_in(headings[Meaning.COST].unit)
-    rows = []
-    for record, typed in zip(records, map(_Cells._make, zip(*values.values(), strict=True)), strict=True):
-        row = _row(record.line, typed, currency, cost_currency)
-        if isinstance(row, Problem):
-            problems.append(row)
-        else:
-            rows.append(row)
+    values[Meaning.DURATION] = seconds_of_rows(values, headings)
+    settle_suspects(sifted, values[Meaning.DATE], values[Meaning.DURATION], table.places, interview)
+    _carry_dates_down(values, cells[Meaning.DATE], sifted, table.places, interview)
+    notes = [*table.notes, *_drop_unreadable_clock_times(lines, values, table.places)]
+    entries = list(_rows(_readable(lines, values, sifted), values, headings, sifted.problems))
+    for kind in Skip:
+        if skipped := sorted(line for line, why in sifted.skipped.items() if why is kind):
+            notes.append(f"Left out, as {kind}: {table.places.name(skipped)}.")
     unused = [head.text for at, head in enumerate(table.headings) if head.text and at not in columns.values()]
-    return Reading(rows, sorted(problems), skipped_lines, frozenset(columns), unused)
+    problems = sorted(sifted.problems)
+    return Reading(entries, problems, sifted.skipped, frozenset(columns), unused, table.places, notes)
 
 
-def _column(records: list[Record], index: int | None) -> list[str]:
-    return [""] * len(records) if index is None else [cells[index] for _, cells in records]
+def _carry_dates_down(
+    values: Values, cells: Sequence[str], sifted: Sifted, places: Places, interview: Interview
+) -> None:
+    if "" not in cells:
+        return
+    lines = [line for line, _ in sifted.records]
+    undated = [
+        line for line, cell in zip(lines, cells, strict=True) if not cell and line not in sifted.skipped
+    ]
+    if (
+        undated
+        and interview.insist(
+            "missing-dates",
+            "Which day is a row without a date on?",
+            {"none": "None: it is a bad row", "above": "The day of the row above it"},
+            assume="none",
+            help=f"There is no date on {places.name(undated)}.",
+        )
+        == "above"
+    ):
+        days = values[Meaning.DATE]
+        marked = zip(map(places.sheet_of, lines), cells, days, strict=True)
+        carried = accumulate(marked, lambda above, row: row if row[1] or row[0] != above[0] else above)
+        values[Meaning.DATE] = [day for _, _, day in carried]
 
 
-def _sift(table: Table, columns: Mapping[Meaning, int]) -> tuple[list[Record], list[int], list[Problem]]:
-    """Set aside what is no entry, and rows whose cells may have slipped into other columns."""
-    width = len(table.headings)
-    widths = Counter(len(record.cells) for record in table.records)
-    widest = max(width, max(widths, key=widths.__getitem__, default=0))
-    needed = 1 + max(index for meaning, index in columns.items() if meaning is not Meaning.DESCRIPTION)
-    date_at, duration_at = columns[Meaning.DATE], columns[Meaning.DURATION]
-    labels_at = [columns[meaning] for meaning in _LABELS if meaning in columns]
-    records, skipped_lines, problems = [], [], []
-    for line, given in table.records:
-        cells = given + ("",) * (width - len(given))
-        if _is_no_entry(cells[date_at], cells[duration_at], [cells[at] for at in labels_at if cells[at]]):
-            skipped_lines.append(line)
-        elif len(given) < needed:
-            problems.append(Problem(line, f"It ends after {len(given)} of the {width} columns."))
-        elif len(given) > widest or any(given[width:]):
-            reason = f"It has {len(given)} cells for {width} columns. A separator in a text needs quotes."
-            problems.append(Problem(line, reason))
-        else:
-            records.append(Record(line, cells))
-    return records, skipped_lines, problems
+def _drop_unreadable_clock_times(lines: Sequence[int], values: Values, places: Places) -> Iterator[str]:
+    """The duration is the truth, so a row can do without them."""
+    dropped = set()
+    for column in (values.get(Meaning.START, []), values.get(Meaning.END, [])):
+        for index in _unreadable_in(column):
+            column[index] = None
+            if isinstance(values[Meaning.DURATION][index], int):
+                dropped.add(lines[index])
+    if dropped:
+        yield f"Only the duration is kept, as a clock time cannot be read: {places.name(sorted(dropped))}."
 
 
-def _is_no_entry(day: str, duration: str, labels: list[str]) -> bool:
-    # One label alone: a client called Total also has a project or a person.
-    if _TOTAL.fullmatch(day) or (len(labels) == 1 and _TOTAL.fullmatch(labels[0])):
-        return True
-    if labels or any(map(str.isdigit, day)):
-        return False
-    return not day or not any(map(str.isdigit, duration))
+def _unreadable_in(column: Sequence[Any]) -> list[int]:
+    if Unreadable not in set(map(type, column)):
+        return []
+    return [index for index, value in enumerate(column) if isinstance(value, Unreadable)]
 
 
-def _row(line: int, cells: Any, currency: str, cost_currency: str) -> Row | Problem:
-    """The currencies are those of the headings, for cells that name none."""
-    if Unreadable in map(type, cells):
-        return Problem(line, " ".join(cell.reason for cell in cells if isinstance(cell, Unreadable)))
-    rate, amount, cost = cells.bill_rate, cells.amount, cells.cost_rate
-    named = {cells.currency, rate and rate.currency, amount and amount.currency} - {"", None}
-    if len(named) > 1:
-        return Problem(line, f"It names more than one currency: {' and '.join(sorted(named))}.")
-    currency = named.pop() if named else currency
-    return Row(
-        line=line,
-        date=cells.date,
-        seconds=cells.duration,
-        billed_seconds=None if cells.billed_time == cells.duration else cells.billed_time,
-        start=cells.start_time,
-        end=cells.end_time,
-        person=f"{cells.first_name} {cells.last_name}".strip() or cells.person,
-        email=cells.email.lower(),
-        client=cells.client,
-        project=cells.project,
-        service=cells.service,
-        description=cells.description,
-        billable=cells.billable is not False,
-        invoiced=cells.invoiced is True,
-        approved=cells.approved is not False,
-        rate=rate and rate.value,
-        amount=amount and amount.value,
-        currency=currency,
-        cost_rate=cost and cost.value,
-        cost_currency=(cost and cost.currency) or cost_currency or currency,
+def _readable(lines: list[int], values: Values, sifted: Sifted) -> list[int]:
+    """Takes out of `values` the rows that are no entries or have a fault. Returns the others' lines."""
+    gone = {*sifted.skipped, *(problem.line for problem in sifted.problems)}
+    reasons = defaultdict(list)
+    for meaning in _CAN_BE_UNREADABLE:
+        for index in _unreadable_in(values.get(meaning, ())):
+            reasons[lines[index]].append(values[meaning][index].reason)
+    sifted.problems += [Problem(line, " ".join(each)) for line, each in reasons.items() if line not in gone]
+    kept = [line not in gone and line not in reasons for line in lines]
+    if not all(kept):
+        values.update({meaning: list(compress(column, kept)) for meaning, column in values.items()})
+    return list(compress(lines, kept))
+
+
+def _rows(
+    lines: list[int], values: Values, headings: Mapping[Meaning, Heading], problems: list[Problem]
+) -> Iterator[Row]:
+    def column(meaning: Meaning, default: Any = None) -> Iterable[Any]:
+        return values.get(meaning) or repeat(default, len(lines))
+
+    def currency_of(*meanings: Meaning) -> str:
+        return max(currency_in(headings[each].unit) if each in headings else "" for each in meanings)
+
+    billable = [flag is not False for flag in column(Meaning.BILLABLE)]
+    names = (
+        column(each, "") for each in (Meaning.PERSON, Meaning.FIRST_NAME, Meaning.LAST_NAME, Meaning.EMAIL)
     )
+    people = list(map(cache(_person), *names))
+    entries = zip(
+        lines,
+        *(column(each) for each in (Meaning.DATE, Meaning.DURATION, Meaning.START, Meaning.END)),
+        [name for name, _ in people],
+        [email for _, email in people],
+        *(column(each, "") for each in _TEXTS),
+        column(Meaning.TOPICS, ()),
+        billable,
+        [flag is True for flag in column(Meaning.INVOICED)],
+        [flag is not False for flag in column(Meaning.APPROVED)],
+        strict=True,
+    )
+    price = cache(partial(price_of, (currency_of(*MONEY[:2]), currency_of(*MONEY[2:]))))
+    times = column(Meaning.DURATION), column(Meaning.BILLED_TIME)
+    figures = zip(*times, billable, column(Meaning.CURRENCY, ""), *map(column, MONEY), strict=True)
+    for entry, figure in zip(entries, figures, strict=True):
+        try:
+            yield Row._make(entry + price(*figure))
+        except ValueError as fault:
+            problems.append(Problem(entry[0], str(fault)))
+
+
+def _person(name: str, first_name: str, last_name: str, email: str) -> tuple[str, str]:
+    if first_name or last_name:
+        return f"{first_name} {last_name}".strip(), email
+    if not email and "@" in name and " " not in name:
+        return "", name.lower()
+    return name, email

@@ -2,81 +2,147 @@
 
 import csv
 import io
-from collections.abc import Iterator
+import re
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from itertools import islice
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from itertools import islice, pairwise
 
 from invup.refusals import Invalid
-from timeentries.imports.reader.columns import Heading, meanings_in
+from timeentries.imports.reader.vocabulary import Heading, meanings_in
 
-MAX_ROWS = 200_000
+MAX_ROWS = 600_000
 MAX_COLUMNS = 200
 SEPARATORS = ",;\t|"
-_ROWS_ABOVE_HEADINGS = 30
+ROWS_ABOVE_HEADINGS = 30
+NO_HEADINGS = (
+    "No row of headings was found. The file needs a row for each entry, under headings such as Date, Project "
+    "and Hours. In a tracker, export the detailed report."
+)
 _CHARACTERS_SEARCHED = 100_000
+_LINES_NAMED = 5
+_LIKE_A_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}\b")
+
+# The line where it starts, as an editor counts (a quoted cell can span lines), and its cells.
+Record = tuple[int, tuple[str, ...]]
 
 
-class Record(NamedTuple):
-    # Where it starts, as an editor counts: a quoted cell can span lines.
-    line: int
-    cells: tuple[str, ...]
+@dataclass(frozen=True)
+class Places:
+    """Lines are numbered on through a workbook's sheets. This turns them back into what the user sees."""
+
+    # The number of lines before each sheet, and its name.
+    sheets: Sequence[tuple[int, str]] = ()
+
+    def sheet_of(self, line: int) -> int:
+        return bisect_left(self.sheets, (line, "")) - 1
+
+    def number(self, line: int) -> str:
+        if not self.sheets:
+            return str(line)
+        before, name = self.sheets[self.sheet_of(line)]
+        return f"{line - before} of “{name}”"
+
+    def name(self, lines: Sequence[int]) -> str:
+        named = ", ".join(map(self.number, lines[:_LINES_NAMED]))
+        more = f" and {len(lines) - _LINES_NAMED:,} more" if len(lines) > _LINES_NAMED else ""
+        return f"{'line' if len(lines) == 1 else 'lines'} {named}{more}"
 
 
 @dataclass(frozen=True)
 class Table:
     headings: list[Heading]
     records: list[Record]
+    places: Places = field(default_factory=Places)
+    notes: Sequence[str] = ()
 
 
 def read_table(text: str) -> Table:
     separator, heading_line = find_headings(text)
     records = _records(text, separator, first_line=heading_line)
-    titles = next(records).cells
+    _, titles = next(records)
+    return Table([Heading.parse(title) for title in titles], body_under(titles, records))
+
+
+def body_under(titles: tuple[str, ...], records: Iterable[Record]) -> list[Record]:
     # Exports that were joined together repeat their headings.
-    body = list(islice((record for record in records if record.cells != titles), MAX_ROWS + 1))
-    if len(body) > MAX_ROWS:
+    body = list(islice((record for record in records if record[1] != titles), MAX_ROWS + 1))
+    check_row_count(len(body))
+    return body
+
+
+def check_row_count(count: int) -> None:
+    if count > MAX_ROWS:
         raise Invalid(f"This file has more than {MAX_ROWS:,} rows. Export a year at a time.")
-    return Table([Heading.parse(title) for title in titles], body)
 
 
 def find_headings(text: str) -> tuple[str, int]:
     """The separator and line under which the most headings are recognised."""
     if not text or text.isspace():
         raise Invalid("This file is empty. Export it again.")
-    start = text[:_CHARACTERS_SEARCHED]
-    most, best = 1, None
+    found = {}
     for separator in SEPARATORS:
+        first: list[Record] = []
         with suppress(Invalid):
-            for line, cells in islice(_records(start, separator, strict=False), _ROWS_ABOVE_HEADINGS):
-                if (count := len(meanings_in(cells))) > most:
-                    most, best = count, (separator, line)
-    if best is None:
-        raise Invalid(
-            "No row of headings was found. The file must be a CSV with columns such as Date, Project and "
-            "Hours. In Harvest, export the detailed time report."
-        )
-    return best
+            first.extend(
+                islice(_records(text[:_CHARACTERS_SEARCHED], separator, strict=False), ROWS_ABOVE_HEADINGS)
+            )
+        found[separator] = likeliest_headings(first)
+    separator = max(found, key=lambda separator: found[separator][0])
+    score, line = found[separator]
+    if not score:
+        raise Invalid(NO_HEADINGS)
+    if text.count("\n") > MAX_ROWS:
+        with suppress(csv.Error):
+            rows = filter(any, csv.reader(_lines(text, line + 1), delimiter=separator))
+            check_row_count(sum(1 for _ in islice(rows, MAX_ROWS + 1)))
+    return separator, line
+
+
+def likeliest_headings(records: Sequence[Record]) -> tuple[int, int]:
+    """How sure it is, from 0, and the line. Unknown words above a date will do: the user can map them."""
+    counts = [(len(meanings_in(cells)), line) for line, cells in records]
+    count, line = max(counts, key=lambda each: each[0], default=(0, 0))
+    if count > 1:
+        return count, line
+    for (line, cells), (_, below) in pairwise(records):
+        if any(map(_LIKE_A_DATE.match, cells)):
+            break
+        if sum(cell[:1].isalpha() for cell in cells) > 1 and any(map(_LIKE_A_DATE.match, below)):
+            return 1, line
+    return 0, 0
+
+
+def _lines(text: str, first_line: int) -> Iterator[str]:
+    # A StringIO would take four bytes for each character.
+    return islice(io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8"), first_line - 1, None)
 
 
 def _records(text: str, separator: str, *, first_line: int = 1, strict: bool = True) -> Iterator[Record]:
     """Blank rows are left out. Without `strict`, an unclosed quote would swallow the rows after it."""
-    lines = islice(io.StringIO(text, newline=None), first_line - 1, None)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
-    # Most cells repeat, and keeping one copy of each saves most of the memory.
-    seen: dict[str, str] = {}
+    reader = csv.reader(_lines(text, first_line), delimiter=separator, skipinitialspace=True, strict=strict)
+    trimmed = _Trimmed().__getitem__
     line = first_line
     try:
         for row in reader:
-            if len(row) > MAX_COLUMNS and any(row[MAX_COLUMNS:]):
-                raise Invalid(f"Line {line:,} has more than {MAX_COLUMNS} columns. Remove those not needed.")
-            cells = list(map(str.strip, row[:MAX_COLUMNS]))
-            if any(cells):
-                yield Record(line, tuple(map(seen.setdefault, cells, cells)))
+            if len(row) > MAX_COLUMNS:
+                if any(row[MAX_COLUMNS:]):
+                    raise Invalid(f"Line {line:,} has more than {MAX_COLUMNS} columns. Remove some.")
+                del row[MAX_COLUMNS:]
+            if any(cells := tuple(map(trimmed, row))):
+                yield line, cells
             line = first_line + reader.line_num
     except csv.Error:
         raise Invalid(
             f"Line {line:,} has a quotation mark that is not closed, or a cell that is far too long. "
             "Correct it, or export the file again."
         ) from None
+
+
+class _Trimmed(dict[str, str]):
+    """Most cells repeat, and keeping one copy of each saves most of the memory."""
+
+    def __missing__(self, cell: str) -> str:
+        self[cell] = trimmed = cell.strip()
+        return trimmed

@@ -1,48 +1,40 @@
-"""Columns of durations, and of times of day."""
+"""Durations and times of day."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection
 from contextlib import suppress
 from datetime import time
-from decimal import Decimal
-from functools import partial
+from decimal import ROUND_HALF_UP, Decimal
 
 from invup.durations import parse_duration
-from invup.money import round_to
-from timeentries.imports.reader.columns import Heading
 from timeentries.imports.reader.numbers import number_in
-from timeentries.imports.reader.questions import Interview
 
-_SECONDS_IN = {"hours": 3600, "minutes": 60, "seconds": 1, "days": 86400}
-_UNIT_WORDS = {
-    "hours": {"hours", "hour", "hrs", "h", "decimal"},
-    "minutes": {"minutes", "mins", "min", "m"},
-    "seconds": {"seconds", "secs", "sec", "s"},
-}
-_CLOCK = re.compile(r"(\d{1,2})(?::(\d\d))(?::(\d\d))? ?(?:([ap])\.?m\.?)?", re.ASCII)
+DAY = 86400
+SECONDS_IN = {"hours": 3600, "minutes": 60, "seconds": 1, "days": DAY}
+# `1.30` for an hour and a half.
+CLOCK_UNIT = "h.mm"
 
-
-def duration_reader(
-    values: Collection[str], heading: Heading, interview: Interview, *, key: str
-) -> Callable[[str], int | None]:
-    unit = _stated_unit(heading)
-    bare = {text: number for text in values if (number := _bare_number(text))}
-    if unit is None and bare:
-        example = max(bare, key=lambda text: (bare[text], text))
-        unit = interview.insist(
-            f"unit-{key}",
-            f"How long is {example}, under {heading.text}?",
-            {name: f"{example} {name}" for name in _SECONDS_IN},
-            help="The heading does not name a unit.",
-        )
-    return partial(_parse_duration, unit=unit or "hours")
+_H_MM_SS = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d)(?:[.,]0+)?)?(?: ?(?:h|hrs?|hours?))?", re.ASCII)
+_MM_SS = re.compile(r"(\d{1,4}):([0-5]\d) ?min", re.ASCII)
+_WITH_DAYS = re.compile(r"(\d{1,3}) days?,? (\d\d?:\d\d:\d\d)", re.ASCII)
+_HOUR_WORD = re.compile(r"(?<![a-z])(?:std|stunden?|horas?|heures?|or[ae]|uur|uren|u|timmar|tim|ч)\b\.?")
+_MINUTE_WORD = re.compile(r"(?<![a-z])(?:minut(?:en|os?|i|er)|mn|мин)\b")
+_CLOCK = re.compile(
+    r"(?:.*\d(?:t|,? )(?=\d\d?:))?(\d{1,2})(?:[:.h](\d\d)(?:[:.](\d\d)(?:\.\d+)?)?|h)?"
+    r" ?(?:([ap])\.? ?m?\.?|uhr|h|z|[+-]\d\d:?\d\d)?",
+    re.ASCII,
+)
+_PART_OF_A_DAY = re.compile(r"(?:0|\d{5})[.,](\d+)", re.ASCII)
 
 
 def parse_time(text: str) -> time | None:
     if not text:
         return None
-    if clock := _CLOCK.fullmatch(_plain(text)):
+    plain = _plain(text)
+    if part := _PART_OF_A_DAY.fullmatch(plain):
+        minutes, second = divmod(_whole(Decimal(f"0.{part[1][:20]}") * DAY) % DAY, 60)
+        return time(*divmod(minutes, 60), second)
+    if clock := _CLOCK.fullmatch(plain[:60]):
         hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
         if clock[4] and hour <= 12:
             hour = hour % 12 + (12 if clock[4] == "p" else 0)
@@ -51,35 +43,57 @@ def parse_time(text: str) -> time | None:
     raise ValueError("is not a time of day")
 
 
-def _stated_unit(heading: Heading) -> str | None:
-    for words in ([heading.unit], heading.name.split()):
-        for unit, spellings in _UNIT_WORDS.items():
-            if spellings.intersection(words):
-                return unit
-    return None
+def seconds_between(start: time, end: time) -> int:
+    """Negative if the end is earlier in the day."""
+    return (end.hour - start.hour) * 3600 + (end.minute - start.minute) * 60 + end.second - start.second
 
 
-def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).lower().replace("−", "-")
-
-
-def _bare_number(text: str) -> Decimal | None:
+def bare_number(text: str) -> Decimal | None:
     """A lone mark is a decimal mark: `1,250` hours is an hour and a quarter."""
+    if ":" in text:
+        return None
     digits = _plain(text)
     return number_in(digits, "," if digits.rfind(",") > digits.rfind(".") else ".")
 
 
-def _parse_duration(text: str, unit: str) -> int | None:
+def parse_length(text: str, unit: str) -> int | None:
+    """In seconds. The unit is that of a bare number."""
     if not text:
         return None
     plain = _plain(text)
+    if clock := _H_MM_SS.fullmatch(plain):
+        return int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
     if plain.startswith("-"):
         raise ValueError("is negative. Take it off the entry that it corrects")
-    if (number := _bare_number(text)) is not None:
-        return int(round_to(number * _SECONDS_IN[unit], 0))
+    if unit == "seconds":
+        # Seconds have no decimals, so in `2,700` the mark is for thousands.
+        plain = re.sub(r"(?<=\d)[., '](?=\d{3}(?!\d))", "", plain)
     with suppress(ValueError):
-        # A spreadsheet takes 1:30:00 for a time of day, and saves it as 1:30:00 AM.
-        if plain.endswith(("am", "pm")) and (clock := parse_time(text)):
-            return clock.hour * 3600 + clock.minute * 60 + clock.second
-        return parse_duration(plain)
+        if (number := bare_number(plain)) is None:
+            return _in_words(plain)
+        return parse_duration(f"{number:.2f}".replace(".", ":")) if unit == CLOCK_UNIT else _in(number, unit)
     raise ValueError("is not a duration such as 1.5 or 1:30")
+
+
+def _in(number: Decimal, unit: str) -> int:
+    return _whole(number * SECONDS_IN[unit])
+
+
+def _in_words(text: str) -> int:
+    # A spreadsheet takes 1:30:00 for a time of day, and saves it as 1:30:00 AM.
+    if ":" in text and text.endswith(("am", "pm")) and "-" not in text and "/" not in text:
+        return seconds_between(time(), parse_time(text) or time())
+    if short := _MM_SS.fullmatch(text):
+        return int(short[1]) * 60 + int(short[2])
+    if long := _WITH_DAYS.fullmatch(text):
+        return int(long[1]) * DAY + parse_duration(long[2])
+    text = _MINUTE_WORD.sub("m", _HOUR_WORD.sub("h", text.removeprefix("pt")))
+    return parse_duration(re.sub(r"(?<=[a-z])(?:[.,]| and)", "", text))
+
+
+def _whole(number: Decimal) -> int:
+    return int(number.to_integral_value(ROUND_HALF_UP))
+
+
+def _plain(text: str) -> str:
+    return (text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")).lower()

@@ -1,63 +1,94 @@
 """Cells to typed values. How a column is spelled is decided once, from all of its cells."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import time
+from functools import partial
+from itertools import islice
 from typing import Any, NamedTuple
 
 from invup.names import shorten
 from timeentries.imports.reader import dates, numbers, times, words
-from timeentries.imports.reader.columns import REQUIRED, Heading, Meaning
 from timeentries.imports.reader.questions import Interview
+from timeentries.imports.reader.units import decide_unit
+from timeentries.imports.reader.vocabulary import Heading, Meaning
 
-MONEY = (Meaning.RATE, Meaning.AMOUNT, Meaning.COST)
-_DURATIONS = (Meaning.DURATION, Meaning.BILLED_TIME)
-_FLAGS = (Meaning.BILLABLE, Meaning.INVOICED, Meaning.APPROVED)
+MONEY = (Meaning.RATE, Meaning.AMOUNT, Meaning.COST, Meaning.COST_AMOUNT)
+LENGTHS = (Meaning.DURATION, Meaning.BILLED_TIME, Meaning.BREAK)
+# What some trackers write for nothing.
+DASHES = ("-", "–", "—")
 _READERS: dict[Meaning, Callable[[str], Any]] = {
     Meaning.START: times.parse_time,
     Meaning.END: times.parse_time,
-    Meaning.DESCRIPTION: str,
+    Meaning.MINUTES: partial(times.parse_length, unit="minutes"),
+    Meaning.DESCRIPTION: words.unprotected,
+    Meaning.EMAIL: str.lower,
+    Meaning.TOPICS: words.parse_topics,
     Meaning.CURRENCY: words.parse_currency,
-    **dict.fromkeys(_FLAGS, words.parse_flag),
+    Meaning.BILLABLE: words.parse_flag,
+    Meaning.APPROVED: words.parse_flag,
+    Meaning.INVOICED: words.parse_invoiced,
 }
-# What some trackers write for nothing.
-_DASH = "-"
+_ROWS_OF_EVIDENCE = 500
+
+Cells = Mapping[Meaning, Sequence[str]]
+Values = dict[Meaning, list[Any]]
 
 
 class Unreadable(NamedTuple):
     reason: str
 
 
-def read_values(
-    cells: Mapping[Meaning, Sequence[str]], headings: Mapping[Meaning, Heading], interview: Interview
-) -> dict[Meaning, list[Any]]:
+def read_values(cells: Cells, headings: Mapping[Meaning, Heading], interview: Interview) -> Values:
     """Each column's values, with an `Unreadable` for a cell that has none. Equal cells are read once."""
     distinct = {meaning: set(column) for meaning, column in cells.items()}
-    values = {}
-    for meaning, column in cells.items():
+    readers: dict[Meaning, Callable[[str], Any]] = {}
+    values: Values = {}
+    # Durations come last, as the other columns can show their unit.
+    for meaning in sorted(cells, key=LENGTHS.__contains__):
         heading = headings[meaning]
-        reader = _reader_for(meaning, heading, distinct, interview)
-        typed = {text: _read(text, reader, meaning, heading) for text in distinct[meaning]}
-        values[meaning] = [typed[text] for text in column]
+        if meaning is Meaning.DATE:
+            readers[meaning] = dates.date_reader(distinct[meaning], interview)
+        elif meaning is Meaning.END_DATE:
+            readers[meaning] = partial(_if_any, readers[Meaning.DATE])
+        elif meaning in LENGTHS:
+            rows = () if meaning is Meaning.BREAK else _evidence(cells[meaning], values)
+            evidence, key = list(islice(rows, _ROWS_OF_EVIDENCE)), f"unit-{meaning}"
+            unit = decide_unit(distinct[meaning], heading, evidence, interview, key=key)
+            readers[meaning] = partial(times.parse_length, unit=unit)
+        elif meaning in MONEY:
+            others = set().union(*(distinct.get(other, ()) for other in (*MONEY, *LENGTHS)))
+            readers[meaning] = numbers.money_reader(
+                distinct[meaning], others, interview, key=meaning, title=heading.text
+            )
+        else:
+            readers[meaning] = _READERS.get(meaning, words.parse_name)
+        typed = {text: _read(text, readers[meaning], meaning, heading) for text in distinct[meaning]}
+        values[meaning] = list(map(typed.__getitem__, cells[meaning]))
     return values
 
 
-def _reader_for(
-    meaning: Meaning, heading: Heading, distinct: Mapping[Meaning, set[str]], interview: Interview
-) -> Callable[[str], Any]:
-    if meaning is Meaning.DATE:
-        return dates.date_reader(distinct[meaning], interview)
-    if meaning in _DURATIONS:
-        return times.duration_reader(distinct[meaning], heading, interview, key=meaning)
-    if meaning in MONEY:
-        others = set().union(*(distinct[other] for other in (*MONEY, *_DURATIONS)))
-        return numbers.money_reader(distinct[meaning], others, interview, key=meaning, title=heading.text)
-    return _READERS.get(meaning, words.parse_name)
+def _if_any(reader: Callable[[str], Any], text: str) -> Any:
+    return reader(text) if text else None
+
+
+def _evidence(column: Sequence[str], values: Values) -> Iterator[tuple[str, float]]:
+    nothing = [None] * len(column)
+    others = (
+        values.get(each, nothing) for each in (Meaning.START, Meaning.END, Meaning.RATE, Meaning.AMOUNT)
+    )
+    for text, start, end, rate, amount in zip(column, *others, strict=True):
+        if isinstance(start, time) and isinstance(end, time) and start != end:
+            yield text, times.seconds_between(start, end) % times.DAY
+        elif isinstance(rate, numbers.Figure) and isinstance(amount, numbers.Figure):  # noqa: SIM102
+            if rate.value > 0 and amount.value > 0:
+                yield text, float(amount.value / rate.value) * 3600
 
 
 def _read(text: str, reader: Callable[[str], Any], meaning: Meaning, heading: Heading) -> Any:
-    if meaning in REQUIRED and not text:
+    if text in DASHES:
+        text = "0" if meaning is Meaning.DURATION else ""
+    if meaning is Meaning.DATE and not text:
         return Unreadable(f"{heading.text} is empty.")
-    if text == _DASH and meaning is not Meaning.DESCRIPTION:
-        text = {Meaning.DURATION: "0", Meaning.DATE: _DASH}.get(meaning, "")
     try:
         return reader(text)
     except ValueError as error:

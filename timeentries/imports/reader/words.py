@@ -6,16 +6,38 @@ from functools import lru_cache
 
 from invup.money import known_currencies
 from invup.names import sort_key
+from timeentries.imports.reader.numbers import SYMBOLS
+from timeentries.imports.reader.vocabulary import names, plain
 
-_YES = {"yes", "y", "true", "1", "x", "ja", "wahr", "sim", "si", "oui", "vrai"}
-_NO = {"no", "n", "false", "0", "nein", "nee", "falsch", "nao", "non", "faux"}
+_YES = names(
+    "yes, y, true, 1, x, ja, j, wahr, waar, sim, sí, oui, vrai, vero, verdadero, verdadeiro, tak, ano, "
+    "kyllä, evet, да, はい, 是, "
+    "billable, invoiced, billed, paid, approved, cleared, exported, abgerechnet, exportiert"
+)
+_NO = names(
+    "no, n, false, 0, nein, nee, nej, nei, falsch, onwaar, não, non, faux, falso, nie, ne, ei, hayır, нет, "
+    "いいえ, 否, non-billable, nonbillable, not billable, unbillable, uninvoiced, not invoiced, unbilled, "
+    "not billed, not approved, unapproved, unsubmitted, submitted, pending, rejected, open, offen"
+)
+_TICKS = {"✓": True, "✔": True, "☑": True, "✅": True, "☐": False, "✗": False, "❌": False}
 _FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
 _TYPED_PUNCTUATION = str.maketrans("‘’“”–—", "''\"\"--")
 _LAST_WORD = re.compile(r"(?:^|[\s(])([A-Z]{3})\)?$")
+# Invup and Kimai put an apostrophe before text that a spreadsheet would take for a formula.
+_PROTECTION = re.compile(r"'\s*(?=[=+\-@＝＋－＠])|'[\t\r\n]\s*")
+
+
+def unprotected(text: str) -> str:
+    return text[mark.end() :] if text.startswith("'") and (mark := _PROTECTION.match(text)) else text
 
 
 def parse_name(text: str) -> str:
-    return " ".join(text.split())
+    return " ".join(unprotected(text).split())
+
+
+def parse_topics(text: str) -> tuple[str, ...]:
+    topics = {name_key(topic): topic for topic in map(parse_name, text.split(",")) if topic}
+    return tuple(topics.values())
 
 
 @lru_cache(maxsize=10_000)
@@ -25,19 +47,26 @@ def name_key(name: str) -> str:
 
 
 def parse_flag(text: str) -> bool | None:
-    flag = _FLAGS.get(sort_key(text).rstrip("."))
+    flag = _TICKS.get(text[:1], _FLAGS.get(plain(re.sub(r"[.,]0+$", "", text))))
     if text and flag is None:
         raise ValueError("is neither Yes nor No")
     return flag
 
 
+def parse_invoiced(text: str) -> bool | None:
+    """An invoice's number or date also says yes."""
+    return True if re.search("[1-9]", text) else parse_flag(text)
+
+
 def currency_in(text: str) -> str:
     """The code in `EUR` or `Euro - EUR`, or else nothing."""
+    if text in SYMBOLS:
+        return SYMBOLS[text]
     match = _LAST_WORD.search(sort_key(text).upper())
     return match[1] if match and match[1] in known_currencies() else ""
 
 
 def parse_currency(text: str) -> str:
-    if text and not currency_in(text):
+    if text not in ("", "$") and not currency_in(text):
         raise ValueError("has no currency code such as USD")
     return currency_in(text)

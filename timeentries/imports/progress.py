@@ -1,0 +1,21 @@
+"""How far an import has got.
+
+Nothing that its transaction writes can be seen before it commits, but its locks can. So it takes a lock
+that nobody waits for at each step, numbered by the percentage.
+"""
+
+from invup.turns import take_turn, turns_taken
+from timeentries.models import Import
+
+
+def report(upload: Import, percent: int) -> None:
+    take_turn(_subject(upload), [percent], shared=True)
+
+
+def percent_done(upload: Import) -> int | None:
+    """None unless it is being imported at this moment."""
+    return max(turns_taken(_subject(upload)), default=None)
+
+
+def _subject(upload: Import) -> str:
+    return f"progress of import {upload.pk}"

@@ -1,0 +1,225 @@
+"""What headings mean, in the languages that trackers and people write them in."""
+
+import re
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import NamedTuple
+
+from invup.names import shorten, sort_key
+
+
+class Meaning(StrEnum):
+    DATE = "date"
+    DURATION = "duration"
+    MINUTES = "added_minutes"
+    BILLED_TIME = "billed_time"
+    START = "start_time"
+    END = "end_time"
+    END_DATE = "end_date"
+    BREAK = "break"
+    PERSON = "person"
+    FIRST_NAME = "first_name"
+    LAST_NAME = "last_name"
+    EMAIL = "email"
+    CLIENT = "client"
+    PROJECT = "project"
+    SERVICE = "service"
+    TASK = "task"
+    TOPICS = "topics"
+    DESCRIPTION = "description"
+    BILLABLE = "billable"
+    INVOICED = "invoiced"
+    APPROVED = "approved"
+    RATE = "bill_rate"
+    AMOUNT = "amount"
+    COST = "cost_rate"
+    COST_AMOUNT = "cost_amount"
+    CURRENCY = "currency"
+
+    @property
+    def label(self) -> str:
+        return self.replace("_", " ").capitalize()
+
+
+def plain(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", sort_key(text)))
+
+
+def names(text: str) -> list[str]:
+    return [plain(name) for name in text.split(",")]
+
+
+UNIT_WORDS = {
+    "hours": names(
+        "hours, hour, hrs, hr, h, decimal, dezimal, décimal, decimale, decimaal, stunden, std, "
+        "arbeitsstunden, horas, heures, ore, uren, uur, timmar, timer, tunnit, godziny, hodiny, часы, ч"
+    ),
+    "minutes": names("minutes, minute, mins, min, m, minuten, minutos, minuti, minuter, minuty, минуты"),
+    "seconds": names("seconds, secs, sec, s, sekunden, sek, segundos, secondes, secondi, seconden"),
+}
+# These may also be a time of day, a running total or money, so any other duration column comes first.
+VAGUE_DURATIONS = names(
+    "time, zeit, tempo, tiempo, temps, tijd, tid, czas, время, total hours, hours total, total hrs, "
+    "total time, total duration, total minutes, gesamtstunden, total horas, total de horas, total"
+)
+SHEET_NAME = "Sheet name"
+
+# Best first: beside "Hourly rate", a column called "Rate" is not the rate.
+HEADINGS = {
+    Meaning.DATE: names(
+        "date, spent date, work date, date worked, date of work, entry date, log date, service date, "
+        "start date, datum, startdatum, anfangsdatum, begindatum, data de início, fecha de inicio, "
+        "date de début, data di inizio, data inizio, data rozpoczęcia, дата начала, 開始日, data, fecha, "
+        "dato, päivämäärä, pvm, tarih, дата, 日付, 日期, 날짜, day, dia, jour, giorno, dag, when"
+    ),
+    Meaning.DURATION: [
+        *names(
+            "duration, dauer, duração, duración, durée, durata, duur, tijdsduur, varaktighet, varighed, "
+            "varighet, kesto, czas trwania, trvání, süre, длительность, продолжительность, hours, hrs, "
+            "time spent, hours worked, worked hours, hours spent, work hours, working hours, time worked, "
+            "work time, hours logged, logged hours, time logged, time tracked, tracked time, time taken, "
+            "actual hours, number of hours, no of hours, of hours, decimal hours, net hours, effort, "
+            "stunden, std, arbeitszeit, arbeitsstunden, aufwand, zeitaufwand, horas, horas trabajadas, "
+            "horas trabalhadas, tempo gasto, heures, temps passé, ore, uren, aantal uren, timmar, timer, "
+            "tunnit, godziny, hodiny, часы, 作業時間, 时长, minutes, mins, minuten, minutos, minuti, seconds"
+        ),
+        *VAGUE_DURATIONS,
+    ],
+    Meaning.MINUTES: [],
+    Meaning.BILLED_TIME: names(
+        "billed hours, billed time, hours billed, hours rounded, rounded hours, billable hours"
+    ),
+    Meaning.START: names(
+        "start time, started at, from, start, begin, started, time in, clock in, in, startzeit, von, beginn, "
+        "anfang, hora de início, início, desde, heure de début, début, ora di inizio, inizio, dalle, "
+        "starttijd, begintijd, van, starttid, od, время начала, начало, de"
+    ),
+    Meaning.END: names(
+        "end time, stop time, ended at, to, end, stop, finish, finish time, ended, until, time out, "
+        "clock out, out, endzeit, bis, ende, hora de término, hora final, hora de fin, hora de finalización, "
+        "término, fim, até, hasta, heure de fin, fin, ora di fine, fine, alle, eindtijd, einde, tot, "
+        "sluttid, do, время окончания, конец, à"
+    ),
+    Meaning.END_DATE: names(
+        "end date, stop date, enddatum, einddatum, slutdatum, data final, data de término, "
+        "fecha de finalización, fecha de fin, fecha final, date de fin, data di fine, дата окончания"
+    ),
+    Meaning.BREAK: names(
+        "break, breaks, break time, unpaid break, lunch, lunch break, pause, pausen, pausa, pauze, "
+        "descanso, intervalo, rast, przerwa, перерыв"
+    ),
+    Meaning.PERSON: names(
+        "member, team member, person, full name, employee, employee name, staff, staff member, staff name, "
+        "consultant, worker, contractor, developer, who, mitarbeiter, mitarbeiterin, mitglied, medewerker, "
+        "empleado, colaborador, collaborateur, membre, membro, miembro, persona, pessoa, personne, "
+        "pracownik, сотрудник, user, benutzer, nutzer, usuário, utilizador, utilisateur, utente, gebruiker, "
+        "användare, bruger, użytkownik, uživatel, пользователь, name, nome, nombre, nom, naam, namn, navn, "
+        f"имя, 名前, 姓名, user name, username, benutzername, author, resource, {SHEET_NAME}"
+    ),
+    Meaning.FIRST_NAME: names("first name, firstname, given name, vorname, prénom, voornaam, förnamn"),
+    Meaning.LAST_NAME: names(
+        "last name, lastname, surname, family name, nachname, nom de famille, achternaam, efternamn, "
+        "apellido, apellidos, sobrenome, cognome"
+    ),
+    Meaning.EMAIL: names(
+        "email, e-mail, email address, e-mail address, user email, e-mail-adresse, correo electrónico, "
+        "correo, courriel, adresse e-mail, e-mailadres, e-post, mail"
+    ),
+    Meaning.CLIENT: names(
+        "client, client name, customer, customer name, kunde, auftraggeber, cliente, klant, opdrachtgever, "
+        "kund, klient, zákazník, asiakas, müşteri, клиент, クライアント, 客户"
+    ),
+    Meaning.PROJECT: names(
+        "project, project name, projekt, projektname, projeto, projecto, proyecto, projet, progetto, "
+        "prosjekt, projekti, proje, проект, プロジェクト, 项目, matter, job"
+    ),
+    Meaning.SERVICE: names("service, service name, leistung, serviço, servicio, servizio, dienst"),
+    Meaning.TASK: names(
+        "task, task name, tasks, aufgabe, tarefa, tarea, tâche, taak, uppgift, zadanie, задача, activity, "
+        "tätigkeit, aktivität, atividade, actividad, activité, attività, activiteit, aktivitet"
+    ),
+    Meaning.TOPICS: names(
+        "topics, tags, tag, schlagworte, schlagwörter, etiqueta, etiquetas, étiquettes, balises, теги"
+    ),
+    Meaning.DESCRIPTION: names(
+        "description, work description, task description, description of work, beschreibung, descrição, "
+        "descripción, descrizione, omschrijving, beschrijving, beskrivning, beskrivelse, kuvaus, opis, "
+        "popis, açıklama, описание, 説明, 描述, work done, work performed, work, what, details, notes, note, "
+        "comment, comments, remarks, memo, summary, notizen, notiz, bemerkung, kommentar, notas, "
+        "observações, commentaire, opmerkingen, комментарий"
+    ),
+    Meaning.BILLABLE: names(
+        "billable, is billable, chargeable, abrechenbar, verrechenbar, faturável, cobrável, facturable, "
+        "fatturabile, factureerbaar, declarabel, fakturerbar, оплачиваемый"
+    ),
+    Meaning.INVOICED: names(
+        "invoiced, billed, invoice status, abgerechnet, in rechnung gestellt, faturado, facturado, facturé, "
+        "fatturato, gefactureerd, fakturerad, invoice, invoice number, invoice no, exported, exportiert, "
+        "exportado, exporté, esportato, geëxporteerd"
+    ),
+    Meaning.APPROVED: names(
+        "approved, approval, approval status, genehmigt, aprovado, aprobado, approuvé, approvato, goedgekeurd"
+    ),
+    Meaning.RATE: names(
+        "billable rate, bill rate, billing rate, hourly rate, hourly price, rate per hour, rate/hour, "
+        "rate/hr, rate/h, stundensatz, stundenlohn, stundenpreis, preis pro stunde, abrechenbarer satz, "
+        "abrechenbarer tarif, taxa faturável, valor por hora, valor hora, preço por hora, tarifa facturable, "
+        "tarifa por hora, precio por hora, taux facturable, taux horaire, tarif horaire, tariffa oraria, "
+        "uurtarief, timpris, rate, tarif, tarifa, tarief, tariffa, ставка"
+    ),
+    Meaning.AMOUNT: names(
+        "billable amount, amount, abrechenbarer betrag, betrag, valor faturável, importe facturable, "
+        "importe, montant facturable, montant, importo, bedrag, belopp, kwota, сумма, revenue, earnings"
+    ),
+    Meaning.COST: names("cost rate, hourly cost, kostensatz, taxa de custo, tarifa de coste, taux de coût"),
+    Meaning.COST_AMOUNT: names(
+        "cost amount, labor cost, labour cost, internal price, internal rate, interner preis, interner satz, "
+        "interner lohn, kostenbetrag, prix interne, precio interno, preço interno"
+    ),
+    Meaning.CURRENCY: names("currency, währung, moeda, moneda, devise, valuta, waluta, валюта"),
+}
+_MEANINGS = {name: meaning for meaning, known in HEADINGS.items() for name in known}
+_UNIT_AT_THE_END = re.compile(
+    r"(.+?)(?: in| en| em)? ({}|h+ mm(?: ss)?|eur|usd|gbp|chf)".format(
+        "|".join(word for words in UNIT_WORDS.values() for word in words)
+    )
+)
+
+
+class Heading(NamedTuple):
+    """`Amount (USD)` has the name `amount` and the unit `usd`."""
+
+    text: str
+    name: str
+    unit: str
+
+    @classmethod
+    def parse(cls, text: str) -> "Heading":
+        name, _, unit = sort_key(text[:200]).replace("[", "(").partition("(")
+        symbol = re.search("[€£]", name)
+        name, unit = plain(name), unit.strip(")] ") or (symbol[0] if symbol else "")
+        if name not in _MEANINGS and (parts := _UNIT_AT_THE_END.fullmatch(name)) and parts[1] in _MEANINGS:
+            name, unit = parts.groups()
+        return cls(shorten(" ".join(text.split()), 60), name, unit)
+
+    @property
+    def meaning(self) -> Meaning | None:
+        meaning = _MEANINGS.get(self.name)
+        # Harvest's "Employee?" is a yes or no.
+        if meaning is Meaning.PERSON and self.text.endswith("?"):
+            return None
+        if meaning is Meaning.BILLABLE and self.time_unit:
+            return Meaning.BILLED_TIME
+        return meaning
+
+    @property
+    def time_unit(self) -> str | None:
+        for words in (plain(self.unit).split(), self.name.split()):
+            for unit, spellings in UNIT_WORDS.items():
+                if any(word in spellings for word in words):
+                    return unit
+        return None
+
+
+def meanings_in(cells: Iterable[str]) -> set[Meaning]:
+    return {meaning for cell in cells if cell and (meaning := Heading.parse(cell).meaning)}
