@@ -69,6 +69,11 @@ def hours(seconds: int) -> str:
     return number(round_to(hours_in(seconds), 2), 2)
 
 
+def plain_hours(seconds: int) -> str:
+    """For a sentence, where 7.5 reads better than 7.50."""
+    return number(round_to(hours_in(seconds), 2))
+
+
 def day(value: date) -> str:
     return format_date(value, "medium", locale=_current_locale.get())
 

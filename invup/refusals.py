@@ -16,3 +16,7 @@ class Invalid(Refusal):
 
 class Forbidden(Refusal):
     """The member's role does not allow this."""
+
+
+class Unconfirmed(Refusal):
+    """The service would act, but only once the user has confirmed what the message says."""

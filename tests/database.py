@@ -4,6 +4,7 @@ import os
 import secrets
 import tempfile
 from pathlib import Path
+from urllib.parse import quote, urlencode
 
 import pytest
 from django.conf import settings
@@ -13,6 +14,14 @@ from django.dispatch import receiver
 
 from invup.runtime import environment, preflight
 from invup.runtime.embedded import EmbeddedDatabase
+
+
+def command_environment():
+    """For a command in a process of its own, on the test's database."""
+    database = connection.settings_dict
+    options = {key: database[key.upper()] for key in ("host", "port", "password") if database[key.upper()]}
+    url = f"postgresql://{database['USER']}@/{database['NAME']}?{urlencode(options, quote_via=quote)}"
+    return os.environ | {"DATABASE_URL": url, "INVUP_SECRET_KEY": settings.SECRET_KEY}
 
 
 @pytest.fixture(scope="session")

@@ -20,6 +20,7 @@ from timeentries.closures import MEMBERS_TIME, Closures, lock_date_over
 from timeentries.locks import take_rates
 from timeentries.models import Entry, EntryTopic
 from timeentries.pricing import book_for
+from timeentries.retainers.guard import within_retainers
 from timeentries.topics import names_of, own_topics, replace_topics
 from timeentries.trail import describe as describe
 from timeentries.trail import event_of_change, event_of_deletion
@@ -51,6 +52,7 @@ def log_time(
     description: str = "",
     billable: bool = True,
     topics: Collection[Topic] = (),
+    confirm_overage: bool = False,
 ) -> Entry:
     firm = actor.firm
     entry = Entry(
@@ -64,11 +66,13 @@ def log_time(
         description=description,
         billable=billable,
     )
-    return add_entry(actor=actor, entry=entry, topics=topics)
+    return add_entry(actor=actor, entry=entry, topics=topics, confirm_overage=confirm_overage)
 
 
 @transaction.atomic
-def add_entry(*, actor: Member, entry: Entry, topics: Collection[Topic] = ()) -> Entry:
+def add_entry(
+    *, actor: Member, entry: Entry, topics: Collection[Topic] = (), confirm_overage: bool = False
+) -> Entry:
     """Every way of logging time ends here. An entry that has a currency has taken its rates already."""
     firm = actor.firm
     guards.check_changeable(actor, entry)
@@ -81,8 +85,9 @@ def add_entry(*, actor: Member, entry: Entry, topics: Collection[Topic] = ()) ->
     if not entry.currency:
         take_rates(entry, firm, book_for(firm, [entry]))
     entry.approved = not firm.approvals_required
-    entry.save()
-    EntryTopic.objects.bulk_create(EntryTopic(firm=firm, entry=entry, topic=topic) for topic in set(topics))
+    with within_retainers(firm, [entry], confirmed=confirm_overage):
+        entry.save()
+        EntryTopic.objects.bulk_create(EntryTopic(firm=firm, entry=entry, topic=each) for each in set(topics))
     if lock := lock_date_over(actor, entry):
         record(actor, Area.TIME, f"Logged {describe(entry)}, though {lock}", entry)
     elif entry.member != actor:
@@ -91,10 +96,17 @@ def add_entry(*, actor: Member, entry: Entry, topics: Collection[Topic] = ()) ->
 
 
 def edit_entry(
-    *, actor: Member, entry_id: int, topics: Collection[Topic] | None = None, **values: Unpack[EntryChanges]
+    *,
+    actor: Member,
+    entry_id: int,
+    topics: Collection[Topic] | None = None,
+    confirm_overage: bool = False,
+    **values: Unpack[EntryChanges],
 ) -> Entry:
     with _own_refusal():
-        [entry] = edit_entries(actor=actor, entry_ids=[entry_id], topics=topics, **values)
+        [entry] = edit_entries(
+            actor=actor, entry_ids=[entry_id], topics=topics, confirm_overage=confirm_overage, **values
+        )
     return entry
 
 
@@ -111,6 +123,7 @@ def edit_entries(
     topics: Collection[Topic] | None = None,
     add_topics: Collection[Topic] = (),
     remove_topics: Collection[Topic] = (),
+    confirm_overage: bool = False,
     **values: Unpack[EntryChanges],
 ) -> list[Entry]:
     """All or nothing. Moving an entry to another member, project, service or date prices it as a new one."""
@@ -149,8 +162,9 @@ def edit_entries(
             take_rates(entry, firm, book)
     for entry in entries:
         _follow_change(firm, before[entry.pk], entry)
-    _save_changed(firm, before, entries)
-    replace_topics(firm, relabelled)
+    with within_retainers(firm, [*before.values(), *entries], confirmed=confirm_overage):
+        _save_changed(firm, before, entries)
+        replace_topics(firm, relabelled)
     record_all(event_of_change(actor, before[entry.pk], entry, changes[entry.pk]) for entry in entries)
     return entries
 

@@ -8,5 +8,6 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("calendar/", include("timeentries.calendars.urls")),
     path("", include("timeentries.approvals.urls")),
     path("week/", include("timeentries.grid.urls")),
+    path("retainers/", include("timeentries.retainers.urls")),
     path("import/", include("timeentries.imports.urls")),
 ]

@@ -23,7 +23,7 @@ from django_htmx.middleware import HtmxDetails
 from invup.firms.models import Firm, Member
 from invup.formats import using_locale
 from invup.notifications.queries import unread_count
-from invup.refusals import Forbidden, Refusal
+from invup.refusals import Forbidden, Refusal, Unconfirmed
 from invup.roles import Permission
 from invup.tenancy.context import inside_firm
 
@@ -109,9 +109,17 @@ def refusals_on(form: BaseForm) -> Iterator[None]:
         yield
     except Forbidden:
         raise
+    except Unconfirmed as question:
+        # forms/confirmation.html asks it.
+        vars(form)["unconfirmed"] = question.message
     except Refusal as refusal:
         field = form.fields.get(refusal.field or "")
         form.add_error(refusal.field if field and not field.widget.is_hidden else None, refusal.message)
+
+
+def confirmed(request: HttpRequest) -> bool:
+    """Whether the user has said yes to an `Unconfirmed` refusal."""
+    return "confirmed" in request.POST
 
 
 def posted(request: HttpRequest) -> Any:

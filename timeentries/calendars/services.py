@@ -11,7 +11,7 @@ from invup import formats
 from invup.jobs.daily import daily
 from invup.models import Firm, Member
 from invup.names import shorten, sort_key
-from invup.refusals import Forbidden, Invalid, Refusal
+from invup.refusals import Forbidden, Invalid, Refusal, Unconfirmed
 from invup.roles import Permission
 from invup.turns import take_turn
 from timeentries.calendars import queries
@@ -91,7 +91,9 @@ def remove_expired_calendars(firm: Firm) -> None:
 
 
 @transaction.atomic
-def convert_meetings(*, actor: Member, placements: Mapping[int, Placement], now: datetime) -> list[Entry]:
+def convert_meetings(
+    *, actor: Member, placements: Mapping[int, Placement], now: datetime, confirm_overage: bool = False
+) -> list[Entry]:
     """Logs each meeting, given by its id, or none of them. The refusal names those that stand in the way."""
     actor.require(Permission.LOG_TIME)
     if not 1 <= len(placements) <= MOST_AT_ONCE:
@@ -103,8 +105,8 @@ def convert_meetings(*, actor: Member, placements: Mapping[int, Placement], now:
     entries, refused = [], {}
     for meeting in meetings:
         try:
-            entries.append(_convert(actor, meeting, placements[meeting.pk]))
-        except Forbidden:
+            entries.append(_convert(actor, meeting, placements[meeting.pk], confirm_overage))
+        except (Forbidden, Unconfirmed):
             raise
         except Refusal as refusal:
             refused[meeting] = refusal.message
@@ -113,7 +115,7 @@ def convert_meetings(*, actor: Member, placements: Mapping[int, Placement], now:
     return entries
 
 
-def _convert(actor: Member, meeting: Meeting, placement: Placement) -> Entry:
+def _convert(actor: Member, meeting: Meeting, placement: Placement, confirm_overage: bool) -> Entry:
     if queries.conversions_like(actor, meeting.identity, meeting.likeness).exists():
         raise Refusal("This meeting has been logged already.")
     entry = Entry(
@@ -126,7 +128,7 @@ def _convert(actor: Member, meeting: Meeting, placement: Placement) -> Entry:
         ended_at=meeting.ended_at,
         **placement._asdict(),
     )
-    add_entry(actor=actor, entry=entry)
+    add_entry(actor=actor, entry=entry, confirm_overage=confirm_overage)
     digests = {field.name: getattr(meeting, field.name) for field in Recognised._meta.fields}
     Conversion.objects.create(firm=actor.firm, member=actor, entry=entry, **digests)
     return entry

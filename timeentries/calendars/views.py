@@ -11,6 +11,7 @@ from invup.web.views import (
     FORM,
     POST,
     FirmRequest,
+    confirmed,
     done,
     firm_view,
     page_of,
@@ -62,7 +63,9 @@ def meetings(request: FirmRequest) -> HttpResponse:
     form = ConversionForm(posted(request), actor=actor, meetings=list(page))
     if form.is_valid():
         with refusals_on(form):
-            entries = services.convert_meetings(actor=actor, placements=form.placements, now=now)
+            entries = services.convert_meetings(
+                actor=actor, placements=form.placements, now=now, confirm_overage=confirmed(request)
+            )
             hours = format_duration(sum(entry.seconds for entry in entries))
             return done(
                 request, request.get_full_path(), f"Logged {count_of(len(entries), 'meeting')}, {hours} h."

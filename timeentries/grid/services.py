@@ -28,7 +28,15 @@ class WouldDiscard(Refusal):
 
 @transaction.atomic
 def set_cell(
-    *, actor: Member, member: Member, place: Place, day: date, seconds: int, seen: int, discard: bool = False
+    *,
+    actor: Member,
+    member: Member,
+    place: Place,
+    day: date,
+    seconds: int,
+    seen: int,
+    discard: bool = False,
+    confirm_overage: bool = False,
 ) -> None:
     """`seen` is the time that the cell showed. Zero seconds empties it."""
     sheet = _take(actor, member, day)
@@ -43,9 +51,18 @@ def set_cell(
         what = f"changed to {format_duration(held)}" if entries else "emptied"
         raise ChangedElsewhere(f"This was {what} elsewhere.")
     if not entries:
-        services.log_time(actor=actor, member=member, date=day, seconds=seconds, **place._asdict())
+        services.log_time(
+            actor=actor,
+            member=member,
+            date=day,
+            seconds=seconds,
+            confirm_overage=confirm_overage,
+            **place._asdict(),
+        )
     elif seconds:
-        services.edit_entry(actor=actor, entry_id=entries[0].pk, seconds=seconds)
+        services.edit_entry(
+            actor=actor, entry_id=entries[0].pk, seconds=seconds, confirm_overage=confirm_overage
+        )
     else:
         guards.check_changeable(actor, entries[0])
         if not discard and (hidden := _hidden_part(entries[0])):

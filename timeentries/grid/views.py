@@ -11,16 +11,16 @@ from django.shortcuts import render
 from invup import formats
 from invup.columns import EARLIEST_DATE, LATEST_DATE
 from invup.names import count_of
-from invup.refusals import Forbidden, Invalid, Refusal
+from invup.refusals import Forbidden, Invalid, Refusal, Unconfirmed
 from invup.roles import Permission
-from invup.web.views import POST, FirmRequest, done, firm_view
+from invup.web.views import POST, FirmRequest, confirmed, done, firm_view
 from timeentries.grid import services
 from timeentries.grid.forms import CellForm, DayForm, RowForm, WeekForm
 from timeentries.grid.week import Sheet, table_of
 from timeentries.pages.rows import days_of
 
 # What the member may do about a refused cell.
-REMEDIES = {services.ChangedElsewhere: "replace", services.WouldDiscard: "discard"}
+REMEDIES = {services.ChangedElsewhere: "replace", services.WouldDiscard: "discard", Unconfirmed: "confirmed"}
 
 
 @firm_view(Permission.LOG_TIME)
@@ -54,7 +54,13 @@ def save_cell(request: FirmRequest) -> HttpResponse:
 
     def save() -> None:
         values = {name: form.cleaned_data[name] for name in ("day", "seconds", "seen", "discard")}
-        services.set_cell(actor=sheet.actor, member=sheet.member, place=form.place, **values)
+        services.set_cell(
+            actor=sheet.actor,
+            member=sheet.member,
+            place=form.place,
+            confirm_overage=confirmed(request),
+            **values,
+        )
 
     return _attempt(request, form, save)
 

@@ -9,7 +9,7 @@ from invup import formats
 from invup.names import count_of
 from invup.refusals import Invalid
 from invup.roles import Permission
-from invup.web.views import FORM, FirmRequest, firm_view, posted, refusals_on, render_form
+from invup.web.views import FORM, FirmRequest, confirmed, firm_view, posted, refusals_on, render_form
 from timeentries import guards, queries, services
 from timeentries.closures import Closures
 from timeentries.models import Entry
@@ -26,7 +26,12 @@ def edit(request: FirmRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             try:
-                services.edit_entries(actor=request.member, entry_ids=_ids(entries), **form.changes())
+                services.edit_entries(
+                    actor=request.member,
+                    entry_ids=_ids(entries),
+                    confirm_overage=confirmed(request),
+                    **form.changes(),
+                )
                 return close_dialog(request, f"Changed {_sum_up(entries)}.")
             except guards.EntriesRefuse as refusal:
                 reasons = refusal.reasons

@@ -94,7 +94,7 @@ class TaskForm(PlacementForm):
     def __init__(self, data: Any, *, actor: Member, **options: Any) -> None:
         super().__init__(data, actor=actor, **options)
         chosen = str(self["project"].value())
-        project_id = next((option.id for option in self.places.projects if str(option.id) == chosen), None)
+        project_id = int(chosen) if any(str(option.id) == chosen for option in self.places.projects) else None
         kept = Q(pk=self.entry.task_id if self.entry else None)
         tasks = tasks_of(actor).filter(Q(finished=False) | kept, project=project_id)
         self.task_options = options_of(tasks) if project_id else []

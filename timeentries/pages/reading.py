@@ -50,7 +50,7 @@ def _matching(request: FirmRequest, filters: TimeFilterForm) -> dict[str, Any]:
         latest = queries.entries_for(actor).values_list("date", flat=True).first()
         return {"latest": latest, "latest_month": latest and periods.month_of(latest)}
     days = days_of(actor, entries, list(page))
-    context = {"page": page, "days": days, "summary": summary_of(actor, entries)}
+    context: dict[str, Any] = {"page": page, "days": days, "summary": summary_of(actor, entries)}
     context["max_at_once"] = guards.MAX_AT_ONCE
     invoiced = [row.id for day in days for row in day.rows if row.invoiced]
     if invoiced and actor.can(Permission.INVOICE):

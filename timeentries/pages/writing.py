@@ -8,11 +8,12 @@ from django.shortcuts import render
 from django_htmx.http import trigger_client_event
 
 from invup.roles import Permission
-from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
+from invup.web.views import FORM, FirmRequest, confirmed, done, firm_view, posted, refusals_on, render_form
 from timeentries import guards, queries, services
 from timeentries.models import Entry
 from timeentries.pages.explanation import quote
 from timeentries.pages.forms import EntryForm, PlacementForm, TaskForm, TimeFilterForm, values_of
+from timeentries.retainers.balances import balances_for
 
 
 def blank_form(request: FirmRequest) -> EntryForm:
@@ -23,7 +24,9 @@ def blank_form(request: FirmRequest) -> EntryForm:
 
 
 def form_context(request: FirmRequest, form: PlacementForm) -> dict[str, Any]:
-    return {"form": form, "quote": quote(request.member, form.draft(), form.entry)}
+    draft = form.draft()
+    retainers = balances_for(request.firm, draft) if draft else []
+    return {"form": form, "quote": quote(request.member, draft, form.entry), "retainers": retainers}
 
 
 @firm_view(Permission.LOG_TIME, FORM)
@@ -35,7 +38,9 @@ def log(request: FirmRequest) -> HttpResponse:
     form = EntryForm(request.POST, actor=request.member)
     if form.is_valid():
         with refusals_on(form):
-            entry = services.log_time(actor=request.member, **form.cleaned_data)
+            entry = services.log_time(
+                actor=request.member, confirm_overage=confirmed(request), **form.cleaned_data
+            )
             message = f"Logged {services.describe(entry)}."
             if not request.htmx:
                 return done(request, request.firm.url("time:list"), message)
@@ -54,7 +59,7 @@ def _form_to_repeat(request: FirmRequest) -> EntryForm:
     return EntryForm(None, actor=request.member, initial=initial, focus="seconds")
 
 
-@firm_view(Permission.SEE_OWN_RATES)
+@firm_view(Permission.LOG_TIME)
 def preview(request: FirmRequest) -> HttpResponse:
     """The rate for a form's choices so far, and fresh pickers if it is now for another member."""
     entry = _own_or_managed(request, request.GET["entry"]) if "entry" in request.GET else None
@@ -83,7 +88,12 @@ def edit(request: FirmRequest, entry_id: int) -> HttpResponse:
     )
     if form.is_valid():
         with refusals_on(form):
-            entry = services.edit_entry(actor=request.member, entry_id=entry_id, **form.cleaned_data)
+            entry = services.edit_entry(
+                actor=request.member,
+                entry_id=entry_id,
+                confirm_overage=confirmed(request),
+                **form.cleaned_data,
+            )
             return close_dialog(
                 request, f"Saved {services.describe(entry)}.{_note_if_hidden(request, entry)}"
             )

@@ -128,14 +128,22 @@ def stop_timer(*, actor: Member, timer_id: int, now: datetime) -> Entry | Timer:
 
 @transaction.atomic
 def save_timer(
-    *, actor: Member, timer_id: int, seconds: int, date: date | None = None, **details: Unpack[Details]
+    *,
+    actor: Member,
+    timer_id: int,
+    seconds: int,
+    date: date | None = None,
+    confirm_overage: bool = False,
+    **details: Unpack[Details],
 ) -> Entry:
     """Log the timer with the duration, and any other changes, that its member confirms."""
     timer = _locked(actor, timer_id)
     guards.check_duration(seconds)
     moved = date not in (None, timer.date)
     _revise(actor, timer, date or timer.date, details)
-    return _turn_into_entry(actor, timer, seconds, with_clock_times=not moved)
+    return _turn_into_entry(
+        actor, timer, seconds, with_clock_times=not moved, confirm_overage=confirm_overage
+    )
 
 
 @transaction.atomic
@@ -206,7 +214,9 @@ def _take_rates(timer: Timer) -> None:
         setattr(timer, name, getattr(entry, name))
 
 
-def _turn_into_entry(actor: Member, timer: Timer, seconds: int, *, with_clock_times: bool = True) -> Entry:
+def _turn_into_entry(
+    actor: Member, timer: Timer, seconds: int, *, with_clock_times: bool = True, confirm_overage: bool = False
+) -> Entry:
     entry = timer.as_entry()
     entry.seconds = seconds
     if with_clock_times:
@@ -214,6 +224,6 @@ def _turn_into_entry(actor: Member, timer: Timer, seconds: int, *, with_clock_ti
     else:
         entry.started_at = None
     topics = list(Topic.objects.filter(firm=actor.firm, pk__in=timer.topic_ids))
-    add_entry(actor=actor, entry=entry, topics=topics)
+    add_entry(actor=actor, entry=entry, topics=topics, confirm_overage=confirm_overage)
     timer.delete()
     return entry

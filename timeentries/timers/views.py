@@ -9,7 +9,17 @@ from django_htmx.http import reswap, retarget, trigger_client_event
 
 from invup.durations import format_duration
 from invup.roles import Permission
-from invup.web.views import FORM, POST, FirmRequest, done, firm_view, posted, refusals_on, render_form
+from invup.web.views import (
+    FORM,
+    POST,
+    FirmRequest,
+    confirmed,
+    done,
+    firm_view,
+    posted,
+    refusals_on,
+    render_form,
+)
 from timeentries.models import Entry
 from timeentries.pages.forms import EntryForm
 from timeentries.pages.writing import blank_form, form_context
@@ -112,7 +122,9 @@ def edit(request: FirmRequest, timer_id: int) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             if timer.stopped_at:
-                entry = services.save_timer(actor=actor, timer_id=timer_id, **form.details())
+                entry = services.save_timer(
+                    actor=actor, timer_id=timer_id, confirm_overage=confirmed(request), **form.details()
+                )
                 return _finish(request, f"Logged {describe(entry)}.")
             services.edit_timer(actor=actor, timer_id=timer_id, **form.details())
             return _finish(request, "Changed the timer.")

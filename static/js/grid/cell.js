@@ -1,5 +1,5 @@
 const FROM_SERVER = ["title", "readonly", "data-seconds", "data-entries", "data-noted", "data-fixed"];
-const REMEDIES = { retry: "Try again", replace: "Replace it", discard: "Delete the entry" };
+const REMEDIES = { retry: "Try again", replace: "Replace it", discard: "Delete the entry", confirmed: "Log it anyway" };
 const cells = new WeakMap();
 let problems = 0;
 

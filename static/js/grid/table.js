@@ -78,7 +78,7 @@ export function insist(cell) {
   const remedy = cell.problem?.remedy;
   if (!remedy) return commit(cell);
   if (remedy === "replace") cell.seen = cell.latest.dataset.seconds;
-  save(cell, remedy === "discard" ? { discard: "on" } : {});
+  save(cell, ["discard", "confirmed"].includes(remedy) ? { [remedy]: "on" } : {});
 }
 
 function changeRow(url, key) {
