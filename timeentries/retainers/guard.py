@@ -47,7 +47,8 @@ def within_retainers(firm: Firm, entries: Collection[Entry], *, confirmed: bool)
 def _refusal(pool: Pool, balance: Balance) -> Refusal:
     past = (
         f"the retainer “{pool.name}” {format_duration(balance.over)} h past its "
-        f"{format_duration(balance.available)} h for the {pool.schedule.unit} from {formats.day(balance.period.first)}"
+        f"{format_duration(balance.available)} h for the {pool.schedule.unit} "
+        f"from {formats.day(balance.period.first)}"
     )
     if pool.hard_block:
         return Refusal(f"This would take {past}, and its contract forbids that. Log less, or ask an admin.")
