@@ -2,6 +2,7 @@ from django.urls import include, path
 
 urlpatterns = [
     path("bill/", include("invoicing.wizard.urls")),
+    path("books/", include("invoicing.books.urls")),
     path("invoices/", include("invoicing.invoices.urls")),
     path("invoices/<int:invoice_id>/", include("invoicing.documents.urls")),
     path("invoices/<int:invoice_id>/credit/", include("invoicing.credits.urls")),

@@ -17,11 +17,8 @@ class Document(FirmModel):
     invoice = FirmKey(Invoice, related_name="documents")
     format = models.CharField(max_length=3, choices=Format)
     content = models.BinaryField()
-    sha256 = models.GeneratedField(
-        expression=models.Func("content", template="encode(sha256(%(expressions)s), 'hex')"),
-        output_field=models.TextField(),
-        db_persist=True,
-    )
+    # Not a generated column, which would follow any tampering with the content.
+    sha256 = models.CharField(max_length=64)
 
     class Meta:
         constraints = [

@@ -1,3 +1,5 @@
+from hashlib import sha256
+
 from invoicing.documents.einvoice import write_xml
 from invoicing.documents.gaps import gaps_in
 from invoicing.documents.models import Document, Format
@@ -12,6 +14,12 @@ def store_documents(invoice: Invoice) -> None:
     files = {} if gaps_in(invoice, letterhead) else write_xml(invoice, letterhead)
     files[Format.PDF] = render_pdf(invoice, files.get(Format.CII))
     Document.objects.bulk_create(
-        Document(firm_id=invoice.firm_id, invoice=invoice, format=format, content=content)
+        Document(
+            firm_id=invoice.firm_id,
+            invoice=invoice,
+            format=format,
+            content=content,
+            sha256=sha256(content).hexdigest(),
+        )
         for format, content in files.items()
     )

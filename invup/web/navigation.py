@@ -49,7 +49,7 @@ SETTINGS = [
     Section("Services", "services:list", "briefcase", Permission.MANAGE_FIRM),
     Section("Topics", "topics:list", "tag", Permission.MANAGE_FIRM),
     Section("Import", "imports:list", "upload", Permission.MANAGE_FIRM),
-    Section("Audit log", "audit:list", "scroll-text", Permission.MANAGE_FIRM),
+    Section("Audit log", "audit:list", "scroll-text", Permission.MANAGE_FIRM, ("books",)),
 ]
 
 

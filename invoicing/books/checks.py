@@ -1,0 +1,115 @@
+"""What must be true of a firm's books.
+
+Each check is one SQL statement, so it sees one moment of the books even while people work, and it shares no
+arithmetic with the code that wrote them. It returns a sentence for each fault, and the invoice concerned.
+"""
+
+from typing import NamedTuple
+
+
+class Check(NamedTuple):
+    claim: str
+    statements: tuple[str, ...]
+
+
+# Every statement can use these. `places` is the number of decimals of the invoice's currency.
+PRELUDE = """
+    WITH invoice AS NOT MATERIALIZED (
+        SELECT *, coalesce((%(places)s::jsonb ->> currency)::integer, 2) AS places,
+               CASE WHEN number = '' THEN 'Draft #' || id
+                    WHEN kind = 'invoice' THEN 'Invoice ' || number ELSE 'Credit note ' || number END AS title
+        FROM invoicing_invoice WHERE firm_id = %(firm)s
+    ),
+    line AS NOT MATERIALIZED (SELECT * FROM invoicing_line WHERE firm_id = %(firm)s),
+    link AS NOT MATERIALIZED (SELECT * FROM invoicing_link WHERE firm_id = %(firm)s),
+    tax AS NOT MATERIALIZED (SELECT * FROM invoicing_invoicetax WHERE firm_id = %(firm)s)
+"""
+
+_BILLED_ONCE = (
+    """SELECT 'Entry ' || entry_id || ' is billed ' || count(*) || ' times without a confirmed re-bill',
+              max(line.invoice_id)
+       FROM link JOIN line ON line.id = line_id
+       WHERE NOT released AND NOT is_rebill GROUP BY entry_id HAVING count(*) > 1""",
+    """SELECT title || ' has a re-bill that nobody confirmed', id FROM invoice
+       WHERE id IN (SELECT invoice_id FROM link JOIN line ON line.id = line_id WHERE is_rebill)
+       AND NOT EXISTS (SELECT FROM invup_auditevent WHERE firm_id = %(firm)s AND subject_id = invoice.id
+                       AND subject_type = 'invoicing.invoice' AND summary LIKE 'Billed %% again on %%')""",
+)
+
+_MARKS = (
+    """SELECT 'Entry ' || id || CASE WHEN invoiced THEN ' is marked as invoiced, but no invoice holds it'
+                                     ELSE ' is on an invoice, but is not marked as invoiced' END, NULL::bigint
+       FROM timeentries_entry LEFT JOIN (SELECT DISTINCT entry_id FROM link WHERE NOT released) AS live
+            ON entry_id = id
+       WHERE firm_id = %(firm)s AND invoiced <> (entry_id IS NOT NULL)""",
+    """SELECT DISTINCT title || CASE WHEN released THEN ' has released time without a void or a credit'
+                                     ELSE ' is void, but still holds time' END, invoice.id
+       FROM link JOIN line ON line.id = line_id JOIN invoice ON invoice.id = invoice_id
+       WHERE CASE WHEN status = 'void' THEN NOT released ELSE released AND credited_by_id IS NULL END""",
+)
+
+_TOTALS = (
+    """SELECT title || ', line ' || position || ': quantity × unit price is not its amount', invoice.id
+       FROM line JOIN invoice ON invoice.id = invoice_id
+       WHERE round(quantity * unit_price, places) <> amount""",
+    """SELECT title || ': its totals do not follow from its lines and taxes', id FROM invoice
+       LEFT JOIN (SELECT invoice_id AS id, sum(amount) AS lines, sum(discount) AS off FROM line GROUP BY 1)
+            AS of_lines USING (id)
+       LEFT JOIN (SELECT invoice_id AS id, sum(amount) AS taxes FROM tax GROUP BY 1) AS of_taxes USING (id)
+       WHERE subtotal <> coalesce(lines, 0) OR discount <> coalesce(off, 0) OR tax_total <> coalesce(taxes, 0)
+       OR total <> subtotal - discount + tax_total
+       OR kind = 'invoice' AND discount <> greatest(0, least(subtotal, coalesce(
+           round(subtotal * nullif(discount_percent, 0) / 100, places), fixed_discount, 0)))""",
+    # A credit note's tax is rounded on the running sum of its invoice's credits, and is checked with those.
+    """SELECT DISTINCT title || ': a tax does not follow from the lines that carry it', invoice.id
+       FROM (SELECT invoice_id, tax_id, sum(amount - discount) AS carried
+             FROM line, unnest(ARRAY[tax1_id, tax2_id]) AS tax_id WHERE tax_id IS NOT NULL GROUP BY 1, 2)
+            AS of_lines
+       FULL JOIN tax USING (invoice_id, tax_id) JOIN invoice ON invoice.id = invoice_id
+       WHERE base IS DISTINCT FROM carried
+       OR kind = 'invoice' AND amount <> round(base * percent / 100, places)""",
+)
+
+_NUMBERS = (
+    """SELECT 'Number ' || stem || to_char(expected, 'FM9999990000') || ' is on ' || count(invoice.id)
+              || ' documents instead of one', NULL::bigint
+       FROM invoicing_numberseries AS series
+       CROSS JOIN generate_series(first_number, next_number - 1) AS expected
+       LEFT JOIN invoice ON series_id = series.id AND sequence = expected
+       WHERE series.firm_id = %(firm)s GROUP BY series.id, stem, expected HAVING count(invoice.id) <> 1""",
+    """SELECT title || ' has a number that its series did not give', invoice.id
+       FROM invoice LEFT JOIN invoicing_numberseries AS series ON series.id = series_id
+       WHERE status <> 'draft' AND (sequence BETWEEN first_number AND next_number - 1
+             AND number = stem || to_char(sequence, 'FM9999990000')) IS NOT TRUE""",
+)
+
+_SETTLEMENTS = (
+    """SELECT title || ': its payments do not fit it', id FROM invoice
+       LEFT JOIN (SELECT invoice_id AS id, sum(amount) AS received FROM invoicing_payment
+                  WHERE firm_id = %(firm)s AND reversed_on IS NULL GROUP BY 1) AS payments USING (id)
+       WHERE paid <> coalesce(received, 0)
+       OR paid <> 0 AND NOT (paid BETWEEN 0 AND total AND status = 'issued' AND kind = 'invoice')""",
+    """SELECT title || ': its credit notes do not fit it', id FROM invoice
+       LEFT JOIN (SELECT corrects_id AS id, sum(total) AS notes, sum(tax_total) AS notes_tax
+                  FROM invoice GROUP BY 1) AS credits USING (id)
+       WHERE credited <> coalesce(notes, 0) OR notes > total OR notes IS NOT NULL AND status <> 'issued'
+       OR notes = total AND total > 0 AND notes_tax <> tax_total""",
+)
+
+_DOCUMENTS = (
+    """SELECT title || ': its ' || upper(format) || ' is not the file that was issued', invoice.id
+       FROM invoicing_document AS document JOIN invoice ON invoice.id = invoice_id
+       WHERE encode(sha256(content), 'hex') <> document.sha256""",
+    """SELECT title || ' has no stored PDF', id FROM invoice WHERE status <> 'draft'
+       AND NOT EXISTS (SELECT FROM invoicing_document
+                       WHERE firm_id = %(firm)s AND invoice_id = invoice.id AND format = 'pdf')""",
+)
+
+CHECKS = [
+    Check("No entry is billed twice without a confirmed re-bill", _BILLED_ONCE),
+    Check("Each entry's invoiced mark agrees with its links", _MARKS),
+    Check("Totals follow from lines", _TOTALS),
+    Check("Numbers have no gaps", _NUMBERS),
+    Check("Payments and credits fit their invoices", _SETTLEMENTS),
+    Check("Stored documents match their hashes", _DOCUMENTS),
+]

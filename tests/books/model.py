@@ -1,0 +1,109 @@
+"""A small, separate account of what Invup should hold. It shares no code with the product."""
+
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from decimal import ROUND_HALF_UP, Decimal, localcontext
+
+from tests.rates import naive
+
+
+def cents(value):
+    return value.quantize(Decimal("0.01"), ROUND_HALF_UP)
+
+
+@dataclass
+class Time:
+    member: int
+    project: int
+    day: date
+    seconds: int
+    approved: bool
+    # A rate and its source.
+    lock: tuple | None = None
+    holders: set = field(default_factory=set)
+
+    @property
+    def week(self):
+        return self.member, self.day - timedelta(self.day.weekday())
+
+
+@dataclass
+class Bill:
+    total: Decimal
+    entries: set
+    status: str = "draft"
+    credited: Decimal = Decimal(0)
+    has_notes: bool = False
+    credited_entries: set = field(default_factory=set)
+
+
+@dataclass
+class Model:
+    client: int
+    policy: str = "at_invoice"
+    precedence: str = "project_first"
+    rates: dict = field(default_factory=dict)
+    entries: dict = field(default_factory=dict)
+    invoices: dict = field(default_factory=dict)
+    closed_weeks: set = field(default_factory=set)
+    issued: int = 0
+
+    def resolve(self, time):
+        entry = {"member": time.member, "client": self.client, "project": time.project, "service": None}
+        return naive.bill_rate(
+            self.rates.values(),
+            entry | {"date": time.day, "currency": "USD"},
+            uses_services=False,
+            service_is_billable=True,
+            precedence=self.precedence,
+        )
+
+    def rate_of(self, time):
+        return time.lock or self.resolve(time)
+
+    def write(self, time):
+        rate = self.resolve(time)
+        time.lock = rate if self.policy == "at_creation" and rate[0] is not None else None
+
+    def billable(self, through=date.max, again=False):
+        return {
+            pk
+            for pk, time in self.entries.items()
+            if time.approved and time.day <= through and (again or not time.holders)
+        }
+
+    def total_of(self, ids):
+        """A line for each project, and 20% tax."""
+        lines = {}
+        for time in map(self.entries.get, ids):
+            lines[time.project] = lines.get(time.project, 0) + time.seconds * (
+                self.rate_of(time)[0] or Decimal(0)
+            )
+        with localcontext(prec=50):
+            subtotal = sum(cents(value / 3600) for value in lines.values())
+        return subtotal + cents(subtotal / 5)
+
+    def bill(self, invoice, ids):
+        self.invoices[invoice] = Bill(self.total_of(ids), ids)
+        for time in map(self.entries.get, ids):
+            time.holders.add(invoice)
+            if self.policy != "none" and not time.lock:
+                rate, source = self.resolve(time)
+                time.lock = (rate or Decimal(0), source)
+
+    def release(self, invoice, ids, unlock):
+        for time in filter(None, map(self.entries.get, ids)):
+            if invoice in time.holders:
+                time.holders.remove(invoice)
+                if not time.holders and time.lock and (unlock or time.lock[1] == "no-rate"):
+                    time.lock = None
+
+    def rerate(self, unlock):
+        """Returns how many entries change."""
+        changed = 0
+        for time in self.entries.values():
+            if time.lock and not time.holders and (unlock or self.resolve(time)[0] is not None):
+                new = None if unlock or self.policy == "none" else self.resolve(time)
+                changed += new != time.lock
+                time.lock = new
+        return changed
