@@ -48,11 +48,12 @@ def places_for(member: Member, *, keeping: Entry | None = None) -> Places:
     archived = set(services.filter(archived=True).values_list("id", flat=True))
     projects, service_ids = [], set()
     for option in project_options(projects_of(member).filter(Q(archived=False) | Q(pk=kept_project))):
-        offered = roster.services.get(option.id, set()) - archived
-        allowed = {service for service in offered if roster.allows(member.pk, option.id, service)}
-        if option.id == kept_project and kept_service:
+        pk = int(option.id)
+        offered = roster.services.get(pk, set()) - archived
+        allowed = {service for service in offered if roster.allows(member.pk, pk, service)}
+        if pk == kept_project and kept_service:
             allowed.add(kept_service)
-        if allowed or option.id == kept_project or roster.allows(member.pk, option.id, None):
+        if allowed or pk == kept_project or roster.allows(member.pk, pk, None):
             projects.append(option._replace(detail=_spaced(allowed)))
             service_ids |= allowed
     return Places(projects, [option for option in options_of(services) if option.id in service_ids])

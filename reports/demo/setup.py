@@ -1,6 +1,6 @@
 """The demo firm before any time is logged."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -12,7 +12,7 @@ from rates.catalog.services import create_service
 from rates.chain import Scope
 from rates.clients.services import create_client
 from rates.editing.services import change_rate
-from rates.models import Client, Project, Service
+from rates.models import Client, Project, Service, Task
 from rates.projects.services import create_project
 from reports.demo import cast
 
@@ -26,6 +26,8 @@ class Demo:
     services: dict[str, Service]
     clients: dict[str, Client]
     projects: dict[str, Project]
+    # By their project's name and what people write about them.
+    tasks: dict[tuple[str, str], Task] = field(default_factory=dict)
 
 
 def set_up(owner: Member, accounts: dict[cast.Person, User], now: datetime) -> Demo:

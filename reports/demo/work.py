@@ -25,13 +25,16 @@ def _log_entry(demo: Demo, person: cast.Person, day: date, dice: Random) -> None
     [job] = dice.choices(cast.JOBS, [job.weight for job in cast.JOBS])
     service = dice.choice(job.services) if job.services else None
     member = demo.members[person.name]
+    seconds = dice.randint(6, 18) * 15 * 60
+    description = dice.choice(cast.SERVICES[service][1] if service else cast.GENERAL_WORK)
     log_time(
         actor=member,
         member=member,
         project=demo.projects[job.name],
         service=demo.services[service] if service else None,
         date=day,
-        seconds=dice.randint(6, 18) * 15 * 60,
-        description=dice.choice(cast.SERVICES[service][1] if service else cast.GENERAL_WORK),
+        seconds=seconds,
+        description=description,
+        task=demo.tasks.get((job.name, description)),
         billable=job.customer is not None,
     )

@@ -158,9 +158,9 @@ def test_query_counts(firm, admin, as_, size, django_assert_num_queries):
     browser = as_(admin)
 
     for count, url in [
-        (38, firm.url("time:list", **ALL_TIME)),
-        (17, firm.url("time:entry", entry.pk)),
-        (22, firm.url("time:edit", entry.pk)),
+        (45, firm.url("time:list", **ALL_TIME)),
+        (19, firm.url("time:entry", entry.pk)),
+        (27, firm.url("time:edit", entry.pk)),
     ]:
         with django_assert_num_queries(count):
             browser.get(url)
