@@ -81,7 +81,7 @@ def test_a_row_without_rates_is_priced_like_new_time(firm, admin, policy, lock):
 
 
 def test_existing_records_are_used(firm, admin):
-    client = factories.client(firm, name="BIRCHWOOD example")
+    client = factories.client(firm, name="BIRCHWOOD example.")
     shop = factories.project(firm, "Shop", client, [factories.service(firm, "Advice")], archived=True)
     bring_in(admin, harvest({}, {"Client": "Cedar Example"}))
     assert entries("project")[0] == shop.pk != entries("project")[1]

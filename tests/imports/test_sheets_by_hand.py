@@ -18,28 +18,58 @@ def minutes_in(file, **answers):
 
 
 CASES = {
-    "start, end and break": (sheet("Date,In,Out,Break (min)", "16,9am,5:30 pm,30", "17,22:00,1:00,"), [480, 180]),
+    "start, end and break": (
+        sheet("Date,In,Out,Break (min)", "16,9am,5:30 pm,30", "17,22:00,1:00,"),
+        [480, 180],
+    ),
     "times with dots": (sheet("Datum,Von,Bis,Pause", "16,8.30,12 Uhr,0:15"), [195]),
     "dates with times": ("Start,End,Project\n2026-03-16 22:00,2026-03-17 23:00,Shop", [1500]),
     "hours beside minutes": (sheet("Date,Hours,Minutes", "16,1,30", "17,,45", "18,2,"), [90, 45, 120]),
     "hours repeated as minutes": (sheet("Date,Hours,Minutes", "16,1,60", "17,0.5,30"), [60, 30]),
     "a unit after the name": (sheet("Datum,Dauer_Min", "16,20"), [20]),
     "hours that are clock times": (sheet("Date,Hours,Time Spent (Hours)", "16,5 - 7 pm,2"), [120]),
-    "a running total": (sheet("Date,Total hours,Time", "16,1,1:00", "17,3,2:00", "18,3.5,0:30"), [60, 120, 30]),
+    "a running total": (
+        sheet("Date,Total hours,Time", "16,1,1:00", "17,3,2:00", "18,3.5,0:30"),
+        [60, 120, 30],
+    ),
     "hours that nothing else could be": (sheet("Date,Duration", "16,1.5", "17,8"), [90, 480]),
     "minutes, by the clock": (sheet("Date,From,To,Duration", "16,9:00,9:20,20"), [20]),
     "minutes, by the amount": (sheet("Date,Duration,Rate,Amount", "16,20,90,30"), [20]),
     "parts of a day": (sheet("Date,From,To,Duration (h)", "16,0.375,0.4375,0.0625"), [90]),
-    "words": (sheet("Date,Hours", "16,1 hour and 5 minutes", "17,PT1H30M", "18,2 horas", "19,1:30 h"), [65, 90, 120, 90]),
+    "words": (
+        sheet("Date,Hours", "16,1 hour and 5 minutes", "17,PT1H30M", "18,2 horas", "19,1:30 h"),
+        [65, 90, 120, 90],
+    ),
     "days off": (sheet("Date,Name,Hours", "14,Kim,", "15,,", "16,Kim,8"), [480]),
     "remarks": (sheet("Date,Hours,Notes", "Week 12,,", "16,8,Menu", ",,Signed by Kim"), [480]),
-    "weekly totals": (sheet("Date,Name,Hours,Notes", "16,Kim,2,A", "16,Kim,2,Week 12 total", "23,Kim,1,B"), [120, 60]),
+    "weekly totals": (
+        sheet("Date,Name,Hours,Notes", "16,Kim,2,A", "16,Kim,2,Week 12 total", "23,Kim,1,B"),
+        [120, 60],
+    ),
     "a total beside the table": (sheet("Date,Hours,Notes,", "16,2,A,", "16,2,,Summe", "23,1,B,"), [120, 60]),
-    "a wordy subtotal": (sheet("Date,Hours,Notes", "16,2,A", "17,1,B", "17,3,Total for Kim", "18,1,C"), [120, 60, 60]),
-    "a bare subtotal": (sheet("Date,Hours,Notes", "16,2,A", "17,1,B", "17,3,", "18,1,C", ",1,", "19,1,D"), [120, 60, 60, 60]),
+    "a wordy subtotal": (
+        sheet("Date,Hours,Notes", "16,2,A", "17,1,B", "17,3,Total for Kim", "18,1,C"),
+        [120, 60, 60],
+    ),
+    "a bare subtotal": (
+        sheet("Date,Hours,Notes", "16,2,A", "17,1,B", "17,3,", "18,1,C", ",1,", "19,1,D"),
+        [120, 60, 60, 60],
+    ),
     "work that mentions a total": (sheet("Date,Hours,Notes", "16,2,A", "17,2,Total rewrite"), [120, 120]),
+    "a total in passing": (
+        sheet("Date,Hours,Notes", "16,1,A", "16,1,B", "16,2,Fix the total row"),
+        [60, 60, 120],
+    ),
+    "a client called Total": (
+        sheet("Date,Hours,Client", "16,1,A", "16,1,B", "16,2,Total Example"),
+        [60, 60, 120],
+    ),
+    "billable work on totals": (
+        sheet("Date,Hours,Notes,Billable", "16,1,A,Yes", "16,1,Totals,Yes"),
+        [60, 60],
+    ),
     "the same hours without a note": (sheet("Date,Hours,Notes", "16,2,A", "17,2,", "18,1,B"), [120, 120, 60]),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -50,13 +80,28 @@ def test_a_sheet_is_read_as_its_keeper_meant(name):
 
 QUESTIONS = {
     "rival durations": (sheet("Date,Hours,Time spent", "16,8,1:00"), "column-duration", "time spent", [60]),
-    "only a running total": (sheet("Date,Total hours", "16,1", "17,3", "18,4"), "column-duration", "2", [60, 180, 240]),
+    "only a running total": (
+        sheet("Date,Total hours", "16,1", "17,3", "18,4"),
+        "column-duration",
+        "2",
+        [60, 180, 240],
+    ),
     "only a time of day": (sheet("Date,Time", "16,9:00", "17,8:30"), "column-duration", "2", [540, 510]),
     "minutes after the point": (sheet("Date,Hours", "16,1.30", "17,0.45"), "unit-duration", "h.mm", [90, 45]),
-    "minutes under Hours": (sheet("Date,Hours", "16,30", "17,90", "18,45"), "unit-duration", "minutes", [30, 90, 45]),
-    "parts of a day": (sheet("Date,Hours", "16,0.0625", "17,0.04166667", "18,0.125"), "unit-duration", "days", [90, 60, 180]),
+    "minutes under Hours": (
+        sheet("Date,Hours", "16,30", "17,90", "18,45"),
+        "unit-duration",
+        "minutes",
+        [30, 90, 45],
+    ),
+    "parts of a day": (
+        sheet("Date,Hours", "16,0.0625", "17,0.04166667", "18,0.125"),
+        "unit-duration",
+        "days",
+        [90, 60, 180],
+    ),
     "unknown words": (sheet("Date,Kestoaika", "16,1:30"), "column-duration", "Kestoaika", [90]),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", QUESTIONS)

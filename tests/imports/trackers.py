@@ -12,7 +12,8 @@ Zoë Sample,zoe@example.com,Birchwood Example,Shop,,Total rewrite,Yes,2026-03-16
 Kim Sample,kim@example.com,,Audit,Checkout,,No,2026-03-02,13:00:00,2026-03-02,15:00:00,02:00:00,Urgent,
 """
 TOGGL_NEW = """\
-Description,Billable,Duration,Member,Email,Project,Tags,Amount,Currency,Start date,Start time,Stop date,Stop time
+Description,Billable,Duration,Member,Email,Project,Tags,Amount,Currency,Start date,Start time,\
+Stop date,Stop time
 Still going,Yes,0:05:11,Zoë Sample,zoe@example.com,Shop,-,-,-,2026-03-17,08:00:00,-,-
 Menu,Yes,1:30:00,Zoë Sample,zoe@example.com,Shop,-,135,EUR,2026-03-16,09:00:00,2026-03-16,11:00:00
 -,Yes,20:00 min,Zoë Sample,zoe@example.com,Shop,-,30,EUR,2026-03-16,12:00:00,2026-03-16,12:20:00
@@ -21,8 +22,10 @@ Books,No,2:00:00,Kim Sample,kim@example.com,Audit,-,-,-,2026-03-02,13:00:00,2026
 CLOCKIFY_GERMAN = """\
 Projekt,Kunde,Beschreibung,Aufgabe,Benutzer,E-Mail,Abrechenbar,Startdatum,Startzeit,Enddatum,Endzeit,\
 Dauer (h),Dauer (dezimal),Abrechenbarer Satz (EUR)
-Shop,Birchwood Example,Menü,,Zoë Sample,zoe@example.com,Ja,2026-03-16,09:00 AM,2026-03-16,10:30 AM,01:30:00,1.50,90.00
-Shop,Birchwood Example,,,Zoë Sample,zoe@example.com,Ja,2026-03-16,12:00 PM,2026-03-16,12:20 PM,00:20:00,0.33,90.00
+Shop,Birchwood Example,Menü,,Zoë Sample,zoe@example.com,Ja,2026-03-16,09:00 AM,\
+2026-03-16,10:30 AM,01:30:00,1.50,90.00
+Shop,Birchwood Example,,,Zoë Sample,zoe@example.com,Ja,2026-03-16,12:00 PM,\
+2026-03-16,12:20 PM,00:20:00,0.33,90.00
 Audit,,,,Kim Sample,kim@example.com,Nein,2026-03-02,01:00 PM,2026-03-02,03:00 PM,02:00:00,2.00,0.00
 """
 KIMAI_1 = """\

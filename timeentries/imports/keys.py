@@ -10,6 +10,7 @@ from timeentries.imports.reader.words import name_key
 
 # Saving a file in another encoding loses emoji and changes punctuation.
 _NOT_A_LETTER_OR_DIGIT = re.compile(r"\W+")
+_ASCII_PUNCTUATION = bytes(code for code in range(128) if _NOT_A_LETTER_OR_DIGIT.match(chr(code)))
 
 
 def import_keys(rows: Sequence[Row]) -> list[str]:
@@ -21,17 +22,17 @@ def import_keys(rows: Sequence[Row]) -> list[str]:
     keys = [""] * len(rows)
     seen: dict[str, int] = {}
     # Invoiced rows take the first numbers, so that the order of a file does not decide which are marked.
-    for index in sorted(range(len(rows)), key=lambda index: not rows[index].invoiced):
+    for index in sorted(range(len(rows)), key=[not row.invoiced for row in rows].__getitem__):
         work = _work_of(rows[index])
-        seen[work] = seen.get(work, 0) + 1
-        keys[index] = blake2b(f"{work}\n{seen[work]}".encode(), digest_size=16).hexdigest()
+        seen[work] = number = seen.get(work, 0) + 1
+        keys[index] = blake2b(f"{work}\n{number}".encode(), digest_size=16).hexdigest()
     return keys
 
 
 def _work_of(row: Row) -> str:
     # Run together, so that it does not matter which of the three a column was read as.
-    words = _letters(row.service) + _letters(row.task) + _letters(row.description)
-    return f"{row.date}\n{row.seconds}\n{_names(row.person or row.email, row.client, row.project)}\n{words}"
+    words = _letters(row.service + row.task + row.description)
+    return f"{row.date.toordinal()}\n{row.seconds}\n{_names(row.person or row.email, row.client, row.project)}\n{words}"
 
 
 @lru_cache(maxsize=10_000)
@@ -39,6 +40,7 @@ def _names(*names: str) -> str:
     return "\n".join(map(name_key, names))
 
 
-@lru_cache(maxsize=10_000)
 def _letters(text: str) -> str:
+    if text.isascii():
+        return text.encode().lower().translate(None, _ASCII_PUNCTUATION).decode()
     return _NOT_A_LETTER_OR_DIGIT.sub("", text.casefold())

@@ -65,7 +65,7 @@ def match(
     The project called `any_client` was named by the user, who could not also name its client.
     """
     topics = _match_topics(actor, rows)
-    latest = {(names_in(row), row.currency): row for row in sorted(rows[::-1], key=attrgetter("date"))}
+    latest = {(names_in(row), row.currency): row for row in sorted(rows, key=attrgetter("date"))}
     rows = sorted(latest.values(), key=lambda row: (bool(row.currency), row.date, -row.line), reverse=True)
     matches = Matches(members=_match_members(actor, rows, interview), topics=topics)
     clients, services = _by_name(clients_of(actor)), _by_name(services_of(actor))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -158,9 +159,13 @@ def _earliest_usual(plan: Plan) -> date:
 def _amount_differs(row: Row) -> bool:
     if not row.billable or row.amount is None:
         return False
-    rate = row.rate or ZERO
+    return _differs(_billed_time(row), row.rate or ZERO, row.amount)
+
+
+@lru_cache(maxsize=10_000)
+def _differs(seconds: int, rate: Decimal, amount: Decimal) -> bool:
     # Files round hours to a hundredth, and amounts to the currency's unit at worst.
-    return abs(rate * _billed_time(row) / 3600 - row.amount) > rate / 100 + 1
+    return abs(rate * seconds / 3600 - amount) > rate / 100 + 1
 
 
 def _notes(firm: Firm, plan: Plan) -> Remarks:
@@ -174,9 +179,7 @@ def _notes(firm: Firm, plan: Plan) -> Remarks:
         "The file gives {} a cost rate of 0, which is kept.": lambda row: (
             plan.keeps_costs and row.cost_rate == 0
         ),
-        f"The file names no project for {{}}. This time goes under “{NO_PROJECT}”.": lambda row: (
-            not row.project
-        ),
+        f"For want of a project, the time of {{}} goes under “{NO_PROJECT}”.": lambda row: not row.project,
     }
 
 

@@ -17,7 +17,7 @@ from rates.book import Work
 from rates.catalog.services import create_service
 from rates.chain import Source
 from rates.clients.services import create_client
-from rates.models import Service
+from rates.models import Project, Service, Task
 from rates.projects.services import add_project_services, create_project
 from rates.queries import load_rate_book
 from rates.tasks.services import create_task, create_topic
@@ -79,7 +79,7 @@ def create_missing(actor: Member, plan: Plan) -> Matches:
             add_project_services(actor=actor, project_id=project.pk, services=used[names])
         saved.projects[names] = project
     # Two of the file's projects can be one in Invup, and then share their tasks.
-    made = {}
+    made: dict[tuple[Project, str], Task] = {}
     for (names, key), task in planned.tasks.items():
         project = saved.projects[names]
         if task.pk is None and (project, key) not in made:

@@ -27,6 +27,8 @@ Candidates = dict[Meaning, list[int]]
 def find_columns(table: Table, interview: Interview) -> dict[Meaning, int]:
     """Each meaning's position. The user can overrule any, and must settle a tie or a missing one."""
     candidates = _candidates(table)
+    if candidates[Meaning.DURATION] and interview.answers.get(QUESTION_PREFIX + Meaning.DURATION) != _NONE:
+        candidates[Meaning.BREAK] = []
     texts = [heading.text for heading in table.headings]
     titles = {
         str(number): f"{text}, column {number}" if texts.count(text) > 1 else text
@@ -82,8 +84,6 @@ def _candidates(table: Table) -> Candidates:
         for lacking, other in ((day, clock), (clock, day)):
             if not found[lacking] and (other is clock or found[Meaning.END] or found[Meaning.END_DATE]):
                 found[lacking] = [at for at in found[other] if any(map(_DATE_AND_TIME.search, samples[at]))]
-    if found[Meaning.DURATION]:
-        found[Meaning.BREAK] = []
     # In German, "Tag" is the day of the week.
     if any(heading.name == "datum" for heading in headings):
         found[Meaning.TOPICS] = [at for at in found[Meaning.TOPICS] if headings[at].name != "tag"]

@@ -26,6 +26,7 @@ SYMBOLS = {
 # Each of these stands for several currencies.
 _VAGUE_SYMBOLS = {"", "$", "¥", "kr", "kr.", "R"}
 _WITH_UNIT = re.compile(r"([^\d.,+-]*)([+-]?[\d.,]+(?:[eE][+-]?\d{1,2})?)(\D*?)(?:/(?:h|hr|hour))?")
+_PLAIN = re.compile(r"\d{1,15}(?:\.\d\d?)?", re.ASCII)
 _THREE_DIGITS = re.compile(r"[.,]\d{3}")
 _PATTERNS = {
     mark: re.compile(
@@ -93,6 +94,8 @@ def _readings(text: str) -> dict[str, Decimal]:
 def _parse_money(text: str, preferred: str) -> Figure | None:
     if not text:
         return None
+    if _PLAIN.fullmatch(text):
+        return Figure(Decimal(text), "")
     digits, unit = _split(text)
     currency = "" if unit in _VAGUE_SYMBOLS else SYMBOLS.get(unit, unit.upper())
     value = number_in(digits, _MARKS[preferred])

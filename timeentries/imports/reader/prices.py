@@ -1,7 +1,6 @@
 """A row's rates, from whichever of rate and amount its file has."""
 
 from decimal import Decimal
-from fractions import Fraction
 from typing import NamedTuple
 
 from invup.money import RATE_PLACES, SECONDS_PER_HOUR, round_to
@@ -56,11 +55,7 @@ def price_of(
 def _hourly(rate: Figure | None, amount: Figure | None, seconds: int) -> Decimal | None:
     """A fixed price comes with a rate of 0 or none, and is spread over the row's time."""
     if amount and seconds and not (rate and rate.value):
-        return (
-            round_to(Fraction(amount.value) * SECONDS_PER_HOUR / seconds, RATE_PLACES)
-            if amount.value
-            else amount.value
-        )
+        return round_to(amount.value * SECONDS_PER_HOUR / seconds, RATE_PLACES)
     return rate.value if rate else None
 
 

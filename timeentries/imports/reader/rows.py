@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, partial
-from itertools import accumulate, compress, repeat
+from itertools import compress, pairwise, repeat
 from typing import Any, NamedTuple
 
 from invup.refusals import Invalid
@@ -130,9 +130,9 @@ def _carry_dates_down(
         == "above"
     ):
         days = values[Meaning.DATE]
-        marked = zip(map(places.sheet_of, lines), cells, days, strict=True)
-        carried = accumulate(marked, lambda above, row: row if row[1] or row[0] != above[0] else above)
-        values[Meaning.DATE] = [day for _, _, day in carried]
+        for index, (above, line) in enumerate(pairwise(lines), 1):
+            if not cells[index] and places.sheet_of(above) == places.sheet_of(line):
+                days[index] = days[index - 1]
 
 
 def _drop_unreadable_clock_times(lines: Sequence[int], values: Values, places: Places) -> Iterator[str]:

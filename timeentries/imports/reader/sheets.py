@@ -52,12 +52,13 @@ def join_sheets(sheets: Sequence[Sheet], interview: Interview) -> Table:
         for sheet in sheets
         if sheet.records and sheet.name not in used
     ]
+    chosen = _chosen(parts, interview)
     if len(sheets) == 1:
         return Table(parts[0].headings, parts[0].records)
     # A column that is named is found as the person, unless the sheets have a better one.
     are_people = len(parts) > 1 and not any(_is_no_person(part.name) for part in parts)
     last = Heading.parse(SHEET_NAME) if are_people else Heading(SHEET_NAME, "", "")
-    return _joined(_chosen(parts, interview), last, notes)
+    return _joined(chosen, last, notes)
 
 
 def _part_of(sheet: Sheet) -> _Part | None:
@@ -73,7 +74,7 @@ def _is_no_person(name: str) -> bool:
 
 
 def _chosen(parts: list[_Part], interview: Interview) -> list[_Part]:
-    if len(parts) == 1:
+    if len(parts) == 1 and not interview.answers.get("sheet"):
         return parts
     copy = _sheet_of_everything(parts)
     answer = interview.insist(

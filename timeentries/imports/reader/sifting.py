@@ -25,6 +25,7 @@ _BESIDE_TOTAL = (
     r"|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
 )
 _SAYS_TOTAL = re.compile(rf"\b(?:{_TOTAL})\b")
+_ENDS_IN_TOTAL = re.compile(rf"\b(?:{_TOTAL})\W*$")
 _HINT = re.compile("tota|sum|gesamt|soma|razem|celkem|итого|всего|合")
 _ONLY_TOTAL = re.compile(
     rf"\W*(?:(?:{_BESIDE_TOTAL})\W+){{0,4}}(?:{_TOTAL})(?:\W+(?:{_BESIDE_TOTAL})){{0,5}}\W*"
@@ -112,7 +113,10 @@ class _Judge:
             if at in (self.duration, columns.get(Meaning.MINUTES))
             or (each.meaning is Meaning.DURATION and each.name not in VAGUE_DURATIONS)
         ]
-        self.words = itemgetter(self.date, self.date, *self.people, *self.work, *self.spare)
+        self.texts = [*self.people, *self.work, *self.spare]
+        self.names = {columns.get(Meaning.CLIENT), columns.get(Meaning.PROJECT)}
+        self.words = itemgetter(self.date, self.date, *self.texts)
+        self.billable = columns.get(Meaning.BILLABLE)
         self.labels_are_usual = 2 * sum(
             any(at < len(cells) and cells[at] for at in self.people + self.work)
             for _, cells in table.records[:200]
@@ -125,6 +129,9 @@ class _Judge:
         if self.end is not None and _HAS_DIGIT(start) and dated:
             return Skip.RUNNING if self._is_running(cells, cells[self.end]) else None
         work = [cells[at] for at in self.work if cells[at]]
+        # Only an entry says whether it is billable, whatever its notes are about.
+        if work and self.billable is not None and cells[self.billable] and cells[self.date][:1].isdigit():
+            return None
         labels = work + [cells[at] for at in self.people if cells[at]]
         if not _HAS_DIGIT(start) and not any(_HAS_DIGIT(cells[at]) for at in self.lengths):
             if not dated:
@@ -152,15 +159,22 @@ class _Judge:
 
     def _as_total(
         self, line: int, cells: tuple[str, ...], labels: list[str], *, dated: bool
-    ) -> Skip | Suspicion:
+    ) -> Skip | Suspicion | None:
         if _SAYS_TOTAL.search(cells[self.date].lower()) or (not dated and self._is_footer(line)):
             return Skip.TOTAL
-        called = {at for at in (*self.people, *self.work, *self.spare) if _is_only_total(cells[at])}
-        # A client or a project can be called Total.
-        names = {self.columns.get(meaning) for meaning in (Meaning.CLIENT, Meaning.PROJECT)}
-        if any(not dated or at not in names or cells[at].lower() != "total" for at in called):
-            return Skip.TOTAL if len(labels) < 3 or not dated else Suspicion.CALLED_TOTAL
-        return Suspicion.CALLED_TOTAL if called and len(labels) == 1 else Suspicion.MENTIONS_TOTAL
+        if not dated:
+            called = any(_is_only_total(cells[at]) for at in self.texts)
+            return Skip.TOTAL if called else Suspicion.MENTIONS_TOTAL
+        # A client or a project can be called Total, or Total Example Ltd.
+        names = [cells[at].lower() for at in self.texts if at in self.names]
+        others = [cells[at].lower() for at in self.texts if at not in self.names]
+        if any(map(_is_only_total, [*others, *(name for name in names if name != "total")])):
+            return Skip.TOTAL if len(labels) < 4 else Suspicion.CALLED_TOTAL
+        if "total" in names:
+            return Suspicion.CALLED_TOTAL if len(labels) == 1 else None
+        if any(map(_SAYS_TOTAL.match, others)) or any(map(_ENDS_IN_TOTAL.search, others + names)):
+            return Suspicion.MENTIONS_TOTAL
+        return None
 
     def _is_footer(self, line: int) -> bool:
         """Below the last date of its sheet."""

@@ -24,12 +24,15 @@ _CLOCK = re.compile(
     r" ?(?:([ap])\.? ?m?\.?|uhr|h|z|[+-]\d\d:?\d\d)?",
     re.ASCII,
 )
+_ISO_TIME = re.compile(r"(?:[01]\d|2[0-3])(?::[0-5]\d){1,2}", re.ASCII)
 _PART_OF_A_DAY = re.compile(r"(?:0|\d{5})[.,](\d+)", re.ASCII)
 
 
 def parse_time(text: str) -> time | None:
     if not text:
         return None
+    if _ISO_TIME.fullmatch(text):
+        return time.fromisoformat(text)
     plain = _plain(text)
     if part := _PART_OF_A_DAY.fullmatch(plain):
         minutes, second = divmod(_whole(Decimal(f"0.{part[1][:20]}") * DAY) % DAY, 60)

@@ -42,8 +42,9 @@ def parse_topics(text: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=10_000)
 def name_key(name: str) -> str:
-    """Equal for two spellings of one name that differ only in case, spacing or the style of punctuation."""
-    return parse_name(unicodedata.normalize("NFKC", name).casefold().translate(_TYPED_PUNCTUATION))
+    """Equal for two spellings of one name that differ only in case, spacing or style of punctuation."""
+    key = parse_name(unicodedata.normalize("NFKC", name).casefold().translate(_TYPED_PUNCTUATION))
+    return key.rstrip(". ") or key
 
 
 def parse_flag(text: str) -> bool | None:

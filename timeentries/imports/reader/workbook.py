@@ -19,7 +19,8 @@ from timeentries.imports.reader.table import MAX_COLUMNS, ROWS_ABOVE_HEADINGS, R
 
 MAX_UNPACKED_MEGABYTES = 1000
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_DAMAGED = "This file is not a workbook that can be read. Save it again as XLSX, ODS or CSV."
+# Calamine reports an ODS with too many cells as one in an unknown format.
+_DAMAGED = "This file is not a workbook that can be read: it is damaged, or too large. Save it as CSV."
 _TOO_LARGE = (
     "This workbook is too large, or has cells far outside its table. "
     "Copy the table to a new workbook, or save it as CSV."

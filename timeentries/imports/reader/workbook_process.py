@@ -1,7 +1,7 @@
 """A program that turns the workbook on its standard input into lines of JSON.
 
 It is a process of its own because calamine allocates a sheet's whole range, and aborts if it cannot: two
-cells in opposite corners ask for 550 GB. Each line is a sheet's name, or a batch of its rows as text.
+cells far apart ask for gigabytes. Each line is a sheet's name, or a batch of its rows as text.
 """
 
 import io
@@ -13,7 +13,14 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 TOO_LARGE, PROTECTED = 3, 4
 MAX_CELLS = 25_000_000
@@ -42,6 +49,8 @@ def main() -> None:
         sys.exit(PROTECTED)
     except MemoryError:
         sys.exit(TOO_LARGE)
+    except CalamineError as error:
+        sys.exit(TOO_LARGE if "limit" in str(error) else 1)
 
 
 def _messages(content: bytes) -> Iterator[Any]:

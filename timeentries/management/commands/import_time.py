@@ -1,5 +1,8 @@
+import gc
 import json
 from argparse import ArgumentParser
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +41,7 @@ class Command(BaseCommand):
         if firm is None:
             raise Invalid(f"There is no firm {slug!r}. Add it with `invup create-firm`.")
         content, interview = _read(file), Interview(import_options.answers_in(options))
-        with inside_firm(firm.pk), formats.using_locale(firm.locale):
+        with inside_firm(firm.pk), formats.using_locale(firm.locale), _without_collecting():
             owner = Member.objects.filter(firm=firm, role=Role.OWNER, is_active=True).earliest("id")
             try:
                 if dry_run:
@@ -68,6 +71,16 @@ class Command(BaseCommand):
         for remark in remarks:
             self.stderr.write(remark, style_func=str)
         self.stdout.write(outcome)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Rows have no cycles, and searching them for some takes a tenth of the time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _read(file: Path) -> bytes:
