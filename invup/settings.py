@@ -59,6 +59,7 @@ INSTALLED_APPS = [
     "allauth.account",
     "django_htmx",
     "lucide",
+    "ninja",
     "pgtrigger",
     "procrastinate.contrib.django",
     "template_partials",
@@ -156,6 +157,7 @@ CACHES = {
 
 # The modules that declare jobs, for workers to load.
 PROCRASTINATE_IMPORT_PATHS = [
+    "invup.api.idempotency",
     "invup.jobs.daily",
     "invup.jobs.upkeep",
     "invup.notifications.mail",

@@ -10,6 +10,7 @@ firm_pages: list[URLPattern | URLResolver] = [
     path("settings/", include((firms.settings_pages, "settings"))),
     path("members/", include("invup.members.urls")),
     path("me/", include("invup.members.preferences")),
+    path("tokens/", include("invup.tokens.urls")),
     path("notifications/", include("invup.notifications.urls")),
     path("audit/", include("invup.audit.urls")),
     path("", include("rates.urls")),
@@ -24,6 +25,7 @@ urlpatterns = [
     path("firms/", include((firms.account_pages, "firms"))),
     path("join/<slug:firm_slug>/<slug:token>/", join, name="join"),
     path("i/<slug:firm_slug>/<slug:token>/", include("invoicing.sending.public_urls")),
+    path("api/v1/", include("invup.api.urls")),
     path("healthz", healthz, name="healthz"),
     path("f/<slug:firm_slug>/", include(firm_pages)),
 ]

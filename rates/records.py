@@ -66,7 +66,7 @@ def _check_text(item: AnyRecord, name: str, text: str) -> None:
         ) from None
 
 
-def is_used(item: AnyRecord) -> bool:
+def is_used(item: FirmModel) -> bool:
     """Does anything refer to it that must not be deleted along with it?"""
     relations: Iterable[Any] = item._meta.get_fields(include_hidden=True)
     return any(

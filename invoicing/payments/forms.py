@@ -3,7 +3,6 @@ from typing import Any
 from uuid import uuid4
 
 from django import forms
-from django.core.validators import MaxValueValidator
 
 from invoicing.invoices.models import Invoice
 from invoicing.payments.ageing import Band
@@ -26,7 +25,6 @@ class PaymentForm(forms.Form):
             label=f"Amount, {invoice.currency}", shown_places=decimal_places(invoice.currency)
         )
         self.fields["paid_on"].widget.attrs["max"] = today
-        self.fields["paid_on"].validators.append(MaxValueValidator(today, "Enter today or an earlier day."))
 
 
 class AgeingForm(forms.Form):

@@ -12,7 +12,7 @@ from invup import formats
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.models import Member
-from invup.refusals import Refusal
+from invup.refusals import Invalid, Refusal
 from invup.validation import cleaned
 
 
@@ -32,6 +32,7 @@ def record_payment(
     invoice_id: int,
     amount: Decimal,
     paid_on: date,
+    today: date,
     note: str = "",
     refund: bool = False,
     request_key: UUID | None = None,
@@ -39,6 +40,8 @@ def record_payment(
     """A refund pays back what a credit note has left overpaid. Either way, the amount is above zero."""
     invoice = lock_invoice(actor, invoice_id)
     check_payable(amount, invoice.currency, "amount")
+    if paid_on > today:
+        raise Invalid("Enter today or an earlier day.", field="paid_on")
     values = {"amount": -amount if refund else amount, "paid_on": paid_on, **cleaned(Payment, {"note": note})}
     if request_key and (earlier := invoice.payments.filter(request_key=request_key).first()):
         # The Back button brings up a used form, into which a second payment may have been typed.

@@ -21,7 +21,11 @@ def record(request: FirmRequest, invoice_id: int, refund: bool = False) -> HttpR
     if form.is_valid():
         with refusals_on(form):
             payment = services.record_payment(
-                actor=request.member, invoice_id=invoice_id, refund=refund, **form.cleaned_data
+                actor=request.member,
+                invoice_id=invoice_id,
+                refund=refund,
+                today=request.today,
+                **form.cleaned_data,
             )
             return back_to(request, invoice, f"Recorded a {payment}.")
         # After a refusal, sending the form again is a new request.

@@ -17,6 +17,7 @@ from invup.money import trim
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
 from invup.validation import cleaned
+from rates.records import is_used
 
 
 @transaction.atomic
@@ -42,6 +43,17 @@ def update_tax(*, actor: Member, tax_id: int, **values: Any) -> Tax:
     for draft in drafts.order_by("id").select_for_update(no_key=True):
         update_totals(draft)
     return tax
+
+
+@transaction.atomic
+def retire_tax(*, actor: Member, tax_id: int) -> None:
+    """Deletes it if it was never used, and otherwise archives it."""
+    tax = taxes_of(actor).select_for_update().get(pk=tax_id)
+    if is_used(tax):
+        update_tax(actor=actor, tax_id=tax_id, archived=True)
+    else:
+        record(actor, Area.SETTINGS, f"Deleted the tax {tax}", tax)
+        tax.delete()
 
 
 def _is_a_default(tax: Tax) -> bool:

@@ -20,6 +20,8 @@ from invup.refusals import Refusal
 from invup.roles import Permission
 from rates.queries import clients_of
 
+MOST_NAMED = 20
+
 
 @transaction.atomic
 def create_invoice(
@@ -38,7 +40,7 @@ def create_invoice(
     if request_key and (earlier := Invoice.objects.filter(firm=firm, request_key=request_key).first()):
         return earlier
     preview = preview_invoice(actor, selection, lock=True)
-    _check(preview, fingerprint, confirm_rebill)
+    _check(selection, preview, fingerprint, confirm_rebill)
 
     invoice = start_draft(
         firm,
@@ -86,10 +88,25 @@ def fill_draft(
         )
 
 
-def _check(preview: Preview, fingerprint: str | None, confirm_rebill: bool) -> None:
+def check_one_currency(preview: Preview) -> None:
     if preview.needs_currency:
         currencies = " and ".join(share.currency for share in preview.by_currency)
         raise Refusal(f"These entries are in {currencies}. Choose which currency to bill now.")
+
+
+def named_but_left_out(selection: Selection, preview: Preview) -> list[int]:
+    return sorted((selection.entry_ids or frozenset()) - {entry.id for entry in preview.entries})
+
+
+def _check(selection: Selection, preview: Preview, fingerprint: str | None, confirm_rebill: bool) -> None:
+    check_one_currency(preview)
+    if left_out := named_but_left_out(selection, preview):
+        ids = ", ".join(map(str, left_out[:MOST_NAMED])) + (", …" if left_out[MOST_NAMED:] else "")
+        raise Refusal(
+            f"{count_of(len(left_out), 'entry', 'entries')} cannot be billed here: {ids}. Each is already "
+            "invoiced, not billable, not approved, or outside this client, currency or filter.",
+            field="entry_ids",
+        )
     if not preview.entries:
         raise Refusal("There is nothing to bill. Someone may have just invoiced these entries.")
     if fingerprint is not None and fingerprint != preview.fingerprint:

@@ -4,14 +4,16 @@ from django.db import IntegrityError, transaction
 
 from invup.audit.models import Area
 from invup.audit.services import assign, record
-from invup.firms.models import Invitation, Member
+from invup.durations import format_duration
+from invup.firms.models import DEFAULT_CAPACITY, MAX_CAPACITY, Invitation, Member
 from invup.firms.queries import active_members_of, members_of
 from invup.firms.services import known_time_zones, lock_firm
-from invup.refusals import Refusal
+from invup.refusals import Invalid, Refusal
 from invup.roles import Permission, Role, permission_to_manage
+from invup.tokens.models import Token
 from invup.validation import cleaned
 
-EDITABLE = {"name", "email", "role", "time_zone", "is_active"}
+EDITABLE = {"name", "email", "role", "time_zone", "is_active", "capacity_seconds"}
 
 
 @transaction.atomic
@@ -23,11 +25,12 @@ def add_member(
     role: str = Role.STAFF,
     time_zone: str = "",
     is_active: bool = True,
+    capacity_seconds: int = DEFAULT_CAPACITY,
 ) -> Member:
     """The member has no login until they accept an invitation, even if an account has their address."""
     actor.require(permission_to_manage(role))
     values = {"name": name, "email": email, "role": role, "time_zone": time_zone, "is_active": is_active}
-    member = Member(firm=actor.firm, **_checked(values))
+    member = Member(firm=actor.firm, **_checked({**values, "capacity_seconds": capacity_seconds}))
     _save(member)
     record(actor, Area.ROLE, f"Added {member.name} as {member.role}", member)
     return member
@@ -44,6 +47,8 @@ def update_member(*, actor: Member, member_id: int, **values: Any) -> Member:
     was_active, was_owner, old_email = member.is_active, member.role == Role.OWNER, member.email
     if not (changes := assign(member, values)):
         return member
+    if capacity := changes.get("weekly capacity"):
+        changes["weekly capacity"] = (format_duration(capacity[0]), format_duration(capacity[1]))
     _save(member)
     if was_owner and not active_members_of(actor).filter(role=Role.OWNER, user__isnull=False).exists():
         raise Refusal(
@@ -52,6 +57,8 @@ def update_member(*, actor: Member, member_id: int, **values: Any) -> Member:
     # A corrected address means that the link may have gone to the wrong person.
     if not member.is_active or old_email not in ("", member.email):
         Invitation.objects.filter(firm=actor.firm, member=member).delete()
+    if not member.is_active:
+        Token.objects.filter(firm=actor.firm, member=member).delete()
     verb = "Changed" if member.is_active == was_active else "Deactivated" if was_active else "Reactivated"
     record(actor, Area.ROLE, f"{verb} {member.name}", member, changes)
     return member
@@ -77,6 +84,8 @@ def lock_member(actor: Member, member_id: int) -> Member:
 
 
 def _checked(values: dict[str, Any]) -> dict[str, Any]:
+    if not 0 <= values.get("capacity_seconds", 0) <= MAX_CAPACITY:
+        raise Invalid("Enter from 0 to 168 hours a week.", field="capacity_seconds")
     values = cleaned(Member, values, time_zone=known_time_zones())
     return {name: value.lower() if name == "email" else value for name, value in values.items()}
 

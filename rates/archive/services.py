@@ -42,6 +42,13 @@ def delete_record(*, actor: Member, item: Record) -> None:
     item.delete()
 
 
+@transaction.atomic
+def retire_record(*, actor: Member, item: Record) -> None:
+    """Deletes it if it was never used, and otherwise archives it."""
+    item = _locked(actor, item)
+    (archive_record if is_used(item) else delete_record)(actor=actor, item=item)
+
+
 def _locked(actor: Member, item: Record) -> Record:
     actor.require(Permission.MANAGE_FIRM)
     return type(item).objects.select_for_update().get(firm=actor.firm, pk=item.pk)

@@ -10,6 +10,7 @@ from django.db.models import Q
 
 from invup.audit.models import Area
 from invup.audit.services import assign, record
+from invup.firms.services import lock_firm
 from invup.models import Firm, Member
 from invup.money import decimal_places, trim
 from invup.refusals import Invalid
@@ -44,6 +45,17 @@ def save_rate(
     return Rate.objects.get(
         firm=actor.firm, currency=currency, effective_from=effective_from, **scope._asdict()
     )
+
+
+@transaction.atomic
+def update_rate(*, actor: Member, rate_id: int, **values: Any) -> Rate:
+    """Changes only the values given, which are those of `save_rate` and the ids of a scope."""
+    actor.require(Permission.SET_RATES)
+    lock_firm(actor.firm_id)
+    row = Rate.objects.get(firm=actor.firm, pk=rate_id).row
+    scope = row.scope._replace(**{name: values.pop(name) for name in Scope._fields if name in values})
+    apply_changes(actor=actor, changes=[SaveRow(row._replace(scope=scope, **values))])
+    return Rate.objects.get(firm=actor.firm, pk=rate_id)
 
 
 def delete_rate(*, actor: Member, rate_id: int) -> None:

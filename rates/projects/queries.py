@@ -2,11 +2,24 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
-from invup.models import Firm
+from django.db.models import QuerySet
+
+from invup.models import Firm, Member
+from invup.roles import Permission
+from rates.assignments import load_roster
 from rates.book import Resolution
 from rates.chain import Scope, Source
 from rates.models import Project
-from rates.queries import load_rate_book
+from rates.queries import load_rate_book, projects_of
+
+
+def projects_seen_by(actor: Member) -> QuerySet[Project]:
+    """Staff see only those that they may log time on."""
+    if actor.can(Permission.SEE_ALL_TIME):
+        return projects_of(actor)
+    roster = load_roster(actor.firm)
+    closed = {project_id for project_id, _ in roster.assigned if not roster.allows_any(actor.pk, project_id)}
+    return projects_of(actor).filter(archived=False).exclude(pk__any=closed)
 
 
 def with_rates(firm: Firm, projects: Sequence[Project], today: date) -> list[tuple[Project, Resolution]]:

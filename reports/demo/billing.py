@@ -50,7 +50,11 @@ def bill_month(demo: Demo, last_day: date, *, months_ago: int) -> None:
             amount = Decimal(4000) if slow and months_ago == 3 else invoice.balance
             paid_on = day + timedelta(12 + 5 * position)
             record_payment(
-                actor=actor, invoice_id=invoice.pk, amount=min(amount, invoice.balance), paid_on=paid_on
+                actor=actor,
+                invoice_id=invoice.pk,
+                amount=min(amount, invoice.balance),
+                paid_on=paid_on,
+                today=paid_on,
             )
 
 

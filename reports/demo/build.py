@@ -15,6 +15,7 @@ from reports.demo.billing import bill_month, set_terms
 from reports.demo.setup import set_rates, set_up
 from reports.demo.tasks import add_tasks
 from reports.demo.timer import start_a_timer
+from reports.demo.tokens import add_a_token
 from reports.demo.work import log_days
 
 MONTHS = 6
@@ -40,6 +41,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
             bill_month(demo, last_day, months_ago=months_ago)
         log_days(demo, _month_start(today, 0), today)
         start_a_timer(demo, now)
+        add_a_token(demo, now)
         require_approval(demo, today)
     return owner.firm
 

@@ -11,11 +11,14 @@ from django.utils.http import urlencode
 from invup.tenancy.context import inside_firm
 from tests import factories
 from tests.access.walk import ACCOUNT, RANKS, VISITOR, World, known_pages
+from tests.api.walk import known_calls
 from tests.clients import SignedIn
 from tests.queries import writes_during
 
 PAGES = known_pages()
 FIRM_PAGES = [page for page in PAGES if page.lowest in RANKS]
+# These take a token, and have a walk of their own.
+API_URLS = ["root", *(call.name for call in known_calls())]
 # One test for each namespace, as making the rows costs more than the requests.
 NAMESPACES = sorted({page.name.partition(":")[0] for page in FIRM_PAGES})
 
@@ -74,7 +77,8 @@ def foreign(outsider):
 
 
 def test_the_walk_knows_every_url():
-    assert set(routed_names(get_resolver().url_patterns)) == {page.name for page in PAGES}
+    pages = set(routed_names(get_resolver().url_patterns)) - {f"api:{name}" for name in API_URLS}
+    assert pages == {page.name for page in PAGES}
 
 
 @pytest.mark.parametrize("namespace", NAMESPACES)

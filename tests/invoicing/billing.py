@@ -58,7 +58,9 @@ def manual_draft(actor, client, *lines, **details):
 
 
 def pay(actor, invoice, amount, on=ISSUE_DAY, **options):
-    return record_payment(actor=actor, invoice_id=invoice.pk, amount=Decimal(amount), paid_on=on, **options)
+    return record_payment(
+        actor=actor, invoice_id=invoice.pk, amount=Decimal(amount), paid_on=on, today=on, **options
+    )
 
 
 def credit(actor, invoice, amount=None, on=ISSUE_DAY, **named):

@@ -1,0 +1,88 @@
+"""An invoice's lines, and the entries behind them."""
+
+from datetime import date
+from typing import Annotated
+
+from ninja import Query
+from pydantic import Field
+
+from invoicing.api.shapes import Release, ShownLine, show_line
+from invoicing.invoices import drafts
+from invoicing.invoices.models import Link
+from invoicing.invoices.queries import invoices_for, links_of
+from invoicing.wizard.lines import Unit
+from invup.api.fields import UNSET, Figure, Id, Ids, Number, price
+from invup.api.gate import ApiRequest
+from invup.api.routing import Routes
+from invup.api.shapes import Body, Listing, Paging, Shown
+from invup.roles import Permission
+from rates.chain import Source
+
+routes = Routes("Invoice lines")
+
+
+class LineChanges(Body):
+    shown_as = ShownLine
+
+    name: str = UNSET
+    quantity: Number = UNSET
+    unit: Unit = UNSET
+    unit_price: Number = UNSET
+    tax_ids: Ids = UNSET
+
+
+class NewLine(LineChanges):
+    name: str
+    quantity: Annotated[Number, Field(examples=["1"])]
+    unit_price: Number
+
+
+class BilledEntry(Shown):
+    line_id: int
+    entry_id: int | None = Field(description="Null if it was released and then deleted.")
+    date: date
+    member_name: str
+    project_name: str
+    description: str
+    seconds: int
+    rate: Figure
+    rate_source: Source
+    currency: str
+    is_rebill: bool
+    released: bool
+
+
+class BilledEntryQuery(Paging):
+    line_id: Id = UNSET
+
+
+@routes.add("POST", "invoices/{int:invoice_id}/lines", Permission.INVOICE, creates=True)
+def add_line(request: ApiRequest, invoice_id: int, body: NewLine) -> ShownLine:
+    """To a draft. By default it is taxed as the line before it."""
+    line = drafts.add_line(actor=request.member, invoice_id=invoice_id, **body.given())
+    return show_line(line, line.invoice.currency)
+
+
+@routes.add("PATCH", "invoices/{int:invoice_id}/lines/{int:line_id}", Permission.INVOICE)
+def change_line(request: ApiRequest, invoice_id: int, line_id: int, body: LineChanges) -> ShownLine:
+    line = drafts.edit_line(actor=request.member, invoice_id=invoice_id, line_id=line_id, **body.given())
+    return show_line(line, line.invoice.currency)
+
+
+@routes.add("DELETE", "invoices/{int:invoice_id}/lines/{int:line_id}", Permission.INVOICE)
+def delete_line(request: ApiRequest, invoice_id: int, line_id: int, query: Query[Release]) -> None:
+    """Its time can be billed again."""
+    drafts.delete_line(actor=request.member, invoice_id=invoice_id, line_id=line_id, unlock=query.unlock)
+
+
+@routes.add("GET", "invoices/{int:invoice_id}/entries", Permission.INVOICE)
+def list_billed_entries(
+    request: ApiRequest, invoice_id: int, query: Query[BilledEntryQuery]
+) -> Listing[BilledEntry]:
+    """Each with the time and rate that it was billed at, oldest first."""
+    links = links_of(invoices_for(request.member).get(pk=invoice_id))
+    return query.page(links, lambda page: map(_show, page))
+
+
+def _show(link: Link) -> BilledEntry:
+    return BilledEntry.of(link, rate=price(link.rate, link.currency), rate_source=link.source)

@@ -1,0 +1,113 @@
+from collections.abc import Iterator
+from datetime import date
+from functools import partial
+from typing import Any
+
+from django.db.models import prefetch_related_objects
+from ninja import Query
+from pydantic import Field
+
+from invup.api.fields import UNSET, Currency, Day, Id, Ids, Name
+from invup.api.gate import ApiRequest
+from invup.api.routing import Routes
+from invup.api.shapes import Body, Listing, RecordQuery, Shown
+from invup.firms.queries import members_of
+from invup.models import Member
+from invup.roles import Permission
+from rates.api.records import set_archived
+from rates.archive.services import retire_record
+from rates.models import Project
+from rates.projects import services
+from rates.projects.queries import projects_seen_by
+from rates.queries import clients_of, projects_of, services_of
+
+routes = Routes("Projects")
+
+
+class ShownProject(Shown):
+    id: int
+    name: str
+    client_id: int | None
+    client_name: str | None
+    currency: str
+    uses_services: bool
+    service_ids: list[int]
+    locked_until: date | None
+    archived: bool
+    member_ids: list[int] = UNSET
+
+
+class NewProject(Body):
+    shown_as = ShownProject
+
+    name: Name
+    client_id: Id | None = None
+    currency: Currency = UNSET
+    uses_services: bool = UNSET
+    service_ids: Ids = UNSET
+    member_ids: Ids = Field(UNSET, description="Who may log time on it. Nobody means everybody.")
+    locked_until: Day | None = None
+
+    def arguments(self, actor: Member) -> dict[str, Any]:
+        among: dict[str, Any] = {"client": clients_of(actor), "services": services_of(actor)}
+        return self.given(but=["archived"], members=members_of(actor), **among)
+
+
+class ProjectChanges(NewProject):
+    name: Name = UNSET
+    archived: bool = UNSET
+
+
+class ProjectQuery(RecordQuery):
+    client_id: Id = UNSET
+
+
+def show_each(actor: Member, projects: list[Project]) -> Iterator[ShownProject]:
+    prefetch_related_objects(projects, "project_services", "assignments")
+    for project in projects:
+        assigned = sorted(each.member_id for each in project.assignments.all() if each.service_id is None)
+        yield ShownProject.of(
+            project,
+            client_name=project.client.name if project.client else None,
+            service_ids=sorted(each.service_id for each in project.project_services.all()),
+            **({"member_ids": assigned} if actor.can(Permission.MANAGE_FIRM) else {}),
+        )
+
+
+@routes.add("GET", "projects", Permission.LOG_TIME)
+def list_projects(request: ApiRequest, query: Query[ProjectQuery]) -> Listing[ShownProject]:
+    """Staff see those that they may log time on."""
+    return query.page(projects_seen_by(request.member), partial(show_each, request.member))
+
+
+@routes.add("POST", "projects", Permission.MANAGE_FIRM, creates=True)
+def create_project(request: ApiRequest, body: NewProject) -> ShownProject:
+    """By default it bills in its client's currency, and uses services if it is given any."""
+    actor, values = request.member, body.arguments(request.member)
+    locked_until = values.pop("locked_until", None)
+    project = services.create_project(actor=actor, **values)
+    if locked_until:
+        services.update_project(actor=actor, project_id=project.pk, locked_until=locked_until)
+    return get_project(request, project.pk)
+
+
+@routes.add("GET", "projects/{int:project_id}", Permission.LOG_TIME)
+def get_project(request: ApiRequest, project_id: int) -> ShownProject:
+    return next(show_each(request.member, [projects_seen_by(request.member).get(pk=project_id)]))
+
+
+@routes.add("PATCH", "projects/{int:project_id}", Permission.MANAGE_FIRM)
+def change_project(request: ApiRequest, project_id: int, body: ProjectChanges) -> ShownProject:
+    actor, values = request.member, body.arguments(request.member)
+    members = values.pop("members", None)
+    project = services.update_project(actor=actor, project_id=project_id, **values)
+    if members is not None:
+        services.assign_members(actor=actor, project_id=project_id, members=members)
+    set_archived(actor, project, body.archived)
+    return get_project(request, project_id)
+
+
+@routes.add("DELETE", "projects/{int:project_id}", Permission.MANAGE_FIRM)
+def delete_project(request: ApiRequest, project_id: int) -> None:
+    """One that has been used is archived instead."""
+    retire_record(actor=request.member, item=projects_of(request.member).get(pk=project_id))

@@ -1,0 +1,99 @@
+from invup.roles import Role
+from tests import factories
+from tests.access.walk import row
+from tests.api.walk import Call, resource
+from tests.invoicing import billing
+
+ACCOUNTANT = Role.ACCOUNTANT
+ADDRESS = {"address_line1": "1 Example St", "city": "Berlin", "postal_code": "10115", "country": "DE"}
+
+
+@row
+def vat(world):
+    return billing.tax(world.owner, 19)
+
+
+@row
+def buyer(world):
+    """With all that an e-invoice needs."""
+    factories.configure(world.firm, tax_id="DE123456789", email="billing@example.com", **ADDRESS)
+    return factories.client(world.firm, name="Buyer", email="pay@example.com", **ADDRESS)
+
+
+@row
+def open_draft(world):
+    return billing.manual_draft(world.owner, world.buyer, ["100", world.vat])
+
+
+@row
+def draft_line(world):
+    return world.open_draft.lines.get()
+
+
+@row
+def unpaid(world):
+    return billing.issue(world.owner, billing.manual_draft(world.owner, world.buyer, ["100", world.vat]))
+
+
+@row
+def unpaid_line(world):
+    return world.unpaid.lines.get()
+
+
+@row
+def part_paid(world):
+    return billing.issue(world.owner, billing.manual_draft(world.owner, world.buyer, ["100"]))
+
+
+@row
+def first_payment(world):
+    return billing.pay(world.owner, world.part_paid, "10")
+
+
+def time_to_bill(world):
+    return {
+        "client_id": world.client,
+        "grouping": "project",
+        "entry_ids": [world.entry],
+        "project_ids": [world.project],
+        "service_ids": [world.service],
+        "member_ids": [world.staff],
+        "tax_ids": [world.vat],
+    }
+
+
+def line(world):
+    return {"name": "Travel", "quantity": "1", "unit_price": "20", "tax_ids": [world.vat]}
+
+
+CALLS = [
+    *resource(
+        "tax",
+        "taxes",
+        "vat",
+        read=ACCOUNTANT,
+        write=ACCOUNTANT,
+        body=lambda world: {"name": "GST", "percent": "5"},
+    ),
+    Call("preview_invoice", ACCOUNTANT, body=time_to_bill),
+    Call("create_invoice", ACCOUNTANT, body=time_to_bill),
+    Call("create_invoice_without_time", ACCOUNTANT, body=lambda world: {"client_id": world.client}),
+    Call("list_invoices", ACCOUNTANT, query=lambda world: {"client_id": world.buyer}),
+    Call("change_draft", ACCOUNTANT, ("open_draft",), body=lambda world: {"tax_ids": [world.vat]}),
+    *(Call(name, ACCOUNTANT, ("open_draft",)) for name in ("delete_draft", "issue_invoice")),
+    Call("add_line", ACCOUNTANT, ("open_draft",), body=line),
+    Call("change_line", ACCOUNTANT, ("open_draft", "draft_line"), body=line),
+    Call("delete_line", ACCOUNTANT, ("open_draft", "draft_line")),
+    *(
+        Call(name, ACCOUNTANT, ("unpaid",))
+        for name in (
+            *("get_invoice", "void_invoice", "get_pdf", "get_xml", "list_billed_entries"),
+            *("list_invoice_payments", "list_credit_notes"),
+            *("send_invoice", "list_deliveries", "share_invoice", "revoke_link"),
+        )
+    ),
+    Call("list_payments", ACCOUNTANT, query=lambda world: {"client_id": world.buyer}),
+    Call("record_payment", ACCOUNTANT, ("unpaid",), body=lambda world: {"amount": "1"}),
+    Call("reverse_payment", ACCOUNTANT, ("part_paid", "first_payment")),
+    Call("issue_credit_note", ACCOUNTANT, ("unpaid",), body=lambda world: {"line_ids": [world.unpaid_line]}),
+]

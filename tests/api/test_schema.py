@@ -1,0 +1,73 @@
+"""Requests generated from the schema. `INVUP_TEST_EXAMPLES=200` tries more, and new ones on each run."""
+
+import json
+import os
+import re
+from urllib.parse import urlencode
+
+import hypothesis
+import requests
+import schemathesis
+from schemathesis import GenerationMode
+from schemathesis.checks import not_a_server_error
+from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
+
+from tests.access.test_walk import ids, undone
+from tests.access.walk import World
+from tests.api.calling import Api
+from tests.api.test_walk import CALLS, operations, request_for
+
+EXAMPLES = int(os.environ.get("INVUP_TEST_EXAMPLES", "0"))
+CHECKS = [not_a_server_error, status_code_conformance, response_schema_conformance]
+
+
+def test_no_request_gets_a_server_error_or_an_answer_outside_the_schema(owner, settings):
+    settings.MAIL_CONFIGURED = True
+    api, world, known = Api(owner), World(owner), operations()
+    schema = schemathesis.openapi.from_dict(api.get("openapi.json"))
+    calls = {call.name: request_for(call, known[call.name], world) for call in CALLS}
+    for name, working in calls.items():
+        fuzz(api, schema.find_operation_by_id(name), working)
+
+
+def fuzz(api, operation, working):
+    modes = [GenerationMode.POSITIVE, GenerationMode.NEGATIVE][: 2 if EXAMPLES else 1]
+
+    @hypothesis.settings(
+        max_examples=EXAMPLES or (6 if operation.body else 2),
+        derandomize=not EXAMPLES,
+        database=None,
+        deadline=None,
+        phases=[hypothesis.Phase.generate],
+        suppress_health_check=list(hypothesis.HealthCheck),
+    )
+    @hypothesis.given(hypothesis.strategies.one_of(operation.as_strategy(generation_mode=m) for m in modes))
+    def answers_well(case):
+        # Made-up ids would end nearly every request at a 404, so those of real rows take their place.
+        real = {**ids(working.query), **ids(working.body)}
+        path = re.sub(r"\{\w+\}", "{}", working.operation.path).format(*working.args)
+        query = urlencode(with_real_ids(case.query or {}, real), doseq=True, errors="replace")
+        body = with_real_ids(case.body, real) if operation.body else None
+        data = body if isinstance(body, bytes) else json.dumps(body, default=lambda _: None)
+        with undone():
+            response = api.send(working.operation.method, f"{path}?{query}", data)
+        case.validate_response(as_schemathesis_sees(response, case), checks=CHECKS)
+
+    answers_well()
+
+
+def with_real_ids(values, real):
+    if not isinstance(values, dict):
+        return values
+    is_id = re.compile(r"(^|_)ids?$").search
+    return {
+        name: real[name] if is_id(name) else value
+        for name, value in values.items()
+        if name in real or not is_id(name)
+    }
+
+
+def as_schemathesis_sees(response, case):
+    request = requests.Request(case.method, f"http://testserver{response.request['PATH_INFO']}").prepare()
+    headers = {name: [value] for name, value in response.items()}
+    return schemathesis.Response(response.status_code, headers, response.content, request, 0, verify=False)

@@ -1,0 +1,58 @@
+"""The firm's settings. They are here because turning approval on or off changes entries."""
+
+from datetime import date
+
+from pydantic import Field
+
+from invup.api.fields import UNSET, Currency, Day, Name
+from invup.api.gate import ApiRequest
+from invup.api.routing import Routes
+from invup.api.shapes import PartyBody, ShownParty
+from invup.firms.models import LockPolicy, Precedence
+from invup.firms.services import update_firm
+from invup.roles import Permission
+from timeentries.approvals.setup import set_approvals_required
+
+routes = Routes("Firm")
+
+
+class ShownFirm(ShownParty):
+    id: int
+    slug: str
+    name: str
+    currency: str
+    time_zone: str
+    locale: str
+    rate_lock_policy: LockPolicy
+    rate_precedence: Precedence
+    staff_see_rates: bool
+    approvals_required: bool
+    locked_until: date | None
+
+
+class FirmChanges(PartyBody):
+    shown_as = ShownFirm
+
+    name: Name = UNSET
+    currency: Currency = Field(UNSET, description="Fixed once time is logged.")
+    time_zone: str = Field(UNSET, examples=["Europe/Berlin"])
+    locale: str = Field(UNSET, examples=["en_US"])
+    rate_lock_policy: LockPolicy = UNSET
+    rate_precedence: Precedence = UNSET
+    staff_see_rates: bool = UNSET
+    approvals_required: bool = UNSET
+    locked_until: Day | None = None
+
+
+@routes.add("GET", "firm", Permission.LOG_TIME)
+def get_firm(request: ApiRequest) -> ShownFirm:
+    return ShownFirm.of(request.member.firm)
+
+
+@routes.add("PATCH", "firm", Permission.MANAGE_FIRM)
+def change_firm(request: ApiRequest, body: FirmChanges) -> ShownFirm:
+    """Turning approval on counts all time so far as approved."""
+    update_firm(actor=request.member, **body.given(but=["approvals_required"]))
+    if body.approvals_required is not None:
+        set_approvals_required(actor=request.member, required=body.approvals_required)
+    return get_firm(request)
