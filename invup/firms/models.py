@@ -16,6 +16,8 @@ from invup.tenancy.models import FirmKey, FirmModel
 
 # As `date.weekday()` counts them.
 WEEKDAYS = list(enumerate(["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]))
+DEFAULT_CAPACITY = 40 * 3600
+MAX_CAPACITY = 7 * 24 * 3600
 
 
 class LockPolicy(models.TextChoices):
@@ -55,6 +57,7 @@ class Member(Named, FirmModel):
     role = models.CharField(max_length=20, choices=Role, default=Role.STAFF)
     is_active = models.BooleanField("active", default=True)
     time_zone = models.CharField(max_length=64, blank=True)
+    capacity_seconds = models.PositiveIntegerField("weekly capacity", default=DEFAULT_CAPACITY)
 
     class Meta:
         constraints = [

@@ -5,9 +5,9 @@ from django.conf import settings
 
 from invup.columns import NAME_LENGTH
 from invup.firms.forms import keep_choice
-from invup.firms.models import Member
+from invup.firms.models import DEFAULT_CAPACITY, Member
 from invup.roles import Role, permission_to_manage
-from invup.web.fields import choice_picker, time_zone_choices
+from invup.web.fields import DurationField, choice_picker, time_zone_choices
 from invup.web.rendering import RadioCards
 
 ROLES = {
@@ -22,12 +22,22 @@ class MemberForm(forms.Form):
     name = forms.CharField(max_length=NAME_LENGTH)
     email = forms.EmailField(max_length=254, required=False)
     role = forms.ChoiceField(widget=RadioCards(ROLES), initial=Role.STAFF)
+    capacity_seconds = DurationField(
+        label="Weekly capacity",
+        required=False,
+        widget=forms.TextInput({"autocomplete": "off", "placeholder": "40:00"}),
+        help_text="The hours that utilisation is measured against. 0 for someone who logs no time.",
+    )
 
     def __init__(self, data: Any, *, actor: Member, **options: Any) -> None:
         super().__init__(data, **options)
         role = self.fields["role"]
         assert isinstance(role, forms.ChoiceField)
         role.choices = [(each, each.label) for each in ROLES if actor.can(permission_to_manage(each))]
+
+    def clean_capacity_seconds(self) -> int:
+        seconds = self.cleaned_data["capacity_seconds"]
+        return DEFAULT_CAPACITY if seconds is None else seconds
 
 
 class NewMemberForm(MemberForm):
