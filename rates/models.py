@@ -11,6 +11,7 @@ from invup.money import RATE_PLACES
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.book import RateRow
 from rates.chain import COST_CHAIN, LEVELS, PARTS, Scope, Source
+from rates.exchange.models import ExchangeRate as ExchangeRate
 
 RATE_DIGITS = 13
 

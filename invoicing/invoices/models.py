@@ -182,10 +182,23 @@ class Line(Taxed, FirmModel):
     pool_id = models.BigIntegerField(null=True, blank=True)
     # On a credit note, the line that this takes back. Empty when an amount was credited.
     credits = FirmKey("self", null=True, blank=True, related_name="+")
+    # Where the time was converted: what it was worth in its own currency, and the rate with its date.
+    source_currency = models.CharField(max_length=3, blank=True, default="", db_default="")
+    source_amount = models.DecimalField(
+        max_digits=28, decimal_places=MAX_QUANTITY_PLACES, null=True, blank=True
+    )
+    exchange_rate = models.DecimalField(max_digits=34, decimal_places=20, null=True, blank=True)
+    exchange_date = models.DateField(null=True, blank=True)
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["firm", "invoice", "position"], name="line_position_once")
+            models.UniqueConstraint(fields=["firm", "invoice", "position"], name="line_position_once"),
+            models.CheckConstraint(
+                condition=Q(source_currency="", source_amount=None, exchange_rate=None, exchange_date=None)
+                | ~Q(source_currency="")
+                & Q(source_amount__isnull=False, exchange_rate__isnull=False, exchange_date__isnull=False),
+                name="line_keeps_its_whole_conversion",
+            ),
         ]
         triggers = [triggers.part_of_invoice()]
 
