@@ -7,8 +7,9 @@
 #let wash = rgb("#f3f4f8")
 
 // Users' text. A word wider than its place may break anywhere, and nothing is drawn outside that place.
-#let long-word = regex("[^ \n]{9,}|[^ \n]*[^\\x00-\\u052f][^ \n]*")
-#let words(body) = if body.contains(long-word) {
+// Measuring is slow, so it is skipped for short words in Latin, Greek or Cyrillic, which always fit.
+#let longer-than(count) = regex("[^ \n]{" + str(count + 1) + ",}|[^ \n]*[^\\x00-\\u052f\\u2010-\\u2027][^ \n]*")
+#let words(body, long-word: longer-than(7)) = if body.contains(long-word) {
   layout(place => {
     let fitted(word) = if measure(word.text).width <= place.width { word.text } else {
       word.text.clusters().join(sym.zws)
@@ -16,11 +17,14 @@
     block(width: 100%, clip: true, outset: (x: 2pt, y: 4pt), body.replace(long-word, fitted))
   })
 } else { body }
+#let wide-words = words.with(long-word: longer-than(16))
 
 #let caption(body) = text(size: 7.5pt, weight: "semibold", tracking: 0.06em, fill: grey, upper(body))
 #let strongly(body) = text(weight: "semibold", body)
-#let quietly(body) = text(size: 8.5pt, fill: grey, words(body))
-#let described(name, notes) = stack(spacing: 5pt, words(name), ..notes.map(quietly))
+#let quietly(body) = text(size: 8.5pt, fill: grey, wide-words(body))
+#let described(name, notes) = if notes == () { wide-words(name) } else {
+  stack(spacing: 5pt, wide-words(name), ..notes.map(quietly))
+}
 #let section(title, body) = block(above: 20pt, { block(sticky: true, below: 8pt, caption(title)); body })
 #let pairs(rows) = grid(
   columns: (auto, 1fr), column-gutter: 12pt, row-gutter: 6.5pt,
@@ -146,7 +150,7 @@
     it.work,
     it.date,
     words(it.person),
-    if it.work == "" { words(it.detail) } else { described(it.work, (it.detail,).filter(note => note != "")) },
+    if it.work == "" { wide-words(it.detail) } else { described(it.work, (it.detail,).filter(note => note != "")) },
     it.rate,
     it.time,
   )
@@ -155,7 +159,7 @@
     table.header(
       level: 2,
       repeat: false,
-      table.cell(colspan: 4, inset: (top: 14pt), strongly(words(group.name))),
+      table.cell(colspan: 4, inset: (top: 14pt), strongly(wide-words(group.name))),
       table.cell(inset: (top: 14pt), strongly(group.time)),
     ),
     group.rows.map(entry),

@@ -14,6 +14,8 @@ from invoicing.documents.text import map_text, printable, texts_in
 
 TEMPLATE = Path(__file__).with_name("invoice.typ")
 REPLACEMENT = "\ufffd"
+_LONG_CONTENT = 50_000
+_RUNS_REMEMBERED = 10
 _NO_FONT_HAS = "\U0010fffd"
 _PROBE = b"""
 #set page(width: 20pt, height: 20pt, margin: 0pt)
@@ -30,12 +32,23 @@ def typeset(content: dict[str, Any], pictures: Mapping[str, bytes]) -> tuple[byt
 
     content = _with_known_glyphs(map_text(content, printable))
     files = {"main.typ": TEMPLATE.read_bytes(), "content.json": json.dumps(content).encode(), **pictures}
+    is_long = len(files["content.json"]) > _LONG_CONTENT
     try:
-        return _compile(files, pdf_standards=["a-3b"]), True
+        # Tags help screen readers, but make a long table ten times the size.
+        return _compile(files, pdf_standards=["a-3b"], pdf_tags=not is_long), True
     except typst.TypstError as error:
         # A font of this machine may forbid embedding, or lack a glyph only in some combination.
         logger.warning("Writing a plain PDF, as PDF/A was refused: %s", error)
-        return _compile(files), False
+        return _compile(files, pdf_tags=not is_long), False
+    finally:
+        if is_long:
+            _forget_layouts()
+
+
+def _forget_layouts() -> None:
+    """typst keeps each layout, here hundreds of megabytes, until it has gone unused for some runs."""
+    for _ in range(_RUNS_REMEMBERED + 1):
+        _compile({"main.typ": b""})
 
 
 def _compile(files: Mapping[str, bytes], **options: Any) -> Any:
