@@ -32,7 +32,8 @@ def import_keys(rows: Sequence[Row]) -> list[str]:
 def _work_of(row: Row) -> str:
     # Run together, so that it does not matter which of the three a column was read as.
     words = _letters(row.service + row.task + row.description)
-    return f"{row.date.toordinal()}\n{row.seconds}\n{_names(row.person or row.email, row.client, row.project)}\n{words}"
+    names = _names(row.person or row.email, row.client, row.project)
+    return f"{row.date.toordinal()}\n{row.seconds}\n{names}\n{words}"
 
 
 @lru_cache(maxsize=10_000)
