@@ -16,6 +16,8 @@ _BILLABLE = (
     & (Q(locked_rate__isnull=False) | Q(service=None) | Q(service__billable=True))
 )
 
+CAN_LACK = {"client": "project__client", "service": "service", "task": "task", "cost": "cost_rate"}
+
 
 @dataclass(frozen=True)
 class EntryFilter:
@@ -33,6 +35,10 @@ class EntryFilter:
     billable: bool | None = None
     # Here, or in the tracker that the entry was imported from.
     invoiced: bool | None = None
+    approved: bool | None = None
+    currency: str = ""
+    # Names from `CAN_LACK`.
+    without: tuple[str, ...] = ()
 
     def apply(self, entries: QuerySet[Entry]) -> QuerySet[Entry]:
         return entries.filter(self.condition)
@@ -47,6 +53,8 @@ class EntryFilter:
             "service__in": self.service_ids,
             "member__in": self.member_ids,
             "task__in": self.task_ids,
+            "currency": self.currency,
+            **{f"{CAN_LACK[name]}__isnull": True for name in self.without},
         }
         condition = Q(**{lookup: value for lookup, value in lookups.items() if value})
         if self.topic_ids:
@@ -59,4 +67,6 @@ class EntryFilter:
             condition &= _BILLABLE if self.billable else ~_BILLABLE
         if self.invoiced is not None:
             condition &= ~UNBILLED if self.invoiced else UNBILLED
+        if self.approved is not None:
+            condition &= Q(approved=self.approved)
         return condition

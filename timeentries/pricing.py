@@ -81,7 +81,9 @@ def _rate_era(firm: Firm) -> Func:
     return Func("date", RawSQL(changes, [firm.pk]), function="width_bucket", output_field=IntegerField())
 
 
-def priced_groups(firm: Firm, entries: QuerySet[Entry], *key: str) -> Iterator[PricedGroup]:
+def priced_groups(
+    firm: Firm, entries: QuerySet[Entry], *key: str, only_unlocked: bool = False
+) -> Iterator[PricedGroup]:
     """Sum in SQL, then price the sums. `key` names further columns to keep apart."""
 
     def sums(rows: QuerySet[Entry], *columns: str) -> list[dict[str, Any]]:
@@ -102,7 +104,8 @@ def priced_groups(firm: Firm, entries: QuerySet[Entry], *key: str) -> Iterator[P
             *(row["count"], row["worked"], row["billed"], row["first"]),
         )
 
-    for row in sums(entries.filter(locked_rate__isnull=False), "currency", "locked_rate", "locked_source"):
+    locked = entries.none() if only_unlocked else entries.filter(locked_rate__isnull=False)
+    for row in sums(locked, "currency", "locked_rate", "locked_source"):
         yield priced(row, row["locked_rate"], Source(row["locked_source"]))
 
     # Any day of an era gives the same rate, and there are far fewer eras than days.

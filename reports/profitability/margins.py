@@ -1,0 +1,75 @@
+"""Revenue, cost and margin: exact while they are added up, and rounded once."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from invup.money import SECONDS_PER_HOUR, ZERO, round_money, round_to
+
+
+class Margin(NamedTuple):
+    """Amounts are in the home currency, apart from `unconverted`."""
+
+    entries: int
+    seconds: int
+    revenue: Decimal
+    # Revenue that has no exchange rate for its work date, with its currency.
+    unconverted: list[tuple[Decimal, str]]
+    cost: Decimal
+    expenses: Decimal
+    unknown_cost_entries: int
+    without_rate: int
+
+    @property
+    def margin(self) -> Decimal | None:
+        return None if self.unconverted else self.revenue - self.cost - self.expenses
+
+    @property
+    def margin_percent(self) -> Decimal | None:
+        if self.margin is None or not self.revenue:
+            return None
+        return round_to(Fraction(self.margin) * 100 / Fraction(self.revenue), 1)
+
+    @property
+    def is_loss(self) -> bool:
+        return (self.margin or ZERO) < 0
+
+
+@dataclass
+class Tally:
+    """Revenue and cost are seconds x hourly rate."""
+
+    entries: int = 0
+    seconds: int = 0
+    revenue: Fraction = Fraction()
+    unconverted: dict[str, Fraction] = field(default_factory=dict)
+    cost: Fraction = Fraction()
+    expenses: Decimal = ZERO
+    unknown_cost_entries: int = 0
+    without_rate: int = 0
+
+    def add(self, other: "Tally") -> None:
+        for name, value in vars(other).items():
+            if name != "unconverted":
+                setattr(self, name, getattr(self, name) + value)
+        for currency, value in other.unconverted.items():
+            self.add_unconverted(currency, value)
+
+    def add_unconverted(self, currency: str, value: Fraction) -> None:
+        self.unconverted[currency] = self.unconverted.get(currency, 0) + value
+
+    def rounded(self, home: str) -> Margin:
+        def money(value: Fraction, currency: str = home) -> Decimal:
+            return round_money(value / SECONDS_PER_HOUR, currency)
+
+        return Margin(
+            self.entries,
+            self.seconds,
+            money(self.revenue),
+            [(money(value, currency), currency) for currency, value in sorted(self.unconverted.items())],
+            money(self.cost),
+            round_money(self.expenses, home),
+            self.unknown_cost_entries,
+            self.without_rate,
+        )

@@ -1,0 +1,149 @@
+"""Where the firm earns and loses money."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from django.db.models import Case, Count, DecimalField, F, Max, Min, Q, QuerySet, Sum, When
+
+from invoicing.wizard.selection import approved_in
+from invup.models import Firm, Member
+from invup.money import ZERO
+from invup.refusals import Invalid
+from invup.roles import Permission
+from rates.chain import Source
+from rates.exchange.queries import load_converter
+from reports.expenses.models import Expense
+from reports.groups import By, Group, column_of, groups_for
+from reports.profitability.margins import Margin, Tally
+from timeentries.filters import EntryFilter
+from timeentries.models import BILLED_TIME, Entry
+from timeentries.pricing import priced_groups
+from timeentries.queries import entries_for
+
+GROUPINGS = (By.PROJECT, By.CLIENT, By.MEMBER, By.SERVICE)
+# Expenses belong to no member or service, so under those groupings they get a row of their own.
+EXPENSES = Group(By.PROJECT, None, "Project expenses")
+
+_LOCKED_VALUE = BILLED_TIME * F("locked_rate")
+
+
+class Row(NamedTuple):
+    group: Group
+    figures: Margin
+
+
+class Profitability(NamedTuple):
+    # Highest margin first, and those that have none last.
+    rows: list[Row]
+    total: Margin
+    counts_expenses: bool
+
+
+class _Earned(NamedTuple):
+    key: Any
+    currency: str
+    # Only for a foreign currency.
+    day: date | None
+    # Seconds x hourly rate.
+    value: Decimal
+
+
+def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project") -> Profitability:
+    actor.require(Permission.SEE_COSTS)
+    if by not in GROUPINGS:
+        raise Invalid(f"Group by one of {', '.join(GROUPINGS)}.", field="by")
+    firm, by = actor.firm, By(by)
+    entries = entry_filter.apply(entries_for(actor)).order_by().annotate(key=column_of(by, firm))
+    by_key = _tally(firm, entries)
+
+    by_group: dict[Group, Tally] = defaultdict(Tally)
+    counts_expenses = _narrows_only_projects_and_dates(entry_filter)
+    for project_id, amount in _expenses(firm, entry_filter) if counts_expenses else ():
+        (by_key[project_id] if by in (By.PROJECT, By.CLIENT) else by_group[EXPENSES]).expenses += amount
+    groups = groups_for(firm, by, by_key)
+    for key, tally in by_key.items():
+        by_group[groups[key]].add(tally)
+
+    total = Tally()
+    for tally in by_group.values():
+        total.add(tally)
+    rows = [Row(group, tally.rounded(firm.currency)) for group, tally in by_group.items()]
+    rows.sort(key=lambda row: (row.figures.margin is None, -(row.figures.margin or ZERO), row.group.order))
+    return Profitability(rows, total.rounded(firm.currency), counts_expenses)
+
+
+def _tally(firm: Firm, entries: QuerySet[Entry]) -> dict[Any, Tally]:
+    """One pass settles all that is locked in the home currency, and finds the days that hold anything else."""
+    earns, at_home = Q(billable=True) & approved_in(firm), Q(currency=firm.currency)
+    unsettled = earns & (Q(locked_rate=None) | ~at_home)
+    sums = entries.values("key").annotate(
+        count=Count("*"),
+        worked=Sum("seconds"),
+        costed=Count("cost_rate"),
+        cost=Sum(F("seconds") * F("cost_rate"), output_field=DecimalField()),
+        revenue=Sum(_LOCKED_VALUE, filter=earns & at_home, output_field=DecimalField()),
+        unrated=Count("id", filter=earns & Q(locked_source=Source.NO_RATE)),
+        first=Min("date", filter=unsettled),
+        last=Max("date", filter=unsettled),
+    )
+    tallies: dict[Any, Tally] = defaultdict(Tally)
+    days = []
+    for row in sums:
+        tallies[row["key"]] = Tally(
+            entries=row["count"],
+            seconds=row["worked"],
+            revenue=Fraction(row["revenue"] or 0),
+            cost=Fraction(row["cost"] or 0),
+            unknown_cost_entries=row["count"] - row["costed"],
+            without_rate=row["unrated"],
+        )
+        days += filter(None, [row["first"], row["last"]])
+    if days:
+        span = min(days), max(days)
+        rest = entries.filter(unsettled, date__range=span)
+        _add_revenue(firm, tallies, [*_locked_abroad(rest), *_unlocked(firm, rest, tallies)], *span)
+    return tallies
+
+
+def _locked_abroad(entries: QuerySet[Entry]) -> Iterator[_Earned]:
+    sums = entries.filter(locked_rate__gt=0).values_list("key", "currency", "date")
+    return map(_Earned._make, sums.annotate(value=Sum(_LOCKED_VALUE, output_field=DecimalField())))
+
+
+def _unlocked(firm: Firm, entries: QuerySet[Entry], tallies: dict[Any, Tally]) -> Iterator[_Earned]:
+    dated = entries.annotate(day=Case(When(~Q(currency=firm.currency), then="date")))
+    for group in priced_groups(firm, dated, "key", "day", only_unlocked=True):
+        key, day = group.key
+        if group.rate is None:
+            tallies[key].without_rate += group.entries
+        else:
+            yield _Earned(key, group.currency, day, group.billed_seconds * group.rate)
+
+
+def _add_revenue(
+    firm: Firm, tallies: dict[Any, Tally], earned: list[_Earned], first: date, last: date
+) -> None:
+    converter = load_converter(firm, {firm.currency, *(part.currency for part in earned)}, first, last)
+    for key, currency, day, value in (part for part in earned if part.value):
+        at_home = converter.convert(value, currency, firm.currency, day) if day else Fraction(value)
+        if at_home is None:
+            tallies[key].add_unconverted(currency, Fraction(value))
+        else:
+            tallies[key].revenue += at_home
+
+
+def _narrows_only_projects_and_dates(entry_filter: EntryFilter) -> bool:
+    """A part of a project's time cannot be charged with all of its expenses."""
+    rest = replace(entry_filter, date_from=None, date_to=None, client_ids=(), project_ids=())
+    return rest in (EntryFilter(), EntryFilter(without=("client",)))
+
+
+def _expenses(firm: Firm, entry_filter: EntryFilter) -> list[tuple[int, Decimal]]:
+    # An expense has a project and a date under the same names as an entry.
+    expenses = Expense.objects.filter(entry_filter.condition, firm=firm)
+    return list(expenses.order_by().values_list("project_id").annotate(Sum("amount")))
