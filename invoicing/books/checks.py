@@ -90,10 +90,10 @@ _SETTLEMENTS = (
        WHERE paid <> coalesce(received, 0)
        OR paid <> 0 AND NOT (paid BETWEEN 0 AND total AND status = 'issued' AND kind = 'invoice')""",
     """SELECT title || ': its credit notes do not fit it', id FROM invoice
-       LEFT JOIN (SELECT corrects_id AS id, sum(total) AS notes, sum(tax_total) AS notes_tax
+       LEFT JOIN (SELECT corrects_id AS id, sum(total) AS taken, sum(tax_total) AS tax_taken
                   FROM invoice GROUP BY 1) AS credits USING (id)
-       WHERE credited <> coalesce(notes, 0) OR notes > total OR notes IS NOT NULL AND status <> 'issued'
-       OR notes = total AND total > 0 AND notes_tax <> tax_total""",
+       WHERE credited <> coalesce(taken, 0) OR taken > total OR taken IS NOT NULL AND status <> 'issued'
+       OR taken = total AND total > 0 AND tax_taken <> tax_total""",
 )
 
 _DOCUMENTS = (

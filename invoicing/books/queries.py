@@ -31,7 +31,8 @@ def verify_books(firm: Firm) -> list[Verdict]:
             faults, found = [], 0
             for statement in check.statements:
                 cursor.execute(
-                    f"{PRELUDE} SELECT *, count(*) OVER () FROM ({statement}) AS fault ORDER BY 1 LIMIT %(most)s",
+                    f"{PRELUDE} SELECT *, count(*) OVER () FROM ({statement}) AS fault "
+                    "ORDER BY 1 LIMIT %(most)s",
                     {"firm": firm.pk, "places": _unusual_places(), "most": FAULTS_NAMED},
                 )
                 rows = cursor.fetchall()

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 from django.db import transaction
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -269,6 +269,8 @@ def test_any_sequence_keeps_the_books(db):
             max_examples=examples,
             stateful_step_count=25,
             derandomize=True,
+            # Shrinking a failure takes minutes, so only a long run does it.
+            phases=list(Phase) if examples > 20 else [Phase.generate],
             deadline=None,
             suppress_health_check=list(HealthCheck),
         ),
