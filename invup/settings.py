@@ -32,10 +32,18 @@ EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.starttls, _mail.tls
 EMAIL_TIMEOUT = 15
 DEFAULT_FROM_EMAIL = environment.text("INVUP_MAIL_FROM") or f"Invup <invup@{_site.host}>"
 
+# Empty, so that nothing is fetched, unless the operator names an address.
+EXCHANGE_RATES_URL = environment.web_address("INVUP_EXCHANGE_RATES_URL")
+
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "invup.runtime.logs.Formatter",
+            "format": "%(asctime)s %(levelname)s [%(request_id)s] %(name)s: %(message)s",
+        }
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"django": {"level": "WARNING" if DEBUG else "ERROR"}},
@@ -66,6 +74,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "invup.runtime.logs.request_ids",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -76,6 +85,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "invup.runtime.faults.DatabaseFaults",
 ]
 
 ROOT_URLCONF = "invup.urls"
@@ -161,6 +171,7 @@ PROCRASTINATE_IMPORT_PATHS = [
     "invup.jobs.daily",
     "invup.jobs.upkeep",
     "invup.notifications.mail",
+    "rates.exchange.feed",
     "timeentries.calendars.services",
     "timeentries.imports.jobs",
     "invoicing.contracts.billing",

@@ -6,7 +6,7 @@ from django.core.exceptions import ObjectDoesNotExist, SuspiciousOperation
 from django.db import DatabaseError
 from django.http import HttpRequest, JsonResponse
 from ninja.errors import ValidationError
-from psycopg.errors import DeadlockDetected, ForeignKeyViolation
+from psycopg.errors import ForeignKeyViolation
 
 from invup.refusals import Forbidden, Invalid, Refusal
 
@@ -21,6 +21,7 @@ _TEXT = {"type": "string"}
 SCHEMA = {
     "type": "object",
     "required": ["detail"],
+    "examples": [{"detail": "What is wrong, and what to do."}],
     "properties": {
         "detail": _TEXT,
         "fields": {"type": "object", "additionalProperties": _TEXT, "description": "A message for each."},
@@ -59,7 +60,7 @@ def answer_to(error: Exception) -> JsonResponse | None:
             return failure(404, MEANINGS[404])
         case SuspiciousOperation():
             return failure(422, "The request is too large. Send it in parts.")
-        case DatabaseError() if isinstance(error.__cause__, DeadlockDetected | ForeignKeyViolation):
+        case DatabaseError() if isinstance(error.__cause__, ForeignKeyViolation):
             return failure(409, "Someone changed the same thing at the same moment. Try again.")
     return None
 

@@ -4,7 +4,7 @@ import logging
 from datetime import date
 from typing import Any
 
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils import timezone
@@ -45,6 +45,8 @@ def behind_token(view: View) -> View:
                 if (member := holder_of(firm_id, secret)) is None:
                     return _unauthorized("This token does not work. It may have been revoked.")
                 return _as_member(member, view, request, ids)
+        except (OperationalError, InterfaceError):
+            raise  # For DatabaseFaults, which may run the request again.
         except Exception as error:
             if answer := errors.answer_to(error):
                 return answer

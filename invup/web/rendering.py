@@ -9,7 +9,10 @@ from django.http import QueryDict
 from django.template.loader_tags import BLOCK_CONTEXT_KEY
 from django.utils.html import format_html
 
+from invup.runtime.logs import current_request_id
+
 register = template.Library()
+register.simple_tag(current_request_id, name="request_id")
 
 
 class FormRenderer(TemplatesSetting):

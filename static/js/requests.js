@@ -9,7 +9,7 @@ const FAILURES = {
 const clearBanner = () => document.getElementById("banner")?.remove();
 
 function showFailure({ detail: { xhr } }) {
-  const explained = xhr.status < 500 && xhr.getResponseHeader("Content-Type")?.startsWith("text/plain");
+  const explained = xhr.status !== 500 && xhr.getResponseHeader("Content-Type")?.startsWith("text/plain");
   const banner = document.getElementById("banner-template").content.firstElementChild.cloneNode(true);
   banner.querySelector("p").textContent =
     (explained && xhr.responseText) || FAILURES[xhr.status] || "Something went wrong. Try again.";

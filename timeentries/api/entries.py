@@ -27,7 +27,10 @@ class EntryChanges(WorkBody):
     member_id: Id = UNSET
     date: Day = UNSET
     seconds: Whole = UNSET
-    billed_seconds: Whole | None = Field(None, description="Writes it down or up. Null bills it as worked.")
+    confirm_overage: bool = Field(False, description="Log it even if it goes past a retainer's hours.")
+    billed_seconds: Whole | None = Field(
+        None, examples=[None], description="Writes it down or up. Null bills it as worked."
+    )
 
 
 class NewEntry(EntryChanges):
@@ -82,7 +85,7 @@ def change_entry(request: ApiRequest, entry_id: int, body: EntryChanges) -> Show
     actor = request.member
     entry = entries_for(actor).get(pk=entry_id)
     before = show_entry(actor, entry)
-    changed = {name for name, value in body.given().items() if value != getattr(before, name)}
+    changed = {name for name, value in body.given().items() if value != getattr(before, name, value)}
     # Writing down takes other rights than editing, so what is merely sent back must ask for neither.
     if changed - {"billed_seconds"}:
         values = body.arguments(actor, but=["billed_seconds"])

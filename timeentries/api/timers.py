@@ -32,8 +32,9 @@ class NewTimer(TimerChanges):
 
 
 class Stop(Body):
-    seconds: Whole = Field(UNSET, description="What to log, instead of the time that it ran.")
-    date: Day = Field(UNSET, description="With `seconds`: the day to log it on.")
+    seconds: Whole = Field(default=UNSET, description="What to log, instead of the time that it ran.")
+    date: Day = Field(default=UNSET, description="With `seconds`: the day to log it on.")
+    confirm_overage: bool = Field(default=False, description="With `seconds`: even past a retainer's hours.")
 
 
 AS_IT_RAN = Stop()

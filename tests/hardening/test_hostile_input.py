@@ -1,0 +1,158 @@
+"""Hostile text in every text column, and impossible values in every field of every form."""
+
+from contextlib import suppress
+from io import BytesIO
+from zipfile import ZipFile
+
+import pytest
+from django import forms
+from django.apps import apps
+from django.db import DatabaseError, models, transaction
+from django.urls import get_resolver
+from lxml import etree, html
+
+from invoicing.documents.queries import pdf_of, xml_of
+from invoicing.exports.models import Layout
+from invoicing.sending.services import send_invoice
+from invup.models import Firm
+from invup.tenancy.models import FirmModel
+from tests import factories
+from tests.access.test_walk import FIRM_PAGES, address, ids, send
+from tests.access.walk import World
+from tests.clients import SignedIn
+from tests.documents.reading import text_of
+from tests.exports.importers import download, read
+from tests.invoicing import billing
+from tests.jobs.running import run_jobs
+
+HOSTILE = "=1+1<u x>\"'#panic()\r\nBcc: a@b.c"
+# Columns that hold a code or a value of Invup's own making, and never what someone typed.
+NOT_TYPED = {
+    *(
+        "currency",
+        "source_currency",
+        "country",
+        "time_zone",
+        "locale",
+        "iban",
+        "bic",
+        "stem",
+        "number",
+        "path",
+    ),
+    *("source", "locked_source", "grouping", "subject_type", "token_hash", "sha256", "token", "query"),
+    *("invoice_prefix", "credit_prefix"),
+}
+READABLE = [page for page in FIRM_PAGES if page.method == "get"]
+PARTS = 4
+MARCH = {"date_from": "2026-03-01", "date_to": "2026-03-31"}
+
+
+def poison(firm):
+    for model in (Firm, *(each for each in apps.get_models() if issubclass(each, FirmModel))):
+        rows = model.objects.filter(pk=firm.pk) if model is Firm else model.objects.all()
+        for field in model._meta.concrete_fields:
+            is_text = type(field) in (models.CharField, models.TextField)
+            if is_text and not field.choices and field.name not in NOT_TYPED:
+                # What is frozen, as an issued invoice is, refuses.
+                with suppress(DatabaseError), transaction.atomic():
+                    rows.update(**{field.name: HOSTILE[: field.max_length]})
+
+
+def fields_of(page):
+    return page.xpath("//main//*[self::input or self::textarea or self::select][@name]")
+
+
+def impossible(field):
+    if field.get("type") == "date":
+        return "9999-12-31"
+    return (
+        "9" * 40
+        if field.tag == "select" or field.get("inputmode") or field.get("type") == "number"
+        else "a\0"
+    )
+
+
+@pytest.mark.parametrize("part", range(PARTS))
+def test_no_page_obeys_its_text_or_fails_on_impossible_values(owner, part):
+    world, browser = World(owner), SignedIn(owner)
+    pages = {address(page, world): page for page in READABLE[part::PARTS]}
+    data = {url: ids(page.data(world)) if page.data else {} for url, page in pages.items()}
+    poison(owner.firm)
+    shown = 0
+
+    for url, page in pages.items():
+        response = browser.get(url)
+        if "html" not in response.get("Content-Type", "") or not response.content.strip():
+            continue
+        document = html.fromstring(response.content)
+        assert document.xpath("//u[@x] | //script[not(@src)] | //*[@style]") == [], page.name
+        shown += "<u x>" in document.text_content()
+        if values := {field.get("name"): impossible(field) for field in fields_of(document)}:
+            assert browser.get(url.partition("?")[0], values).status_code < 500, page.name
+            assert send(browser, "post", url, values).status_code < 500, page.name
+        for name in set(values) & set(data[url]):
+            assert send(browser, "post", url, data[url] | {name: values[name]}).status_code < 500, (
+                page.name,
+                name,
+            )
+
+    assert shown > len(pages) / 2
+
+
+def test_hostile_text_is_inert_in_documents_mail_and_exports(
+    firm, owner, customer, project, settings, mailoutbox
+):
+    settings.MAIL_CONFIGURED = True
+    factories.rate(firm, 100)
+    factories.entry(owner, project, service=factories.service(firm), task=factories.task(project))
+    invoice = billing.draft(owner, customer, tax_ids=(billing.tax(owner, 20).pk,))
+    type(customer).objects.update(country="DE")
+    poison(firm)
+    Firm.objects.update(country="DE", tax_id="DE123456789")
+    type(invoice).objects.update(with_appendix=True)
+    owner.refresh_from_db()
+    invoice = billing.issue(owner, invoice)
+    send_invoice(actor=owner, invoice_id=invoice.pk, recipients=["client@example.com"])
+    run_jobs()
+
+    assert "#panic()" in text_of(pdf_of(invoice))
+    for syntax in ("cii", "ubl"):
+        document = etree.fromstring(xml_of(invoice, syntax))
+        assert "<u x>" in "".join(document.itertext())
+    [mail] = mailoutbox
+    assert (mail.recipients(), mail.message()["Bcc"]) == (["client@example.com"], None)
+    browser = SignedIn(owner)
+    files = [rows for layout in Layout for rows in download(browser, firm, layout).values()]
+    files.append(read(browser.get(firm.url("reports:export", "detailed", "csv", **MARCH)).getvalue()))
+    for rows in files:
+        hostile = [cell for row in rows for cell in row.values() if "<u x>" in cell]
+        assert hostile
+        assert not any(cell.startswith("=") for cell in hostile)
+    workbook = ZipFile(
+        BytesIO(browser.get(firm.url("reports:export", "detailed", "xlsx", **MARCH)).getvalue())
+    )
+    sheet = etree.fromstring(workbook.read("xl/worksheets/sheet1.xml"))
+    assert "<u x>" in "".join(sheet.itertext())
+    assert sheet.findall(".//{*}f") == []
+
+
+def test_every_text_field_has_a_limit():
+    def subclasses(form):
+        return {form}.union(*map(subclasses, form.__subclasses__()))
+
+    assert get_resolver().url_patterns
+    ours = [
+        form
+        for form in subclasses(forms.BaseForm)
+        if not form.__module__.startswith(("django", "allauth", "tests"))
+    ]
+    unlimited = [
+        f"{form.__name__}.{name}"
+        for form in ours
+        for name, field in form.base_fields.items()
+        if isinstance(field, forms.CharField) and not field.max_length and not field.widget.is_hidden
+    ]
+
+    assert len(ours) > 50
+    assert unlimited == []
