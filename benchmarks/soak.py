@@ -100,9 +100,8 @@ def faults_in(users: list[User]) -> list[str]:
         "No request met a server error": not any(user.answers[500] for user in users),
         "Time was logged and billed": bool(entries and invoices),
     }
-    print(
-        f"{len(entries):,} entries on {len(invoices):,} invoices. Answers: {dict(sum((u.answers for u in users), Counter()))}"
-    )
+    answers: Counter[int | str] = sum((user.answers for user in users), Counter())
+    print(f"{len(entries):,} entries on {len(invoices):,} invoices. Answers: {dict(answers)}")
     return [claim for claim, holds in claims.items() if not holds]
 
 

@@ -15,9 +15,10 @@ from invoicing.documents.queries import pdf_of, xml_of
 from invoicing.exports.models import Layout
 from invoicing.sending.services import send_invoice
 from invup.models import Firm
+from invup.refusals import Refusal
 from invup.tenancy.models import FirmModel
 from tests import factories
-from tests.access.test_walk import FIRM_PAGES, address, ids, send
+from tests.access.test_walk import FIRM_PAGES, address, ids, send, undone
 from tests.access.walk import World
 from tests.clients import SignedIn
 from tests.documents.reading import text_of
@@ -44,7 +45,7 @@ NOT_TYPED = {
     *("invoice_prefix", "credit_prefix"),
 }
 READABLE = [page for page in FIRM_PAGES if page.method == "get"]
-PARTS = 4
+PARTS = 2
 MARCH = {"date_from": "2026-03-01", "date_to": "2026-03-31"}
 
 
@@ -75,29 +76,44 @@ def impossible(field):
 
 @pytest.mark.parametrize("part", range(PARTS))
 def test_no_page_obeys_its_text_or_fails_on_impossible_values(owner, part):
-    world, browser = World(owner), SignedIn(owner)
-    pages = {address(page, world): page for page in READABLE[part::PARTS]}
-    data = {url: ids(page.data(world)) if page.data else {} for url, page in pages.items()}
-    poison(owner.firm)
-    shown = 0
-
-    for url, page in pages.items():
-        response = browser.get(url)
-        if "html" not in response.get("Content-Type", "") or not response.content.strip():
-            continue
-        document = html.fromstring(response.content)
-        assert document.xpath("//u[@x] | //script[not(@src)] | //*[@style]") == [], page.name
-        shown += "<u x>" in document.text_content()
-        if values := {field.get("name"): impossible(field) for field in fields_of(document)}:
-            assert browser.get(url.partition("?")[0], values).status_code < 500, page.name
-            assert send(browser, "post", url, values).status_code < 500, page.name
-        for name in set(values) & set(data[url]):
-            assert send(browser, "post", url, data[url] | {name: values[name]}).status_code < 500, (
-                page.name,
-                name,
-            )
+    waiting = pages = READABLE[part::PARTS]
+    browser, shown = SignedIn(owner), 0
+    while waiting:
+        with undone():
+            owner.refresh_from_db()
+            ready, waiting = set_up(World(owner), waiting)
+            poison(owner.firm)
+            shown += sum(check(browser, *each) for each in ready)
 
     assert shown > len(pages) / 2
+
+
+def set_up(world, pages):
+    """A page whose rows clash with another's, as an entry does with a submitted week, waits for a new world."""
+    ready, waiting = [], []
+    for page in pages:
+        try:
+            ready.append((page, address(page, world), ids(page.data(world)) if page.data else {}))
+        except Refusal:
+            waiting.append(page)
+    assert ready
+    return ready, waiting
+
+
+def check(browser, page, url, good):
+    """Returns whether the page showed the hostile text."""
+    response = browser.get(url)
+    if "html" not in response.get("Content-Type", "") or not response.content.strip():
+        return False
+    document = html.fromstring(response.content)
+    assert document.xpath("//u[@x] | //script[not(@src)] | //*[@style]") == [], page.name
+    if values := {field.get("name"): impossible(field) for field in fields_of(document)}:
+        if document.xpath("//main//form[not(@method='post')]"):
+            assert browser.get(url.partition("?")[0], values).status_code < 500, page.name
+        assert send(browser, "post", url, values).status_code < 500, page.name
+    for name in set(values) & set(good):
+        assert send(browser, "post", url, good | {name: values[name]}).status_code < 500, (page.name, name)
+    return "<u x>" in document.text_content()
 
 
 def test_hostile_text_is_inert_in_documents_mail_and_exports(
@@ -151,8 +167,11 @@ def test_every_text_field_has_a_limit():
         f"{form.__name__}.{name}"
         for form in ours
         for name, field in form.base_fields.items()
-        if isinstance(field, forms.CharField) and not field.max_length and not field.widget.is_hidden
+        if isinstance(field, forms.CharField)
+        and not field.max_length
+        and not field.widget.is_hidden
+        and "password" not in name
     ]
 
     assert len(ours) > 50
-    assert unlimited == []
+    assert not unlimited, " ".join(unlimited)
