@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -18,7 +18,7 @@ from invup.formats import using_locale
 from invup.tenancy.context import inside_firm
 
 # A number must be passed as one: as text, "-5" is marked like a formula.
-Cell = str | int | Decimal | date | None
+Cell = str | int | Decimal | date | timedelta | None
 Row = Sequence[Cell]
 
 _CHUNK_CHARACTERS = 64 * 1024
@@ -30,6 +30,9 @@ def _written(cell: Cell) -> Cell:
         return f"'{cell}"
     if isinstance(cell, Decimal):
         return f"{cell:zf}"
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(cell // timedelta(seconds=1), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return cell
 
 
@@ -54,7 +57,7 @@ def csv_response(member: Member, name: str, rows: Iterable[Row]) -> StreamingHtt
         with inside_firm(member.firm_id), using_locale(member.firm.locale), timezone.override(member.zone):
             yield from csv_chunks(rows)
 
-    return StreamingHttpResponse(stream(), headers=_download(f"{name}.csv", "text/csv; charset=utf-8"))
+    return StreamingHttpResponse(stream(), headers=download_headers(f"{name}.csv", "text/csv; charset=utf-8"))
 
 
 def zip_response(name: str, files: Mapping[str, Iterable[Row]]) -> HttpResponse:
@@ -63,8 +66,8 @@ def zip_response(name: str, files: Mapping[str, Iterable[Row]]) -> HttpResponse:
     with ZipFile(content, "w", ZIP_DEFLATED) as archive:
         for file_name, rows in files.items():
             archive.writestr(f"{file_name}.csv", b"".join(csv_chunks(rows)))
-    return HttpResponse(content.getvalue(), headers=_download(f"{name}.zip", "application/zip"))
+    return HttpResponse(content.getvalue(), headers=download_headers(f"{name}.zip", "application/zip"))
 
 
-def _download(file_name: str, content_type: str) -> dict[str, str | None]:
+def download_headers(file_name: str, content_type: str) -> dict[str, str | None]:
     return {"Content-Type": content_type, "Content-Disposition": content_disposition_header(True, file_name)}

@@ -108,6 +108,11 @@ class RateBook:
             self._cost_candidates[key] = candidates
         return _first_in_force(candidates, work.date).rate
 
+    def forget_answers(self) -> None:
+        """They take memory for every member, project and service that was asked about together."""
+        self._bill_candidates.clear()
+        self._cost_candidates.clear()
+
     def walk(
         self, scope: Scope, levels: Sequence[Source], kind: Kind, currency: str, day: date
     ) -> Resolution:

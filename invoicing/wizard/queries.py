@@ -3,6 +3,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
 
+from django.db.models import QuerySet
+
 from invoicing.invoices.models import Invoice, Link
 from invoicing.wizard.grouping import Grouping
 from invup.models import Member
@@ -10,7 +12,8 @@ from invup.names import sort_key
 from invup.roles import Permission
 from rates.models import Client
 from rates.queries import clients_of
-from timeentries.models import UNBILLED
+from timeentries.filters import EntryFilter
+from timeentries.models import UNBILLED, Entry
 from timeentries.pricing import Totals, priced_groups
 from timeentries.queries import entries_for
 from timeentries.retainers.scope import retainer_time
@@ -26,9 +29,17 @@ class Unbilled:
     since: date | None = None
 
 
-def unbilled_by_client(actor: Member, client: Client | None = None) -> list[Unbilled]:
+def unbilled_entries(actor: Member) -> QuerySet[Entry]:
     actor.require(Permission.INVOICE)
-    entries = entries_for(actor).filter(UNBILLED, billable=True).exclude(retainer_time(actor.firm))
+    return entries_for(actor).filter(UNBILLED, billable=True).exclude(retainer_time(actor.firm))
+
+
+def unbilled_by_client(
+    actor: Member, client: Client | None = None, *, within: EntryFilter | None = None
+) -> list[Unbilled]:
+    entries = unbilled_entries(actor)
+    if within:
+        entries = within.apply(entries)
     if client:
         entries = entries.filter(project__client=client)
     rows: dict[int | None, Unbilled] = defaultdict(lambda: Unbilled(None))
@@ -44,8 +55,14 @@ def unbilled_by_client(actor: Member, client: Client | None = None) -> list[Unbi
 
 
 def remembered_grouping(client: Client) -> Grouping:
-    used = Invoice.objects.filter(firm=client.firm_id, client=client).exclude(grouping="").order_by("-id")
-    return Grouping(used.values_list("grouping", flat=True).first() or Grouping.PROJECT)
+    return remembered_groupings(client.firm_id, [client.pk])[client.pk]
+
+
+def remembered_groupings(firm_id: int, client_ids: Collection[int]) -> dict[int, Grouping]:
+    """That of each client's last invoice from the wizard."""
+    used = Invoice.objects.filter(firm=firm_id, client__any=client_ids).exclude(grouping="")
+    last = dict(used.order_by("client_id", "-id").distinct("client_id").values_list("client_id", "grouping"))
+    return {pk: Grouping(last.get(pk, Grouping.PROJECT)) for pk in client_ids}
 
 
 def invoices_holding(actor: Member, entry_ids: Collection[int]) -> dict[int | None, list[Invoice]]:

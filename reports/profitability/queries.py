@@ -78,7 +78,7 @@ def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project")
 
 
 def _tally(firm: Firm, entries: QuerySet[Entry]) -> dict[Any, Tally]:
-    """One pass settles all that is locked in the home currency, and finds the days that hold anything else."""
+    """One pass settles all that is locked in the home currency, and finds the days that hold the rest."""
     earns, at_home = Q(billable=True) & approved_in(firm), Q(currency=firm.currency)
     unsettled = earns & (Q(locked_rate=None) | ~at_home)
     sums = entries.values("key").annotate(

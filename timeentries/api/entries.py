@@ -49,13 +49,17 @@ class EntryQuery(Paging):
     task_id: Id = UNSET
     topic_id: Id = UNSET
     billable: bool = UNSET
+    approved: bool = UNSET
     invoiced: bool = UNSET
 
-    def narrow(self, rows: QuerySet[Any]) -> QuerySet[Any]:
-        parts = self.filters()
+    def entry_filter(self) -> EntryFilter:
+        parts = {name: value for name, value in self.filters().items() if name in EntryQuery.model_fields}
         for name in [name for name in parts if name.endswith("_id")]:
             parts[f"{name}s"] = (parts.pop(name),)
-        return EntryFilter(**parts).apply(rows)
+        return EntryFilter(**parts)
+
+    def narrow(self, rows: QuerySet[Any]) -> QuerySet[Any]:
+        return self.entry_filter().apply(rows)
 
 
 @routes.add("GET", "time/entries", Permission.LOG_TIME)

@@ -133,7 +133,7 @@ def values_of(entry: Entry, *names: str) -> dict[str, Any]:
     }
 
 
-def _yes_or_no(yes: str, no: str) -> forms.TypedChoiceField:
+def yes_or_no(yes: str, no: str) -> forms.TypedChoiceField:
     return forms.TypedChoiceField(
         choices=[("", "All"), ("yes", yes), ("no", no)],
         coerce=lambda answer: answer == "yes",
@@ -143,8 +143,8 @@ def _yes_or_no(yes: str, no: str) -> forms.TypedChoiceField:
 
 
 class TimeFilterForm(EntryFilterForm):
-    billable = _yes_or_no("Billable", "Non-billable")
-    invoiced = _yes_or_no("Invoiced", "Not invoiced")
+    billable = yes_or_no("Billable", "Non-billable")
+    invoiced = yes_or_no("Invoiced", "Not invoiced")
 
     @classmethod
     def from_query(cls, query: QueryDict, *, actor: Member, today: date) -> "TimeFilterForm":

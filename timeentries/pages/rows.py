@@ -15,7 +15,7 @@ from rates.chain import Source
 from timeentries import guards, queries
 from timeentries.closures import Closures
 from timeentries.models import Entry
-from timeentries.pricing import PricedEntry, price_entries, priced_groups, total_of
+from timeentries.pricing import PricedEntry, Totals, price_entries, priced_groups, total_of
 from timeentries.topics import TopicsByEntry, carried_topics, names_of
 
 
@@ -104,7 +104,10 @@ class Summary(NamedTuple):
 
 
 def summary_of(actor: Member, entries: QuerySet[Entry]) -> Summary:
-    totals = total_of(priced_groups(actor.firm, entries))
+    return seen_by(actor, total_of(priced_groups(actor.firm, entries)))
+
+
+def seen_by(actor: Member, totals: Totals) -> Summary:
     time = Summary(totals.entries, totals.seconds, totals.billable_seconds)
     if not actor.can(Permission.SEE_OWN_RATES):
         return time

@@ -1,0 +1,124 @@
+"""A row for each entry, read through a server-side cursor. The importer reads these columns back."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import timedelta
+from decimal import Decimal
+from functools import lru_cache
+from itertools import count, islice
+from typing import Any
+
+from django.db.models import QuerySet
+
+from invup.models import Firm, Member
+from invup.money import decimal_places, trim, value_of
+from invup.roles import Permission
+from invup.spreadsheets import Cell, Row
+from rates.book import Work
+from rates.chain import Source
+from rates.models import Project, Service, Task, TaskTopic
+from rates.queries import load_rate_book
+from reports.tabs.cells import hours
+from timeentries.models import Entry, EntryTopic
+from timeentries.pricing import is_billable
+
+BATCH = 2000
+_BATCHES_REMEMBERED = 25
+_COLUMNS = (
+    *Work._fields,
+    *(
+        "id",
+        "task_id",
+        "description",
+        "seconds",
+        "billed_seconds",
+        "billable",
+        "locked_rate",
+        "locked_source",
+    ),
+    *("cost_rate", "approved", "invoiced", "invoiced_elsewhere"),
+)
+_WORK = (
+    *("Date", "Member", "Email", "Client", "Project", "Service", "Task", "Topics", "Description"),
+    *("Duration", "Hours", "Billed hours", "Billable"),
+)
+_PRICE = ("Rate", "Rate source", "Amount", "Currency")
+_COST = ("Cost rate", "Cost")
+
+
+def entry_rows(actor: Member, entries: QuerySet[Entry]) -> Iterator[Row]:
+    prices, costs = actor.can(Permission.SEE_OWN_RATES), actor.can(Permission.SEE_COSTS)
+    yield [*_WORK, *_PRICE * prices, *_COST * costs, "Approved", "Invoiced"]
+
+    rows = entries.values_list(*_COLUMNS, named=True).iterator(chunk_size=BATCH)
+    batch = list(islice(rows, BATCH))
+    # Only now that the cursor is open, so that these know every record that its rows name.
+    names, book = _Names(actor.firm), load_rate_book(actor.firm)
+    for number in count(1):
+        topics = names.topics_of(batch)
+        for entry in batch:
+            if entry.locked_rate is None:
+                rate, source = book.bill_rate(Work._make(entry[: len(Work._fields)]))
+            else:
+                rate, source = entry.locked_rate, Source(entry.locked_source)
+            billable = is_billable(entry.billable, source)
+            billed = (entry.seconds if entry.billed_seconds is None else entry.billed_seconds) * billable
+            row: list[Cell] = [
+                *(entry.date, *names.of(entry), topics[entry.id], entry.description),
+                *(
+                    timedelta(seconds=entry.seconds),
+                    hours(entry.seconds),
+                    hours(billed),
+                    _yes_or_no(billable),
+                ),
+            ]
+            if prices:
+                hourly, amount = _priced(billed, rate, entry.currency)
+                row += [hourly, source.value, amount, entry.currency]
+            if costs:
+                row += _priced(entry.seconds, entry.cost_rate, actor.firm.currency)
+            yield [*row, _yes_or_no(entry.approved), _yes_or_no(entry.invoiced or entry.invoiced_elsewhere)]
+        if not (batch := list(islice(rows, BATCH))):
+            return
+        if number % _BATCHES_REMEMBERED == 0:
+            book.forget_answers()
+
+
+@lru_cache(maxsize=16384)
+def _priced(seconds: int, rate: Decimal | None, currency: str) -> tuple[Cell, Cell]:
+    """Empty, not zero, when there is no rate."""
+    if rate is None:
+        return None, None
+    return trim(rate, decimal_places(currency)), value_of(seconds, rate, currency)
+
+
+def _yes_or_no(flag: bool) -> str:
+    return "Yes" if flag else "No"
+
+
+class _Names:
+    """Looking names up here is far quicker than joining them to a million rows."""
+
+    def __init__(self, firm: Firm) -> None:
+        def by_id(model: Any, *columns: str) -> dict[int | None, Any]:
+            return {pk: rest for pk, *rest in model.objects.filter(firm=firm).values_list("id", *columns)}
+
+        self.firm = firm
+        self.members, self.projects = by_id(Member, "name", "email"), by_id(Project, "client__name", "name")
+        self.services, self.tasks = ({None: [""]} | by_id(model, "name") for model in (Service, Task))
+
+    def of(self, entry: Any) -> list[Cell]:
+        place = self.projects[entry.project_id] + self.services[entry.service_id] + self.tasks[entry.task_id]
+        return self.members[entry.member_id] + place
+
+    def topics_of(self, batch: list[Any]) -> dict[int, str]:
+        def labels(model: Any, owner: str, ids: set[int]) -> dict[int, set[tuple[str, str]]]:
+            found = defaultdict(set)
+            rows = model.objects.filter(firm=self.firm, **{f"{owner}__any": ids})
+            for pk, sort_name, name in rows.values_list(owner, "topic__sort_name", "topic__name"):
+                found[pk].add((sort_name, name))
+            return found
+
+        own = labels(EntryTopic, "entry", {entry.id for entry in batch})
+        of_task = labels(TaskTopic, "task", {entry.task_id for entry in batch} - {None})
+        return {e.id: ", ".join(name for _, name in sorted(own[e.id] | of_task[e.task_id])) for e in batch}

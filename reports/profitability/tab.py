@@ -1,0 +1,82 @@
+from collections.abc import Iterator
+from typing import Any
+
+from invup import formats
+from invup.roles import Permission
+from invup.spreadsheets import Row
+from invup.web.views import FirmRequest, page_of
+from reports.groups import By
+from reports.profitability import queries
+from reports.tabs import cells
+from reports.tabs.charts import Amount, bar_chart
+from reports.tabs.links import Links
+from reports.tabs.pages import Asked, Tab
+
+# This many of the best rows are drawn, and as many of the worst.
+BARS_AT_EACH_END = 5
+
+
+def _context(request: FirmRequest, asked: Asked) -> dict[str, Any]:
+    by = By(asked.options["by"])
+    found = queries.profitability(asked.actor, asked.filter, by)
+    if not found.rows:
+        return {}
+
+    def links_of(row: queries.Row) -> Links:
+        return asked.links if row.group == queries.EXPENSES else asked.links.within(row.group)
+
+    margins = [(row, row.figures.margin) for row in found.rows if row.figures.margin is not None]
+    drawn = margins[:BARS_AT_EACH_END] + margins[BARS_AT_EACH_END:][-BARS_AT_EACH_END:]
+    amounts = [
+        Amount(row.group.name, formats.money(margin, request.firm.currency), links_of(row).entries, margin)
+        for row, margin in drawn
+    ]
+    page = page_of(request, found.rows)
+    return {
+        "by": by,
+        "page": page,
+        "rows": [(row, links_of(row)) for row in page],
+        "total": found.total,
+        "counts_expenses": found.counts_expenses,
+        "losses": sum(row.figures.is_loss for row in found.rows if row.group != queries.EXPENSES),
+        "bars": bar_chart(amounts),
+        "not_drawn": len(margins) - len(drawn),
+        "fill_costs_url": asked.links.to_other_page("rerating:review", action="fill_costs"),
+    }
+
+
+def _table(asked: Asked) -> Iterator[Row]:
+    levels = [By(asked.options["by"])]
+    found = queries.profitability(asked.actor, asked.filter, levels[0])
+    home, unconverted = asked.actor.firm.currency, found.total.unconverted
+    yield [
+        *cells.group_headings(levels),
+        *(
+            "Hours",
+            "Revenue",
+            "Cost",
+            "Expenses",
+            "Margin",
+            "Margin %",
+            "Currency",
+            "Entries of unknown cost",
+        ),
+        *cells.amount_headings("Revenue not converted", unconverted),
+    ]
+    for group, figures in found.rows:
+        expenses = figures.expenses if found.counts_expenses else None
+        yield [
+            *cells.group_cells([group], levels),
+            *(cells.hours(figures.seconds), figures.revenue, figures.cost, expenses),
+            *(figures.margin, figures.margin_percent, home, figures.unknown_cost_entries),
+            *cells.amount_cells(figures.unconverted, unconverted),
+        ]
+
+
+PROFITABILITY = Tab(
+    "profitability",
+    Permission.SEE_COSTS,
+    lambda actor: {"by": ("Group by", {by.value: by.label for by in queries.GROUPINGS})},
+    _context,
+    _table,
+)

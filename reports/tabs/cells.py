@@ -1,0 +1,47 @@
+"""Figures as the cells of an export."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import lru_cache
+
+from invup.money import hours_in, round_to, trim
+from invup.spreadsheets import Cell
+from reports.groups import CALENDAR, By, Group
+
+Amounts = Sequence[tuple[Decimal, str]]
+
+_DETAILS = {By.PROJECT: By.CLIENT, By.TASK: By.PROJECT}
+
+
+@lru_cache(maxsize=4096)
+def hours(seconds: int) -> Decimal:
+    """Four decimals are enough to tell one second from the next."""
+    return trim(round_to(hours_in(seconds), 4), 2)
+
+
+def group_headings(levels: Sequence[By]) -> list[Cell]:
+    """A project comes with its client, and a task with its project, unless that is a column already."""
+    return [each.label for by in levels for each in (by, _detail_of(by, levels)) if each]
+
+
+def group_cells(groups: Sequence[Group], levels: Sequence[By]) -> list[Cell]:
+    cells: list[Cell] = []
+    for group, by in zip(groups, levels, strict=True):
+        cells.append(group.key if by in CALENDAR else group.name)
+        if _detail_of(by, levels):
+            cells.append(group.detail)
+    return cells
+
+
+def _detail_of(by: By, levels: Sequence[By]) -> By | None:
+    return None if _DETAILS.get(by) in levels else _DETAILS.get(by)
+
+
+def amount_headings(label: str, total: Amounts) -> list[Cell]:
+    """A column for each currency, so that a column's sum means something."""
+    return [f"{label} ({currency})" for _, currency in total]
+
+
+def amount_cells(amounts: Amounts, total: Amounts) -> list[Cell]:
+    by_currency = {currency: amount for amount, currency in amounts}
+    return [by_currency.get(currency) for _, currency in total]
