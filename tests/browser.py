@@ -6,6 +6,7 @@ import shutil
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.conf import settings
+from playwright.sync_api import expect
 
 from tests.clients import SignedIn
 
@@ -24,11 +25,23 @@ def browser_type_launch_args(browser_type_launch_args):
 
 
 @pytest.fixture
-def visit(live_server, page):
-    """`visit(admin, url)` returns the page. A script error or a server error fails the test."""
-    faults = []
-    page.set_default_timeout(15_000)
+def faults():
+    return []
+
+
+@pytest.fixture
+def visit(live_server, page, faults):
+    """`visit(admin, url)` returns the page.
+
+    A script error, a server error or a breach of the content security policy fails the test.
+    """
+    # Generous, as a busy machine must not fail a test. Speed is for the benchmark to judge.
+    page.set_default_timeout(30_000)
+    expect.set_options(timeout=30_000)
     page.on("pageerror", lambda error: faults.append(str(error)))
+    page.context.on(
+        "console", lambda said: "Content Security Policy" in said.text and faults.append(said.text)
+    )
     page.on("response", lambda response: response.status >= 500 and faults.append(response.url))
 
     def open_as(member, path):

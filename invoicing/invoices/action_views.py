@@ -15,6 +15,7 @@ from invoicing.invoices.forms import (
     ReleaseForm,
     VoidForm,
 )
+from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.views import summary_of
 from invup.names import count_of
@@ -133,7 +134,7 @@ def issue(request: FirmRequest, invoice_id: int) -> HttpResponse:
         with refusals_on(form):
             invoice = services.issue_invoice(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
             return back_to(request, invoice, f"{invoice} issued.")
-    return dialog(request, invoice, "issue", form=form)
+    return dialog(request, invoice, "issue", form=form, letterhead=letterhead_of(invoice))
 
 
 @firm_view(Permission.INVOICE, FORM)

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from invoicing.invoices import triggers
 from invoicing.setup.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES, Tax, Taxed, TaxTerms
+from invoicing.wizard.conversion import Conversion
 from invoicing.wizard.lines import MAX_QUANTITY_PLACES, Unit
 from invup.columns import NAME_LENGTH
 from invup.money import RATE_PLACES, ZERO, value_of
@@ -206,6 +207,21 @@ class Line(Taxed, FirmModel):
     def quantity_places(self) -> int:
         """The fewest decimals to show: 12.50 hours, but 1 piece."""
         return 2 if self.unit == Unit.HOUR else 0
+
+    @property
+    def conversion(self) -> Conversion | None:
+        if not self.source_currency:
+            return None
+        return Conversion._make(getattr(self, name) for name in Conversion._fields)
+
+    @conversion.setter
+    def conversion(self, conversion: Conversion | None) -> None:
+        for name, value in zip(Conversion._fields, conversion or ("", None, None, None), strict=True):
+            setattr(self, name, value)
+
+    @property
+    def conversion_note(self) -> str:
+        return self.conversion.note(self.amount, self.invoice.currency) if self.conversion else ""
 
 
 class Link(FirmModel):

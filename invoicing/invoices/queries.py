@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Sum, When
@@ -58,9 +59,17 @@ class LinkedTime(NamedTuple):
 
 
 def linked_time(links: QuerySet[Link], currency: str) -> LinkedTime:
-    rows = list(links.order_by().values_list("rate").annotate(Count("id"), Sum("seconds")))
-    value = round_money(exact_value((seconds, rate) for rate, _, seconds in rows), currency)
-    return LinkedTime(sum(row[1] for row in rows), sum(row[2] for row in rows), value)
+    """A link in another currency is valued at its line's exchange rate."""
+    groups = links.order_by().values_list("rate", "currency", "line__exchange_rate")
+    rows = list(groups.annotate(Count("id"), Sum("seconds")))
+    value = sum(
+        (
+            exact_value([(seconds, rate)]) * Fraction(1 if own == currency else exchange_rate)
+            for rate, own, exchange_rate, _, seconds in rows
+        ),
+        Fraction(),
+    )
+    return LinkedTime(sum(row[3] for row in rows), sum(row[4] for row in rows), round_money(value, currency))
 
 
 def freed_by(links: QuerySet[Link], currency: str) -> LinkedTime:

@@ -43,6 +43,7 @@ def show(request: FirmRequest, invoice_id: int) -> HttpResponse:
     context = {
         **paper_of(request, invoice, queries.lines_of(invoice)),
         "sending": sending_of(invoice),
+        "run": invoice.runs.select_related("contract").first(),
         "credit_notes": invoice.credit_notes.order_by("id"),
     }
     return render(request, "invoices/show.html", context | summary_of(request, invoice))
@@ -77,6 +78,7 @@ def line_entries(request: FirmRequest, invoice_id: int, line_id: int) -> HttpRes
         "line": line,
         "page": page_of(request, links, 100),
         "time": queries.linked_time(links, invoice.currency),
+        "unconverted": line.source_currency and queries.linked_time(links, line.source_currency),
     }
     return render(request, "invoices/line_entries.html", context)
 

@@ -106,7 +106,8 @@ class Cluster:
         if found != binaries.MAJOR_VERSION:
             raise StartupError(
                 f"{self.data} holds PostgreSQL {found} data, and Invup runs PostgreSQL "
-                f"{binaries.MAJOR_VERSION}. Serve it with PostgreSQL {found} and set DATABASE_URL."
+                f"{binaries.MAJOR_VERSION}. Nothing was changed. Run `invup backup` with the Invup that "
+                "made it, then `invup restore` with this one and a new INVUP_HOME."
             )
 
     def _start(self) -> bool:
@@ -117,8 +118,7 @@ class Cluster:
             self.log.replace(self.log.with_suffix(".log.old"))
         sockets = self._as_seen_from_inside(self.data) if self.sockets == self.data else str(self.sockets)
         quoted = '"{}"'.format(sockets.replace('"', '""'))
-        # Compiling a query costs more than it saves at the sizes that pages read.
-        options = ["--listen_addresses=", f"--unix_socket_directories={quoted}", "--jit=off"]
+        options = ["--listen_addresses=", f"--unix_socket_directories={quoted}", "--shared_buffers=256MB"]
         if not self.durable:
             options += ["--fsync=off", "--synchronous_commit=off", "--full_page_writes=off"]
         server = self._spawn("postgres", self.data, *options)

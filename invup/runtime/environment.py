@@ -40,10 +40,21 @@ def number(name: str, *, default: int, least: int = 0) -> int:
     return int(value)
 
 
+def web_address(name: str) -> str:
+    if (value := text(name)) and not value.startswith(("https://", "http://")):
+        raise StartupError(f"{name} must be an address that starts with https://, not {value!r}.")
+    return value
+
+
 def home() -> Path:
     if chosen := text("INVUP_HOME"):
         return Path(chosen).expanduser().resolve()
     return Path("/var/lib/invup") if os.geteuid() == 0 else platformdirs.user_data_path("invup")
+
+
+# Compiling a query costs more than it saves at the sizes that pages read, and reports group in memory.
+# `options` in the URL replaces these, as a connection pooler may need.
+_SESSION_SETTINGS = "-c jit=off -c work_mem=32MB -c random_page_cost=1.5"
 
 
 def database(url: str) -> dict[str, Any]:
@@ -63,7 +74,7 @@ def database(url: str) -> dict[str, Any]:
         raise StartupError("DATABASE_URL names no database. End it with /NAME.")
     keys = {"NAME": "dbname", "USER": "user", "PASSWORD": "password", "HOST": "host", "PORT": "port"}
     named = {setting: options.pop(key, "") for setting, key in keys.items()}
-    return {**named, "OPTIONS": {"connect_timeout": 10, **options}}
+    return {**named, "OPTIONS": {"connect_timeout": 10, "options": _SESSION_SETTINGS, **options}}
 
 
 def is_loopback(host: str) -> bool:
@@ -153,3 +164,25 @@ def mail_server(email_url: str) -> MailServer:
         starttls=url.scheme == "smtp",
         tls=url.scheme == "smtps",
     )
+
+
+def openid_providers() -> list[dict[str, Any]]:
+    """The provider that the operator has named, if any, as django-allauth takes it."""
+    names = ("INVUP_OIDC_ISSUER", "INVUP_OIDC_CLIENT_ID", "INVUP_OIDC_CLIENT_SECRET")
+    issuer, client_id, secret = values = web_address(names[0]), text(names[1]), text(names[2])
+    if not any(values):
+        return []
+    if not all(values):
+        raise StartupError(f"OpenID Connect needs all of {', '.join(names)}.")
+    # Only TLS shows that an answer comes from the provider.
+    if issuer.startswith("http:") and not is_loopback(urlsplit(issuer).hostname or ""):
+        raise StartupError(f"INVUP_OIDC_ISSUER must start with https://, not {issuer!r}.")
+    return [
+        {
+            "provider_id": "oidc",
+            "name": text("INVUP_OIDC_NAME") or "single sign-on",
+            "client_id": client_id,
+            "secret": secret,
+            "settings": {"server_url": issuer.rstrip("/"), "oauth_pkce_enabled": True},
+        }
+    ]

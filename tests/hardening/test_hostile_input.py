@@ -89,7 +89,7 @@ def test_no_page_obeys_its_text_or_fails_on_impossible_values(owner, part):
 
 
 def set_up(world, pages):
-    """A page whose rows clash with another's, as an entry does with a submitted week, waits for a new world."""
+    """A page whose rows clash with another's, as an entry and a submitted week do, waits its turn."""
     ready, waiting = [], []
     for page in pages:
         try:

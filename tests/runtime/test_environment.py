@@ -72,7 +72,11 @@ def test_a_database_url_is_read_as_psql_reads_it():
         "PASSWORD": "p@ss/%",
         "HOST": "db.example.com",
         "PORT": "6432",
-        "OPTIONS": {"connect_timeout": 10, "sslmode": "require"},
+        "OPTIONS": {
+            "connect_timeout": 10,
+            "sslmode": "require",
+            "options": "-c jit=off -c work_mem=32MB -c random_page_cost=1.5",
+        },
     }
     assert environment.database("postgresql://app@%2Fsockets/books")["HOST"] == "/sockets"
     assert environment.database("postgresql:///books?host=/sockets")["HOST"] == "/sockets"
