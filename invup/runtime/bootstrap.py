@@ -3,26 +3,50 @@
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 
-from invup.runtime import environment
-from invup.runtime.console import progress
+from invup.runtime import environment, versions
+from invup.runtime.backups import catalogue
+from invup.runtime.backups.taking import back_up_before_upgrade
+from invup.runtime.console import StartupError, progress
 from invup.runtime.models import Installation
 
 MIGRATION_LOCK = int.from_bytes(b"invup")
 
 
-def migrate_if_needed() -> None:
-    if not _has_pending_migrations():
-        return
+def refuse_newer_database() -> None:
+    if newer := versions.unknown(versions.applied()):
+        raise StartupError(
+            f"A newer Invup has used this database: it has the migration {newer[0]}, which this one lacks. "
+            "Nothing was changed. Install that version again, or restore an older backup elsewhere."
+        )
+
+
+def migrate_if_needed(backups: Path | None = None) -> None:
+    if versions.is_behind():
+        with migration_turn(backups):
+            if versions.is_behind():  # Another machine may have done it while this one waited.
+                migrate()
+
+
+def migrate() -> None:
+    progress("Migrating the database")
+    call_command("migrate", interactive=False, verbosity=0)
+
+
+@contextmanager
+def migration_turn(backups: Path | None) -> Iterator[None]:
+    """With a folder for backups, data that is about to be migrated is saved there first."""
     with migration_lock():
-        if _has_pending_migrations():  # Another machine may have done it while this one waited.
-            progress("Migrating the database")
-            call_command("migrate", interactive=False, verbosity=0)
+        refuse_newer_database()
+        if backups and versions.is_behind() and catalogue.holds_data():
+            progress("Backing up before the upgrade")
+            progress(f"The backup is {back_up_before_upgrade(backups)}")
+        yield
 
 
 @contextmanager
@@ -42,8 +66,3 @@ def load_secret_key() -> None:
     if not environment.text("INVUP_SECRET_KEY"):
         fresh = {"secret_key": secrets.token_urlsafe(48)}
         settings.SECRET_KEY = Installation.objects.get_or_create(id=1, defaults=fresh)[0].secret_key
-
-
-def _has_pending_migrations() -> bool:
-    executor = MigrationExecutor(connection)
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))

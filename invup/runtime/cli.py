@@ -15,15 +15,17 @@ from invup.runtime import commands, environment, listening, preflight
 from invup.runtime.console import StartupError, progress
 from invup.runtime.embedded import EmbeddedDatabase
 
+# These are of use on a database that a newer Invup has migrated, and change nothing by themselves.
+ANY_VERSION = {"backup", "dbshell", "showmigrations"}
 # These inspect the schema or change it, so they must find it as it is.
 UNMIGRATED = {
+    *ANY_VERSION,
     "check",
-    "dbshell",
     "diffsettings",
     "makemigrations",
     "migrate",
     "optimizemigration",
-    "showmigrations",
+    "restore",
     "sqlmigrate",
     "squashmigrations",
 }
@@ -52,6 +54,8 @@ def _run(name: str, arguments: list[str]) -> None:
         os.environ["DATABASE_URL"] = embedded.cluster.url()
     if name == "serve":
         os.environ["INVUP_LISTEN"] = listening.address_in(arguments)
+    elif embedded and name != "runserver" and not environment.text("INVUP_BASE_URL"):
+        os.environ["INVUP_BASE_URL"] = embedded.served_at()
     os.environ["DJANGO_SETTINGS_MODULE"] = "invup.settings"
     django.setup()
     from invup.runtime import bootstrap
@@ -69,13 +73,16 @@ def _run(name: str, arguments: list[str]) -> None:
             stack.enter_context(embedded)
         stack.callback(connections.close_all)
         preflight.check(preflight.describe(os.environ["DATABASE_URL"].strip()))
+        if name not in ANY_VERSION:
+            bootstrap.refuse_newer_database()
+        backups = embedded.home / "backups" if embedded else None
         if name not in UNMIGRATED:
-            bootstrap.migrate_if_needed()
+            bootstrap.migrate_if_needed(backups)
             bootstrap.load_secret_key()
         if supervising := {"serve": serve.Command, "worker": worker.Command}.get(name):
             supervising(embedded).run_from_argv(["invup", name, *arguments])
             return
-        with bootstrap.migration_lock() if name == "migrate" else nullcontext():
+        with bootstrap.migration_turn(backups) if name == "migrate" else nullcontext():
             execute_from_command_line(["invup", name, *arguments])
 
 

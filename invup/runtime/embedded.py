@@ -56,6 +56,16 @@ class EmbeddedDatabase:
             with self._turn():
                 self.cluster.ensure_running()
 
+    def note_address(self, base_url: str) -> None:
+        (self.home / "address").write_text(base_url)
+
+    def served_at(self) -> str:
+        """The last `serve`'s base URL, if any, for the links that other commands print."""
+        try:
+            return (self.home / "address").read_text()
+        except OSError:
+            return ""
+
     @contextmanager
     def _turn(self) -> Iterator[None]:
         with (self.home / "control.lock").open("a") as lock:

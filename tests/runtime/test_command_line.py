@@ -10,6 +10,7 @@ from django.templatetags.static import static
 from invup.refusals import Refusal
 from invup.runtime import cli, commands, listening
 from invup.runtime.console import StartupError
+from invup.runtime.embedded import EmbeddedDatabase
 
 
 def get(port, path):
@@ -36,6 +37,7 @@ def test_serve_goes_from_an_empty_folder_to_ready_and_stops_all_that_it_started(
             assert get(port, "/healthz").status == 200
             assert get(port, static("invup.css")).getheader("Cache-Control") == "max-age=31536000, public"
             assert (tmp_path / "home/postgres/postmaster.pid").exists()
+            assert EmbeddedDatabase(tmp_path / "home").served_at() == f"http://127.0.0.1:{port}"
         finally:
             server.terminate()
     assert server.returncode == 0

@@ -35,6 +35,7 @@ def test_data_of_another_version_is_refused(tmp_path):
     (tmp_path / "postgres/PG_VERSION").write_text("16\n")
     with pytest.raises(StartupError, match="holds PostgreSQL 16 data"), EmbeddedDatabase(tmp_path):
         pass
+    assert [path.read_text() for path in (tmp_path / "postgres").iterdir()] == ["16\n"]
 
 
 def test_a_home_that_cannot_be_made_is_refused(tmp_path):

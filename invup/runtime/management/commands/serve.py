@@ -41,6 +41,7 @@ class Command(SupervisingCommand):
 
     def _announce(self) -> None:
         if self.embedded:
+            self.embedded.note_address(settings.BASE_URL)
             progress(f"Data is kept in {self.embedded.home}")
         if "*" in settings.ALLOWED_HOSTS:
             progress("Set INVUP_BASE_URL to the address that people use, so that links lead there.")
