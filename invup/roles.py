@@ -25,6 +25,7 @@ class Permission(Enum):
     SEE_COSTS = "see cost rates and margins"
     MANAGE_PRODUCTS = "manage products"
     MANAGE_OWNERS = "manage owners"
+    OWN_FIRM = "export or close the whole firm"
 
 
 _STAFF = frozenset({Permission.LOG_TIME, Permission.SEE_OWN_RATES})
@@ -38,7 +39,7 @@ _ADMIN = _ACCOUNTANT | {
 }
 
 GRANTS: dict[str, frozenset[Permission]] = {
-    Role.OWNER: _ADMIN | {Permission.MANAGE_OWNERS},
+    Role.OWNER: _ADMIN | {Permission.MANAGE_OWNERS, Permission.OWN_FIRM},
     Role.ADMIN: _ADMIN,
     Role.ACCOUNTANT: _ACCOUNTANT,
     Role.STAFF: _STAFF,

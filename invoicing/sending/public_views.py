@@ -35,7 +35,7 @@ def behind_link(view: Callable[[HttpRequest, Invoice], HttpResponseBase]) -> Vie
     @wraps(view)
     def open_link(request: HttpRequest, firm_slug: str, token: str) -> HttpResponseBase:
         try:
-            firm = Firm.objects.get(slug=firm_slug)
+            firm = Firm.objects.get(slug=firm_slug, closed_at=None)
             with inside_firm(firm.pk):
                 today = timezone.localdate(timezone=ZoneInfo(firm.time_zone))
                 invoice = queries.invoice_behind(firm, token, today)

@@ -42,8 +42,10 @@ class Firm(Named, Party):
     staff_see_rates = models.BooleanField("staff see the bill rate of their own time", default=True)
     admins_manage_products = models.BooleanField(default=True)
     approvals_required = models.BooleanField(default=False)
+    two_factor_required = models.BooleanField("two-factor sign-in required", default=False)
     week_starts_on = models.PositiveSmallIntegerField(choices=WEEKDAYS, default=0)
     locked_until = models.DateField("lock date", null=True, blank=True)
+    closed_at = models.DateTimeField(null=True, editable=False)
 
     def url(self, name: str, *args: Any, **query: Any) -> str:
         return reverse(name, args=[self.slug, *args], query=query)

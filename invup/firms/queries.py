@@ -1,7 +1,9 @@
+from django.conf import settings
 from django.db.models import QuerySet
 
 from invup.accounts.models import User
 from invup.firms.models import Member
+from invup.roles import Role
 from invup.tenancy.context import as_user
 
 
@@ -14,7 +16,12 @@ def active_members_of(actor: Member) -> QuerySet[Member]:
 
 
 def memberships_of(user: User) -> list[Member]:
-    """Across firms, leaving out those where the account has been deactivated."""
+    """Across firms, leaving out those that are closed, or where the account has been deactivated."""
     with as_user(user.pk):
-        members = Member.objects.filter(user=user, is_active=True).select_related("firm")
-        return list(members.order_by("firm__sort_name", "firm_id"))
+        members = Member.objects.filter(user=user, is_active=True, firm__closed_at=None)
+        return list(members.select_related("firm").order_by("firm__sort_name", "firm_id"))
+
+
+def may_create_firm(memberships: list[Member]) -> bool:
+    """An owner can invite anyone, so on a closed server nobody may make themselves one."""
+    return settings.SIGNUP_OPEN or any(member.role == Role.OWNER for member in memberships)

@@ -35,7 +35,7 @@ def daily(*, hour: int, retry_on: tuple[type[Exception], ...] = ()) -> Callable[
 @app.task
 def queue_daily_jobs(timestamp: int) -> None:
     now = datetime.fromtimestamp(timestamp, UTC)
-    for firm_id, zone in Firm.objects.order_by("id").values_list("id", "time_zone"):
+    for firm_id, zone in Firm.objects.filter(closed_at=None).order_by("id").values_list("id", "time_zone"):
         try:
             local = now.astimezone(ZoneInfo(zone))
             with transaction.atomic():

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
-from django.db import InterfaceError, OperationalError
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.utils import timezone
 from procrastinate import JobContext, RetryStrategy
 from procrastinate.contrib.django import app
@@ -17,6 +17,8 @@ from invup.formats import using_locale
 from invup.tenancy.context import inside_firm
 
 RETRIES = 5
+# A closed firm's jobs are put off to this day, which also marks them.
+HELD_UNTIL = datetime(3000, 1, 1, tzinfo=UTC)
 Work = Callable[..., None]
 
 # In a worker the app has connections of its own, which would queue outside the caller's transaction.
@@ -48,6 +50,8 @@ class FirmJob:
 
     def _run(self, context: JobContext, *, firm_id: int, **ids: Any) -> None:
         try:
+            if self._held(firm_id, ids):
+                return
             if context.job.attempts > RETRIES:
                 raise KeepsStoppingWorkers
             with _working_for(firm_id) as firm:
@@ -57,6 +61,24 @@ class FirmJob:
                 with _working_for(firm_id) as firm:
                     self._on_failure(firm, **ids)
             raise
+
+    @transaction.atomic
+    def _held(self, firm_id: int, ids: dict[str, Any]) -> bool:
+        """Dropped instead, the job would leave a mail or an import waiting for ever if the firm reopens."""
+        closed = Firm.objects.select_for_update(no_key=True).filter(pk=firm_id).exclude(closed_at=None)
+        if firm := closed.first():
+            self.queue(firm, not_before=HELD_UNTIL, **ids)
+        return firm is not None
+
+
+def release_jobs(firm: Firm) -> None:
+    """Let the jobs run that came up while the firm was closed."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "UPDATE procrastinate_jobs SET scheduled_at = NULL "
+            "WHERE status = 'todo' AND scheduled_at = %s AND args ->> 'firm_id' = %s",
+            [HELD_UNTIL, str(firm.pk)],
+        )
 
 
 def firm_job(

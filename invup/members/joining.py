@@ -13,6 +13,7 @@ from django.views.decorators.http import require_http_methods
 
 from invup.accounts.forms import SignUpForm
 from invup.accounts.models import User
+from invup.accounts.oidc.provider import provider_name
 from invup.firms.models import Firm, Invitation
 from invup.members.invitations import accept_invitation, find_invitation
 from invup.refusals import Refusal
@@ -25,7 +26,7 @@ from invup.web.views import FORM, posted, refusals_on, render_form
 @require_http_methods(FORM)
 @rate_limit(action="signup")
 def join(request: HttpRequest, firm_slug: str, token: str) -> HttpResponse:
-    if firm := Firm.objects.filter(slug=firm_slug).first():
+    if firm := Firm.objects.filter(slug=firm_slug, closed_at=None).first():
         with inside_firm(firm.pk):
             if invitation := find_invitation(firm, token, timezone.now()):
                 if request.user.is_authenticated:
@@ -56,7 +57,8 @@ def _sign_up_and_join(request: HttpRequest, invitation: Invitation, token: str) 
         with refusals_on(form), transaction.atomic():
             user = form.save(request)
             return complete_signup(request, user, "none", _accept(request, invitation, token, user))
-    return render_form(request, "members/join.html", {"invitation": invitation, "form": form})
+    context = {"invitation": invitation, "form": form, "provider": provider_name()}
+    return render_form(request, "members/join.html", context)
 
 
 def _accept(request: HttpRequest, invitation: Invitation, token: str, user: User) -> str:

@@ -14,6 +14,18 @@ def inside_firm(firm_id: int) -> AbstractContextManager[None]:
     return _atomic_with(FIRM_SETTING, firm_id)
 
 
+@contextmanager
+def snapshot_of_firm(firm_id: int) -> Iterator[None]:
+    """Like `inside_firm`, but as the outermost block it shows every query the same moment."""
+    outermost = not connection.in_atomic_block
+    with transaction.atomic():
+        if outermost:
+            with connection.cursor() as cursor:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        with inside_firm(firm_id):
+            yield
+
+
 def as_user(user_id: int) -> AbstractContextManager[None]:
     """An atomic block that can read this account's memberships, in every firm."""
     return _atomic_with(USER_SETTING, user_id)

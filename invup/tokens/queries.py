@@ -17,8 +17,8 @@ def firm_id_in(secret: str) -> int | None:
 
 def holder_of(firm_id: int, secret: str) -> Member | None:
     tokens = Token.objects.filter(firm=firm_id, secret_hash=hash_of(secret), member__is_active=True)
-    token = tokens.select_related("member__firm").first()
-    return token.member if token else None
+    token = tokens.exclude(member__user__is_active=False).select_related("member__firm").first()
+    return token.member if token and not token.member.firm.closed_at else None
 
 
 def tokens_for(actor: Member) -> QuerySet[Token]:

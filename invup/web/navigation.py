@@ -21,11 +21,11 @@ class Section(NamedTuple):
 
 
 MAIN = [
-    Section("Overview", "dashboard:show", "layout-dashboard", Permission.SEE_ALL_TIME),
+    Section("Overview", "dashboard:show", "layout-dashboard", Permission.LOG_TIME, ("budgets",)),
     Section("Time", "time:list", "clock", Permission.LOG_TIME, ("calendars",)),
     Section("Week", "grid:show", "table-2", Permission.LOG_TIME),
     Section("Approvals", "approvals:queue", "check-check", Permission.LOG_TIME, needs="approvals_required"),
-    Section("Bill time", "wizard:clients", "wand-sparkles", Permission.INVOICE),
+    Section("Bill time", "wizard:clients", "wand-sparkles", Permission.INVOICE, ("month_end",)),
     Section(
         "Invoices",
         "invoices:list",
@@ -33,9 +33,12 @@ MAIN = [
         Permission.INVOICE,
         ("credits", "taxes", "payments", "exports"),
     ),
+    Section("Contracts", "contracts:list", "repeat", Permission.INVOICE),
+    Section("Reports", "reports:summary", "chart-column", Permission.LOG_TIME),
+    Section("Leakage", "leakage:show", "droplets", Permission.INVOICE),
     Section("Clients", "clients:list", "building-2", Permission.INVOICE),
     Section("Projects", "projects:list", "folder", Permission.MANAGE_FIRM, ("tasks",)),
-    Section("Rates", "rates:list", "coins", Permission.SEE_ALL_TIME, ("rerating",)),
+    Section("Rates", "rates:list", "coins", Permission.SEE_ALL_TIME, ("rerating", "exchange")),
 ]
 SETTINGS = [
     Section(
@@ -43,7 +46,7 @@ SETTINGS = [
         "settings:firm",
         "settings",
         Permission.MANAGE_FIRM,
-        ("time_settings", "invoice_settings", "reminders"),
+        ("time_settings", "invoice_settings", "products", "reminders", "firm_data"),
     ),
     Section("Members", "members:list", "users", Permission.MANAGE_FIRM, ("member_rates",)),
     Section("Services", "services:list", "briefcase", Permission.MANAGE_FIRM),

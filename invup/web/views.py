@@ -13,13 +13,14 @@ from django.core.paginator import Page, Paginator
 from django.forms import BaseForm
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed, HttpResponseRedirect
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.cache import patch_cache_control, patch_vary_headers
 from django.utils.http import url_has_allowed_host_and_scheme
-from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
+from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh, trigger_client_event
 from django_htmx.middleware import HtmxDetails
 
+from invup.accounts.two_factor.queries import is_held_back
 from invup.firms.models import Firm, Member
 from invup.formats import using_locale
 from invup.notifications.queries import unread_count
@@ -60,6 +61,10 @@ def firm_view(permission: Permission, methods: Sequence[str] = GET) -> Callable[
                 with inside_firm(firm.pk), using_locale(firm.locale):
                     members = Member.objects.annotate(unread=unread_count())
                     member = members.get(firm=firm, user=request.user, is_active=True)
+                    if firm.closed_at:
+                        return _say_closed(request, firm)
+                    if is_held_back(member, firm):
+                        return _ask_for_second_factor(request)
                     request.member = member
                     request.firm = member.firm = firm
                     request.today = timezone.localdate(timezone=member.zone)
@@ -86,6 +91,16 @@ def _ask_to_sign_in(request: FirmRequest) -> HttpResponse:
         # The page that the fragment belongs to then leads to sign-in and back.
         return HttpResponseClientRefresh()
     return redirect_to_login(request.get_full_path())
+
+
+def _say_closed(request: FirmRequest, firm: Firm) -> HttpResponse:
+    if request.htmx:
+        return HttpResponseClientRefresh()
+    return render(request, "firms/closed.html", {"closed_firm": firm}, status=403)
+
+
+def _ask_for_second_factor(request: FirmRequest) -> HttpResponse:
+    return HttpResponseClientRefresh() if request.htmx else redirect("mfa_activate_totp")
 
 
 def _refuse(request: FirmRequest, refusal: Refusal) -> HttpResponse:
@@ -137,6 +152,16 @@ def done(request: FirmRequest, url: str, message: str = "") -> HttpResponse:
     if message:
         messages.success(request, message)
     return HttpResponseClientRedirect(url) if request.htmx else HttpResponseRedirect(url)
+
+
+def done_in_place(request: FirmRequest, url: str, message: str, event: str) -> HttpResponse:
+    """Like `done`, but under htmx the page stays, with all that is typed on it, and hears of `event`."""
+    if not request.htmx:
+        return done(request, url, message)
+    response = HttpResponse(status=204)
+    for name in ("close-dialog", event):
+        trigger_client_event(response, name)
+    return trigger_client_event(response, "toast", {"message": message, "level": "success"})
 
 
 def page_of(request: HttpRequest, rows: Any, size: int = PAGE_SIZE) -> Page:

@@ -37,7 +37,7 @@ class Command(BaseCommand):
 
     def handle(self, *, on: date | None, **options: Any) -> None:
         invoices = failures = 0
-        for firm in Firm.objects.order_by("id"):
+        for firm in Firm.objects.filter(closed_at=None).order_by("id"):
             with formats.using_locale(firm.locale):
                 for result in bill_firm(firm, on or timezone.localdate(timezone=ZoneInfo(firm.time_zone))):
                     title = f"{firm.slug}: {result.contract} of {result.contract.client}"

@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management import BaseCommand
 from django.utils import timezone
 
+from invup.firms.closing import require_open
 from invup.models import Firm
 from invup.refusals import Refusal
 from invup.tenancy.context import inside_firm
@@ -21,6 +22,7 @@ class Command(BaseCommand):
     def handle(self, *, slug: str, email: str, name: str, **options: Any) -> None:
         if (firm := Firm.objects.filter(slug=slug).first()) is None:
             raise Refusal(f"There is no firm {slug!r}. `invup create-firm` makes one.")
+        require_open(firm)
         with inside_firm(firm.pk):
             secret = grant_token(firm=firm, email=email.strip(), name=name, now=timezone.now())
         self.stdout.write(secret)

@@ -10,6 +10,7 @@ from django.core.management import BaseCommand
 from django.utils import timezone
 
 from invup import formats
+from invup.firms.closing import require_open
 from invup.models import Firm, Member
 from invup.names import count_of
 from invup.refusals import Invalid, Refusal
@@ -40,6 +41,7 @@ class Command(BaseCommand):
         firm = Firm.objects.filter(slug=slug).first()
         if firm is None:
             raise Invalid(f"There is no firm {slug!r}. Add it with `invup create-firm`.")
+        require_open(firm)
         content, interview = _read(file), Interview(import_options.answers_in(options))
         with inside_firm(firm.pk), formats.using_locale(firm.locale), _without_collecting():
             owner = Member.objects.filter(firm=firm, role=Role.OWNER, is_active=True).earliest("id")
