@@ -19,9 +19,18 @@ ALLOWED_HOSTS = _site.allowed_hosts
 CSRF_TRUSTED_ORIGINS = [BASE_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.is_https
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _site.is_https else None
+SECURE_SSL_REDIRECT = _site.is_https
+SECURE_SSL_HOST = BASE_URL.partition("://")[2]
+# Whatever watches Invup's health usually asks it directly, not through the proxy.
+SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60 if _site.is_https else 0
+# These ask for HSTS on subdomains and in browsers' preload lists, which would bind sites other than Invup.
+SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 # Sign-in is rate-limited by address, and behind a proxy everyone would share the proxy's.
 ALLAUTH_TRUSTED_PROXY_COUNT = environment.number("INVUP_PROXIES", default=1 if _site.is_https else 0)
 SIGNUP_OPEN = environment.switch("INVUP_SIGNUP", default=_site.is_private)
+API_REQUESTS_PER_MINUTE = environment.number("INVUP_API_LIMIT", default=6000, least=1)
+MAILS_PER_DAY = environment.number("INVUP_MAIL_LIMIT", default=200 if SIGNUP_OPEN else 5000, least=1)
 
 _mail = environment.mail_server(environment.text("INVUP_EMAIL_URL"))
 MAIL_CONFIGURED = bool(_mail.host)
@@ -65,6 +74,9 @@ INSTALLED_APPS = [
     "django.forms",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "django_htmx",
     "lucide",
     "ninja",
@@ -75,6 +87,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "invup.runtime.logs.request_ids",
+    "invup.web.policy.content_security_policy",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -106,7 +119,6 @@ TEMPLATES = [
             ],
             "builtins": [
                 "django.templatetags.static",
-                "lucide.templatetags.lucide",
                 "template_partials.templatetags.partials",
                 "invup.web.filters",
                 "invup.web.rendering",
@@ -143,6 +155,8 @@ ACCOUNT_FORMS = {
     "login": "invup.accounts.forms.SignInForm",
     "signup": "invup.accounts.forms.SignUpForm",
     "change_password": "invup.accounts.forms.ChangePasswordForm",
+    "set_password": "invup.accounts.forms.SetPasswordForm",
+    "reauthenticate": "invup.accounts.forms.ConfirmPasswordForm",
     "reset_password": "invup.accounts.forms.AskForResetForm",
     "reset_password_from_key": "invup.accounts.forms.ChoosePasswordForm",
 }
@@ -156,6 +170,19 @@ ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
 ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
 ACCOUNT_SESSION_REMEMBER = True
 
+MFA_ADAPTER = "invup.accounts.two_factor.adapter.TwoFactorAdapter"
+MFA_FORMS = {
+    "activate_totp": "invup.accounts.two_factor.forms.FirstCodeForm",
+    "reauthenticate": "invup.accounts.two_factor.forms.ConfirmCodeForm",
+}
+MFA_ALLOW_UNVERIFIED_EMAIL = True
+MFA_TOTP_ISSUER = "Invup"
+# The code before and after the current one work too, for slow typists and clocks that drift.
+MFA_TOTP_TOLERANCE = 1
+
+SOCIALACCOUNT_ADAPTER = "invup.accounts.oidc.adapter.OidcAdapter"
+SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": environment.openid_providers()}}
+
 # Holds the rate limits, which every process must count together. A migration creates the table.
 CACHES = {
     "default": {
@@ -167,9 +194,11 @@ CACHES = {
 
 # The modules that declare jobs, for workers to load.
 PROCRASTINATE_IMPORT_PATHS = [
+    "invup.accounts.mail",
     "invup.api.idempotency",
     "invup.jobs.daily",
     "invup.jobs.upkeep",
+    "invup.limits.upkeep",
     "invup.notifications.mail",
     "rates.exchange.feed",
     "timeentries.calendars.services",
@@ -177,6 +206,7 @@ PROCRASTINATE_IMPORT_PATHS = [
     "invoicing.contracts.billing",
     "invoicing.sending.delivery",
     "invoicing.sending.reminders",
+    "reports.budgets.notices",
 ]
 PROCRASTINATE_AUTODISCOVER_MODULE_NAME = ""
 

@@ -3,6 +3,8 @@ from contextlib import contextmanager
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from invup.limits.tallies import COUNT
+
 
 def count_queries(browser, url, **options):
     with CaptureQueriesContext(connection) as queries:
@@ -15,7 +17,8 @@ def writes_during():
     writes = []
 
     def note(execute, sql, *rest):
-        if sql.lstrip().upper().startswith(("INSERT", "UPDATE", "DELETE")):
+        # Every API request is counted against its token's limit, which is none of a firm's data.
+        if sql.lstrip().upper().startswith(("INSERT", "UPDATE", "DELETE")) and sql != COUNT:
             writes.append(sql)
         return execute(sql, *rest)
 

@@ -13,6 +13,7 @@ from invoicing.sending.models import FAULT_LENGTH, Delivery, DeliveryState
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.jobs.firm_jobs import firm_job
+from invup.limits.mail import count_mail
 from invup.models import Firm
 
 MINUTES_BEFORE_RETRY = (1, 5, 15, 60, 240, 720)
@@ -45,6 +46,9 @@ def deliver(firm: Firm, *, delivery_id: int, attempts: int) -> None:
     if reason := reason_not_to_send(firm, delivery):
         _finish(firm, delivery, DeliveryState.CANCELLED, timezone.now(), reason)
         return
+    if until := count_mail(firm, timezone.now()):
+        _retry_at(firm, delivery, timezone.now(), until, "The firm has reached its daily limit of mail.")
+        return
     delivery.attempts += 1
     try:
         mail.send(delivery)
@@ -74,8 +78,13 @@ def _lock_if_waiting(firm: Firm, delivery_id: int, attempts: int) -> Delivery | 
 
 
 def _retry_later(firm: Firm, delivery: Delivery, now: datetime, reason: str) -> None:
+    wait = timedelta(minutes=MINUTES_BEFORE_RETRY[delivery.attempts - 1])
+    _retry_at(firm, delivery, now, now + wait, reason)
+
+
+def _retry_at(firm: Firm, delivery: Delivery, now: datetime, moment: datetime, reason: str) -> None:
     delivery.state, delivery.reason, delivery.changed_at = DeliveryState.RETRYING, reason, now
-    delivery.retry_at = now + timedelta(minutes=MINUTES_BEFORE_RETRY[delivery.attempts - 1])
+    delivery.retry_at = moment
     delivery.save()
     queue_attempt(firm, delivery)
 

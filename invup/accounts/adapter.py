@@ -1,17 +1,20 @@
-import logging
+import time
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
+from allauth.socialaccount.models import SocialAccount
 from django.conf import settings
 from django.db import IntegrityError, transaction
 from django.http import HttpRequest
 from django.urls import reverse
 
-from invup.accounts.links import password_link
+from invup.accounts.mail import queue_password_link
 from invup.accounts.models import User
+from invup.accounts.oidc.provider import provider_name
 from invup.refusals import Refusal
 
-logger = logging.getLogger(__name__)
+# For so long after signing in, a person need not confirm who they are.
+FRESH_SECONDS = 5 * 60
 
 
 class AccountAdapter(DefaultAccountAdapter):
@@ -20,6 +23,8 @@ class AccountAdapter(DefaultAccountAdapter):
         "email_password_mismatch": "That email and password do not match an account.",
         "email_taken": "An account with this email exists already. Sign in instead.",
         "enter_current_password": "That is not your current password.",
+        "incorrect_password": "That is not your password.",
+        "rate_limited": "Too many failed attempts. Try again in five minutes.",
         "too_many_login_attempts": "Too many failed attempts. Try again in five minutes.",
     }
 
@@ -39,8 +44,22 @@ class AccountAdapter(DefaultAccountAdapter):
         return reverse("start")
 
     def send_password_reset_mail(self, user: User, email: str, context: dict[str, Any]) -> None:
-        try:
-            super().send_password_reset_mail(user, email, {"password_reset_url": password_link(user)})
-        except OSError:
-            # An error page would tell the visitor that this address has an account.
-            logger.exception("A password reset could not be mailed.")
+        queue_password_link(user)
+
+    def login(self, request: HttpRequest, user: User) -> None:
+        super().login(request, user)
+        request.session["signed_in_at"] = time.time()
+
+    def is_reauthentication_required(self, **details: Any) -> bool:
+        return time.time() - self.request.session.get("signed_in_at", 0) > FRESH_SECONDS
+
+    def get_reauthentication_methods(self, user: User) -> list[dict[str, str]]:
+        methods = super().get_reauthentication_methods(user)
+        if provider_name() and SocialAccount.objects.filter(user=user.pk).exists():
+            again = {"id": "oidc", "description": f"Use {provider_name()}", "url": reverse("oidc_sign_in")}
+            methods.append(again)
+        return methods
+
+    def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
+        """allauth's includes the Host header, so each spelling of that would get its own guesses."""
+        return credentials.get("email", "").lower()

@@ -3,10 +3,16 @@
 from typing import Any
 
 from allauth.account import forms as allauth
+from allauth.account.utils import filter_users_by_email
+from allauth.core import context
 from django import forms
 from django.core.validators import MaxLengthValidator
+from django.utils import timezone
 
+from invup.accounts.services import check_sign_up_allowed, note_taken_address
 from invup.columns import NAME_LENGTH
+from invup.limits.tallies import network_of
+from invup.refusals import Refusal
 
 PASSWORD_HELP = "At least 10 characters. A few unrelated words work well."
 LIMITS = {"email": 254, "password": 1000}
@@ -38,10 +44,15 @@ class SignUpForm(Reworded, allauth.SignupForm):
     field_order = ["name", "email", "password1"]
 
     def validate_unique_email(self, value: str) -> str:
-        email = super().validate_unique_email(value)
-        if self.account_already_exists:
+        network, now = network_of(context.request), timezone.now()
+        try:
+            check_sign_up_allowed(network=network, now=now)
+        except Refusal as refusal:
+            raise forms.ValidationError(refusal.message) from None
+        if filter_users_by_email(value):
+            note_taken_address(network=network, now=now)
             raise allauth.get_adapter().validation_error("email_taken")
-        return email
+        return value
 
 
 class ChangePasswordForm(Reworded, allauth.ChangePasswordForm):
@@ -50,6 +61,14 @@ class ChangePasswordForm(Reworded, allauth.ChangePasswordForm):
         "password1": "New password",
         "password2": "New password again",
     }
+
+
+class SetPasswordForm(Reworded, allauth.SetPasswordForm):
+    labels = ChangePasswordForm.labels
+
+
+class ConfirmPasswordForm(Reworded, allauth.ReauthenticateForm):
+    pass
 
 
 class AskForResetForm(Reworded, allauth.ResetPasswordForm):

@@ -3,6 +3,7 @@ from typing import ClassVar
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils.crypto import salted_hmac
 
 from invup.columns import NAME_LENGTH
 
@@ -18,6 +19,8 @@ class User(AbstractBaseUser):
     email = models.EmailField(unique=True)
     name = models.CharField(max_length=NAME_LENGTH, blank=True)
     is_active = models.BooleanField(default=True)
+    # How often the account was signed out everywhere.
+    sessions_ended = models.PositiveIntegerField(default=0)
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -28,3 +31,8 @@ class User(AbstractBaseUser):
         constraints = [
             models.CheckConstraint(condition=models.Q(email=Lower("email")), name="user_email_is_lower_case"),
         ]
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        """A session lasts while this stays the same."""
+        value = f"{self.password} {self.sessions_ended}"
+        return salted_hmac("invup.session", value, secret=secret, algorithm="sha256").hexdigest()

@@ -1,7 +1,29 @@
+from datetime import datetime, timedelta
+
 from django.contrib.auth.hashers import make_password
+from django.db.models import F
 
 from invup.accounts.models import User
+from invup.limits.tallies import Limit
+from invup.refusals import Refusal
 from invup.validation import cleaned
+
+TAKEN_ADDRESSES_PER_HOUR = 10
+
+
+def account_with(email: str) -> User:
+    """For the operator's commands only, as the refusal tells who has no account."""
+    try:
+        return User.objects.get_by_natural_key(email.strip())
+    except User.DoesNotExist:
+        raise Refusal(f"No account has the email {email}. A new member needs an invitation.") from None
+
+
+def create_account(*, email: str, name: str) -> User:
+    """One without a password. A taken address is an IntegrityError."""
+    return User.objects.create(
+        **cleaned(User, {"email": email.lower(), "name": name}), password=make_password(None)
+    )
 
 
 def ensure_account(*, email: str, name: str = "", password: str | None = None) -> tuple[User, bool]:
@@ -13,3 +35,22 @@ def ensure_account(*, email: str, name: str = "", password: str | None = None) -
     return User.objects.get_or_create(
         email=values["email"], defaults={"name": values["name"], "password": make_password(password)}
     )
+
+
+def end_sessions(*, user: User) -> None:
+    User.objects.filter(pk=user.pk).update(sessions_ended=F("sessions_ended") + 1)
+    user.refresh_from_db(fields=["sessions_ended"])
+
+
+def check_sign_up_allowed(*, network: str, now: datetime) -> None:
+    """Sign-up cannot hide that an address is taken, so it stops for whoever keeps finding such."""
+    if _taken_addresses(network).is_reached(now):
+        raise Refusal("Too many tries with addresses that have an account. Try again in an hour.")
+
+
+def note_taken_address(*, network: str, now: datetime) -> None:
+    _taken_addresses(network).count(now)
+
+
+def _taken_addresses(network: str) -> Limit:
+    return Limit(f"taken addresses {network}", TAKEN_ADDRESSES_PER_HOUR, timedelta(hours=1))

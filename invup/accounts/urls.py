@@ -1,7 +1,7 @@
 """The django-allauth pages that Invup uses, under the names that allauth expects."""
 
 from allauth.account import views as allauth
-from django.urls import path, re_path
+from django.urls import include, path, re_path
 
 from invup.accounts import views
 
@@ -10,7 +10,12 @@ urlpatterns = [
     path("logout/", allauth.logout, name="account_logout"),
     path("signup/", views.SignUp.as_view(), name="account_signup"),
     path("inactive/", allauth.account_inactive, name="account_inactive"),
+    path("security/", views.Security.as_view(), name="mfa_index"),
+    path("confirm/", views.ConfirmByPassword.as_view(), name="account_reauthenticate"),
+    path("two-factor/", include("invup.accounts.two_factor.urls")),
+    path("oidc/", include("invup.accounts.oidc.urls")),
     path("password/change/", views.ChangePassword.as_view(), name="account_change_password"),
+    path("password/set/", views.SetPassword.as_view(), name="account_set_password"),
     path("password/reset/", views.AskForReset.as_view(), name="account_reset_password"),
     path("password/reset/sent/", allauth.password_reset_done, name="account_reset_password_done"),
     re_path(

@@ -1,11 +1,15 @@
 from typing import Any
 
 from allauth.account import views as allauth
+from allauth.mfa.base.views import IndexView
+from allauth.socialaccount.models import SocialAccount
 from django.conf import settings
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from invup.accounts.oidc.provider import provider_name
+from invup.accounts.two_factor.queries import firms_that_require_it
 from invup.web.views import refusals_on
 
 
@@ -18,10 +22,13 @@ class FormPage:
 
 class SignIn(FormPage, allauth.LoginView):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(signup_open=settings.SIGNUP_OPEN, **kwargs)
+        return super().get_context_data(signup_open=settings.SIGNUP_OPEN, provider=provider_name(), **kwargs)
 
 
 class SignUp(FormPage, allauth.SignupView):
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(provider=provider_name(), **kwargs)
+
     def form_valid(self, form: BaseForm) -> HttpResponse:
         with refusals_on(form):
             return super().form_valid(form)
@@ -30,6 +37,28 @@ class SignUp(FormPage, allauth.SignupView):
 
 class ChangePassword(FormPage, allauth.PasswordChangeView):
     pass
+
+
+class SetPassword(FormPage, allauth.PasswordSetView):
+    pass
+
+
+class ConfirmByPassword(FormPage, allauth.ReauthenticateView):
+    pass
+
+
+class Security(IndexView):
+    template_name = "account/security.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        context, user = super().get_context_data(**kwargs), self.request.user
+        recovery = context["authenticators"].get("recovery_codes")
+        return context | {
+            "codes_left": len(recovery.get_unused_codes()) if recovery else 0,
+            "required_by": firms_that_require_it(user),
+            "provider": provider_name(),
+            "connected": SocialAccount.objects.filter(user=user).exists(),
+        }
 
 
 class AskForReset(FormPage, allauth.PasswordResetView):

@@ -16,6 +16,7 @@ MEANINGS = {
     404: "The firm has no such thing that the member can see.",
     409: "A rule refuses.",
     422: "The request could never be accepted.",
+    429: "Too many requests. Wait for the seconds in `Retry-After`.",
 }
 _TEXT = {"type": "string"}
 SCHEMA = {

@@ -11,7 +11,8 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 
-from invup.api import errors
+from invup.accounts.two_factor.queries import is_held_back
+from invup.api import errors, throttle
 from invup.api.fields import MAX_ID
 from invup.formats import using_locale
 from invup.models import Member
@@ -41,10 +42,13 @@ def behind_token(view: View) -> View:
         if scheme.lower() != "bearer" or (firm_id := firm_id_in(secret)) is None:
             return _unauthorized("Send a token, as “Authorization: Bearer TOKEN”.")
         try:
+            if too_many := throttle.count_request(secret):
+                return too_many
             with inside_firm(firm_id):
-                if (member := holder_of(firm_id, secret)) is None:
-                    return _unauthorized("This token does not work. It may have been revoked.")
-                return _as_member(member, view, request, ids)
+                if member := holder_of(firm_id, secret):
+                    return _as_member(member, view, request, ids)
+            too_many = throttle.count_bad_token(request, secret)
+            return too_many or _unauthorized("This token does not work. It may have been revoked.")
         except (OperationalError, InterfaceError):
             raise  # For DatabaseFaults, which may run the request again.
         except Exception as error:
@@ -57,6 +61,10 @@ def behind_token(view: View) -> View:
 
 
 def _as_member(member: Member, view: View, request: ApiRequest, ids: dict[str, int]) -> HttpResponseBase:
+    if is_held_back(member, member.firm):
+        return errors.failure(
+            403, "The firm requires two-factor sign-in. Set it up, and this token works again."
+        )
     if any(pk > MAX_ID for pk in ids.values()):
         return errors.failure(404, errors.MEANINGS[404])
     request.member, request.today = member, timezone.localdate(timezone=member.zone)

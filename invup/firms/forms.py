@@ -96,3 +96,12 @@ class RateSettingsForm(SettingsForm):
         help_text="They never see other people's time, or any cost rate.",
         required=False,
     )
+
+
+class SecuritySettingsForm(SettingsForm):
+    two_factor_required = forms.BooleanField(
+        label="Require two-factor sign-in",
+        help_text="Members without it are led to set it up. Until they do, they see nothing of the firm "
+        "and their API tokens are refused.",
+        required=False,
+    )

@@ -8,6 +8,7 @@ from django.db import IntegrityError, transaction
 from django.utils.text import slugify
 
 from invup.accounts.models import User
+from invup.accounts.two_factor.queries import has_second_factor
 from invup.audit.models import Area
 from invup.audit.services import assign, record
 from invup.columns import PARTY_FIELDS
@@ -29,6 +30,7 @@ SETTINGS = {
     ],
     (Area.TIME, "Changed the firm's lock date"): ["locked_until"],
     (Area.ROLE, "Changed who manages products"): ["admins_manage_products"],
+    (Area.ROLE, "Changed the firm's security settings"): ["two_factor_required"],
     (Area.LOCK, "Changed when rates are locked"): ["rate_lock_policy"],
     (Area.RATE, "Changed the firm's rate settings"): ["rate_precedence", "staff_see_rates"],
 }
@@ -75,6 +77,8 @@ def update_firm(*, actor: Member, **values: Any) -> Firm:
             "Clients and projects can still be billed in any currency.",
             field="currency",
         )
+    if values.get("two_factor_required") and not has_second_factor(actor.user_id):
+        raise Refusal("Set up two-factor sign-in for your own account first.", field="two_factor_required")
     for (area, summary), names in SETTINGS.items():
         if changes := assign(firm, {name: values[name] for name in names if name in values}):
             record(actor, area, summary, firm, changes)

@@ -1,7 +1,10 @@
+from typing import Any
+
 from django.http import HttpResponse
 
+from invup.accounts.two_factor.queries import members_without_second_factor
 from invup.firms import services
-from invup.firms.forms import FirmForm, RateSettingsForm, SettingsForm
+from invup.firms.forms import FirmForm, RateSettingsForm, SecuritySettingsForm, SettingsForm
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 
@@ -16,10 +19,16 @@ def rate_settings(request: FirmRequest) -> HttpResponse:
     return _edit(request, RateSettingsForm, "settings/rates.html")
 
 
-def _edit(request: FirmRequest, form_class: type[SettingsForm], template: str) -> HttpResponse:
+@firm_view(Permission.MANAGE_FIRM, FORM)
+def security_settings(request: FirmRequest) -> HttpResponse:
+    names = members_without_second_factor(request.member).values_list("name", flat=True)
+    return _edit(request, SecuritySettingsForm, "settings/security.html", names=names)
+
+
+def _edit(request: FirmRequest, form_class: type[SettingsForm], template: str, **more: Any) -> HttpResponse:
     form = form_class(posted(request), firm=request.firm)
     if form.is_valid():
         with refusals_on(form):
             services.update_firm(actor=request.member, **form.cleaned_data)
             return done(request, request.path, "Settings saved.")
-    return render_form(request, template, {"form": form})
+    return render_form(request, template, {"form": form, **more})

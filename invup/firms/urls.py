@@ -11,4 +11,5 @@ account_pages = [
 settings_pages = [
     path("", settings_views.firm_settings, name="firm"),
     path("rates/", settings_views.rate_settings, name="rates"),
+    path("security/", settings_views.security_settings, name="security"),
 ]

@@ -1,9 +1,10 @@
 """Choosing and creating a firm: the pages of an account outside any firm."""
 
-from typing import cast
+from typing import Any, cast
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_required
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
@@ -12,7 +13,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from invup.accounts.models import User
 from invup.firms import services
 from invup.firms.forms import NewFirmForm, guess_region
-from invup.firms.queries import memberships_of
+from invup.firms.queries import may_create_firm, memberships_of
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, firm_view, posted, refusals_on, render_form
 
@@ -23,7 +24,7 @@ def start(request: HttpRequest) -> HttpResponse:
         is_first_visit = settings.SIGNUP_OPEN and not User.objects.exists()
         return redirect("account_signup" if is_first_visit else "account_login")
     match memberships_of(request.user):
-        case []:
+        case [] if settings.SIGNUP_OPEN:
             return redirect("firms:create")
         case [only]:
             return redirect(only.firm.url("home"))
@@ -34,7 +35,7 @@ def start(request: HttpRequest) -> HttpResponse:
 @login_required
 @require_safe
 def list_firms(request: HttpRequest) -> HttpResponse:
-    return render(request, "firms/list.html", {"memberships": memberships_of(cast(User, request.user))})
+    return render(request, "firms/list.html", _firms_of(request))
 
 
 @require_safe
@@ -42,12 +43,19 @@ def switcher(request: HttpRequest) -> HttpResponse:
     if not request.user.is_authenticated:
         # A redirect would put the sign-in page inside the menu.
         return HttpResponseClientRefresh() if "HX-Request" in request.headers else redirect("account_login")
-    return render(request, "firms/switcher.html", {"memberships": memberships_of(request.user)})
+    return render(request, "firms/switcher.html", _firms_of(request))
+
+
+def _firms_of(request: HttpRequest) -> dict[str, Any]:
+    memberships = memberships_of(cast(User, request.user))
+    return {"memberships": memberships, "may_create": may_create_firm(memberships)}
 
 
 @login_required
 @require_http_methods(FORM)
 def create(request: HttpRequest) -> HttpResponse:
+    if not _firms_of(request)["may_create"]:
+        raise PermissionDenied("On this server, only the owner of a firm can create another.")
     form = NewFirmForm(posted(request), initial=guess_region(request.headers.get("Accept-Language", "")))
     if form.is_valid():
         with refusals_on(form):

@@ -17,6 +17,7 @@ from invup.refusals import Refusal
 from invup.roles import permission_to_manage
 
 LIFETIME = timedelta(days=7)
+DEAD_LINK = "This invitation no longer works. Ask the firm for a new link."
 
 
 def hash_of(token: str) -> str:
@@ -67,7 +68,7 @@ def withdraw_invitation(*, actor: Member, member_id: int) -> None:
 def accept_invitation(*, firm: Firm, token: str, user: User, now: datetime) -> Member:
     lock_firm(firm.pk)
     if (invitation := find_invitation(firm, token, now)) is None:
-        raise Refusal("This invitation no longer works. Ask the firm for a new link.")
+        raise Refusal(DEAD_LINK)
     member = invitation.member
     if members_of(member).filter(user=user).exists():
         raise Refusal(

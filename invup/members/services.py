@@ -2,11 +2,12 @@ from typing import Any
 
 from django.db import IntegrityError, transaction
 
+from invup.accounts.services import end_sessions
 from invup.audit.models import Area
 from invup.audit.services import assign, record
 from invup.durations import format_duration
 from invup.firms.models import DEFAULT_CAPACITY, MAX_CAPACITY, Invitation, Member
-from invup.firms.queries import active_members_of, members_of
+from invup.firms.queries import active_members_of, members_of, memberships_of
 from invup.firms.services import known_time_zones, lock_firm
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission, Role, permission_to_manage
@@ -59,6 +60,9 @@ def update_member(*, actor: Member, member_id: int, **values: Any) -> Member:
         Invitation.objects.filter(firm=actor.firm, member=member).delete()
     if not member.is_active:
         Token.objects.filter(firm=actor.firm, member=member).delete()
+    # A session is the account's. While it serves another firm, it only stops opening this one.
+    if was_active and not member.is_active and member.user and not memberships_of(member.user):
+        end_sessions(user=member.user)
     verb = "Changed" if member.is_active == was_active else "Deactivated" if was_active else "Reactivated"
     record(actor, Area.ROLE, f"{verb} {member.name}", member, changes)
     return member

@@ -10,6 +10,7 @@ from invup.audit.models import Area
 from invup.audit.queries import history_of
 from invup.firms.models import Invitation, Member
 from invup.firms.queries import members_of
+from invup.limits.mail import count_mail
 from invup.members import invitations, queries, services
 from invup.members.forms import EditMemberForm, NewMemberForm, SearchForm
 from invup.members.mail import mail_invitation
@@ -130,9 +131,13 @@ def _invite(request: FirmRequest, member: Member, *, by_mail: bool) -> HttpRespo
     request.session[f"invitation:{member.pk}"] = token
     if not (by_mail and settings.MAIL_CONFIGURED and member.email):
         return _back_to(request, member, f"The link for {member.name} is ready.")
-    if mail_invitation(sender=request.member, member=member, link=_link(request, token)):
+    if count_mail(request.firm, timezone.now()):
+        reason = "The firm has reached its daily limit of mail."
+    elif mail_invitation(sender=request.member, member=member, link=_link(request, token)):
         return _back_to(request, member, f"Invitation mailed to {member.email}.")
-    messages.warning(request, "The mail could not be sent. Copy the link and pass it on yourself.")
+    else:
+        reason = "The mail could not be sent."
+    messages.warning(request, f"{reason} Copy the link and pass it on yourself.")
     return _back_to(request, member, "")
 
 

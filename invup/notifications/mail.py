@@ -1,9 +1,12 @@
 from django.core.mail import send_mail
 from django.template.loader import render_to_string
+from django.utils import timezone
 
 from invup.accounts.links import absolute
+from invup.accounts.two_factor.queries import is_held_back
 from invup.firms.models import Firm, Member
 from invup.jobs.firm_jobs import firm_job
+from invup.limits.mail import count_mail
 from invup.notifications.models import Notification
 from invup.turns import take_turn
 
@@ -17,7 +20,11 @@ def mail_notifications(firm: Firm, *, member_id: int) -> None:
     due = list(waiting)
     news = [notification for notification in due if not notification.read]
     member = Member.objects.select_related("user").get(firm=firm, pk=member_id)
-    if news and member.is_active and member.user:
+    if news and member.is_active and member.user and not is_held_back(member, firm):
+        # Counted apart, so that a busy day of approvals holds up no invoice.
+        if until := count_mail(firm, timezone.now(), kind="notifications"):
+            mail_notifications.queue(firm, not_before=until, member_id=member_id)
+            return
         subject = news[0].title if len(news) == 1 else f"{len(news)} notifications from {firm}"
         context = {"firm": firm, "member": member, "news": [(each, absolute(each.path)) for each in news]}
         body = render_to_string("notifications/mail.txt", context)

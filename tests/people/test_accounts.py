@@ -16,6 +16,7 @@ from invup.models import Firm, User
 from invup.refusals import Refusal
 from tests import factories
 from tests.factories import PASSWORD
+from tests.jobs.running import run_jobs
 
 pytestmark = pytest.mark.django_db
 NEW_PASSWORD = {"password1": "a brand new phrase", "password2": "a brand new phrase"}
@@ -126,11 +127,13 @@ def test_a_mailed_reset_starts_with_the_base_url_and_tells_nothing(client, staff
     settings.MAIL_CONFIGURED = True
     url = reverse("account_reset_password")
     answers = {client.post(url, {"email": email}).url for email in (staff.email, "nobody@example.com")}
+    run_jobs()
     with patch("django.core.mail.EmailMessage.send", side_effect=ConnectionRefusedError):
         answers.add(client.post(url, {"email": staff.email}).url)
     assert answers == {reverse("account_reset_password_done")}
     (mail,) = mailoutbox
     assert mail.to == [staff.email]
+    assert f"password of {staff.email}." in mail.body
     assert set_password(client, re.search(r"http://localhost/\S+", mail.body)[0]).url == "/"
 
 

@@ -24,10 +24,13 @@ def test_a_role_change_applies_at_once_and_is_audited(as_, firm, admin, staff):
 def test_a_deactivated_member_is_out_until_reactivated(as_, firm, admin, staff):
     sam = as_(staff)
     as_(admin).post(firm.url("members:deactivate", staff.pk))
+    assert sam.get(firm.url("home")).url.startswith("/account/login/")
+    staff.user.refresh_from_db()
+    sam = as_(staff)
     assert sam.get(firm.url("home")).status_code == 404
     assert sam.get("/firms/").context["memberships"] == []
     as_(admin).post(firm.url("members:reactivate", staff.pk))
-    assert sam.get(firm.url("home")).status_code == 302
+    assert sam.get(firm.url("home")).url == firm.url("time:list")
 
 
 def test_only_an_owner_manages_owners(as_, firm, owner, admin):
@@ -73,7 +76,7 @@ def test_an_admin_who_steps_down_is_not_sent_to_a_forbidden_page(as_, firm, admi
 def test_an_admin_cannot_reach_the_account_behind_a_member(admin, staff):
     before = User.objects.values().get(pk=staff.user_id)
     update_member(actor=admin, member_id=staff.pk, name="Other", email="ada@example.com", is_active=False)
-    assert User.objects.values().get(pk=staff.user_id) == before
+    assert User.objects.values().get(pk=staff.user_id) == before | {"sessions_ended": 1}
     with pytest.raises(Refusal, match="already joined"):
         invite_member(actor=admin, member_id=staff.pk, now=timezone.now())
     with pytest.raises(TypeError):

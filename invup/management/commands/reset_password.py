@@ -4,8 +4,7 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from invup.accounts.links import password_link
-from invup.accounts.models import User
-from invup.refusals import Refusal
+from invup.accounts.services import account_with
 
 
 class Command(BaseCommand):
@@ -15,9 +14,6 @@ class Command(BaseCommand):
         parser.add_argument("email")
 
     def handle(self, *, email: str, **options: Any) -> None:
-        try:
-            user = User.objects.get_by_natural_key(email.strip())
-        except User.DoesNotExist:
-            raise Refusal(f"No account has the email {email}. A new member needs an invitation.") from None
+        user = account_with(email)
         self.stdout.write(f"Give this link to {user.email} alone. It works once, within three days.")
         self.stdout.write(password_link(user))

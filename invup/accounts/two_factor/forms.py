@@ -1,0 +1,26 @@
+from typing import Any
+
+from allauth.mfa.base import forms as signing_in
+from allauth.mfa.totp import forms as totp
+
+from invup.accounts.forms import Reworded
+
+
+class CodeForm(Reworded):
+    labels = {"code": "Code"}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["code"].widget.attrs.update(inputmode="numeric", autofocus=True)
+
+
+class SignInCodeForm(CodeForm, signing_in.AuthenticateForm):
+    pass
+
+
+class ConfirmCodeForm(CodeForm, signing_in.ReauthenticateForm):
+    pass
+
+
+class FirstCodeForm(CodeForm, totp.ActivateTOTPForm):
+    labels = {"code": "Code from the app"}

@@ -1,0 +1,12 @@
+from django.contrib.sessions.backends.db import SessionStore
+from django.utils import timezone
+from procrastinate.contrib.django import app
+
+from invup.limits.models import Tally
+
+
+@app.periodic(cron="30 * * * *")
+@app.task
+def delete_what_has_expired(timestamp: int) -> None:
+    Tally.objects.filter(ends_at__lte=timezone.now()).delete()
+    SessionStore.clear_expired()

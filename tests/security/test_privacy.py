@@ -1,0 +1,109 @@
+"""What an outsider can learn, and what is left to someone who has been put out."""
+
+import re
+from types import SimpleNamespace
+
+import pytest
+from django.urls import reverse
+from django.utils import timezone
+
+from invup.members.invitations import invite_member
+from invup.members.services import update_member
+from invup.models import Firm, User
+from invup.tenancy.context import inside_firm
+from tests import factories
+from tests.api.calling import Api
+from tests.security.codes import give_second_factor, is_signed_in, with_password
+
+pytestmark = pytest.mark.django_db
+
+
+def seen(response, *private):
+    """The answer without its CSRF tokens and the given values."""
+    text = re.sub(r"\w{64}|" + "|".join(map(re.escape, private)), "", response.text)
+    return response.status_code, response.get("Location"), text
+
+
+def test_sign_in_answers_alike_with_and_without_an_account_even_once_cut_off(staff):
+    give_second_factor(staff)
+    people = [staff, SimpleNamespace(email="nobody@example.com")]
+    for _ in range(6):
+        known, unknown = (
+            seen(with_password(person, "wrong", REMOTE_ADDR=f"192.0.2.{number}").answer, person.email)
+            for number, person in enumerate(people)
+        )
+        assert known == unknown
+    assert "Too many failed attempts" in known[2]
+
+
+def test_a_reset_answers_alike_and_does_not_wait_for_mail(as_, staff, settings, mailoutbox):
+    settings.MAIL_CONFIGURED = True
+    known, unknown = (
+        seen(as_(None).post(reverse("account_reset_password"), {"email": email}, follow=True), email)
+        for email in (staff.email, "nobody@example.com")
+    )
+    assert (known, mailoutbox) == (unknown, [])
+
+
+def test_closed_sign_up_and_invitations_answer_alike(as_, firm, admin, outsider, settings):
+    settings.SIGNUP_OPEN, answers = False, []
+    for email in (outsider.email, "nobody@example.com"):
+        data = {"name": "Pat", "email": email, "password1": factories.PASSWORD}
+        pat = factories.member(firm, name="Pat", email=email, user=None)
+        token = invite_member(actor=admin, member_id=pat.pk, now=timezone.now())
+        pages = [
+            as_(None).post(reverse("account_signup"), data),
+            as_(None).get(firm.url("join", token)),
+            as_(admin).get(firm.url("members:show", pat.pk)),
+        ]
+        answers.append([seen(page, email, token, f"/{pat.pk}/") for page in pages])
+    assert answers[0] == answers[1]
+
+
+def test_sign_up_stops_answering_whoever_keeps_finding_taken_addresses(as_, staff):
+    def sign_up(email, **options):
+        data = {"name": "Pat", "email": email, "password1": "short"}
+        return as_(None).post(reverse("account_signup"), data, **options).context["form"].errors.get("email")
+
+    assert all("exists already" in sign_up(staff.email)[0] for _ in range(10))
+    assert sign_up(staff.email) == sign_up("nobody@example.com")
+    assert "Too many tries" in sign_up("nobody@example.com")[0]
+    assert sign_up("nobody@example.com", REMOTE_ADDR="192.0.2.1") is None
+
+
+def test_deactivation_ends_sessions_and_tokens_for_good(as_, admin, staff):
+    sam, api = as_(staff), Api(staff)
+    for is_active in (False, True):
+        update_member(actor=admin, member_id=staff.pk, is_active=is_active)
+    assert not is_signed_in(sam)
+    api.get("me", 401)
+
+
+def test_a_firm_cannot_end_a_session_that_serves_another(as_, firm, admin, staff, outsider):
+    with inside_firm(outsider.firm_id):
+        factories.member(outsider.firm, user=staff.user)
+    sam = as_(staff)
+    update_member(actor=admin, member_id=staff.pk, is_active=False)
+    assert [sam.get(each.url("time:list")).status_code for each in (firm, outsider.firm)] == [404, 200]
+
+
+def test_an_account_that_is_turned_off_loses_sessions_and_tokens(as_, staff):
+    sam, api = as_(staff), Api(staff)
+    User.objects.update(is_active=False)
+    assert not is_signed_in(sam)
+    api.get("me", 401)
+
+
+def test_where_sign_up_is_closed_only_an_owner_creates_firms(as_, owner, admin, settings):
+    settings.SIGNUP_OPEN = False
+    url, data = (
+        reverse("firms:create"),
+        {"name": "New", "currency": "USD", "time_zone": "UTC", "locale": "en_US"},
+    )
+    assert (as_(admin).post(url, data).status_code, Firm.objects.count()) == (403, 1)
+    assert (
+        url not in as_(admin).get(reverse("firms:list")).text + as_(admin).get(reverse("firms:switcher")).text
+    )
+    assert as_(owner).post(url, data).url == "/f/new/"
+    update_member(actor=owner, member_id=admin.pk, is_active=False)
+    assert "You are in no firm. Ask your firm" in with_password(admin).get("/", follow=True).text
