@@ -1,0 +1,125 @@
+"""Contracts and their previews, arranged to be shown."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from invoicing.contracts import queries
+from invoicing.contracts.models import Contract, ContractRow
+from invoicing.contracts.preview import ContractPreview, preview_period
+from invoicing.contracts.runs import period_to_bill_now
+from invoicing.products.models import Calculation
+from invoicing.products.wording import options_in_words, price_in_words
+from invoicing.wizard.grouping import Billable, Names, PlannedLine
+from invoicing.wizard.preview import Share
+from invup import formats
+from invup.models import Member
+from invup.money import ZERO, multiply
+from invup.names import sort_key
+from timeentries.retainers.schedule import Span
+
+_WITH_FEE = (Calculation.FIXED, Calculation.RETAINER)
+
+
+class ListedRow(NamedTuple):
+    row: ContractRow
+    price: str
+    options: list[str]
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where a contract of `contracts_to_show` stands today."""
+
+    contract: Contract
+    today: date
+
+    @cached_property
+    def next_period(self) -> Span | None:
+        return queries.next_period(self.contract)
+
+    @property
+    def next_run(self) -> date | None:
+        return self.next_period.last + timedelta(1) if self.next_period else None
+
+    @cached_property
+    def due(self) -> list[Span]:
+        return queries.due_periods(self.contract, self.today)
+
+    @property
+    def status(self) -> str:
+        if self.next_period is None:
+            return "ended"
+        if self.contract.paused:
+            return "paused"
+        if self.contract.failure:
+            return "failed"
+        return "upcoming" if self.contract.starts_on > self.today else "active"
+
+    @cached_property
+    def rows(self) -> list[ListedRow]:
+        currency = self.contract.currency
+        return [
+            ListedRow(
+                row,
+                ("" if row.quantity == 1 else f"{formats.number(row.quantity)} × ")
+                + price_in_words(row.pricing, currency),
+                options_in_words(row.pricing, currency, row.projects_billed),
+            )
+            for row in self.contract.rows.all()
+        ]
+
+    @property
+    def fees(self) -> Decimal:
+        """What a period bills without any time, before tax."""
+        charged = (row for row in self.contract.rows.all() if row.pricing.calculation in _WITH_FEE)
+        return sum(
+            (multiply(row.quantity, row.pricing.price or ZERO, self.contract.currency) for row in charged),
+            ZERO,
+        )
+
+
+def contracts_to_show(actor: Member) -> QuerySet[Contract]:
+    return queries.with_rows(queries.with_last_run(queries.contracts_of(actor)))
+
+
+def preview_so_far(contract: Contract, today: date) -> tuple[ContractPreview, bool]:
+    """What billing now would draft, and whether that has fees. Before its start, the first period."""
+    first = next(contract.schedule.periods())
+    period, with_fees = period_to_bill_now(contract, today) or (first, True)
+    return preview_period(contract, period, with_fees=with_fees), with_fees
+
+
+@dataclass(frozen=True)
+class MemberShare(Share):
+    id: int
+    name: str
+
+    @property
+    def rates(self) -> list[Decimal]:
+        """The lowest and the highest, if they differ."""
+        rates = [entry.rate for entry in self.entries]
+        return sorted({min(rates), max(rates)})
+
+    @property
+    def sources(self) -> list[str]:
+        return sorted({entry.source.label for entry in self.entries})
+
+
+def member_shares(entries: Sequence[Billable], names: Names) -> list[MemberShare]:
+    by_member = defaultdict(list)
+    for entry in entries:
+        by_member[entry.member_id].append(entry)
+    shares = (MemberShare(own, pk, names.members[pk]) for pk, own in by_member.items())
+    return sorted(shares, key=lambda share: (sort_key(share.name), share.id))
+
+
+def seconds_added(line: PlannedLine) -> int:
+    """By minimum time and the line's rounding, which belong to no entry."""
+    return line.seconds - sum(entry.seconds for entry in line.entries)

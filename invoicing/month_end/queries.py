@@ -1,0 +1,139 @@
+"""Every client's unbilled time up to a day, and what holds it back."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from hashlib import sha256
+
+from django.db.models import Case, IntegerField, Q, QuerySet, Value, When
+
+from invoicing.contracts.claims import matches
+from invoicing.contracts.listing import Standing, contracts_to_show
+from invoicing.products.models import Calculation
+from invoicing.wizard.forms import GROUPINGS
+from invoicing.wizard.grouping import Grouping
+from invoicing.wizard.queries import Unbilled, remembered_groupings
+from invup.models import Firm, Member
+from invup.names import sort_key
+from rates.chain import Source
+from rates.queries import clients_of
+from timeentries.filters import EntryFilter
+from timeentries.models import Entry
+from timeentries.pricing import priced_groups
+from timeentries.queries import entries_for
+from timeentries.retainers.scope import pool_scopes
+
+NO_CONTRACT = 0
+
+
+@dataclass
+class ClientMonth(Unbilled):
+    grouping: Grouping = Grouping.PROJECT
+    awaiting_since: date | None = None
+    # Seconds of the ready time, by project id, project name and currency.
+    unrated: Counter[tuple[int, str, str]] = field(default_factory=Counter)
+    # Each that has failed or will bill some of the time, with those seconds.
+    contracts: list[tuple[Standing, int]] = field(default_factory=list)
+
+    @property
+    def missing_rates(self) -> list[tuple[int, str, str, int]]:
+        return [(*key, seconds) for key, seconds in sorted(self.unrated.items())]
+
+    @property
+    def grouping_label(self) -> str:
+        return GROUPINGS[self.grouping][0]
+
+    @property
+    def can_be_drafted(self) -> bool:
+        return self.client is not None and len(self.ready.amounts) == 1
+
+    @property
+    def is_clear(self) -> bool:
+        return self.can_be_drafted and not self.unrated and not self.awaiting_approval.entries
+
+    @property
+    def fingerprint(self) -> str:
+        """Of what the page says will be drafted."""
+        ready = self.ready
+        shown = (
+            ready.entries,
+            ready.billable_seconds,
+            ready.without_rate,
+            ready.amounts,
+            self.grouping.value,
+        )
+        return sha256(repr(shown).encode()).hexdigest()[:16]
+
+
+def standings_of(actor: Member, today: date) -> list[Standing]:
+    return [Standing(contract, today) for contract in contracts_to_show(actor)]
+
+
+def unbilled_time(actor: Member, through: date, standings: Iterable[Standing]) -> QuerySet[Entry]:
+    """Each with the id of the `contract` that will bill it."""
+    entries = EntryFilter(date_to=through, billable=True, invoiced=False).apply(entries_for(actor))
+    return entries.annotate(contract=_contract_of_entry(actor.firm, list(standings)))
+
+
+def month_end(actor: Member, through: date, today: date) -> list[ClientMonth]:
+    standings = standings_of(actor, today)
+    return by_client(actor, unbilled_time(actor, through, standings), standings)
+
+
+def by_client(actor: Member, entries: QuerySet[Entry], standings: Iterable[Standing]) -> list[ClientMonth]:
+    months: dict[int | None, ClientMonth] = defaultdict(lambda: ClientMonth(None))
+    for_contracts: Counter[int] = Counter()
+    columns = ("project__client", "project_id", "project__name", "approved", "contract")
+    for group in priced_groups(actor.firm, entries, *columns):
+        client_id, project_id, project, approved, contract_id = group.key
+        month = months[client_id]
+        month.since = min(month.since or date.max, group.first_date)
+        if actor.firm.approvals_required and not approved:
+            month.awaiting_approval.add(group)
+            month.awaiting_since = min(month.awaiting_since or date.max, group.first_date)
+        elif contract_id != NO_CONTRACT:
+            for_contracts[contract_id] += group.billed_seconds
+        else:
+            month.ready.add(group)
+            if group.source is Source.NO_RATE:
+                month.unrated[project_id, project, group.currency] += group.billed_seconds
+    for standing in standings:
+        contract = standing.contract
+        if contract.pk in for_contracts or standing.status == "failed":
+            months[contract.client_id].contracts.append((standing, for_contracts[contract.pk]))
+    client_ids = [pk for pk in months if pk]
+    groupings = remembered_groupings(actor.firm_id, client_ids)
+    for client in clients_of(actor).filter(pk__any=client_ids):
+        months[client.pk].client, months[client.pk].grouping = client, groupings[client.pk]
+    return sorted(months.values(), key=lambda month: (not month.client, sort_key(str(month.client))))
+
+
+def total_ready(months: Iterable[ClientMonth]) -> tuple[int, list[tuple[Decimal, str]]]:
+    """Seconds, and an amount for each currency, which adds the clients' rounded ones."""
+    seconds = 0
+    amounts: dict[str, Decimal] = defaultdict(Decimal)
+    for ready in (month.ready for month in months if month.client):
+        seconds += ready.billable_seconds
+        for amount, currency in ready.amounts:
+            amounts[currency] += amount
+    return seconds, [(amounts[currency], currency) for currency in sorted(amounts)]
+
+
+def _contract_of_entry(firm: Firm, standings: list[Standing]) -> Case:
+    """A retainer keeps its time for good. Another row keeps it for as long as a run is to come."""
+    rows = [(standing, row) for standing in standings for row in standing.contract.rows.all()]
+    contract_of_pool = {row.pool_id: row.contract_id for _, row in rows}
+    cases = [
+        When(scope, then=contract_of_pool.get(pool.pk, NO_CONTRACT))
+        for pool, scope in pool_scopes(firm).items()
+    ]
+    for standing, row in rows:
+        if standing.next_period and row.pricing.calculation not in (Calculation.FIXED, Calculation.RETAINER):
+            contract = standing.contract
+            within = EntryFilter(contract.starts_on, contract.ends_on, client_ids=(contract.client_id,))
+            cases.append(
+                When(within.condition & Q(currency=contract.currency) & matches(row), then=contract.pk)
+            )
+    return Case(*cases, default=Value(NO_CONTRACT), output_field=IntegerField())

@@ -1,0 +1,42 @@
+"""Calculations in words."""
+
+from invoicing.products.models import BillBy, Calculation, Pricing
+from invoicing.wizard.forms import GROUPINGS
+from invoicing.wizard.grouping import Grouping
+from invup import formats
+from invup.durations import format_duration
+from invup.money import ZERO
+from invup.names import count_of
+
+
+def price_in_words(pricing: Pricing, currency: str) -> str:
+    price = f"{formats.price(pricing.price or ZERO, currency)} {currency}"
+    match pricing.calculation:
+        case Calculation.HOURLY:
+            return f"{price} an hour"
+        case Calculation.FIXED:
+            return price
+        case Calculation.RETAINER:
+            return f"{price} for {formats.hours(pricing.included_seconds or 0)} h"
+    return Calculation(pricing.calculation).label
+
+
+def options_in_words(pricing: Pricing, currency: str, project_ids: list[int]) -> list[str]:
+    """Those that are not the usual."""
+    words = []
+    if pricing.calculation == Calculation.TIME:
+        words.append(GROUPINGS[Grouping(pricing.grouping)][0])
+    if pricing.overage_rate is not None:
+        words.append(f"Then {formats.price(pricing.overage_rate, currency)} {currency} an hour")
+    if pricing.minimum_seconds:
+        words.append(f"At least {format_duration(pricing.minimum_seconds)} h a task")
+    applies = {
+        f"Only {count_of(len(project_ids), 'project')}": project_ids,
+        f"Only {count_of(len(pricing.topic_ids), 'topic')}": pricing.topic_ids,
+        BillBy(pricing.bill_by).label: pricing.bill_by != BillBy.APPROVED,
+        "Non-billable time too": not pricing.billable_only,
+        "Unused hours carry over": pricing.carry_over,
+        "Blocks further time": pricing.hard_block,
+        "Its own taxes" if pricing.tax_ids else "No tax": pricing.has_own_taxes,
+    }
+    return words + [text for text, is_so in applies.items() if is_so]

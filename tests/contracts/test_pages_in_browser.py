@@ -1,0 +1,54 @@
+import pytest
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from tests import factories
+from tests.browser import serious_findings
+
+
+@pytest.mark.django_db(transaction=True)
+def test_from_a_member_rate_product_to_its_line(visit, firm, admin, staff):
+    client = factories.client(firm, name="Beispiel GmbH", currency="EUR")
+    project = factories.project(firm, name="Audit", client=client)
+    factories.rate(firm, 120, member=admin, currency="EUR")
+    factories.rate(firm, 999, project=project, currency="EUR")
+    factories.entry(admin, project, 180, date=timezone.localdate(), description="Stock count")
+    factories.entry(staff, project, 300, date=timezone.localdate())
+    page = visit(admin, firm.url("products:list"))
+    dialog, preview = page.get_by_role("dialog"), page.get_by_role("region", name="Preview")
+
+    page.get_by_role("link", name="Add a product").click()
+    dialog.get_by_label("Name").fill("Consulting")
+    dialog.get_by_label("Calculation").select_option("hourly")
+    dialog.get_by_label("Price").fill("75")
+    dialog.get_by_label("Calculation").select_option("member_rate")
+    expect(dialog.get_by_label("Price")).to_be_hidden()
+    expect(dialog.get_by_text("billed at their base rate")).to_be_visible()
+    assert serious_findings(page) == []
+    dialog.get_by_role("button", name="Save product").click()
+    expect(page.get_by_text("Product saved.")).to_be_visible()
+
+    page.get_by_role("link", name="Clients", exact=True).click()
+    page.get_by_role("link", name="Beispiel GmbH").click()
+    page.get_by_role("link", name="New contract").click()
+    dialog.get_by_label("What it bills").select_option(label="Consulting – Time at members' base rates")
+    dialog.get_by_role("button", name="Add contract").click()
+    preview.wait_for()
+
+    expect(preview.locator("tfoot")).to_contain_text("360.00 EUR")
+    expect(page.get_by_text("Sam Staff has no rate")).to_be_visible()
+    page.get_by_role("link", name="Set their base rate").click()
+    page.get_by_label("Bill rate").fill("60")
+    page.get_by_role("button", name="Add rate").click()
+    preview.wait_for()
+    expect(preview.locator("tfoot")).to_contain_text("660.00 EUR")
+    address = page.url
+    preview.get_by_role("link", name="Ada Admin").click()
+    expect(preview).to_contain_text("Stock count")
+    assert (page.url, serious_findings(page)) == (address, [])
+
+    page.get_by_role("link", name="Bill now").click()
+    expect(dialog).to_contain_text("Makes a draft for 660.00 EUR, with 2 entries")
+    dialog.get_by_role("button", name="Bill this period").click()
+    expect(page.get_by_label("Unit price")).to_have_value("660.00")
+    expect(page.locator("#invoice-totals")).to_contain_text("660.00 EUR")
