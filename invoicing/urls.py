@@ -3,6 +3,9 @@ from django.urls import include, path
 urlpatterns = [
     path("bill/", include("invoicing.wizard.urls")),
     path("books/", include("invoicing.books.urls")),
+    path("bill/month-end/", include("invoicing.month_end.urls")),
+    path("contracts/", include("invoicing.contracts.urls")),
+    path("settings/billing/", include("invoicing.products.urls")),
     path("invoices/", include("invoicing.invoices.urls")),
     path("invoices/<int:invoice_id>/", include("invoicing.documents.urls")),
     path("invoices/<int:invoice_id>/credit/", include("invoicing.credits.urls")),

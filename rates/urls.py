@@ -6,6 +6,7 @@ urlpatterns = [
     path("services/", include("rates.catalog.urls")),
     path("", include("rates.tasks.urls")),
     path("topics/", include("rates.tasks.topic_urls")),
+    path("rates/exchange/", include("rates.exchange.urls")),
     path("rates/", include("rates.matrix.urls")),
     path("members/", include("rates.standing.urls")),
 ]

@@ -1,5 +1,7 @@
 """From time to a draft."""
 
+from datetime import date
+
 from pydantic import Field
 
 from invoicing.api.shapes import (
@@ -9,6 +11,7 @@ from invoicing.api.shapes import (
     ShownSums,
     amounts_of,
     figures_of,
+    show_conversion,
     show_invoice,
     show_tax,
 )
@@ -16,7 +19,7 @@ from invoicing.invoices.drafts import create_empty_draft
 from invoicing.wizard import services
 from invoicing.wizard.grouping import Grouping
 from invoicing.wizard.preview import preview_invoice as preview_of
-from invoicing.wizard.selection import Selection
+from invoicing.wizard.selection import ConvertTo, Selection
 from invup.api.fields import UNSET, Currency, Day, Id, Ids
 from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
@@ -56,10 +59,16 @@ class TimeToBill(Body):
     confirm_rebill: bool = Field(False, description="Needed to bill entries that an invoice already holds.")
     tax_ids: Ids = Field(UNSET, description="At most two. By default the client's.")
     currency: Currency = Field(UNSET, description="Which to bill now, if the entries are in several.")
+    convert_to: Currency = Field(UNSET, description="Bill every currency in this one, at exchange rates.")
+    exchange_date: Day = Field(UNSET, description="The day whose exchange rates apply. By default today.")
     split_by_rate: bool = False
     fingerprint: str = Field(UNSET, description="A preview's. Nothing is created if it would now differ.")
 
-    def selection(self, actor: Member) -> Selection:
+    def selection(self, actor: Member, today: date) -> Selection:
+        if self.convert_to and self.currency:
+            raise Invalid("Bill one currency, or convert them all, not both.", field="convert_to")
+        if self.exchange_date and not self.convert_to:
+            raise Invalid("Name the currency to convert to.", field="convert_to")
         if self.date_from and self.date_to and self.date_to < self.date_from:
             raise Invalid("The period cannot end before it starts.", field="date_to")
         [client] = rows_among(clients_of(actor), [self.client_id], "client_id")
@@ -76,6 +85,7 @@ class TimeToBill(Body):
             exclude_invoiced=self.exclude_invoiced,
             entry_ids=None if self.entry_ids is None else frozenset(self.entry_ids),
             currency=self.currency,
+            convert_to=ConvertTo(self.convert_to, self.exchange_date or today) if self.convert_to else None,
             split_by_rate=self.split_by_rate,
             tax_ids=None if self.tax_ids is None else tuple(self.tax_ids),
         )
@@ -102,7 +112,7 @@ class ShownPreview(ShownSums):
 @routes.add("POST", "invoices/preview", Permission.INVOICE)
 def preview_invoice(request: ApiRequest, body: TimeToBill) -> ShownPreview:
     """What creating the invoice would give. With nothing to bill, no lines and zero totals."""
-    selection = body.selection(request.member)
+    selection = body.selection(request.member, request.today)
     preview = preview_of(request.member, selection)
     services.check_one_currency(preview)
     currency, tax_ids = preview.currency, [tax.pk for tax in preview.taxes]
@@ -113,6 +123,7 @@ def preview_invoice(request: ApiRequest, body: TimeToBill) -> ShownPreview:
             PreviewLine.of(
                 line,
                 tax_ids=tax_ids,
+                conversion=show_conversion(line.conversion),
                 entry_ids=sorted(entry.id for entry in line.entries),
                 **figures_of(line.figures, currency),
             )

@@ -29,8 +29,8 @@ class InvoiceQuery(Paging):
     status: State = UNSET
     number: Name = UNSET
     currency: Currency = UNSET
-    date_from: Day = Field(UNSET, description="Issued on or after.")
-    date_to: Day = Field(UNSET, description="Issued on or before.")
+    date_from: Day = Field(default=UNSET, description="Issued on or after.")
+    date_to: Day = Field(default=UNSET, description="Issued on or before.")
 
 
 class DraftChanges(Body):
@@ -42,13 +42,13 @@ class DraftChanges(Body):
     with_appendix: bool = UNSET
     discount_percent: Number | None = None
     fixed_discount: Number | None = None
-    tax_ids: Ids = Field(UNSET, description="Replaces the taxes of every line.")
+    tax_ids: Ids = Field(default=UNSET, description="Replaces the taxes of every line.")
 
 
 class Issue(Body):
-    issued_on: Day = Field(UNSET, description="By default today.")
-    due_on: Day = Field(UNSET, description="By default `terms_days` later.")
-    expected_total: Number = Field(UNSET, description="Nothing is issued if the total differs.")
+    issued_on: Day = Field(default=UNSET, description="By default today.")
+    due_on: Day = Field(default=UNSET, description="By default `terms_days` later.")
+    expected_total: Number = Field(default=UNSET, description="Nothing is issued if the total differs.")
 
 
 class Void(Body, Release):
@@ -73,7 +73,7 @@ def create_invoice(request: ApiRequest, body: TimeToBill) -> ShownInvoice:
     """Drafts the client's time, and holds it against being billed again. Nothing to bill is a 409."""
     invoice = wizard.create_invoice(
         actor=request.member,
-        selection=body.selection(request.member),
+        selection=body.selection(request.member, request.today),
         fingerprint=body.fingerprint,
         confirm_rebill=body.confirm_rebill,
     )

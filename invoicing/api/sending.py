@@ -32,7 +32,9 @@ class ShownLink(Shown):
 
 
 class Mail(Body):
-    recipients: list[str] = Field(UNSET, max_length=MAX_RECIPIENTS, description="By default the client.")
+    recipients: list[str] = Field(
+        default=UNSET, max_length=MAX_RECIPIENTS, description="By default the client."
+    )
     subject: str = UNSET
     message: str = UNSET
 

@@ -12,12 +12,20 @@ from invoicing.invoices.models import Invoice, Kind, Line
 from invoicing.invoices.queries import invoices_on
 from invoicing.invoices.states import State
 from invoicing.setup.models import TaxTerms
+from invoicing.wizard.conversion import Conversion
 from invoicing.wizard.lines import MIN_QUANTITY_PLACES, Figures, Unit
 from invup.api.fields import Figure, amount, figure, price
 from invup.api.gate import ApiRequest
 from invup.api.shapes import Shown
 
 SUMS = ("subtotal", "discount", "tax_total", "total")
+
+
+class ShownConversion(Shown):
+    source_currency: str
+    source_amount: Figure = Field(description="What the whole of the line's time was worth when drafted.")
+    exchange_rate: Figure = Field(description="Of the invoice's currency, for one of the source.")
+    exchange_date: date
 
 
 class LineFigures(Shown):
@@ -27,6 +35,7 @@ class LineFigures(Shown):
     unit_price: Figure
     amount: Figure
     tax_ids: list[int]
+    conversion: ShownConversion | None
 
 
 class ShownLine(LineFigures):
@@ -77,7 +86,9 @@ class ShownInvoice(ShownSums):
 
 
 class Release(BaseModel):
-    unlock: bool = Field(False, description="Also unlock the rates of the entries that this releases.")
+    unlock: bool = Field(
+        default=False, description="Also unlock the rates of the entries that this releases."
+    )
 
 
 def figures_of(line: Line | Figures, currency: str) -> dict[str, Any]:
@@ -98,8 +109,15 @@ def show_tax(tax_id: int, terms: TaxTerms, base: Decimal, charged: Decimal, curr
     return ChargedTax.of(terms, tax_id=tax_id, percent=figure(terms.percent), **sums)
 
 
+def show_conversion(conversion: Conversion | None) -> ShownConversion | None:
+    if conversion is None:
+        return None
+    worth = price(conversion.source_amount, conversion.source_currency)
+    return ShownConversion.of(conversion, source_amount=worth, exchange_rate=figure(conversion.exchange_rate))
+
+
 def show_line(line: Line, currency: str) -> ShownLine:
-    return ShownLine.of(line, **figures_of(line, currency))
+    return ShownLine.of(line, conversion=show_conversion(line.conversion), **figures_of(line, currency))
 
 
 def show_invoices(invoices: list[Invoice]) -> Iterator[ShownInvoice]:

@@ -11,6 +11,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from invoicing.invoices.sums import Charge, Sums, TaxSum, tax_bases
+from invoicing.wizard.conversion import Conversion
 from invoicing.wizard.lines import Figures, lump
 from invup.money import ZERO, decimal_places, percent_of, round_money, share_out
 
@@ -27,6 +28,7 @@ class Part:
     discount: Decimal = ZERO
     # The invoice's line: this one, or the one that this credits.
     line_id: int | None = None
+    conversion: Conversion | None = None
 
     @property
     def net(self) -> Decimal:

@@ -137,7 +137,7 @@ def _in_hours(part: Part, original: Part, seconds: int, currency: str) -> Part:
 def _ledger_of(invoice: Invoice, taxes: Iterable[InvoiceTax]) -> Ledger:
     def part(line: Line, line_id: int | None) -> Part:
         figures = Figures(line.quantity, Unit(line.unit), line.unit_price, line.amount)
-        return Part(line.name, figures, line.tax_ids, line.discount, line_id)
+        return Part(line.name, figures, line.tax_ids, line.discount, line_id, line.conversion)
 
     earlier = {"firm": invoice.firm_id, "invoice__corrects": invoice}
     credited_tax = InvoiceTax.objects.filter(**earlier).order_by().values_list("tax").annotate(Sum("amount"))

@@ -72,6 +72,7 @@ def _draft_note(invoice: Invoice, preview: CreditPreview, **fields: object) -> I
             name=part.name,
             credits_id=part.line_id,
             discount=part.discount,
+            **(part.conversion._asdict() if part.conversion else {}),
             **dict(zip(("tax1_id", "tax2_id"), part.tax_ids, strict=False)),
             **part.figures._asdict(),
         )

@@ -28,12 +28,13 @@ def appendix_of(invoice: Invoice) -> dict[str, Any] | None:
     if count <= MAX_ROWS:
         note = ""
         entries = links.order_by("line__position", "date", "id").values(
-            *line, "date", "member_name", "project_name", "rate", "seconds"
+            *line, "date", "member_name", "project_name", "rate", "currency", "seconds"
         )
         rows = [_listed(row) for row in entries.annotate(text=Left("description", DESCRIPTION_LENGTH + 1))]
     else:
         note = f"The {formats.number(count)} entries are summed by person and rate."
-        sums = links.values(*line, "member_name", "rate").order_by("line__position", "member_name", "rate")
+        sums = links.values(*line, "member_name", "rate", "currency")
+        sums = sums.order_by("line__position", "member_name", "rate")
         sums = sums.annotate(first=Min("date"), last=Max("date"), entries=Count("id"), time=Sum("seconds"))
         rows = [_summed(row) for row in sums[: MAX_ROWS + 1]]
         if len(rows) > MAX_ROWS:
@@ -69,8 +70,14 @@ def _group(name: str, rows: Iterable[dict[str, Any]], currency: str) -> dict[str
                 "work": row["work"],
                 "detail": row["detail"],
                 "time": format_duration(row["seconds"]),
-                "rate": formats.price(row["rate"], currency),
+                "rate": _rate(row, currency),
             }
             for row in rows
         ],
     }
+
+
+def _rate(row: dict[str, Any], currency: str) -> str:
+    """Converted time keeps its own currency."""
+    price = formats.price(row["rate"], row["currency"])
+    return price if row["currency"] == currency else f"{price}\xa0{row['currency']}"

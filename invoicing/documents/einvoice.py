@@ -132,6 +132,7 @@ def _line(number: int, line: Line, vat: Vat, currency: str) -> dict[str, Any]:
     quantity = -line.quantity if line.unit_price < 0 else line.quantity
     return {
         "BT-126": str(number),
+        "BT-127-00": [{"BT-127": line.conversion_note}] if line.conversion else [],
         "BT-129": f"{trim(quantity, 0):f}",
         "BT-130": _HOUR if line.unit == Unit.HOUR else _PIECE,
         "BT-131": _amount(line.amount, currency),

@@ -105,7 +105,7 @@ def _lines(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[dict[str, Any]
 
     def notes(line: Line) -> list[str]:
         labels = ", ".join(tax.label for tax in taxes if tax.tax_id in line.tax_ids)
-        return [labels or "No tax"] if mixed_taxes else []
+        return [note for note in (line.conversion_note, mixed_taxes and (labels or "No tax")) if note]
 
     return [
         {

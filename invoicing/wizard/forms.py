@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 from uuid import uuid4
 
@@ -9,9 +10,9 @@ from django.utils.http import urlencode
 
 from invoicing.wizard.grouping import Grouping
 from invoicing.wizard.queries import remembered_grouping
-from invoicing.wizard.selection import Selection
+from invoicing.wizard.selection import ConvertTo, Selection
 from invup.models import Member
-from invup.web.fields import IdsField, currency_choices
+from invup.web.fields import DayField, IdsField, choice_picker, currency_choices
 from invup.web.rendering import RadioCards
 from rates.models import Client
 from timeentries.filter_form import EntryFilterForm
@@ -54,15 +55,22 @@ class SelectionForm(EntryFilterForm):
     )
     split_by_rate = forms.BooleanField(label="Split lines that mix rates", required=False)
     currency = forms.ChoiceField(choices=currency_choices, required=False, widget=forms.HiddenInput)
+    convert = forms.BooleanField(label="Convert currencies", required=False)
+    convert_to = choice_picker(currency_choices, label="Invoice currency")
+    exchange_date = DayField(label="At the exchange rates of")
     skip = IdsField(required=False)
     # The entries whose boxes were on the page, and those of them that are ticked.
     shown = IdsField(required=False)
     take = IdsField(required=False)
 
-    def __init__(self, query: QueryDict, *, actor: Member, client: Client) -> None:
+    def __init__(self, query: QueryDict, *, actor: Member, client: Client, today: date) -> None:
         data = query.copy()
         if "grouping" not in data:
             data["grouping"] = remembered_grouping(client)
+        for name, default in {"convert_to": client.currency, "exchange_date": today.isoformat()}.items():
+            # Without the request these are out of sight, where a fault in them could not be mended.
+            if not (data.get("convert") and data.get(name)):
+                data[name] = default
         self.billed_client = client
         super().__init__(data, actor=actor)
 
@@ -92,6 +100,9 @@ class SelectionForm(EntryFilterForm):
             exclude_invoiced=values["exclude_invoiced"],
             left_out_ids=values["skip"],
             currency=values["currency"] or None,
+            convert_to=ConvertTo(values["convert_to"], values["exchange_date"])
+            if values["convert"]
+            else None,
             split_by_rate=values["split_by_rate"],
         )
 
@@ -106,6 +117,8 @@ class SelectionForm(EntryFilterForm):
             },
             **{name: "off" for name in ("billable_only", "exclude_invoiced") if not values[name]},
             "split_by_rate": values["split_by_rate"] and "on",
+            "convert": values["convert"] and "on",
+            **{name: values[name] for name in ("convert_to", "exchange_date") if values["convert"]},
             "skip": join_ids(values["skip"]),
         }
         kept = {name: value for name, value in parts.items() if value}

@@ -8,6 +8,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
+from invoicing.wizard.conversion import Conversion, Target, convert_time
 from invoicing.wizard.lines import Figures, figures_for
 from invoicing.wizard.rounding import EXACT, Rounding
 from invup.names import shorten, sort_key
@@ -67,6 +68,11 @@ class PlannedLine:
     entries: Sequence[Billable]
     # As billed, so after any rounding.
     seconds: int
+    conversion: Conversion | None = None
+
+    @property
+    def mixes_rates(self) -> bool:
+        return len({entry.rate for entry in self.entries}) > 1
 
 
 def plan_lines(
@@ -76,30 +82,36 @@ def plan_lines(
     *,
     split_by_rate: bool = False,
     rounding: Rounding = EXACT,
+    target: Target | None = None,
 ) -> list[PlannedLine]:
-    """The entries share a currency."""
-    groups: dict[tuple[int, Decimal | None], list[Billable]] = defaultdict(list)
+    """Without a target, the entries share a currency. With one, each currency gets lines of its own."""
+    groups: dict[tuple[int, str, Decimal | None], list[Billable]] = defaultdict(list)
     identity = _IDENTITY[grouping]
     for entry in sorted(entries, key=lambda entry: (entry.date, entry.id)):
         group_id = (getattr(entry, identity) or 0) if identity else 0
-        groups[group_id, entry.rate if split_by_rate else None].append(entry)
+        groups[group_id, entry.currency, entry.rate if split_by_rate else None].append(entry)
 
     planned = []
-    for (group_id, rate), members in groups.items():
+    for (group_id, currency, rate), members in groups.items():
         name = _name(members, grouping, names)
         seconds_by_rate: Counter[Decimal] = Counter()
         for entry in members:
             seconds_by_rate[entry.rate] += entry.seconds
         billed = {rate: rounding.of_line(seconds) for rate, seconds in seconds_by_rate.items()}
+        key = str(group_id) if rate is None else f"{group_id}-{int(rate * 10_000)}"
+        figures, conversion = figures_for(billed, currency), None
+        if target and currency != target.currency:
+            figures, conversion = convert_time(billed, currency, target)
         line = PlannedLine(
             seconds=sum(billed.values()),
-            key=str(group_id) if rate is None else f"{group_id}-{int(rate * 10_000)}",
+            key=f"{key}-{currency}" if conversion else key,
             name=shorten(name, NAME_LIMIT),
-            figures=figures_for(billed, members[0].currency),
+            figures=figures,
             entries=members,
+            conversion=conversion,
         )
         first = members[0].date.isoformat() if grouping is Grouping.ENTRY else sort_key(name)
-        planned.append(((first, group_id, -(rate or 0)), line))
+        planned.append(((first, group_id, bool(conversion), currency, -(rate or 0)), line))
     return [line for _, line in sorted(planned, key=lambda pair: pair[0])]
 
 

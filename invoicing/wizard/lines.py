@@ -34,21 +34,26 @@ def figures_for(seconds_by_rate: Mapping[Decimal, int], currency: str) -> Figure
     amount = round_money(exact_value((seconds, rate) for rate, seconds in seconds_by_rate.items()), currency)
     if len(seconds_by_rate) == 1:
         [(rate, seconds)] = seconds_by_rate.items()
-        if (hours := _hours_that_multiply_out(seconds, rate, amount, currency)) is not None:
+        if (hours := hours_at(seconds, rate, amount, currency)) is not None:
             return Figures(hours, Unit.HOUR, rate, amount)
     return lump(amount)
 
 
-def _hours_that_multiply_out(seconds: int, rate: Decimal, amount: Decimal, currency: str) -> Decimal | None:
-    """None only at rates so large that eight decimals of an hour are coarser than the currency."""
-    hours = hours_in(seconds)
-    on_a_half = (hours * Fraction(rate) * 10 ** decimal_places(currency)).denominator == 2
-    for places in range(MIN_QUANTITY_PLACES, MAX_QUANTITY_PLACES + 1):
-        candidates = [round_to(hours, places)]
+def hours_at(seconds: int, rate: Decimal, amount: Decimal, currency: str) -> Decimal | None:
+    return shortest_factor(hours_in(seconds), rate, amount, currency, least_places=MIN_QUANTITY_PLACES)
+
+
+def shortest_factor(
+    exact: Fraction, other: Decimal, amount: Decimal, currency: str, *, least_places: int
+) -> Decimal | None:
+    """`exact`, with the fewest decimals at which it times `other` still rounds to the amount, if eight do."""
+    on_a_half = (exact * Fraction(other) * 10 ** decimal_places(currency)).denominator == 2
+    for places in range(least_places, MAX_QUANTITY_PLACES + 1):
+        candidates = [round_to(exact, places)]
         if on_a_half:
-            # Hours that were rounded down fall just short of the half, at any number of decimals.
-            candidates.append(Decimal(ceil(hours * 10**places)).scaleb(-places))
-        for quantity in candidates:
-            if multiply(quantity, rate, currency) == amount:
-                return quantity
+            # A factor that was rounded down falls just short of the half, at any number of decimals.
+            candidates.append(Decimal(ceil(exact * 10**places)).scaleb(-places))
+        for factor in candidates:
+            if multiply(factor, other, currency) == amount:
+                return factor
     return None

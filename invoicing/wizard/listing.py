@@ -20,6 +20,7 @@ class ListedLine:
     offered: PlannedLine
     # None when all of its entries are unticked.
     billed: PlannedLine | None
+    note: str
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,21 @@ class ListedEntry:
 
 def list_lines(actor: Member, selection: Selection, preview: Preview) -> list[ListedLine]:
     offered = preview
-    if selection.left_out_ids and not preview.needs_currency:
+    if selection.left_out_ids and not preview.needs_currency and not preview.cannot_convert:
         everything = replace(selection, left_out_ids=frozenset(), currency=preview.currency)
         offered = preview_invoice(actor, everything)
+        if offered.cannot_convert:
+            # Only unticked time lacks a rate, which must not hide the rest.
+            offered = preview
     billed = {line.key: line for line in preview.lines}
-    return [ListedLine(line, billed.get(line.key)) for line in offered.lines]
+    return [
+        ListedLine(line, billed.get(line.key), _note(billed.get(line.key), preview.currency))
+        for line in offered.lines
+    ]
+
+
+def _note(line: PlannedLine | None, currency: str) -> str:
+    return line.conversion.note(line.figures.amount, currency) if line and line.conversion else ""
 
 
 def list_entries(actor: Member, selection: Selection, priced: Sequence[Billable]) -> list[ListedEntry]:

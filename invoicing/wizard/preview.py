@@ -14,6 +14,7 @@ from invoicing.invoices.models import Invoice
 from invoicing.invoices.sums import Charge, Sums, add_up
 from invoicing.setup.models import Tax
 from invoicing.setup.queries import Terms, chosen_taxes, terms_for
+from invoicing.wizard.conversion import Target
 from invoicing.wizard.grouping import Billable, Names, PlannedLine, plan_lines
 from invoicing.wizard.selection import (
     Selection,
@@ -26,6 +27,7 @@ from invup.models import Firm, Member
 from invup.money import ZERO, exact_value, round_money
 from invup.roles import Permission
 from rates.chain import Source
+from rates.exchange.queries import NoExchangeRate, required_rates
 from timeentries.models import BILLED_TIME, UNBILLED
 from timeentries.pricing import Totals, priced_groups, total_of
 from timeentries.retainers.scope import retainer_time
@@ -80,10 +82,12 @@ class Preview:
     retainer_seconds: int
     terms: Terms
     taxes: list[Tax]
+    # Why the conversion that was asked for cannot be made. There are then no entries or lines.
+    cannot_convert: NoExchangeRate | None = None
 
     @property
     def needs_currency(self) -> bool:
-        return len(self.by_currency) > 1 and not self.entries
+        return len(self.by_currency) > 1 and not self.entries and not self.cannot_convert
 
     @cached_property
     def seconds(self) -> int:
@@ -118,11 +122,13 @@ class Preview:
                 sorted({self.names.members[entry.member_id] for entry in share.entries}),
                 share,
             )
-            for project_id, share in _shares(unrated, lambda entry: entry.project_id).items()
+            for (project_id, _), share in _shares(
+                unrated, lambda entry: (entry.project_id, entry.currency)
+            ).items()
         ]
 
     @cached_property
-    def outdated_locks(self) -> Share | None:
+    def outdated_locks(self) -> list[Share]:
         """Locked at other than today's rate. An imported lock is not outdated by there being no rate."""
         outdated = [
             entry
@@ -132,7 +138,7 @@ class Preview:
             and entry.source is not Source.NON_BILLABLE
             and entry.current.rate not in (None, entry.rate)
         ]
-        return Share(outdated) if outdated else None
+        return list(_shares(outdated, lambda entry: entry.currency).values())
 
     @cached_property
     def fingerprint(self) -> str:
@@ -145,7 +151,7 @@ class Preview:
                 f"{entry.id},{entry.date},{entry.member_id},{entry.seconds},{entry.rate},{entry.invoiced};"
                 for entry in line.entries
             )
-            digest.update(f"{line.name!r}{line.figures}{billed}".encode())
+            digest.update(f"{line.name!r}{line.figures}{line.conversion}{billed}".encode())
         return digest.hexdigest()
 
 
@@ -153,11 +159,18 @@ def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) 
     actor.require(Permission.INVOICE)
     firm = actor.firm
     terms = terms_for(firm, selection.client)
-    shares = _shares(
-        price_selection(firm, selection, terms.rounding, lock=lock), lambda entry: entry.currency
-    )
+    entries: Sequence[Billable] = price_selection(firm, selection, terms.rounding, lock=lock)
+    shares = _shares(entries, lambda entry: entry.currency)
     currency = selection.currency or (next(iter(shares)) if len(shares) == 1 else None)
-    entries = shares[currency].entries if currency and currency in shares else []
+    target, cannot_convert = None, None
+    if selection.convert_to:
+        currency, day = selection.convert_to
+        try:
+            target = Target(currency, required_rates(firm, shares.keys(), currency, day))
+        except NoExchangeRate as refusal:
+            entries, cannot_convert = [], refusal
+    else:
+        entries = shares[currency].entries if currency and currency in shares else []
     names = names_for(firm, entries)
     tax_ids = terms.tax_ids if selection.tax_ids is None else selection.tax_ids
     retained = matching_entries(firm, selection).filter(retainer_time(firm, [selection.client.pk]), UNBILLED)
@@ -169,8 +182,14 @@ def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) 
         by_currency=[shares[code] for code in sorted(shares)],
         entries=entries,
         lines=plan_lines(
-            entries, selection.grouping, names, split_by_rate=selection.split_by_rate, rounding=terms.rounding
+            entries,
+            selection.grouping,
+            names,
+            split_by_rate=selection.split_by_rate,
+            rounding=terms.rounding,
+            target=target,
         ),
+        cannot_convert=cannot_convert,
         names=names,
         holders=_holders(firm, [entry.id for entry in entries if entry.invoiced]),
         awaiting_approval=_awaiting_approval(firm, selection),

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
 
 from django.db.models import Q, QuerySet, Value
 
@@ -19,6 +21,13 @@ from timeentries.pricing import is_billable
 from timeentries.retainers.scope import retainer_time
 
 
+class ConvertTo(NamedTuple):
+    """A request to bill every currency in this one, at that day's exchange rates."""
+
+    currency: str
+    day: date
+
+
 @dataclass(frozen=True)
 class Selection:
     client: Client
@@ -31,6 +40,8 @@ class Selection:
     left_out_ids: frozenset[int] = frozenset()
     # Which to bill now, when the entries are in several.
     currency: str | None = None
+    # Takes the place of `currency`.
+    convert_to: ConvertTo | None = None
     split_by_rate: bool = False
     # None takes the client's default.
     tax_ids: tuple[int, ...] | None = None

@@ -18,6 +18,7 @@ from invup.models import Member
 from invup.names import count_of
 from invup.refusals import Refusal
 from invup.roles import Permission
+from rates.exchange.models import equation
 from rates.queries import clients_of
 
 MOST_NAMED = 20
@@ -69,6 +70,7 @@ def fill_draft(
         check_amount(planned.figures.amount)
         line.firm, line.invoice, line.position, line.name = invoice.firm, invoice, position, planned.name
         line.quantity, line.unit, line.unit_price, line.amount = planned.figures
+        line.conversion = planned.conversion
     Line.objects.bulk_create((line for line, _ in lines), batch_size=2000)
     billed = [(line, entry) for line, planned in lines for entry in planned.entries]
     locked = link_entries(invoice.firm, billed) if billed else 0
@@ -76,7 +78,13 @@ def fill_draft(
 
     seconds = sum(planned.seconds for _, planned in lines)
     time = f"{count_of(len(billed), 'entry', 'entries')}, {formats.hours(seconds)} h" if billed else ""
-    source, total = "; ".join(filter(None, [origin, time])), formats.money(invoice.total, invoice.currency)
+    rates = dict.fromkeys(
+        equation(line.source_currency, line.exchange_rate, invoice.currency)
+        for line, _ in lines
+        if line.exchange_rate
+    )
+    source = "; ".join(filter(None, [origin, time, *rates]))
+    total = formats.money(invoice.total, invoice.currency)
     record(actor, Area.INVOICE, f"Created {invoice} for {invoice.client} from {source}: {total}", invoice)
     if locked:
         how = " as the contract billed them, replacing any lock" if origin else ""
@@ -89,9 +97,11 @@ def fill_draft(
 
 
 def check_one_currency(preview: Preview) -> None:
+    if preview.cannot_convert:
+        raise preview.cannot_convert
     if preview.needs_currency:
         currencies = " and ".join(share.currency for share in preview.by_currency)
-        raise Refusal(f"These entries are in {currencies}. Choose which currency to bill now.")
+        raise Refusal(f"These entries are in {currencies}. Choose which currency to bill now, or convert.")
 
 
 def named_but_left_out(selection: Selection, preview: Preview) -> list[int]:

@@ -31,7 +31,7 @@ def choose_client(request: FirmRequest) -> HttpResponse:
 @firm_view(Permission.INVOICE, FORM)
 def review(request: FirmRequest, client_id: int) -> HttpResponse:
     client = clients_of(request.member).get(pk=client_id)
-    form = SelectionForm(request.GET, actor=request.member, client=client)
+    form = SelectionForm(request.GET, actor=request.member, client=client, today=request.today)
     create_form = CreateForm(posted(request))
     if form.is_valid() and create_form.is_valid():
         with refusals_on(create_form):

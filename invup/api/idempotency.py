@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable
 from datetime import timedelta
 from hashlib import sha256
+from typing import Any
 from zlib import crc32
 
 from django.http import HttpResponse
@@ -37,7 +38,7 @@ def once(request: ApiRequest, run: Callable[[], HttpResponse]) -> HttpResponse:
     request_hash = sha256(asked.encode()).hexdigest()
     # Of two that race, the second waits here until the first has committed its receipt.
     take_turn(HEADER, [crc32(f"{member.pk} {key}".encode())])
-    which = {"firm": member.firm, "member": member, "key": key}
+    which: dict[str, Any] = {"firm": member.firm, "member": member, "key": key}
     if receipt := Receipt.objects.filter(expires_at__gt=now, **which).first():
         if receipt.request_hash != request_hash:
             raise Invalid(f"This {HEADER} was used for a different request. Choose a new one.")

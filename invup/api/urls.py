@@ -22,6 +22,7 @@ RESOURCES = [
     "rates.api.tasks",
     "rates.api.topics",
     "rates.api.rate_rows",
+    "rates.api.exchange_rates",
     "timeentries.api.entries",
     "timeentries.api.explanations",
     "timeentries.api.timers",
@@ -32,6 +33,13 @@ RESOURCES = [
     "invoicing.api.payments",
     "invoicing.api.credit_notes",
     "invoicing.api.sending",
+    "reports.api.expenses",
+    "reports.api.budgets",
+    "reports.api.deals",
+    "invoicing.api.products",
+    "invoicing.api.contracts",
+    "invoicing.api.runs",
+    "reports.api.figures",
 ]
 INTRODUCTION = """Make a token under **API tokens** in your firm, and paste it into **Authorize**.
 Requests tried here change your firm's real data.

@@ -5,7 +5,11 @@ class Migration(migrations.Migration):
     dependencies = [("invup", "0003_closed_firms")]
 
     operations = [
-        migrations.AddField("firm", "two_factor_required", models.BooleanField(default=False, verbose_name="two-factor sign-in required")),
+        migrations.AddField(
+            "firm",
+            "two_factor_required",
+            models.BooleanField(default=False, verbose_name="two-factor sign-in required"),
+        ),
         migrations.AddField("user", "sessions_ended", models.PositiveIntegerField(default=0)),
         migrations.CreateModel(
             "Tally",

@@ -1,6 +1,7 @@
 """How forms and page titles become markup. docs/components.md describes the result."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 from django import forms, template
@@ -8,11 +9,19 @@ from django.forms.renderers import TemplatesSetting
 from django.http import QueryDict
 from django.template.loader_tags import BLOCK_CONTEXT_KEY
 from django.utils.html import format_html
+from lucide.templatetags.lucide import lucide
 
 from invup.runtime.logs import current_request_id
 
 register = template.Library()
 register.simple_tag(current_request_id, name="request_id")
+
+
+@register.simple_tag(name="lucide")
+@cache
+def icon(name: str, **attributes: Any) -> str:
+    """The library draws its XML afresh each time, and a list of entries has hundreds."""
+    return lucide(name, **attributes)
 
 
 class FormRenderer(TemplatesSetting):

@@ -12,6 +12,13 @@ from rates.exchange.models import ExchangeRate
 from rates.models import Client, Project
 
 
+class NoExchangeRate(Refusal):
+    def __init__(self, message: str, *, source: str) -> None:
+        super().__init__(message)
+        # The first currency that lacks one.
+        self.source = source
+
+
 def load_converter(firm: Firm, currencies: Iterable[str], first: date, last: date) -> Converter:
     """One query, for conversions among these currencies on any day from `first` to `last`."""
     codes = {EURO, *currencies}
@@ -27,7 +34,7 @@ def required_rates(firm: Firm, sources: Collection[str], target: str, day: date)
     found = {source: rate for source in sources if (rate := converter.rate(source, target, day))}
     if missing := sorted(set(sources) - set(found)):
         reasons = " ".join(_why_not(firm, converter, source, target, day) for source in missing)
-        raise Refusal(f"{reasons} Add a rate, or choose another date.")
+        raise NoExchangeRate(f"{reasons} Add a rate, or choose another date.", source=missing[0])
     return found
 
 

@@ -16,12 +16,13 @@ from invoicing.wizard.grouping import Grouping
 from invoicing.wizard.selection import Selection
 from invoicing.wizard.services import create_invoice
 from reports.demo import cast
+from reports.demo.contracts import ON_RETAINER, run_retainer
 from reports.demo.setup import Demo
 from timeentries.filters import EntryFilter
 
 
 def bill_month(demo: Demo, last_day: date, *, months_ago: int) -> None:
-    """The latest month end is still under way: one invoice issued, one drafted and the rest to do."""
+    """The latest month end is still under way: one invoice issued, two drafted and one to do."""
     actor, day = demo.members["Abe Sample"], last_day + timedelta(1)
 
     def draft(customer: cast.Customer) -> Invoice:
@@ -30,8 +31,9 @@ def bill_month(demo: Demo, last_day: date, *, months_ago: int) -> None:
         )
         return create_invoice(actor=actor, selection=selection)
 
+    by_contract = {ON_RETAINER: run_retainer(demo, day)}
     for position, customer in enumerate(cast.CUSTOMERS[: 2 if months_ago == 1 else None]):
-        invoice = draft(customer)
+        invoice = by_contract.get(customer.name) or draft(customer)
         if (months_ago, position) == (1, 1):
             continue
         if (months_ago, position) == (3, 3):

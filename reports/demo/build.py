@@ -12,6 +12,10 @@ from invup.tenancy.context import inside_firm
 from reports.demo import cast
 from reports.demo.approvals import require_approval
 from reports.demo.billing import bill_month, set_terms
+from reports.demo.contracts import add_contracts
+from reports.demo.exchange import add_exchange_rates
+from reports.demo.plans import add_plans
+from reports.demo.saved_reports import save_reports
 from reports.demo.setup import set_rates, set_up
 from reports.demo.tasks import add_tasks
 from reports.demo.timer import start_a_timer
@@ -34,7 +38,9 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         demo = set_up(owner, accounts, now)
         set_rates(demo, rise_on=_month_start(today, months_ago=3))
         set_terms(demo)
+        add_exchange_rates(demo, _month_start(today, MONTHS), today)
         add_tasks(demo)
+        add_contracts(demo, retainer_from=_month_start(today, 3), payroll_from=_month_start(today, 0))
         for months_ago in range(MONTHS, 0, -1):
             last_day = _month_start(today, months_ago - 1) - timedelta(1)
             log_days(demo, _month_start(today, months_ago), last_day)
@@ -42,6 +48,8 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         log_days(demo, _month_start(today, 0), today)
         start_a_timer(demo, now)
         add_a_token(demo, now)
+        save_reports(demo)
+        add_plans(demo, today)
         require_approval(demo, today)
     return owner.firm
 

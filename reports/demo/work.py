@@ -37,4 +37,5 @@ def _log_entry(demo: Demo, person: cast.Person, day: date, dice: Random) -> None
         description=description,
         task=demo.tasks.get((job.name, description)),
         billable=job.customer is not None,
+        confirm_overage=True,
     )

@@ -52,7 +52,6 @@ PAGES = [
     Page("taxes:list", Role.ACCOUNTANT),
     Page("taxes:create", Role.ACCOUNTANT),
     Page("taxes:edit", Role.ACCOUNTANT, ("tax",)),
-    Page("dashboard:show", Role.ACCOUNTANT),
     Page("wizard:clients", Role.ACCOUNTANT),
     Page(
         "wizard:review",

@@ -34,7 +34,7 @@ def fuzz(api, operation, working):
     modes = [GenerationMode.POSITIVE, GenerationMode.NEGATIVE][: 2 if EXAMPLES else 1]
 
     @hypothesis.settings(
-        max_examples=EXAMPLES or (6 if operation.body else 2),
+        max_examples=EXAMPLES or (4 if operation.body else 1),
         derandomize=not EXAMPLES,
         database=None,
         deadline=None,

@@ -1,16 +1,19 @@
 """A retainer's hours, derived from its entries, and so right after any edit."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from functools import reduce
+from operator import or_
 
-from django.db.models import Q, Sum
+from django.db.models import Case, Q, Sum, When
 
 from invup.models import Firm
 from timeentries.models import BILLED_TIME, Entry
 from timeentries.retainers.models import Pool
 from timeentries.retainers.schedule import Span
-from timeentries.retainers.scope import pool_scopes
+from timeentries.retainers.scope import NOTHING, pool_scopes
 
 
 @dataclass(frozen=True)
@@ -39,15 +42,25 @@ def balances_of(
     firm: Firm, pool: Pool, scope: Q, *, through: date, since: date | None = None, count_pending: bool = False
 ) -> list[Balance]:
     """Oldest first, up to that day's period or the last with time. `since` saves reading older periods."""
-    schedule = pool.schedule
-    start = since and not pool.carry_over and schedule.period_of(since)
-    first_day = start.first if start else pool.starts_on
+    first_day = _first_day(pool, since)
     entries = Entry.objects.filter(scope, firm=firm, date__gte=first_day)
+    sums = entries.values_list("date", "approved").annotate(sum=Sum(BILLED_TIME))
+    return _balances(pool, sums, first_day, through, count_pending or not firm.approvals_required)
+
+
+def _first_day(pool: Pool, since: date | None) -> date:
+    start = since and not pool.carry_over and pool.schedule.period_of(since)
+    return start.first if start else pool.starts_on
+
+
+def _balances(
+    pool: Pool, sums: Iterable[tuple[date, bool, int]], first_day: date, through: date, count_pending: bool
+) -> list[Balance]:
+    schedule = pool.schedule
     used: Counter[Span | None] = Counter()
     pending: Counter[Span | None] = Counter()
-    for day, approved, seconds in entries.values_list("date", "approved").annotate(sum=Sum(BILLED_TIME)):
-        counts = approved or count_pending or not firm.approvals_required
-        (used if counts else pending)[schedule.period_of(day)] += seconds
+    for day, approved, seconds in sums:
+        (used if approved or count_pending else pending)[schedule.period_of(day)] += seconds
         through = max(through, day)
     balances: list[Balance] = []
     for period in schedule.periods(through):
@@ -60,12 +73,19 @@ def balances_of(
 
 
 def current_balances(firm: Firm, day: date, scopes: dict[Pool, Q]) -> list[tuple[Pool, Balance]]:
-    """Of those of the pools that run on that day."""
+    """Of those of the pools that run on that day, in one query. No entry is in two scopes."""
+    firsts = {pool: _first_day(pool, day) for pool in scopes if pool.schedule.period_of(day)}
+    within = {pool.pk: scopes[pool] & Q(date__gte=first) for pool, first in firsts.items()}
+    entries = Entry.objects.filter(reduce(or_, within.values(), NOTHING), firm=firm).annotate(
+        pool_id=Case(*(When(scope, then=pk) for pk, scope in within.items()), default=0)
+    )
+    sums = defaultdict(list)
+    for row in entries.values_list("pool_id", "date", "approved").annotate(sum=Sum(BILLED_TIME)):
+        sums[row[0]].append(row[1:])
     return [
         (pool, balance)
-        for pool, scope in scopes.items()
-        if pool.schedule.period_of(day)
-        for balance in balances_of(firm, pool, scope, through=day, since=day)
+        for pool, first in firsts.items()
+        for balance in _balances(pool, sums[pool.pk], first, day, not firm.approvals_required)
         if balance.period.first <= day <= balance.period.last
     ]
 

@@ -13,6 +13,8 @@ from invup.tokens.services import grant_token
 
 class Command(BaseCommand):
     help = "Print a new API token for a member."
+    # The checks would load every URL, which takes longer than the command.
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("slug", help="the firm's name in URLs")

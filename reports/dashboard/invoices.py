@@ -1,0 +1,33 @@
+"""The invoices that need someone's attention."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+
+from invoicing.invoices.models import Invoice, Status
+from invoicing.invoices.queries import invoices_on, totals_by_currency
+from invoicing.invoices.states import OWED
+from invup.models import Member
+
+SHOWN = 5
+
+
+class Pile(NamedTuple):
+    shown: list[Invoice]
+    size: int
+    totals: Sequence[dict[str, Any]]
+
+
+def drafts(actor: Member, today: date) -> Pile:
+    return _pile(invoices_on(actor, today).filter(status=Status.DRAFT))
+
+
+def overdue(actor: Member, today: date) -> Pile:
+    """The latest payer first."""
+    return _pile(invoices_on(actor, today).filter(OWED, due_on__lt=today).order_by("due_on", "id"))
+
+
+def _pile(invoices: QuerySet[Invoice]) -> Pile:
+    return Pile(list(invoices[:SHOWN]), invoices.count(), totals_by_currency(invoices))

@@ -1,0 +1,47 @@
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from invup.roles import Permission
+from invup.web.views import FirmRequest, firm_view
+from reports.dashboard.unbilled import aged_time
+from reports.leakage import approvals, costs, retainers, unbilled
+from reports.leakage.leaks import WINDOW_DAYS
+
+SHOWN = 10
+MOST_SHOWN = 500
+
+
+@firm_view(Permission.INVOICE)
+def show(request: FirmRequest) -> HttpResponse:
+    actor, today, limit = request.member, request.today, _limit(request)
+    aged = list(aged_time(actor, today))
+    context = {
+        "limit": limit,
+        "window_days": WINDOW_DAYS,
+        "stale_days": unbilled.STALE_DAYS,
+        "grace_days": approvals.GRACE_DAYS,
+        "without_rate": unbilled.without_rate(actor, aged),
+        "stale": unbilled.stale(actor, aged, today),
+        "stuck": approvals.stuck_weeks(actor, today) if request.firm.approvals_required else None,
+        "write_downs": unbilled.write_downs(actor, limit),
+        "invoiced_write_downs": unbilled.invoiced_write_downs(actor, today),
+        "retainers": retainers.retainers_over(actor, today),
+    }
+    return render(request, "leakage/show.html#lists" if request.htmx else "leakage/show.html", context)
+
+
+@firm_view(Permission.SEE_COSTS)
+def below_cost(request: FirmRequest) -> HttpResponse:
+    """Loaded apart, as it reads invoiced time too."""
+    section, unchecked = costs.below_cost(request.member, request.today)
+    context = {
+        "section": section,
+        "unchecked": unchecked,
+        "limit": _limit(request),
+        "window_days": WINDOW_DAYS,
+    }
+    return render(request, f"leakage/below_cost.html{'#card' if request.htmx else ''}", context)
+
+
+def _limit(request: FirmRequest) -> int:
+    return MOST_SHOWN if "more" in request.GET else SHOWN
