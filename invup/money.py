@@ -60,7 +60,7 @@ def share_out(amount: Decimal, weights: Sequence[Decimal | Fraction], currency: 
     """Split in proportion. The running sum is what is rounded, so the shares add up to the amount."""
     if not amount:
         return [ZERO] * len(weights)
-    running = [Fraction(), *accumulate(map(Fraction, weights))]
+    running = [Fraction(), *accumulate(Fraction(weight) for weight in weights)]
     reached = [round_money(Fraction(amount) * weight / running[-1], currency) for weight in running]
     return [after - before for before, after in pairwise(reached)]
 

@@ -21,11 +21,11 @@ class CreateTogether(Operation):
         for operation in self.operations:
             operation.state_forwards(app_label, state)
 
-    def database_forwards(self, app_label: str, *editor_and_states: Any) -> None:  # type: ignore[override]
+    def database_forwards(self, app_label: str, *editor_and_states: Any) -> None:
         for operation in self.operations:
             operation.database_forwards(app_label, *editor_and_states)
 
-    def database_backwards(self, app_label: str, *editor_and_states: Any) -> None:  # type: ignore[override]
+    def database_backwards(self, app_label: str, *editor_and_states: Any) -> None:
         for operation in reversed(self.operations):
             operation.database_backwards(app_label, *editor_and_states)
 

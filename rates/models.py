@@ -74,7 +74,9 @@ class Topic(Named, FirmModel):
 class Task(Named, FirmModel):
     project = FirmKey(Project, models.CASCADE, related_name="tasks")
     finished = models.BooleanField(default=False)
-    topics = models.ManyToManyField(Topic, through="TaskTopic", related_name="tasks")
+    topics: "models.ManyToManyField[Topic, TaskTopic]" = models.ManyToManyField(
+        Topic, through="TaskTopic", related_name="tasks"
+    )
 
     class Meta:
         indexes = [models.Index(fields=["firm", "project"], name="task_by_project")]

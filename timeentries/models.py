@@ -63,7 +63,9 @@ class Entry(FirmModel):
     project = FirmKey(Project, related_name="entries")
     service = FirmKey(Service, null=True, blank=True, related_name="entries")
     task = FirmKey(Task, null=True, blank=True, related_name="entries")
-    topics = models.ManyToManyField(Topic, through="EntryTopic", related_name="entries")
+    topics: "models.ManyToManyField[Topic, EntryTopic]" = models.ManyToManyField(
+        Topic, through="EntryTopic", related_name="entries"
+    )
     date = models.DateField()
     seconds = models.PositiveIntegerField("duration")
     # Empty unless the entry was written down or up.

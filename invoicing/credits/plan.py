@@ -60,7 +60,7 @@ class Ledger:
         parts, unfinished = [], set()
         for line in self.lines:
             earlier = before[line.line_id]
-            if line.line_id in shares:
+            if line.line_id is not None and line.line_id in shares:
                 parts.append(part := self._share_of(line, shares[line.line_id], earlier))
                 earlier = [*earlier, part]
             if sum(part.net for part in earlier) != line.net:

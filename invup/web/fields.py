@@ -63,7 +63,7 @@ class NumberField(forms.DecimalField):
             return formats.number(value, self.shown_places, grouped=False)
         return value
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         if isinstance(value, Decimal) or value is None:
             return value
         text = re.sub(r"[\s'’]", "", str(value)).replace("−", "-")

@@ -29,6 +29,7 @@ def day_reader(texts: Collection[str]) -> Callable[[str], date | None]:
 
 def _day(text: str, day_first: bool) -> date | None:
     parts = re.findall(r"[0-9]+|[^\W\d]+", _MIDNIGHT.sub("", text).lower())
+    day: date | None
     try:
         if re.fullmatch("[0-9]{5}", text):
             day = _SERIAL_ZERO + timedelta(int(text))

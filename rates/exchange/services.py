@@ -56,7 +56,7 @@ def set_exchange_rate(
     _take_turn(actor.firm)
     earlier = ExchangeRate.objects.filter(between(base, currency), firm=actor.firm, day=day).first()
     rate = ExchangeRate(
-        pk=earlier and earlier.pk,
+        pk=earlier.pk if earlier else None,
         firm=actor.firm,
         day=day,
         base=base,

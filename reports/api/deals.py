@@ -72,7 +72,7 @@ class NewDeal(DealChanges):
 
 
 class Winning(Body):
-    budget_in_hours: bool = Field(False, description="Budget the planned hours, not the value.")
+    budget_in_hours: bool = Field(default=False, description="Budget the planned hours, not the value.")
 
 
 WITH_ITS_VALUE = Winning()
@@ -106,7 +106,7 @@ def list_deals(request: ApiRequest, query: Query[DealQuery]) -> Listing[ShownDea
 
 @routes.add("POST", "deals", Permission.MANAGE_FIRM, creates=True)
 def create_deal(request: ApiRequest, body: NewDeal) -> ShownDeal:
-    values = {"plan": {}} | body.values(request.member)
+    values: dict[str, Any] = {"plan": {}} | body.values(request.member)
     return get_deal(request, services.create_deal(actor=request.member, **values).pk)
 
 

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from ninja import Query
@@ -21,7 +22,7 @@ routes = Routes("Expenses")
 class ShownExpense(Shown):
     id: int
     project_id: int
-    date: Day
+    date: date
     category: str
     amount: Figure
     currency: str = Field(description="Always the firm's home currency.")

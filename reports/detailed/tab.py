@@ -62,7 +62,7 @@ def _context(request: FirmRequest, asked: Asked) -> dict[str, Any]:
         )
         for priced in price_entries(firm, shown)
     ]
-    context = {"page": page, "rows": rows, "total": total}
+    context: dict[str, Any] = {"page": page, "rows": rows, "total": total}
     if sees_costs:
         known = [(part.seconds, part.key[0]) for part in sums if part.key[0] is not None]
         context["cost"] = round_money(exact_value(known), firm.currency)

@@ -77,7 +77,7 @@ def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project")
     return Profitability(rows, total.rounded(firm.currency), counts_expenses)
 
 
-def _tally(firm: Firm, entries: QuerySet[Entry]) -> dict[Any, Tally]:
+def _tally(firm: Firm, entries: QuerySet[Any]) -> dict[Any, Tally]:
     """One pass settles all that is locked in the home currency, and finds the days that hold the rest."""
     earns, at_home = Q(billable=True) & approved_in(firm), Q(currency=firm.currency)
     unsettled = earns & (Q(locked_rate=None) | ~at_home)
@@ -92,7 +92,7 @@ def _tally(firm: Firm, entries: QuerySet[Entry]) -> dict[Any, Tally]:
         last=Max("date", filter=unsettled),
     )
     tallies: dict[Any, Tally] = defaultdict(Tally)
-    days = []
+    days: list[date] = []
     for row in sums:
         tallies[row["key"]] = Tally(
             entries=row["count"],
@@ -110,7 +110,7 @@ def _tally(firm: Firm, entries: QuerySet[Entry]) -> dict[Any, Tally]:
     return tallies
 
 
-def _locked_abroad(entries: QuerySet[Entry]) -> Iterator[_Earned]:
+def _locked_abroad(entries: QuerySet[Any]) -> Iterator[_Earned]:
     sums = entries.filter(locked_rate__gt=0).values_list("key", "currency", "date")
     return map(_Earned._make, sums.annotate(value=Sum(_LOCKED_VALUE, output_field=DecimalField())))
 

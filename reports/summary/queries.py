@@ -58,7 +58,7 @@ def breakdown(
 
     totals: dict[tuple[Group, ...], Totals] = defaultdict(Totals)
     worked, worked_billably = Counter[date](), Counter[date]()
-    step_at = step and list(columns).index(f"by_{step}")
+    step_at = list(columns).index(f"by_{step}") if step else None
     for part in sums:
         path = tuple(groups[key] for groups, key in zip(named, part.key, strict=False))
         for depth in range(len(path) + 1):

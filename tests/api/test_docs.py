@@ -45,7 +45,7 @@ def test_a_token_from_the_page_works_in_the_reference_under_a_strict_policy(firm
     page.locator(".auth-container input").fill(token)
     page.get_by_role("button", name="Apply credentials").click()
     page.locator(".btn-done").click()
-    page.get_by_role("link", name="Members").click()
+    page.get_by_text("Members", exact=True).click()
     page.get_by_text("Get me", exact=True).click()
     page.get_by_role("button", name="Try it out").click()
     page.get_by_role("button", name="Execute").click()

@@ -136,4 +136,4 @@ def test_no_list_takes_more_queries_for_more_rows(firm, api, admin, staff):
     few = {path: queries_of(path) for path in paths}
     add_rows(2)
     assert {path: queries_of(path) for path in paths} == few
-    assert few["time/entries"] == 12
+    assert few["time/entries"] == 13

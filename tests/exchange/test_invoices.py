@@ -93,7 +93,7 @@ def test_currencies_share_an_invoice_only_on_request(accountant, customer, pound
         billing.draft(accountant, customer, convert_to=ConvertTo("JPY", MONDAY))
 
     invoice = billing.draft(accountant, customer, "single", convert_to=IN_DOLLARS)
-    assert figures(invoice) == decimals("3 100 300", "2 120 240", "12.5 133.333 1666.66")
+    assert figures(invoice) == decimals("3 100 300", "12.5 133.333 1666.66", "2 120 240")
     assert (invoice.currency, invoice.total) == ("USD", Decimal("2206.66"))
     assert set(Link.objects.values_list("currency", "rate")) == {("USD", 100), ("EUR", 100), ("GBP", 100)}
     pounds[0].refresh_from_db()

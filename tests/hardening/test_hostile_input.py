@@ -14,6 +14,7 @@ from lxml import etree, html
 from invoicing.documents.queries import pdf_of, xml_of
 from invoicing.exports.models import Layout
 from invoicing.sending.services import send_invoice
+from invup.accounts.forms import SignUpForm
 from invup.models import Firm
 from invup.refusals import Refusal
 from invup.tenancy.models import FirmModel
@@ -174,4 +175,6 @@ def test_every_text_field_has_a_limit():
     ]
 
     assert len(ours) > 50
-    assert not unlimited, " ".join(unlimited)
+    # allauth declares it for every site, and drops it where there are no user names.
+    assert unlimited == ["SignUpForm.username"]
+    assert "username" not in SignUpForm().fields

@@ -128,7 +128,7 @@ def test_from_the_overview_to_an_issued_invoice_in_four_clicks(visit, firm, admi
     page.get_by_role("link", name="Bill Acme Example Co").click()
     page.get_by_role("button", name="Create draft").click()
     page.get_by_role("link", name="Issue").click()
-    page.get_by_role("dialog").get_by_role("button", name="Issue").click()
+    page.get_by_role("button", name="Issue invoice").click()
 
     expect(page.get_by_role("heading", level=1)).to_contain_text("0001")
     assert Invoice.objects.get().total == 100

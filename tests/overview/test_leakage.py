@@ -114,7 +114,7 @@ def test_retainers_over_their_hours_in_a_fixed_number_of_queries(as_, firm, admi
         client = factories.client(firm)
         contract = monthly(admin, client, retainer(hours=2), starts_on=JUNE)
         project = factories.project(firm, client=client)
-        factories.entry(admin, project, hours * 60, TODAY, confirmed=True)
+        factories.entry(admin, project, hours * 60, TODAY, confirm_overage=True)
         write_down(admin, factories.entry(factories.member(firm, user=None), project, 120, ago(70)), 1)
         return contract
 

@@ -50,7 +50,7 @@ def test_pagination_keeps_the_filters(rf):
     html = render_to_string("components/pagination.html", context, rf.get("/?client=7&page=2"))
 
     assert "51–100 of 120" in html
-    assert re.findall(r'href="(.*?)"', html) == ["?client=7&amp;page=1", "?client=7&amp;page=3"]
+    assert re.findall(r'href="(.*?)"', html) == ["/?client=7&amp;page=1", "/?client=7&amp;page=3"]
 
 
 @pytest.mark.parametrize("name", ["400", "403", "403_csrf", "404", "500"])

@@ -2,16 +2,19 @@ from typing import Any
 
 from allauth.mfa.base import forms as signing_in
 from allauth.mfa.totp import forms as totp
+from django import forms
 
 from invup.accounts.forms import Reworded
 
 
 class CodeForm(Reworded):
-    labels = {"code": "Code"}
+    code = forms.CharField(
+        max_length=50, widget=forms.TextInput({"autocomplete": "one-time-code", "inputmode": "numeric"})
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["code"].widget.attrs.update(inputmode="numeric", autofocus=True)
+        self.fields["code"].widget.attrs["autofocus"] = True
 
 
 class SignInCodeForm(CodeForm, signing_in.AuthenticateForm):
