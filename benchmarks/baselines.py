@@ -28,9 +28,15 @@ PREVIEW = f"""
     SELECT sum(amount) FROM (SELECT {_VALUE} AS amount FROM {_PRICED}
                              WHERE {_UNBILLED} AND client_id = %(client)s GROUP BY project_id) AS lines
 """
-UNBILLED_BY_CLIENT = f"""
-    SELECT max(amount) FROM (SELECT {_VALUE} AS amount FROM {_PRICED}
-                             WHERE {_UNBILLED} GROUP BY client_id) AS clients
+# Unbilled time by client and age, and for the period the margin by project and the hours by member.
+DASHBOARD = f"""
+    SELECT (SELECT round(sum(value) / 3600, 2) FROM (
+                SELECT sum(coalesce(billed_seconds, seconds) * rate) AS value FROM {_PRICED} WHERE {_UNBILLED}
+                GROUP BY client_id, least((%(last)s - date - 1) / 30, 3)) AS ages),
+           ARRAY(SELECT {_VALUE} - sum(seconds * cost_rate) / 3600 FROM {_PRICED} WHERE {_IN_PERIOD}
+                 GROUP BY project_id),
+           ARRAY(SELECT sum(seconds) FROM timeentries_entry WHERE firm_id = %(firm)s AND {_IN_PERIOD}
+                 GROUP BY member_id)
 """
 PROFITABILITY_UNLOCKED = f"""
     SELECT max(revenue), max(cost) FROM (SELECT {_VALUE} AS revenue, sum(seconds * cost_rate) AS cost

@@ -14,7 +14,7 @@ _CSRF = "a" * 32
 
 class Browser:
     def __init__(self, port: int, member: Member) -> None:
-        client = Client()
+        self.member, client = member, Client()
         assert member.user is not None
         client.force_login(member.user)
         cookies = f"sessionid={client.cookies['sessionid'].value}; csrftoken={_CSRF}"

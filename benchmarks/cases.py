@@ -41,6 +41,12 @@ def timed(
     return median(taken[-times:]), answer
 
 
+def in_turns(works: list[Callable[[], Any]], times: int) -> list[tuple[float, Any]]:
+    """Like `timed`, but taking turns, so that a slow spell of the machine falls on all alike."""
+    rounds = [[timed(work, 1) for work in works] for _ in range(times + 1)][1:]
+    return [(median(taken for taken, _ in runs), runs[-1][1]) for runs in zip(*rounds, strict=True)]
+
+
 def report(case: str, ours: float, plain: float, factor: float = 0, allowance: float = 0) -> None:
     limit = factor * plain + allowance
     target = " + ".join(filter(None, [f"{factor:g}x" * bool(factor), f"{allowance:g} ms" * bool(allowance)]))
@@ -70,15 +76,15 @@ class Bench:
     def sql(
         self, statement: str, *, keep: bool = True, before: Callable[[Any], Any] = str, **values: Any
     ) -> Any:
-        values = {
+        given: dict[str, Any] = {
             "firm": self.firm.pk,
             "client": self.big.clients[0].pk,
             "first": FIRST_DAY,
             "last": TODAY,
-        } | values
+        }
         with inside_firm(self.firm.pk), connection.cursor() as cursor:
             before(cursor)
-            cursor.execute(statement, values)
+            cursor.execute(statement, given | values)
             answer = cursor.fetchone()[0] if cursor.description else None
             if not keep:
                 # The keys are checked as a commit would check them.
@@ -87,8 +93,9 @@ class Bench:
         return answer
 
     def compare(self, case: str, path: str, statement: str, *target: float, **values: Any) -> None:
-        ours, page = timed(lambda: self.owner.whole_page(path), self.times)
-        plain, figure = timed(lambda: self.sql(statement, **values), self.times)
+        (ours, page), (plain, figure) = in_turns(
+            [lambda: self.owner.whole_page(path), lambda: self.sql(statement, **values)], self.times
+        )
         same(f"{figure:,.2f}", page)
         report(case, ours, plain, *target)
 
@@ -116,7 +123,8 @@ class Bench:
 
     def dashboard(self) -> None:
         path = self.firm.url("dashboard:show")
-        self.compare("Dashboard, with 12% unbilled and unlocked", path, baselines.UNBILLED_BY_CLIENT, 1.5)
+        case, first = "Dashboard and its cards, with 12% unbilled and unlocked", TODAY - timedelta(27)
+        self.compare(case, path, baselines.DASHBOARD, 1.5, first=first)
 
     def profitability(self, *, locked: bool) -> None:
         path = self.firm.url("reports:profitability", date_from=FIRST_DAY, date_to=TODAY)
@@ -136,18 +144,24 @@ class Bench:
 
     def week(self) -> None:
         _, first, last = week_of(TODAY - timedelta(7), 0)
-        ours, page = timed(lambda: self.owner.get(self.firm.url("grid:show", week=first)), self.times)
-        values = {"member": self.big.members[0].pk, "first": first, "last": last}
-        plain, seconds = timed(lambda: self.sql(baselines.WEEK, **values), self.times)
+        path, member = self.firm.url("grid:show", week=first), self.big.members[0].pk
+        (ours, page), (plain, seconds) = in_turns(
+            [
+                lambda: self.owner.get(path),
+                lambda: self.sql(baselines.WEEK, member=member, first=first, last=last),
+            ],
+            self.times,
+        )
         same(format_duration(int(seconds or 0)), page)
         report("The week grid", ours, plain, 1, 50)
 
     def log_time(self, browser: Browser) -> str:
-        entry = {"project": self.big.projects[2].pk, "date": TODAY, "seconds": "1:00", "billable": "on"}
+        place = {"project": self.big.projects[2].pk, "listed_for": browser.member.pk}
+        entry = {**place, "date": TODAY, "seconds": "1:00", "billable": "on"}
         return browser.post(self.firm.url("time:log"), entry, **HTMX)
 
     def save_entry(self) -> None:
-        values = {"member": self.big.members[0].pk, "project": self.big.projects[2].pk}
+        values: dict[str, Any] = {"member": self.big.members[0].pk, "project": self.big.projects[2].pk}
         count = "SELECT count(*) FROM timeentries_entry WHERE firm_id = %(firm)s AND date = %(last)s"
         before = self.sql(count)
         ours, _ = timed(lambda: self.log_time(self.owner), self.times)

@@ -34,7 +34,8 @@ _ENTRIES = """
                          i * 31 %% 1009 %% %(member_count)s AS m) AS who,
          LATERAL (SELECT (m * 5 + i / 7 %% 10 + day / 365 * 37) %% %(project_count)s AS own) AS usual,
          LATERAL (SELECT CASE WHEN i %% 12 = 0 THEN i / 12 %% 3 * %(clients)s
-                              WHEN own %% %(clients)s = 0 THEN own + 1 ELSE own END AS p) AS placed
+                              WHEN own %% %(clients)s = 0 THEN own - 1 + 2 * (own = 0)::integer
+                              ELSE own END AS p) AS placed
 """
 
 

@@ -48,7 +48,7 @@ def measure(entries: int, times: int, home: Path, environment: dict[str, str]) -
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--entries", type=int, default=1_000_000)
-    parser.add_argument("--times", type=int, default=5, help="how many timings each median is of")
+    parser.add_argument("--times", type=int, default=9, help="how many timings each median is of")
     options = parser.parse_args()
     with (
         tempfile.TemporaryDirectory(prefix="invup-speed-") as folder,

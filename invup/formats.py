@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 
 from babel import Locale
 from babel.dates import format_date, format_time
@@ -75,7 +75,12 @@ def plain_hours(seconds: int) -> str:
 
 
 def day(value: date) -> str:
-    return format_date(value, "medium", locale=_current_locale.get())
+    return _day(value, _current_locale.get())
+
+
+@lru_cache(maxsize=4096)
+def _day(value: date, locale: str) -> str:
+    return format_date(value, "medium", locale=locale)
 
 
 def moment(value: datetime) -> str:

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import BigIntegerField, ForeignKey, Lookup
@@ -13,7 +14,9 @@ class AnyOf(Lookup):
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
         column, params = self.process_lhs(compiler, connection)
-        return f"{column} = ANY(%s::bigint[])", (
-            *params,
-            "{" + ",".join(str(int(pk)) for pk in self.rhs) + "}",
-        )
+        return f"{column} = ANY(%s::bigint[])", (*params, as_array(map(int, self.rhs)))
+
+
+def as_array(values: Iterable[object]) -> str:
+    """One parameter, made far quicker than the driver would. It quotes nothing, so never pass users' text."""
+    return "{" + ",".join(["NULL" if value is None else str(value) for value in values]) + "}"

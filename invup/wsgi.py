@@ -1,10 +1,15 @@
 """The WSGI application. It expects a migrated database at DATABASE_URL, which `serve` provides."""
 
+import gc
 import os
 
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
+from django.urls import get_resolver
 
+from invup.runtime.garbage import collect_garbage_rarely
+
+collect_garbage_rarely()
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "invup.settings")
 application = get_wsgi_application()
 
@@ -12,3 +17,7 @@ from invup.runtime.bootstrap import load_secret_key  # noqa: E402
 
 load_secret_key()
 connections.close_all()  # Forked workers must not share a connection.
+
+# With every view loaded and frozen before the fork, workers share that memory and never scan it for garbage.
+get_resolver().reverse_dict  # noqa: B018
+gc.freeze()

@@ -1,7 +1,7 @@
 """The resolver: a firm's rates in memory, and the walk through them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -9,7 +9,7 @@ from enum import StrEnum
 from typing import Literal, NamedTuple
 
 from invup.money import ZERO
-from rates.chain import COST_CHAIN, Scope, Source, bill_chain
+from rates.chain import COST_CHAIN, PARTS_AT, Scope, Source, bill_chain
 
 Kind = Literal["bill_rate", "cost_rate"]
 
@@ -42,10 +42,17 @@ class Work(NamedTuple):
     currency: str
 
 
+# A `Work`, or a plain row of its columns.
+WorkValues = tuple[int, int, int | None, date, str]
+
+
 class Resolution(NamedTuple):
     rate: Decimal | None
     source: Source
 
+
+_Span = tuple[date, date, Resolution]
+_Lookup = tuple[Callable[[tuple[int | None, ...]], object], dict[object, list[_Span]]]
 
 NO_RATE = Resolution(None, Source.NO_RATE)
 NON_BILLABLE = Resolution(ZERO, Source.NON_BILLABLE)
@@ -87,37 +94,34 @@ class RateBook:
         self._rows_by_scope: dict[Scope, list[RateRow]] = defaultdict(list)
         for row in self.rows:
             self._rows_by_scope[row.scope].append(row)
-        self._bill_candidates: dict[tuple[object, ...], list[tuple[RateRow, Resolution]]] = {}
-        self._cost_candidates: dict[tuple[int, int], list[tuple[RateRow, Resolution]]] = {}
+        self._lookups: dict[tuple[Sequence[Source], Kind, str], list[_Lookup]] = {}
+        self._bill_chains = [bill_chain(with_service=each, precedence=precedence) for each in (False, True)]
 
-    def bill_rate(self, work: Work) -> Resolution:
-        if work.service_id in self.non_billable_service_ids:
+    def bill_rate(self, work: WorkValues) -> Resolution:
+        member_id, project_id, service_id, day, currency = work
+        if service_id in self.non_billable_service_ids:
             return NON_BILLABLE
-        key = (work.member_id, work.project_id, work.service_id, work.currency)
-        if (candidates := self._bill_candidates.get(key)) is None:
-            candidates = self._candidates(
-                self._scope_of(work), self._chain_of(work), "bill_rate", work.currency
-            )
-            self._bill_candidates[key] = candidates
-        return _first_in_force(candidates, work.date)
+        client_id, uses_services = self.projects[project_id]
+        chain = self._bill_chains[uses_services and service_id is not None]
+        return self.walk((member_id, client_id, project_id, service_id), chain, "bill_rate", currency, day)
 
-    def cost_rate(self, work: Work) -> Decimal | None:
-        key = (work.member_id, work.project_id)
-        if (candidates := self._cost_candidates.get(key)) is None:
-            candidates = self._candidates(self._scope_of(work), COST_CHAIN, "cost_rate", self.home_currency)
-            self._cost_candidates[key] = candidates
-        return _first_in_force(candidates, work.date).rate
-
-    def forget_answers(self) -> None:
-        """They take memory for every member, project and service that was asked about together."""
-        self._bill_candidates.clear()
-        self._cost_candidates.clear()
+    def cost_rate(self, work: WorkValues) -> Decimal | None:
+        member_id, project_id, _, day, _ = work
+        scope = (member_id, None, project_id, None)
+        return self.walk(scope, COST_CHAIN, "cost_rate", self.home_currency, day).rate
 
     def walk(
-        self, scope: Scope, levels: Sequence[Source], kind: Kind, currency: str, day: date
+        self, scope: tuple[int | None, ...], levels: Sequence[Source], kind: Kind, currency: str, day: date
     ) -> Resolution:
-        """Resolve over chosen levels only: what an empty input inherits, for one."""
-        return _first_in_force(self._candidates(scope, levels, kind, currency), day)
+        """The first rate in force at these levels. A part of a chain gives what an empty input inherits."""
+        key = (tuple(levels), kind, currency)
+        if (lookups := self._lookups.get(key)) is None:
+            lookups = self._lookups[key] = self._index(*key)
+        for parts_of, spans_by_parts in lookups:
+            for first, last, resolution in spans_by_parts.get(parts_of(scope), ()):
+                if first <= day <= last:
+                    return resolution
+        return NO_RATE
 
     def history(self, scope: Scope, kind: Kind, currency: str) -> list[RateRow]:
         """The rows that set this one rate, latest first day first."""
@@ -141,8 +145,7 @@ class RateBook:
         )
 
     def _chain_of(self, work: Work) -> Sequence[Source]:
-        with_service = work.service_id is not None and self.projects[work.project_id].uses_services
-        return bill_chain(with_service=with_service, precedence=self.precedence)
+        return self._bill_chains[self.projects[work.project_id].uses_services and work.service_id is not None]
 
     def _rows_at(self, scope: Scope, level: Source, kind: Kind) -> list[RateRow]:
         """Latest first day first. A row without this kind of rate hides nothing."""
@@ -150,14 +153,20 @@ class RateBook:
         rows = [] if narrowed is None else self._rows_by_scope.get(narrowed, [])
         return [row for row in rows if getattr(row, kind) is not None]
 
-    def _candidates(
-        self, scope: Scope, levels: Sequence[Source], kind: Kind, currency: str
-    ) -> list[tuple[RateRow, Resolution]]:
+    def _index(self, levels: Sequence[Source], kind: Kind, currency: str) -> list[_Lookup]:
+        """Leaves out the levels that have no rate, as reports ask about every group of entries."""
+        found: dict[Source, dict[object, list[_Span]]] = {level: {} for level in levels}
+        for scope, rows in self._rows_by_scope.items():
+            if (level := scope.level) in found and (
+                spans := [
+                    (row.effective_from or date.min, row.effective_to or date.max, Resolution(rate, level))
+                    for row in rows
+                    if row.currency == currency and (rate := getattr(row, kind)) is not None
+                ]
+            ):
+                found[level][PARTS_AT[level](scope)] = spans
         return [
-            (row, Resolution(getattr(row, kind), level))
-            for level in levels
-            for row in self._rows_at(scope, level, kind)
-            if row.currency == currency
+            (PARTS_AT[level], spans_by_parts) for level, spans_by_parts in found.items() if spans_by_parts
         ]
 
     def _explain(
@@ -179,13 +188,6 @@ class RateBook:
                 continue
             steps.append(Step(level, outcome, getattr(row, kind), row))
         return steps
-
-
-def _first_in_force(candidates: list[tuple[RateRow, Resolution]], day: date) -> Resolution:
-    for row, resolution in candidates:
-        if row.covers(day):
-            return resolution
-    return NO_RATE
 
 
 def _nearest(rows: list[RateRow], day: date) -> RateRow:

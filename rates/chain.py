@@ -1,6 +1,8 @@
 """The order in which rates are looked for."""
 
+from collections.abc import Callable
 from enum import StrEnum
+from operator import itemgetter
 from typing import NamedTuple
 
 
@@ -61,7 +63,7 @@ class Scope(NamedTuple):
     @property
     def level(self) -> Source | None:
         """None for a combination that no rate can be set on."""
-        return _LEVEL_BY_PARTS.get(tuple(part is not None for part in self))
+        return _LEVEL_BY_PARTS.get(tuple([part is not None for part in self]))
 
     def at(self, level: Source) -> "Scope | None":
         """The parts that a level looks at, or None when one of them is missing."""
@@ -83,6 +85,11 @@ LEVELS: dict[Source, frozenset[str]] = {
     Source.CLIENT: frozenset({"client"}),
     Source.MEMBER: frozenset({"member"}),
     Source.FIRM: frozenset(),
+}
+# Picks out of a scope the parts that a level looks at.
+PARTS_AT: dict[Source, Callable[[tuple[int | None, ...]], object]] = {
+    level: itemgetter(*map(PARTS.index, sorted(parts))) if parts else lambda scope: ()
+    for level, parts in LEVELS.items()
 }
 _LEVEL_BY_PARTS = {tuple(name in parts for name in PARTS): level for level, parts in LEVELS.items()}
 

@@ -1,4 +1,5 @@
 from collections.abc import Collection
+from datetime import date
 
 from django.db.models import Q, QuerySet
 
@@ -29,16 +30,22 @@ def topics_of(actor: Member) -> QuerySet[Topic]:
 
 
 def load_rate_book(
-    firm: Firm, *, member_ids: Collection[int] | None = None, project_ids: Collection[int] | None = None
+    firm: Firm,
+    *,
+    member_ids: Collection[int] | None = None,
+    project_ids: Collection[int] | None = None,
+    days: Collection[date] | None = None,
 ) -> RateBook:
-    """Three queries. Naming the members and projects that will be asked about keeps the book small."""
+    """Three queries. Naming the members, projects and days that will be asked about keeps the book small."""
     rates = Rate.objects.filter(firm=firm)
     projects = Project.objects.filter(firm=firm)
     if member_ids is not None:
-        rates = rates.filter(Q(member=None) | Q(member__in=member_ids))
+        rates = rates.filter(Q(member=None) | Q(member__any=member_ids))
     if project_ids is not None:
-        rates = rates.filter(Q(project=None) | Q(project__in=project_ids))
-        projects = projects.filter(pk__in=project_ids)
+        rates = rates.filter(Q(project=None) | Q(project__any=project_ids))
+        projects = projects.filter(pk__any=project_ids) if project_ids else projects.none()
+    if days:
+        rates = rates.exclude(effective_from__gt=max(days)).exclude(effective_to__lt=min(days))
     rows = rates.values_list("id", *Scope._fields, *RateRow._fields[2:])
     return RateBook(
         rows=(RateRow(row[0], Scope(*row[1:5]), *row[5:]) for row in rows),

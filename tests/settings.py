@@ -6,8 +6,11 @@ for name in list(os.environ):
     if name == "DATABASE_URL" or (name.startswith("INVUP_") and not name.startswith("INVUP_TEST_")):
         del os.environ[name]
 
+from invup.runtime.garbage import collect_garbage_rarely  # noqa: E402
 from invup.settings import *  # noqa: E402, F403
 from invup.settings import DATABASES  # noqa: E402
+
+collect_garbage_rarely()
 
 SECRET_KEY = "for tests only"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

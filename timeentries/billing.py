@@ -5,14 +5,14 @@ from decimal import Decimal
 
 from django.db import connection
 
+from invup.lookups import as_array
 from invup.models import Firm
 from rates.chain import Source
 from timeentries.models import Entry
 
 
-def mark_invoiced(firm: Firm, entries: Sequence[tuple[int, Decimal | None, str]]) -> None:
+def mark_invoiced(firm: Firm, entries: Sequence[tuple[int, Decimal | None, Source]]) -> None:
     """Takes each entry's id with the rate and source to lock it at. No rate leaves its lock as it is."""
-    ids, rates, sources = zip(*entries, strict=True)
     with connection.cursor() as cursor:
         cursor.execute(
             """
@@ -23,7 +23,7 @@ def mark_invoiced(firm: Firm, entries: Sequence[tuple[int, Decimal | None, str]]
             FROM unnest(%s::bigint[], %s::numeric[], %s::text[]) AS billed (id, rate, source)
             WHERE entry.firm_id = %s AND entry.id = billed.id
             """,
-            [list(ids), list(rates), [str(source) for source in sources], firm.pk],
+            [*map(as_array, zip(*entries, strict=True)), firm.pk],
         )
 
 

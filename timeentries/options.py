@@ -40,23 +40,24 @@ class Places:
     services: list[Option]
 
 
-def places_for(member: Member, *, keeping: Entry | None = None) -> Places:
+def places_for(member: Member, *, keeping: Entry | None = None, project_id: int | None = None) -> Places:
     """An entry may stay where it is, though that has since been archived or closed to its member."""
     kept_project, kept_service = (keeping.project_id, keeping.service_id) if keeping else (None, None)
-    roster = load_roster(member.firm)
-    services = services_of(member)
-    archived = set(services.filter(archived=True).values_list("id", flat=True))
+    roster = load_roster(member.firm, [project_id] if project_id else None)
+    services = list(services_of(member).values_list("id", "name", "archived"))
+    archived = {pk for pk, _, is_archived in services if is_archived}
+    candidates = projects_of(member).filter(Q(archived=False) | Q(pk=kept_project))
     projects, service_ids = [], set()
-    for option in project_options(projects_of(member).filter(Q(archived=False) | Q(pk=kept_project))):
-        pk = int(option.id)
-        offered = roster.services.get(pk, set()) - archived
-        allowed = {service for service in offered if roster.allows(member.pk, pk, service)}
+    for option in project_options(candidates.filter(pk=project_id) if project_id else candidates):
+        pk, allowed = int(option.id), set()
+        if offered := roster.services.get(pk):
+            allowed = {service for service in offered - archived if roster.allows(member.pk, pk, service)}
         if pk == kept_project and kept_service:
             allowed.add(kept_service)
         if allowed or pk == kept_project or roster.allows(member.pk, pk, None):
-            projects.append(option._replace(detail=_spaced(allowed)))
+            projects.append(Option(*option[:3], _spaced(allowed)) if allowed else option)
             service_ids |= allowed
-    return Places(projects, [option for option in options_of(services) if option.id in service_ids])
+    return Places(projects, [Option(pk, name) for pk, name, _ in services if pk in service_ids])
 
 
 def _spaced(ids: Iterable[int]) -> str:

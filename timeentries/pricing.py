@@ -5,22 +5,23 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Func, IntegerField, Min, QuerySet, Sum
+from django.db.models import Case, Count, F, Field, Func, IntegerField, Min, QuerySet, Sum, When
 from django.db.models.expressions import RawSQL
 
 from invup.models import Firm
-from invup.money import ZERO, exact_value, round_money, value_of
-from rates.book import RateBook, Resolution, Work
+from invup.money import SECONDS_PER_HOUR, ZERO, round_money, value_of
+from rates.book import NON_BILLABLE, RateBook, Resolution
 from rates.chain import Source
 from rates.queries import load_rate_book
 from timeentries.models import BILLED_TIME, Entry
 
 
 def is_billable(flag: bool, source: Source) -> bool:
-    return flag and source is not Source.NON_BILLABLE
+    return flag and source is not NON_BILLABLE.source
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,13 @@ class PricedEntry:
         return value_of(self.entry.billed_time, rate, self.entry.currency)
 
 
-def book_for(firm: Firm, entries: Sequence[Entry]) -> RateBook:
+def book_for(firm: Firm, entries: Sequence[Entry], *, to_explain: bool = False) -> RateBook:
+    """An explanation also speaks of the rates that are not in force."""
     return load_rate_book(
         firm,
         member_ids={entry.member_id for entry in entries},
         project_ids={entry.project_id for entry in entries},
+        days=None if to_explain else {entry.date for entry in entries},
     )
 
 
@@ -81,44 +84,33 @@ def _rate_era(firm: Firm) -> Func:
     return Func("date", RawSQL(changes, [firm.pk]), function="width_bucket", output_field=IntegerField())
 
 
-def priced_groups(
-    firm: Firm, entries: QuerySet[Entry], *key: str, only_unlocked: bool = False
-) -> Iterator[PricedGroup]:
+def _unless_locked(value: object) -> Case:
+    # With an integer field, Django would convert every value.
+    return Case(When(locked_rate=None, then=value), output_field=Field())
+
+
+def priced_groups(firm: Firm, entries: QuerySet[Entry], *key: str) -> Iterator[PricedGroup]:
     """Sum in SQL, then price the sums. `key` names further columns to keep apart."""
-
-    def sums(rows: QuerySet[Entry], *columns: str) -> list[dict[str, Any]]:
-        grouped = rows.order_by().values(*dict.fromkeys([*columns, "billable", *key]))
-        return list(
-            grouped.annotate(
-                count=Count("*"), worked=Sum("seconds"), billed=Sum(BILLED_TIME), first=Min("date")
-            )
-        )
-
-    def priced(row: dict[str, Any], rate: Decimal | None, source: Source) -> PricedGroup:
-        return PricedGroup(
-            tuple(row[column] for column in key),
-            row["currency"],
-            rate,
-            source,
-            is_billable(row["billable"], source),
-            *(row["count"], row["worked"], row["billed"], row["first"]),
-        )
-
-    locked = entries.none() if only_unlocked else entries.filter(locked_rate__isnull=False)
-    for row in sums(locked, "currency", "locked_rate", "locked_source"):
-        yield priced(row, row["locked_rate"], Source(row["locked_source"]))
-
     # Any day of an era gives the same rate, and there are far fewer eras than days.
-    by_era = entries.filter(locked_rate=None).annotate(era=_rate_era(firm))
-    if unlocked := sums(by_era, "member_id", "project_id", "service_id", "currency", "era"):
-        book = load_rate_book(
-            firm,
-            member_ids={row["member_id"] for row in unlocked},
-            project_ids={row["project_id"] for row in unlocked},
+    decides_rate = (F("member_id"), F("project_id"), F("service_id"), _rate_era(firm))
+    apart = {f"rate_part_{index}": _unless_locked(part) for index, part in enumerate(decides_rate)}
+    keys = {f"key_part_{index}": F(column) for index, column in enumerate(key)}
+    grouped = entries.order_by().annotate(**apart, **keys)
+    rows = list(
+        grouped.values_list(*apart, "currency", "locked_rate", "locked_source", "billable", *keys).annotate(
+            count=Count("*"), worked=Sum("seconds"), billed=Sum(BILLED_TIME), first=Min("date")
         )
-        work_of = itemgetter("member_id", "project_id", "service_id", "first", "currency")
-        for row in unlocked:
-            yield priced(row, *book.bill_rate(Work(*work_of(row))))
+    )
+    if unlocked := [row for row in rows if row[0]]:
+        member_ids, project_ids, days = (set(map(itemgetter(index), unlocked)) for index in (0, 1, -1))
+        book = load_rate_book(firm, member_ids=member_ids, project_ids=project_ids, days=days)
+    for row in rows:
+        member_id, project_id, service_id, _, currency, rate, locked_source, flag = row[:8]
+        if rate is None:
+            rate, source = book.bill_rate((member_id, project_id, service_id, row[-1], currency))
+        else:
+            source = Source(locked_source)
+        yield PricedGroup(row[8:-4], currency, rate, source, is_billable(flag, source), *row[-4:])
 
 
 @dataclass
@@ -128,23 +120,38 @@ class Totals:
     billable_entries: int = 0
     billable_seconds: int = 0
     without_rate: int = 0
-    _time_at_rates: dict[str, list[tuple[int, Decimal]]] = field(default_factory=lambda: defaultdict(list))
+    first_date: date = date.max
+    # Seconds x hourly rate, by currency.
+    _values: dict[str, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
 
     def add(self, group: PricedGroup) -> None:
-        self.entries += group.entries
-        self.seconds += group.seconds
-        if group.billable:
-            self.billable_entries += group.entries
-            self.billable_seconds += group.billed_seconds
-            self.without_rate += group.entries if group.source is Source.NO_RATE else 0
-            self._time_at_rates[group.currency].append((group.billed_seconds, group.rate or ZERO))
+        _, currency, rate, source, billable, entries, seconds, billed_seconds, first_date = group
+        self.entries += entries
+        self.seconds += seconds
+        self.first_date = min(self.first_date, first_date)
+        if billable:
+            self.billable_entries += entries
+            self.billable_seconds += billed_seconds
+            self._values[currency] += billed_seconds * (rate or ZERO)
+            if not rate and source is Source.NO_RATE:
+                self.without_rate += entries
+
+    def merge(self, other: "Totals") -> None:
+        self.entries += other.entries
+        self.seconds += other.seconds
+        self.billable_entries += other.billable_entries
+        self.billable_seconds += other.billable_seconds
+        self.without_rate += other.without_rate
+        self.first_date = min(self.first_date, other.first_date)
+        for currency, value in other._values.items():
+            self._values[currency] += value
 
     @property
     def amounts(self) -> list[tuple[Decimal, str]]:
         """One for each currency, rounded once."""
         return [
-            (round_money(exact_value(parts), currency), currency)
-            for currency, parts in sorted(self._time_at_rates.items())
+            (round_money(Fraction(value) / SECONDS_PER_HOUR, currency), currency)
+            for currency, value in sorted(self._values.items())
         ]
 
 

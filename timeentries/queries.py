@@ -19,8 +19,9 @@ def with_names(entries: QuerySet[Entry]) -> QuerySet[Entry]:
 
 
 def last_logged_by(actor: Member) -> Entry | None:
-    # Sorted by the bare id, PostgreSQL may walk back through the whole firm's entries to find one.
-    return entries_for(actor).filter(member=actor).order_by((F("id") + 0).desc()).first()
+    """Of the member's newest days only, so that years of entries are not read to find it."""
+    newest = entries_for(actor).filter(member=actor).values("id")[:100]
+    return Entry.objects.filter(firm=actor.firm, pk__in=newest).order_by((F("id") + 0).desc()).first()
 
 
 def seconds_by_day(entries: QuerySet[Entry], days: Collection[date]) -> dict[date, int]:

@@ -9,7 +9,7 @@ from invoicing.api.billing import PreviewLine
 from invoicing.api.shapes import SUMS, ShownSums, amounts_of, figures_of, show_tax
 from invoicing.contracts import runs
 from invoicing.contracts.listing import preview_so_far
-from invoicing.contracts.models import Outcome
+from invoicing.contracts.models import RunOutcome
 from invoicing.contracts.queries import contracts_of, runs_of
 from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
@@ -25,7 +25,7 @@ class ShownRun(Shown):
     period_start: date
     period_end: date
     is_extra: bool = Field(description="It billed further time of a period that had already had its run.")
-    outcome: Outcome
+    outcome: RunOutcome
     invoice_id: int | None = Field(description="Null for `billed` once the draft has been deleted.")
     note: str
     ran_at: datetime

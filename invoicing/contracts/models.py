@@ -71,7 +71,7 @@ class ContractRow(Pricing, FirmModel):
         return self.project_ids or self.pricing.project_ids
 
 
-class Outcome(models.TextChoices):
+class RunOutcome(models.TextChoices):
     BILLED = "billed"
     NOTHING = "nothing", "Nothing to bill"
     SKIPPED = "skipped"
@@ -85,7 +85,7 @@ class Run(FirmModel):
     period_end = models.DateField()
     # Bills further time of a period that already had its run, and no fees.
     is_extra = models.BooleanField(default=False)
-    outcome = models.CharField(max_length=10, choices=Outcome)
+    outcome = models.CharField(max_length=10, choices=RunOutcome)
     invoice = FirmKey(Invoice, models.SET_NULL, null=True, blank=True, related_name="runs")
     # What someone should know: who billed nothing, or why the invoice was not issued or sent.
     note = models.TextField(blank=True)

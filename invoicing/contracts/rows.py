@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from invoicing.contracts.models import Contract, ContractRow, Outcome
+from invoicing.contracts.models import Contract, ContractRow, RunOutcome
 from invoicing.products.checks import assign_pricing
 from invoicing.products.models import USES, Calculation, Product
 from invoicing.products.queries import products_of
@@ -97,5 +97,9 @@ def _product(actor: Member, row: ContractRow, product_id: int | None) -> Product
 
 def _check_pool_can_go(row: ContractRow) -> None:
     """Without its pool, time that a paid fee covers would be offered for billing."""
-    if row.pool and any(row.pool.past_seconds.values()) and row.contract.runs.filter(outcome=Outcome.BILLED):
+    if (
+        row.pool
+        and any(row.pool.past_seconds.values())
+        and row.contract.runs.filter(outcome=RunOutcome.BILLED)
+    ):
         raise Refusal("This retainer has been billed, so its row stays. End the contract, and start another.")

@@ -5,7 +5,7 @@ from datetime import date
 from django.db import transaction
 
 from invoicing.contracts import queries
-from invoicing.contracts.models import Contract, Finish, Outcome, Run
+from invoicing.contracts.models import Contract, Finish, Run, RunOutcome
 from invoicing.contracts.preview import ContractPreview, preview_period
 from invoicing.invoices.drafts import start_draft
 from invoicing.invoices.models import Invoice, Line, Status
@@ -84,7 +84,7 @@ def bill_again(*, actor: Member, contract_id: int, run_id: int) -> Run:
 
 
 def is_withdrawn(run: Run) -> bool:
-    return run.outcome == Outcome.BILLED and (run.invoice is None or run.invoice.status == Status.VOID)
+    return run.outcome == RunOutcome.BILLED and (run.invoice is None or run.invoice.status == Status.VOID)
 
 
 def _run(actor: Member, contract: Contract, period: Span, *, is_extra: bool = False) -> Run:
@@ -99,7 +99,7 @@ def _run(actor: Member, contract: Contract, period: Span, *, is_extra: bool = Fa
         period_start=period.first,
         period_end=period.last,
         is_extra=is_extra,
-        outcome=Outcome.BILLED if preview.lines else Outcome.NOTHING,
+        outcome=RunOutcome.BILLED if preview.lines else RunOutcome.NOTHING,
         invoice=_draft(actor, preview) if preview.lines else None,
         note=" ".join(preview.warnings),
     )

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Max
 
 from invoicing.contracts import queries
-from invoicing.contracts.models import Contract, ContractRow, Outcome, Run
+from invoicing.contracts.models import Contract, ContractRow, Run, RunOutcome
 from invoicing.contracts.rows import check_product, drop_row, sync_pool, write_row
 from invup import formats
 from invup.audit.models import Area
@@ -131,7 +131,13 @@ def resume_contract(*, actor: Member, contract_id: int, skip_before: date | None
         return contract
     skipped = queries.due_periods(contract, skip_before) if skip_before else []
     Run.objects.bulk_create(
-        Run(firm=actor.firm, contract=contract, period_start=first, period_end=last, outcome=Outcome.SKIPPED)
+        Run(
+            firm=actor.firm,
+            contract=contract,
+            period_start=first,
+            period_end=last,
+            outcome=RunOutcome.SKIPPED,
+        )
         for first, last in skipped
     )
     for pool in (row.pool for row in contract.rows.select_related("pool") if row.pool):
@@ -145,7 +151,7 @@ def resume_contract(*, actor: Member, contract_id: int, skip_before: date | None
 @transaction.atomic
 def delete_contract(*, actor: Member, contract_id: int) -> None:
     contract = queries.lock_contract(actor, contract_id)
-    if contract.runs.filter(outcome=Outcome.BILLED).exists():
+    if contract.runs.filter(outcome=RunOutcome.BILLED).exists():
         raise Refusal("This contract has made invoices, so it stays on record. End it instead.")
     contract.runs.all().delete()
     for row in contract.rows.all():

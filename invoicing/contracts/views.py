@@ -8,7 +8,7 @@ from django.shortcuts import render
 
 from invoicing.contracts import listing, queries
 from invoicing.contracts.listing import Standing, contracts_to_show
-from invoicing.contracts.models import Outcome
+from invoicing.contracts.models import RunOutcome
 from invoicing.contracts.preview import ContractPreview
 from invoicing.contracts.runs import is_withdrawn
 from invoicing.invoices.queries import invoices_on
@@ -51,7 +51,7 @@ def show(request: FirmRequest, contract_id: int) -> HttpResponse:
         "standing": Standing(contract, request.today),
         "page": page,
         "runs": [(run, invoices.get(run.invoice_id), is_withdrawn(run)) for run in page],
-        "has_billed": contract.runs.filter(outcome=Outcome.BILLED).exists(),
+        "has_billed": contract.runs.filter(outcome=RunOutcome.BILLED).exists(),
         "history": history_of(request.member, contract)[:RECENT_EVENTS],
     }
     return render(request, "contracts/show.html", context)

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from invoicing.invoices.models import Line, Link
 from invoicing.wizard.grouping import Billable
 from invup.firms.models import Firm, LockPolicy
+from invup.lookups import as_array
 from invup.money import ZERO
 from timeentries.billing import mark_invoiced, mark_unbilled
 from timeentries.models import Entry
@@ -16,7 +17,7 @@ from timeentries.models import Entry
 def link_entries(firm: Firm, billed: Sequence[tuple[Line, Billable]]) -> int:
     """The caller holds the entries' row locks. Returns how many had their rate locked."""
     rows = [
-        (line.pk, entry.id, entry.seconds, entry.rate, entry.source.value, entry.invoiced, entry.covered)
+        (line.pk, entry.id, entry.seconds, entry.rate, entry.source, entry.invoiced, entry.covered)
         for line, entry in billed
     ]
     with connection.cursor() as cursor:
@@ -31,10 +32,10 @@ def link_entries(firm: Firm, billed: Sequence[tuple[Line, Billable]]) -> int:
                         %s::integer[])
                 AS billed (line_id, entry_id, seconds, rate, source, is_rebill, covered)
             JOIN timeentries_entry AS entry ON entry.firm_id = %s AND entry.id = billed.entry_id
-            JOIN invup_member AS member ON member.id = entry.member_id
+            JOIN invup_member AS member ON member.firm_id = entry.firm_id AND member.id = entry.member_id
             JOIN rates_project AS project ON project.id = entry.project_id
             """,
-            [*map(list, zip(*rows, strict=True)), firm.pk],
+            [*map(as_array, zip(*rows, strict=True)), firm.pk],
         )
     locks_now = firm.rate_lock_policy != LockPolicy.NONE
     marks = [

@@ -20,9 +20,15 @@ class TaxedForm(forms.Form):
     tax2 = Picker(label="Second tax", required=False, empty_label="None", widget=forms.Select)
 
     def __init__(
-        self, data: Any = None, *, actor: Member, tax_ids: Sequence[int], initial: dict[str, Any]
+        self,
+        data: Any = None,
+        files: Any = None,
+        *,
+        actor: Member,
+        tax_ids: Sequence[int],
+        initial: dict[str, Any],
     ) -> None:
-        super().__init__(data, initial=initial | dict(zip(("tax1", "tax2"), tax_ids, strict=False)))
+        super().__init__(data, files, initial=initial | dict(zip(("tax1", "tax2"), tax_ids, strict=False)))
         taxes = usable_taxes(actor, keeping=tax_ids)
         offer(self, tax1=taxes, tax2=taxes)
         if not taxes.exists():

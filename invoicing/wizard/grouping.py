@@ -1,11 +1,12 @@
 """Turns priced time into invoice lines."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from operator import attrgetter
 from typing import NamedTuple
 
 from invoicing.wizard.conversion import Conversion, Target, convert_time
@@ -87,14 +88,14 @@ def plan_lines(
     """Without a target, the entries share a currency. With one, each currency gets lines of its own."""
     groups: dict[tuple[int, str, Decimal | None], list[Billable]] = defaultdict(list)
     identity = _IDENTITY[grouping]
-    for entry in sorted(entries, key=lambda entry: (entry.date, entry.id)):
+    for entry in sorted(entries, key=attrgetter("date", "id")):
         group_id = (getattr(entry, identity) or 0) if identity else 0
         groups[group_id, entry.currency, entry.rate if split_by_rate else None].append(entry)
 
     planned = []
     for (group_id, currency, rate), members in groups.items():
         name = _name(members, grouping, names)
-        seconds_by_rate: Counter[Decimal] = Counter()
+        seconds_by_rate: dict[Decimal, int] = defaultdict(int)
         for entry in members:
             seconds_by_rate[entry.rate] += entry.seconds
         billed = {rate: rounding.of_line(seconds) for rate, seconds in seconds_by_rate.items()}

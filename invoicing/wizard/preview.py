@@ -1,5 +1,6 @@
 """The invoice that a selection would make, and what the user should know first."""
 
+import json
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -147,11 +148,11 @@ class Preview:
             f"{self.currency}{self.sums.taxes}{[invoice.pk for invoice in self.holders]}".encode()
         )
         for line in self.lines:
-            billed = "".join(
-                f"{entry.id},{entry.date},{entry.member_id},{entry.seconds},{entry.rate},{entry.invoiced};"
-                for entry in line.entries
-            )
-            digest.update(f"{line.name!r}{line.figures}{line.conversion}{billed}".encode())
+            billed = [
+                (each.id, each.date.toordinal(), each.member_id, each.seconds, str(each.rate), each.invoiced)
+                for each in line.entries
+            ]
+            digest.update(f"{line.name!r}{line.figures}{line.conversion}{json.dumps(billed)}".encode())
         return digest.hexdigest()
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 from django.db.models import Q, QuerySet, Value
@@ -77,9 +79,8 @@ def price_selection(firm: Firm, selection: Selection, rounding: Rounding, *, loc
         # Always in id order, so that two who lock the same entries queue rather than deadlock.
         entries = entries.select_for_update(of=["self"], no_key=True)
     priced = price_time(firm, entries, rounding, with_descriptions=selection.grouping is Grouping.ENTRY)
-    return [
-        entry for entry in priced if not selection.billable_only or entry.source is not Source.NON_BILLABLE
-    ]
+    left_out = Source.NON_BILLABLE if selection.billable_only else None
+    return [entry for entry in priced if entry.source is not left_out]
 
 
 def price_time(
@@ -94,40 +95,27 @@ def price_time(
             "description" if with_descriptions else Value(""),
         )
     )
-    book = load_rate_book(firm, member_ids={row[0] for row in rows}, project_ids={row[1] for row in rows})
-    priced = []
+    member_ids, project_ids, days = (set(map(itemgetter(index), rows)) for index in (0, 1, 3))
+    book = load_rate_book(firm, member_ids=member_ids, project_ids=project_ids, days=days)
+    rate_of, rounded, priced = book.bill_rate, cache(rounding.of_entry), []
     for row in rows:
-        work = Work(*row[:5])
+        member_id, project_id, service_id, day, currency = work = row[:5]
         pk, task_id, flag, invoiced, locked_rate, locked_source, seconds, description = row[5:]
-        current = book.bill_rate(work)
+        current = rate_of(work)
         rate, source = current if locked_rate is None else (locked_rate, Source(locked_source))
         if not is_billable(flag, source):
             rate, source = ZERO, Source.NON_BILLABLE
-        priced.append(
-            Billable(
-                id=pk,
-                date=work.date,
-                member_id=work.member_id,
-                project_id=work.project_id,
-                service_id=work.service_id,
-                task_id=task_id,
-                description=description,
-                currency=work.currency,
-                seconds=rounding.of_entry(seconds),
-                rate=rate or ZERO,
-                source=source,
-                invoiced=invoiced,
-                locked=locked_rate is not None,
-                current=current,
-            )
-        )
+        # By position, as keywords take twice as long.
+        what = (pk, day, member_id, project_id, service_id, task_id, description)
+        price = (currency, rounded(seconds), rate or ZERO, source, invoiced, locked_rate is not None, current)
+        priced.append(Billable(*what, *price))
     return priced
 
 
 def names_for(firm: Firm, entries: Sequence[Billable]) -> Names:
     def names(model: type[Member | Project | Service | Task], column: str) -> dict[int, str]:
-        ids = {getattr(entry, column) for entry in entries} - {None}
-        return dict(model.objects.filter(firm=firm, pk__in=ids).values_list("id", "name"))
+        ids = set(map(attrgetter(column), entries)) - {None}
+        return dict(model.objects.filter(firm=firm, pk__any=ids).values_list("id", "name")) if ids else {}
 
     return Names(
         members=names(Member, "member_id"),

@@ -14,6 +14,7 @@ from invup.refusals import Refusal
 from invup.runtime import commands, environment, listening, preflight
 from invup.runtime.console import StartupError, progress
 from invup.runtime.embedded import EmbeddedDatabase
+from invup.runtime.garbage import collect_garbage_rarely
 
 # These are of use on a database that a newer Invup has migrated, and change nothing by themselves.
 ANY_VERSION = {"backup", "dbshell", "showmigrations"}
@@ -37,6 +38,7 @@ def main() -> None:
         print(version("invup"))
         return
     _unwind_on_signals()
+    collect_garbage_rarely()
     try:
         _run(name, arguments)
     except (Refusal, StartupError) as refusal:

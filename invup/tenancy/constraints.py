@@ -8,8 +8,9 @@ from invup.tenancy.context import FIRM_SETTING, USER_SETTING
 
 
 def _current(setting: str) -> str:
-    # After a commit the setting is '' rather than missing. The subquery is evaluated once, not per row.
-    return f"(SELECT nullif(current_setting('{setting}', true), '')::bigint)"
+    # After a commit the setting is '' rather than missing. In a subquery it would be hidden from the
+    # planner, which would then plan a large firm's joins for one of average size.
+    return f"nullif(current_setting('{setting}', true), '')::bigint"
 
 
 class _DeferredConstraint(BaseConstraint):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 from decimal import Decimal
 from functools import lru_cache
-from itertools import count, islice
+from itertools import islice
 from typing import Any
 
 from django.db.models import QuerySet
@@ -23,7 +23,6 @@ from timeentries.models import Entry, EntryTopic
 from timeentries.pricing import is_billable
 
 BATCH = 2000
-_BATCHES_REMEMBERED = 25
 _COLUMNS = (
     *Work._fields,
     *(
@@ -54,11 +53,11 @@ def entry_rows(actor: Member, entries: QuerySet[Entry]) -> Iterator[Row]:
     batch = list(islice(rows, BATCH))
     # Only now that the cursor is open, so that these know every record that its rows name.
     names, book = _Names(actor.firm), load_rate_book(actor.firm)
-    for number in count(1):
+    while batch:
         topics = names.topics_of(batch)
         for entry in batch:
             if entry.locked_rate is None:
-                rate, source = book.bill_rate(Work._make(entry[: len(Work._fields)]))
+                rate, source = book.bill_rate(entry[: len(Work._fields)])
             else:
                 rate, source = entry.locked_rate, Source(entry.locked_source)
             billable = is_billable(entry.billable, source)
@@ -78,10 +77,7 @@ def entry_rows(actor: Member, entries: QuerySet[Entry]) -> Iterator[Row]:
             if costs:
                 row += _priced(entry.seconds, entry.cost_rate, actor.firm.currency)
             yield [*row, _yes_or_no(entry.approved), _yes_or_no(entry.invoiced or entry.invoiced_elsewhere)]
-        if not (batch := list(islice(rows, BATCH))):
-            return
-        if number % _BATCHES_REMEMBERED == 0:
-            book.forget_answers()
+        batch = list(islice(rows, BATCH))
 
 
 @lru_cache(maxsize=16384)

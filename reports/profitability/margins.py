@@ -51,8 +51,9 @@ class Tally:
 
     def add(self, other: "Tally") -> None:
         for name, value in vars(other).items():
-            if name != "unconverted":
-                setattr(self, name, getattr(self, name) + value)
+            if value and name != "unconverted":
+                own = getattr(self, name)
+                setattr(self, name, own + value if own else value)  # Adding fractions is slow.
         for currency, value in other.unconverted.items():
             self.add_unconverted(currency, value)
 

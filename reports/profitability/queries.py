@@ -105,8 +105,10 @@ def _tally(firm: Firm, entries: QuerySet[Any]) -> dict[Any, Tally]:
         days += filter(None, [row["first"], row["last"]])
     if days:
         span = min(days), max(days)
-        rest = entries.filter(unsettled, date__range=span)
-        _add_revenue(firm, tallies, [*_locked_abroad(rest), *_unlocked(firm, rest, tallies)], *span)
+        rest = entries.filter(earns, date__range=span)
+        _add_revenue(
+            firm, tallies, [*_locked_abroad(rest.filter(~at_home)), *_unlocked(firm, rest, tallies)], *span
+        )
     return tallies
 
 
@@ -116,13 +118,15 @@ def _locked_abroad(entries: QuerySet[Any]) -> Iterator[_Earned]:
 
 
 def _unlocked(firm: Firm, entries: QuerySet[Entry], tallies: dict[Any, Tally]) -> Iterator[_Earned]:
-    dated = entries.annotate(day=Case(When(~Q(currency=firm.currency), then="date")))
-    for group in priced_groups(firm, dated, "key", "day", only_unlocked=True):
+    dated = entries.filter(locked_rate=None).annotate(day=Case(When(~Q(currency=firm.currency), then="date")))
+    values: dict[tuple[Any, str, date | None], Decimal] = defaultdict(Decimal)
+    for group in priced_groups(firm, dated, "key", "day"):
         key, day = group.key
         if group.rate is None:
             tallies[key].without_rate += group.entries
         else:
-            yield _Earned(key, group.currency, day, group.billed_seconds * group.rate)
+            values[key, group.currency, day] += group.billed_seconds * group.rate
+    return (_Earned(*place, value) for place, value in values.items())
 
 
 def _add_revenue(

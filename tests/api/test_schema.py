@@ -3,6 +3,9 @@
 import json
 import os
 import re
+from collections import Counter
+from enum import Enum
+from typing import get_args
 from urllib.parse import urlencode
 
 import hypothesis
@@ -12,6 +15,8 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
+from invup.api.shapes import Body, Paging, Shown
+from invup.api.urls import openapi
 from tests.access.test_walk import ids, undone
 from tests.access.walk import World
 from tests.api.calling import Api
@@ -71,3 +76,25 @@ def as_schemathesis_sees(response, case):
     request = requests.Request(case.method, f"http://testserver{response.request['PATH_INFO']}").prepare()
     headers = {name: [value] for name, value in response.items()}
     return schemathesis.Response(response.status_code, headers, response.content, request, 0, verify=False)
+
+
+def test_no_two_types_share_a_name_in_the_schema():
+    """The later one would silently replace the earlier."""
+
+    def types_in(annotation):
+        if isinstance(annotation, type) and issubclass(annotation, Enum):
+            yield annotation
+        for inner in get_args(annotation):
+            yield from types_in(inner)
+
+    def subclasses(shape):
+        return {shape}.union(*map(subclasses, shape.__subclasses__()))
+
+    published = openapi()["components"]["schemas"]
+    shapes = subclasses(Shown) | subclasses(Body) | subclasses(Paging)
+    fields = [field for shape in shapes for field in shape.model_fields.values()]
+    types = shapes | {each for field in fields for each in types_in(field.annotation)}
+    names = Counter(each.__name__ for each in types if each.__name__ in published)
+
+    assert len(names) > 50
+    assert [name for name, count in names.items() if count > 1] == []

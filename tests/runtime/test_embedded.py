@@ -1,10 +1,13 @@
 import os
 import signal
 import stat
+import tempfile
+from pathlib import Path
 
 import psycopg
 import pytest
 
+from invup.runtime import binaries
 from invup.runtime.console import StartupError
 from invup.runtime.embedded import EmbeddedDatabase
 
@@ -42,3 +45,17 @@ def test_a_home_that_cannot_be_made_is_refused(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(StartupError, match="Set INVUP_HOME"), EmbeddedDatabase(tmp_path / "file"):
         pass
+
+
+@pytest.mark.parametrize(("version", "is_used"), [("18.2", True), ("15.9", False), ("180.1", False)])
+def test_an_installed_postgresql_comes_first_if_it_is_our_version(version, is_used, monkeypatch):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name).resolve()
+        for path in (folder / "postgres", folder / "initdb"):
+            path.write_text(f"#!/bin/sh\necho 'postgres (PostgreSQL) {version}'\n")
+            path.chmod(0o755)
+        folder.chmod(0o755)
+        monkeypatch.setenv("PATH", name)
+
+        assert (binaries.program("initdb") == folder / "initdb") is is_used
+        assert binaries.program("initdb").exists()

@@ -158,9 +158,9 @@ def test_query_counts(firm, admin, as_, size, django_assert_num_queries):
     browser = as_(admin)
 
     for count, url in [
-        (45, firm.url("time:list", **ALL_TIME)),
+        (43, firm.url("time:list", **ALL_TIME)),
         (19, firm.url("time:entry", entry.pk)),
-        (27, firm.url("time:edit", entry.pk)),
+        (26, firm.url("time:edit", entry.pk)),
     ]:
         with django_assert_num_queries(count):
             browser.get(url)

@@ -4,6 +4,7 @@ from datetime import date
 from django.db import connection
 from django.db.models import QuerySet
 
+from invup.lookups import as_array
 from invup.models import Firm, Member
 from invup.roles import Permission
 from timeentries.models import Entry, Import
@@ -14,11 +15,6 @@ def imports_for(actor: Member) -> QuerySet[Import]:
     return Import.objects.filter(firm=actor.firm).defer("content").order_by("-id")
 
 
-def key_array(keys: Iterable[str]) -> str:
-    """One parameter, as preparing one for each key is slow."""
-    return "{" + ",".join(keys) + "}"
-
-
 def invoiced_elsewhere_by_key(firm: Firm, keys: Iterable[str]) -> dict[str, bool]:
     """Has those of the keys that were imported before."""
     with connection.cursor() as cursor:
@@ -27,7 +23,7 @@ def invoiced_elsewhere_by_key(firm: Firm, keys: Iterable[str]) -> dict[str, bool
             SELECT replace(import_key::text, '-', ''), invoiced_elsewhere FROM timeentries_entry
             WHERE firm_id = %s AND import_key IS NOT NULL AND import_key = ANY(%s::uuid[])
             """,
-            [firm.pk, key_array(keys)],
+            [firm.pk, as_array(keys)],
         )
         return dict(cursor.fetchall())
 

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from django.db import connection
 
 from invup.firms.models import LockPolicy
+from invup.lookups import as_array
 from invup.members.services import add_member
 from invup.models import Firm, Member
 from rates.book import Work
@@ -23,7 +24,6 @@ from rates.queries import load_rate_book
 from rates.tasks.services import create_task, create_topic
 from timeentries.imports.matching import Matches, names_in, project_of
 from timeentries.imports.planning import Plan
-from timeentries.imports.queries import key_array
 from timeentries.imports.reader.rows import Row
 from timeentries.imports.reader.words import name_key
 from timeentries.locks import lock_at_creation
@@ -120,7 +120,7 @@ def mark_invoiced_elsewhere(firm: Firm, keys: list[str]) -> None:
                 ORDER BY id FOR NO KEY UPDATE
             )
             """,
-            [firm.pk, key_array(keys)],
+            [firm.pk, as_array(keys)],
         )
 
 
@@ -148,7 +148,7 @@ class _EntryValues:
             elif locks:
                 rate, source = lock_at_creation(firm, book, Work._make((*ids[:3], row.date, currency)))
             if cost is None and has_costs:
-                cost = book.cost_rate(Work._make((*ids[:3], row.date, currency)))
+                cost = book.cost_rate((ids[0], ids[1], ids[2], row.date, currency))
             yield (
                 *(key, *ids, row.date, currency, row.seconds, row.billed_seconds),
                 *_clock_times(row.date, row.start, row.end, row.seconds, zone),
@@ -163,7 +163,7 @@ class _EntryValues:
         return tuple(record.pk if record else None for record in records), project.currency, member.zone
 
     def _topic_ids(self, names: tuple[str, ...]) -> str | None:
-        return key_array(str(self.matches.topics[name_key(name)].pk) for name in names) if names else None
+        return as_array(str(self.matches.topics[name_key(name)].pk) for name in names) if names else None
 
 
 def _clock_times(

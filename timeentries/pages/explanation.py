@@ -16,7 +16,7 @@ from timeentries.pricing import book_for, is_billable, price_entries
 def explain(actor: Member, entry: Entry) -> dict[str, Any]:
     if not actor.can(Permission.SEE_OWN_RATES):
         return {}
-    book = book_for(actor.firm, [entry])
+    book = book_for(actor.firm, [entry], to_explain=True)
     today = book.bill_rate(entry.work)
     locked_rate = None if entry.locked_source == Source.NO_RATE else entry.locked_rate
     explanation: dict[str, Any] = {

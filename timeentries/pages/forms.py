@@ -1,5 +1,7 @@
+import re
 from dataclasses import replace
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -17,7 +19,7 @@ from timeentries import periods
 from timeentries.filter_form import EntryFilterForm
 from timeentries.filters import EntryFilter
 from timeentries.models import DESCRIPTION_LENGTH, Entry
-from timeentries.options import options_of, places_for
+from timeentries.options import Places, options_of, places_for
 
 
 def _one(placeholder: str, refused: str, *, required: bool = False) -> Picker:
@@ -34,9 +36,12 @@ class PlacementForm(forms.Form):
     date = DayField()
     billable = forms.BooleanField(required=False)
 
-    def __init__(self, data: Any, *, actor: Member, entry: Entry | None = None, **options: Any) -> None:
+    def __init__(
+        self, data: Any, *, actor: Member, entry: Entry | None = None, listed: bool = False, **options: Any
+    ) -> None:
+        """With `listed`, the browser keeps the projects and services that it has."""
         super().__init__(data, auto_id="edit_%s" if entry else "log_%s", **options)
-        self.entry = entry
+        self.entry, self.listed = entry, listed
         default = entry.member if entry else actor
         members = members_of(actor).filter(Q(is_active=True) | Q(pk=default.pk))
         if actor.can(Permission.LOG_FOR_OTHERS):
@@ -49,11 +54,12 @@ class PlacementForm(forms.Form):
         self.initial.setdefault("member", default.pk)
         self.worker = self._chosen_member(default)
         self.worker.firm = actor.firm
-        self.places = places_for(self.worker, keeping=entry if self.worker == default else None)
+        self._keeping = entry if self.worker == default else None
+        self.accepted = (self._chosen_place() if self.is_bound or listed else None) or self.places
         offer(
             self,
-            project=projects_of(actor).filter(pk__any=[option.id for option in self.places.projects]),
-            service=services_of(actor).filter(pk__any=[option.id for option in self.places.services]),
+            project=projects_of(actor).filter(pk__any=[option.id for option in self.accepted.projects]),
+            service=services_of(actor).filter(pk__any=[option.id for option in self.accepted.services]),
         )
         list_in(
             self,
@@ -61,6 +67,19 @@ class PlacementForm(forms.Form):
             project=lambda: self.places.projects,
             service=lambda: self.places.services,
         )
+
+    @cached_property
+    def places(self) -> Places:
+        return places_for(self.worker, keeping=self._keeping)
+
+    def _chosen_place(self) -> Places | None:
+        """When the choice is a good one, the firm's other projects need not be read."""
+        project, service = str(self["project"].value()), str(self["service"].value() or "")
+        if not re.fullmatch(r"[0-9]{1,18}", project):
+            return None
+        found = places_for(self.worker, keeping=self._keeping, project_id=int(project))
+        is_open = found.projects and service in ("", *(str(option.id) for option in found.services))
+        return found if is_open else None
 
     def _chosen_member(self, default: Member) -> Member:
         chosen = self["member"].value()
@@ -94,7 +113,9 @@ class TaskForm(PlacementForm):
     def __init__(self, data: Any, *, actor: Member, **options: Any) -> None:
         super().__init__(data, actor=actor, **options)
         chosen = str(self["project"].value())
-        project_id = int(chosen) if any(str(option.id) == chosen for option in self.places.projects) else None
+        project_id = (
+            int(chosen) if any(str(option.id) == chosen for option in self.accepted.projects) else None
+        )
         kept = Q(pk=self.entry.task_id if self.entry else None)
         tasks = tasks_of(actor).filter(Q(finished=False) | kept, project=project_id)
         self.task_options = options_of(tasks) if project_id else []
