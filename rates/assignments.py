@@ -18,6 +18,8 @@ class Roster:
 
     def allows(self, member_id: int, project_id: int, service_id: int | None) -> bool:
         """A service with nobody assigned follows its project, and a project with nobody is open to all."""
+        if not self.assigned:
+            return True
         members = self.assigned.get((project_id, service_id)) or self.assigned.get((project_id, None))
         if members:
             return member_id in members
@@ -36,7 +38,7 @@ def load_roster(firm: Firm, project_ids: Collection[int] | None = None) -> Roste
     which = {} if project_ids is None else {"project__in": project_ids}
     services = defaultdict(set)
     offered = ProjectService.objects.filter(firm=firm, project__uses_services=True, **which)
-    for project_id, service_id in offered.values_list("project", "service"):
+    for project_id, service_id in offered.values_list("project_id", "service_id"):
         services[project_id].add(service_id)
     assigned: dict[tuple[int, int | None], set[int]] = defaultdict(set)
     rows = Assignment.objects.filter(firm=firm, **which).values_list("project", "service", "member")

@@ -1,12 +1,29 @@
 from collections.abc import Collection
 from datetime import date
+from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db import connection
+from django.db.models import QuerySet
 
+from invup.lookups import as_array
 from invup.models import Firm, Member
 from rates.book import ProjectFacts, RateBook, RateRow
 from rates.chain import Scope
-from rates.models import Client, Project, Rate, Service, Task, Topic
+from rates.models import Client, Project, Service, Task, Topic
+
+# Plain SQL, as every saved entry loads a book, and building these queries took longer than running them.
+_RATES = f"""
+    SELECT id, {", ".join((*Scope._fields, *RateRow._fields[2:]))} FROM rates_rate
+    WHERE firm_id = %(firm)s
+    AND (%(members)s::bigint[] IS NULL OR member_id IS NULL OR member_id = ANY(%(members)s::bigint[]))
+    AND (%(projects)s::bigint[] IS NULL OR project_id IS NULL OR project_id = ANY(%(projects)s::bigint[]))
+    AND (effective_from > %(last)s OR effective_to < %(first)s) IS NOT TRUE
+"""
+_PROJECTS = """
+    SELECT id, client_id, uses_services FROM rates_project
+    WHERE firm_id = %(firm)s AND (%(projects)s::bigint[] IS NULL OR id = ANY(%(projects)s::bigint[]))
+"""
+_NON_BILLABLE_SERVICES = "SELECT id FROM rates_service WHERE firm_id = %(firm)s AND NOT billable"
 
 
 def clients_of(actor: Member) -> QuerySet[Client]:
@@ -37,24 +54,24 @@ def load_rate_book(
     days: Collection[date] | None = None,
 ) -> RateBook:
     """Three queries. Naming the members, projects and days that will be asked about keeps the book small."""
-    rates = Rate.objects.filter(firm=firm)
-    projects = Project.objects.filter(firm=firm)
-    if member_ids is not None:
-        rates = rates.filter(Q(member=None) | Q(member__any=member_ids))
-    if project_ids is not None:
-        rates = rates.filter(Q(project=None) | Q(project__any=project_ids))
-        projects = projects.filter(pk__any=project_ids) if project_ids else projects.none()
-    if days:
-        rates = rates.exclude(effective_from__gt=max(days)).exclude(effective_to__lt=min(days))
-    rows = rates.values_list("id", *Scope._fields, *RateRow._fields[2:])
+    asked: dict[str, Any] = {
+        "firm": firm.pk,
+        "members": None if member_ids is None else as_array(member_ids),
+        "projects": None if project_ids is None else as_array(project_ids),
+        "first": min(days) if days else date.min,
+        "last": max(days) if days else date.max,
+    }
+
+    def fetch(statement: str) -> list[Any]:
+        with connection.cursor() as cursor:
+            cursor.execute(statement, asked)
+            return cursor.fetchall()
+
+    projects = fetch(_PROJECTS) if project_ids is None or project_ids else []
     return RateBook(
-        rows=(RateRow(row[0], Scope(*row[1:5]), *row[5:]) for row in rows),
-        projects={
-            pk: ProjectFacts(*facts) for pk, *facts in projects.values_list("id", *ProjectFacts._fields)
-        },
-        non_billable_service_ids=set(
-            Service.objects.filter(firm=firm, billable=False).values_list("id", flat=True)
-        ),
+        rows=[RateRow(row[0], Scope._make(row[1:5]), *row[5:]) for row in fetch(_RATES)],
+        projects={row[0]: ProjectFacts._make(row[1:]) for row in projects},
+        non_billable_service_ids={pk for (pk,) in fetch(_NON_BILLABLE_SERVICES)},
         precedence=firm.rate_precedence,
         home_currency=firm.currency,
     )

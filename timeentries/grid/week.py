@@ -151,14 +151,15 @@ def table_of(sheet: Sheet) -> Table:
 
 def _row(sheet: Sheet, place: Place, entries: list[Entry], closures: Closures, roster: Roster) -> Row:
     not_offered = sheet.why_not_offered(place, roster)
-    cells = []
+    cells, draft = [], sheet.draft(place, sheet.first)
     for day in sheet.days:
         own = [entry for entry in entries if entry.date == day]
         if own:
             reasons = [closures.why_fixed(entry) for entry in own]
             why_fixed = reasons[0] if all(reasons) else ""
         else:
-            why_fixed = closures.why_fixed(sheet.draft(place, day)) or not_offered
+            draft.date = day
+            why_fixed = closures.why_fixed(draft) or not_offered
         notes = " · ".join(entry.description for entry in own if entry.description)
         cells.append(Cell(day, len(own), sum(entry.seconds for entry in own), notes, why_fixed))
     project, service = place

@@ -37,9 +37,15 @@ class PlacementForm(forms.Form):
     billable = forms.BooleanField(required=False)
 
     def __init__(
-        self, data: Any, *, actor: Member, entry: Entry | None = None, listed: bool = False, **options: Any
+        self,
+        data: Any,
+        *,
+        actor: Member,
+        entry: Entry | None = None,
+        listed: Places | None = None,
+        **options: Any,
     ) -> None:
-        """With `listed`, the browser keeps the projects and services that it has."""
+        """With `listed`, what an earlier form accepted, the browser keeps its projects and services."""
         super().__init__(data, auto_id="edit_%s" if entry else "log_%s", **options)
         self.entry, self.listed = entry, listed
         default = entry.member if entry else actor
@@ -55,7 +61,7 @@ class PlacementForm(forms.Form):
         self.worker = self._chosen_member(default)
         self.worker.firm = actor.firm
         self._keeping = entry if self.worker == default else None
-        self.accepted = (self._chosen_place() if self.is_bound or listed else None) or self.places
+        self.accepted: Places = listed or (self._chosen_place() if self.is_bound else None) or self.places
         offer(
             self,
             project=projects_of(actor).filter(pk__any=[option.id for option in self.accepted.projects]),

@@ -46,7 +46,10 @@ def log(request: FirmRequest) -> HttpResponse:
                 return done(request, request.firm.url("time:list"), message)
             # Billable is not carried over, as time that is left unbilled by mistake goes unnoticed.
             kept = {**values_of(entry, "member", "project", "service", "task", "date"), "billable": True}
-            listed = request.POST.get("listed_for") == str(entry.member_id) and "marked" not in request.POST
+            pickers_hold = (
+                request.POST.get("listed_for") == str(entry.member_id) and "marked" not in request.POST
+            )
+            listed = form.accepted if pickers_hold else None
             following = EntryForm(
                 None, actor=request.member, initial=kept, focus="description", listed=listed
             )
