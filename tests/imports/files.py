@@ -44,7 +44,7 @@ def harvest(*rows, separator=",", without=()):
 
 
 def read(file, **answers):
-    answers = {key.replace("_", "-"): answer for key, answer in answers.items()}
+    answers = {key.replace("_", "-", 1): answer for key, answer in answers.items()}
     return read_file(file if isinstance(file, bytes) else file.encode(), Interview(answers))
 
 

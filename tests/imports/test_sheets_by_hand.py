@@ -22,6 +22,14 @@ CASES = {
         sheet("Date,In,Out,Break (min)", "16,9am,5:30 pm,30", "17,22:00,1:00,"),
         [480, 180],
     ),
+    "a long night": (sheet("Date,In,Out", "16,6 pm,7 am", "17,20:00,8:00"), [780, 720]),
+    "a lunch by the clock": (
+        sheet("Date,Time In,Lunch Out,Lunch In,Time Out", "16,9:00,12:00,12:30,17:00", "17,9:00,,,10:00"),
+        [450, 60],
+    ),
+    "two shifts": (sheet("Date,In,Out,In,Out", "16,9:00,12:00,13:00,17:00", "17,9:00,12:00,,"), [420, 180]),
+    "times without a colon": (sheet("Date,Start,End", "16,0900,1730", "17,930,10"), [510, 30]),
+    "only billable hours": (sheet("Date,Billable hours", "16,1.5"), [90]),
     "times with dots": (sheet("Datum,Von,Bis,Pause", "16,8.30,12 Uhr,0:15"), [195]),
     "dates with times": ("Start,End,Project\n2026-03-16 22:00,2026-03-17 23:00,Shop", [1500]),
     "hours beside minutes": (sheet("Date,Hours,Minutes", "16,1,30", "17,,45", "18,2,"), [90, 45, 120]),
@@ -100,6 +108,20 @@ QUESTIONS = {
         "days",
         [90, 60, 180],
     ),
+    "a total that is money": (
+        sheet("Date,Start,End,Rate,Total", "16,9:00,10:30,50,75"),
+        "column-duration",
+        "none",
+        [90],
+    ),
+    "billable hours beside others": (
+        sheet("Date,Billable hours,Non-billable hours", "16,1.5,1"),
+        "column-duration",
+        "2",
+        [90],
+    ),
+    "days": (sheet("Date,Duration (days)", "16,1.5"), "unit-duration", "days", [2160]),
+    "decimal clock times": (sheet("Date,Start,End", "16,8.50,12.25"), "unit-clock", "hours", [225]),
     "unknown words": (sheet("Date,Kestoaika", "16,1:30"), "column-duration", "Kestoaika", [90]),
 }
 
@@ -143,15 +165,53 @@ def test_a_date_can_be_carried_down():
     ("file", "reason"),
     [
         (sheet("Date,Start,End", "16,9:00,5:00"), "ends before it starts"),
+        (sheet("Date,Start,End", "16,13:00,5:00"), "ends before it starts"),
+        (sheet("Date,Start,End", "16,1:00 PM,5:00"), "ends before it starts"),
+        (sheet("Date,Start,End", "16,1:00,5:00 PM"), "morning or the afternoon"),
+        (sheet("Date,Start,Break start,Break end,End", "16,9:00,12:30,1:00,17:00"), "not between"),
+        (sheet("Date,Start,Break start,Break end,End", "16,9:00,12:30,,17:00"), "break needs both"),
         (sheet("Date,Start,End", "16,9:00,"), "needs both"),
         (sheet("Date,Hours", "16,1", ",2", "17,1"), "Date is empty"),
         (sheet("Date,Hours,Project", "16,1,Shop", "17,5,Total"), "not the sum"),
     ],
-    ids=range(4),
+    ids=range(9),
 )
 def test_doubtful_hours_are_neither_counted_nor_dropped(file, reason):
     (problem,) = read(file).problems
     assert reason in problem.reason
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "field", "values"),
+    [
+        ("Billable", ["x", ""], "billable", [True, False]),
+        ("Billable", ["No", ""], "billable", [False, True]),
+        ("Approved", ["Yes", ""], "approved", [True, False]),
+        ("Non-billable", ["x", "", "No", "Non-billable"], "billable", [False, True, True, False]),
+        ("Status", ["Invoiced", "Unbilled", "Paid", ""], "invoiced", [True, False, True, False]),
+        ("Status", ["Approved", "Pending"], "invoiced", [False, False]),
+        ("Invoice date", ["2026-04-01", ""], "invoiced", [True, False]),
+        ("Rate (£/hr)", ["50"], "currency", ["GBP"]),
+        ("Rate (in € per hour)", ["50"], "currency", ["EUR"]),
+        ("Stundensatz (CHF/Std.)", ["50"], "currency", ["CHF"]),
+        ("Rate (CA$)", ["50"], "currency", ["CAD"]),
+        ("Rate (per day)", ["800"], "rate", [None]),
+        ("Client", ["Acme", "〃", "ditto", "Birch"], "client", ["Acme", "Acme", "Acme", "Birch"]),
+    ],
+)
+def test_a_column_that_decides_what_is_billed(heading, cells, field, values):
+    reading = read(sheet(f"Date,Hours,{heading}", *(f"16,1.5,{cell}" for cell in cells)))
+    assert [getattr(row, field) for row in reading.rows] == values
+
+
+def test_the_gaps_in_a_column_of_ticks_can_be_called_billable():
+    rows = read(sheet("Date,Hours,Billable", "16,1,x", "17,2,"), empty_billable="yes").rows
+    assert [row.billable for row in rows] == [True, True]
+
+
+def test_with_neither_a_duration_nor_a_start_a_row_is_bad():
+    (problem,) = read(sheet("Date,Start,End,Notes", "16,9:00,10:00,A"), column_start_time="none").problems
+    assert "needs both" in problem.reason
 
 
 def test_a_second_table_with_other_columns_is_refused():

@@ -34,6 +34,14 @@ _OPTIONS: dict[str, tuple[list[str], dict[str, Any]]] = {
     ),
     "--billed-unit": (["unit-billed_time"], {"choices": _UNITS, "help": "likewise, of billed time"}),
     "--break-unit": (["unit-break"], {"choices": _UNITS, "help": "likewise, of a break"}),
+    "--clock-unit": (
+        ["unit-clock"],
+        {"choices": ["hours", CLOCK_UNIT], "help": "of a time of day such as 8.50"},
+    ),
+    "--empty-cells": (
+        [f"empty-{meaning}" for meaning in (Meaning.BILLABLE, Meaning.APPROVED)],
+        {"choices": ["yes", "no"], "help": "in a Billable or Approved column that only has ticks"},
+    ),
     "--decimal": (
         [f"decimal-{meaning}" for meaning in MONEY],
         {"choices": ["point", "comma"], "help": "the decimal mark of money such as 1,250"},

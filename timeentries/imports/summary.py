@@ -188,3 +188,5 @@ def _file_notes(plan: Plan) -> Iterator[str]:
         entries = count_of(len(plan.invoiced_since), "entry", "entries")
         yield f"Imported before and invoiced since, so no longer offered for billing: {entries}."
     yield from plan.reading.notes
+    if plan.reading.unused_headings:
+        yield f"Columns not imported: {', '.join(plan.reading.unused_headings)}."

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from timeentries.imports.reader.duration_columns import duration_columns
 from timeentries.imports.reader.questions import Interview, Unanswered
 from timeentries.imports.reader.table import Table
-from timeentries.imports.reader.vocabulary import HEADINGS, Heading, Meaning, names
+from timeentries.imports.reader.vocabulary import HEADINGS, Heading, Meaning, names, plain
 
 QUESTION_PREFIX = "column-"
 _NONE = "none"
@@ -21,6 +21,9 @@ _LOGINS = names(
     "user, username, user name, benutzer, benutzername, usuário, utilisateur, utente, gebruiker, användare"
 )
 
+_ABOUT_BILLING = set(names("invoiced, billed, uninvoiced, unbilled, not invoiced, not billed, abgerechnet"))
+_BILLING_STATUSES = _ABOUT_BILLING | {"paid", "open", "pending", "offen"}
+
 Candidates = dict[Meaning, list[int]]
 
 
@@ -28,7 +31,7 @@ def find_columns(table: Table, interview: Interview) -> dict[Meaning, int]:
     """Each meaning's position. The user can overrule any, and must settle a tie or a missing one."""
     candidates = _candidates(table)
     if candidates[Meaning.DURATION] and interview.answers.get(QUESTION_PREFIX + Meaning.DURATION) != _NONE:
-        candidates[Meaning.BREAK] = []
+        candidates |= {meaning: [] for meaning in (Meaning.BREAK, Meaning.BREAK_START, Meaning.BREAK_END)}
     texts = [heading.text for heading in table.headings]
     titles = {
         str(number): f"{text}, column {number}" if texts.count(text) > 1 else text
@@ -46,6 +49,8 @@ def find_columns(table: Table, interview: Interview) -> dict[Meaning, int]:
         doubt = ""
         if len(found) > 1:
             doubt = f"It could be {' or '.join(f'“{titles[number]}”' for number in found)}."
+        elif meaning is Meaning.DURATION and _may_be_money(table, candidates):
+            doubt = f"Beside a rate, “{titles[found[0]]}” may be time or money."
         elif not found and required:
             doubt = "No column was recognised as this. A summary report has none: export the detailed one."
         absent = "End minus start" if meaning is Meaning.DURATION else "Not in the file"
@@ -61,6 +66,17 @@ def find_columns(table: Table, interview: Interview) -> dict[Meaning, int]:
     if interview.open_questions:
         raise Unanswered
     return _without_overruled(columns, candidates)
+
+
+def _may_be_money(table: Table, candidates: Candidates) -> bool:
+    if not candidates[Meaning.RATE] or candidates[Meaning.AMOUNT]:
+        return False
+    return any(
+        table.headings[at].name == "total"
+        and not table.headings[at].time_unit
+        and not any(":" in "".join(cells[at : at + 1]) for _, cells in table.records[:_ROWS_SAMPLED])
+        for at in candidates[Meaning.DURATION]
+    )
 
 
 def _without_overruled(columns: dict[Meaning, int], candidates: Candidates) -> dict[Meaning, int]:
@@ -88,6 +104,8 @@ def _candidates(table: Table) -> Candidates:
     if any(heading.name == "datum" for heading in headings):
         found[Meaning.TOPICS] = [at for at in found[Meaning.TOPICS] if headings[at].name != "tag"]
     is_kimai = any(heading.name in _ONLY_IN_KIMAI for heading in headings)
+    _place_time(found, headings)
+    _place_status(found, headings, samples)
     _place_names(found, headings, samples)
     _place_task(found, headings, is_kimai=is_kimai)
     _place_price(found, headings, is_kimai=is_kimai)
@@ -108,19 +126,38 @@ def _called(wanted: Sequence[str], headings: Sequence[Heading]) -> list[int]:
     return [at for at, heading in enumerate(headings) if heading.name in wanted]
 
 
+def _place_time(found: Candidates, headings: Sequence[Heading]) -> None:
+    starts, ends = found[Meaning.START], found[Meaning.END]
+    # In, Out, In, Out: a morning and an afternoon.
+    if len(starts) == len(ends) == 2 and starts[0] < ends[0] < starts[1] < ends[1]:
+        found[Meaning.START], found[Meaning.BREAK_START] = starts[:1], ends[:1]
+        found[Meaning.BREAK_END], found[Meaning.END] = starts[1:], ends[1:]
+    # "Billable hours" are all the hours, if no other column holds time.
+    if not (found[Meaning.DURATION] or starts) and sum(bool(each.time_unit) for each in headings) == 1:
+        found[Meaning.DURATION], found[Meaning.BILLED_TIME] = found[Meaning.BILLED_TIME], []
+
+
+def _place_status(found: Candidates, headings: Sequence[Heading], samples: list[list[str]]) -> None:
+    """A status may be about anything, so its words decide."""
+    for at in _called(["status"], headings):
+        said = set(map(plain, samples[at])) - {""}
+        if not found[Meaning.INVOICED] and said & _ABOUT_BILLING and said <= _BILLING_STATUSES:
+            found[Meaning.INVOICED] = [at]
+
+
 def _place_names(found: Candidates, headings: Sequence[Heading], samples: list[list[str]]) -> None:
-    plain, logins = _called(_NAMES, headings), _called(_LOGINS, headings)
+    bare, logins = _called(_NAMES, headings), _called(_LOGINS, headings)
 
     def like_names(at: int) -> int:
         return sum(bool(cell) + (" " in cell) + cell.istitle() - ("@" in cell) for cell in samples[at])
 
     # Kimai has a name and a login, and its versions disagree on which is under which heading.
-    if len(both := plain + logins) > 1 and set(found[Meaning.PERSON]) < set(both):
+    if len(both := bare + logins) > 1 and set(found[Meaning.PERSON]) < set(both):
         found[Meaning.PERSON] = [max(both, key=like_names)]
     # "Vorname" and "Name", or "Nombre" and "Apellido".
     for lacking, other in ((Meaning.FIRST_NAME, Meaning.LAST_NAME), (Meaning.LAST_NAME, Meaning.FIRST_NAME)):
-        if found[other] and not found[lacking] and found[Meaning.PERSON] == plain:
-            found[lacking], found[Meaning.PERSON] = plain, []
+        if found[other] and not found[lacking] and found[Meaning.PERSON] == bare:
+            found[lacking], found[Meaning.PERSON] = bare, []
 
 
 def _place_task(found: Candidates, headings: Sequence[Heading], *, is_kimai: bool) -> None:

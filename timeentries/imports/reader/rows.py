@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, partial
-from itertools import compress, pairwise, repeat
+from itertools import accumulate, compress, pairwise, repeat
 from typing import Any, NamedTuple
 
 from invup.refusals import Invalid
@@ -23,10 +23,13 @@ from timeentries.imports.reader.subtotals import settle_suspects
 from timeentries.imports.reader.table import Places, Table, find_headings, read_table
 from timeentries.imports.reader.values import MONEY, Unreadable, Values, read_values
 from timeentries.imports.reader.vocabulary import Heading, Meaning
-from timeentries.imports.reader.words import currency_in
+from timeentries.imports.reader.words import currency_in_heading
 from timeentries.imports.reader.workbook import is_workbook, read_sheets, unpacked_size
 
 _QUICKLY_OPENED = 5 * 2**20
+_DITTOS = frozenset(['"', "''", "”", "“", "〃", '-"-', "ditto", "Ditto", "dito", "idem"])
+# A description stays as it was written.
+_OFTEN_DITTOED = {Meaning.DATE, Meaning.PERSON, Meaning.CLIENT, Meaning.PROJECT, Meaning.SERVICE}
 _FLAGS = (Meaning.BILLABLE, Meaning.INVOICED, Meaning.APPROVED)
 _CAN_BE_UNREADABLE = (Meaning.DATE, Meaning.DURATION, Meaning.BILLED_TIME, *_FLAGS, *MONEY, Meaning.CURRENCY)
 _TEXTS = (Meaning.CLIENT, Meaning.PROJECT, Meaning.SERVICE, Meaning.TASK, Meaning.DESCRIPTION)
@@ -95,8 +98,9 @@ def read_rows(table: Table, interview: Interview) -> Reading:
     headings = {meaning: table.headings[at] for meaning, at in columns.items()}
     lines, rows = [line for line, _ in sifted.records], [cells for _, cells in sifted.records]
     cells = {meaning: [row[at] for row in rows] for meaning, at in columns.items()}
+    cells |= {meaning: _without_dittos(cells[meaning]) for meaning in cells.keys() & _OFTEN_DITTOED}
     values = read_values(cells, headings, interview)
-    values[Meaning.DURATION] = seconds_of_rows(values, headings)
+    values[Meaning.DURATION] = seconds_of_rows(cells, values, headings)
     settle_suspects(sifted, values[Meaning.DATE], values[Meaning.DURATION], table.places, interview)
     _carry_dates_down(values, cells[Meaning.DATE], sifted, table.places, interview)
     notes = [*table.notes, *_drop_unreadable_clock_times(lines, values, table.places)]
@@ -107,6 +111,12 @@ def read_rows(table: Table, interview: Interview) -> Reading:
     unused = [head.text for at, head in enumerate(table.headings) if head.text and at not in columns.values()]
     problems = sorted(sifted.problems)
     return Reading(entries, problems, sifted.skipped, frozenset(columns), unused, table.places, notes)
+
+
+def _without_dittos(column: list[str]) -> list[str]:
+    if _DITTOS.isdisjoint(column):
+        return column
+    return list(accumulate(column, lambda above, cell: above if cell in _DITTOS else cell))
 
 
 def _carry_dates_down(
@@ -174,7 +184,7 @@ def _rows(
         return values.get(meaning) or repeat(default, len(lines))
 
     def currency_of(*meanings: Meaning) -> str:
-        return max(currency_in(headings[each].unit) if each in headings else "" for each in meanings)
+        return max(currency_in_heading(headings[each].unit) if each in headings else "" for each in meanings)
 
     billable = [flag is not False for flag in column(Meaning.BILLABLE)]
     names = (

@@ -24,26 +24,34 @@ _CLOCK = re.compile(
     r" ?(?:([ap])\.? ?m?\.?|uhr|h|z|[+-]\d\d:?\d\d)?",
     re.ASCII,
 )
+_WITHOUT_COLON = re.compile(r"^(\d\d?)(\d\d)$", re.ASCII)
 _ISO_TIME = re.compile(r"(?:[01]\d|2[0-3])(?::[0-5]\d){1,2}", re.ASCII)
 _PART_OF_A_DAY = re.compile(r"(?:0|\d{5})[.,](\d+)", re.ASCII)
 
 
-def parse_time(text: str) -> time | None:
+def parse_time(text: str, unit: str = CLOCK_UNIT) -> time | None:
+    """The unit is that of a bare number."""
     if not text:
         return None
     if _ISO_TIME.fullmatch(text):
         return time.fromisoformat(text)
     plain = _plain(text)
     if part := _PART_OF_A_DAY.fullmatch(plain):
-        minutes, second = divmod(_whole(Decimal(f"0.{part[1][:20]}") * DAY) % DAY, 60)
-        return time(*divmod(minutes, 60), second)
-    if clock := _CLOCK.fullmatch(plain[:60]):
+        return _after_midnight(_in(Decimal(f"0.{part[1][:20]}"), "days"))
+    if unit == "hours" and (number := bare_number(plain)) and 0 < number <= 24:
+        return _after_midnight(_in(number, unit))
+    if clock := _CLOCK.fullmatch(_WITHOUT_COLON.sub(r"\1:\2", plain[:60])):
         hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
         if clock[4] and hour <= 12:
             hour = hour % 12 + (12 if clock[4] == "p" else 0)
         with suppress(ValueError):
             return time(0 if hour == 24 else hour, minute, second)
     raise ValueError("is not a time of day")
+
+
+def _after_midnight(seconds: int) -> time:
+    minutes, second = divmod(seconds % DAY, 60)
+    return time(*divmod(minutes, 60), second)
 
 
 def seconds_between(start: time, end: time) -> int:

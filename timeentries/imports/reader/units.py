@@ -1,15 +1,16 @@
-"""Decides what a bare number is in a column of durations."""
+"""Decides what a bare number is in a column of durations or of clock times."""
 
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 
 from timeentries.imports.reader.questions import Interview
-from timeentries.imports.reader.times import CLOCK_UNIT, SECONDS_IN, bare_number
+from timeentries.imports.reader.times import CLOCK_UNIT, SECONDS_IN, bare_number, parse_time
 from timeentries.imports.reader.vocabulary import Heading
 
 # A cell, and how many seconds its row's clock times, or its amount and rate, come to.
 Evidence = Sequence[tuple[str, float]]
 _QUARTERS = {Decimal("0.15"), Decimal("0.3"), Decimal("0.45")}
+_DECIMAL_QUARTERS = {Decimal("0.25"), Decimal("0.5"), Decimal("0.75")}
 _LABELS = {"days": "of a 24-hour day", CLOCK_UNIT: "as hours and minutes"}
 
 
@@ -27,6 +28,8 @@ def decide_unit(
         unit, doubt = shown, "The clock times show that a spreadsheet wrote parts of a day."
     elif stated and shown and stated != shown:
         unit, doubt = None, f"The heading says {stated}, but the rest of the file suggests {shown}."
+    elif heading.counts_days and not shown:
+        doubt = "The heading counts days. If those are working days, convert them to hours in the file."
     elif unit in ("hours", None) and _like_clock_minutes(bare.values(), pairs):
         unit, doubt = None, "Every part of an hour is .15, .30 or .45, which may be minutes."
         example = min(text for text in bare if bare[text] % 1)
@@ -42,6 +45,21 @@ def decide_unit(
         {name: f"{example} {_LABELS.get(name, name)}" for name in (*SECONDS_IN, CLOCK_UNIT)},
         assume=unit,
         help=doubt,
+    )
+
+
+def decide_clock_unit(values: Collection[str], interview: Interview) -> str:
+    """`8.30` is half past eight, but so is `8.50` in a sheet that subtracts its times."""
+    bare = {text: number for text in values if (number := bare_number(text)) and 1 <= number <= 24}
+    parts = {number % 1 for number in bare.values()} - {Decimal()}
+    if not parts or not parts <= _DECIMAL_QUARTERS:
+        return CLOCK_UNIT
+    example = min(text for text in bare if bare[text] % 1)
+    return interview.insist(
+        "unit-clock",
+        f"Which time of day is {example}?",
+        {"hours": f"{parse_time(example, 'hours'):%H:%M}, in decimal hours", CLOCK_UNIT: "Hours and minutes"},
+        help="Every part of an hour is .25, .50 or .75.",
     )
 
 

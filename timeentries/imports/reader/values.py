@@ -9,23 +9,20 @@ from typing import Any, NamedTuple
 from invup.names import shorten
 from timeentries.imports.reader import dates, numbers, times, words
 from timeentries.imports.reader.questions import Interview
-from timeentries.imports.reader.units import decide_unit
-from timeentries.imports.reader.vocabulary import Heading, Meaning
+from timeentries.imports.reader.units import decide_clock_unit, decide_unit
+from timeentries.imports.reader.vocabulary import NOT_BILLABLE, Heading, Meaning
 
 MONEY = (Meaning.RATE, Meaning.AMOUNT, Meaning.COST, Meaning.COST_AMOUNT)
 LENGTHS = (Meaning.DURATION, Meaning.BILLED_TIME, Meaning.BREAK)
+CLOCK_TIMES = (Meaning.START, Meaning.BREAK_START, Meaning.BREAK_END, Meaning.END)
 # What some trackers write for nothing.
 DASHES = ("-", "–", "—")
 _READERS: dict[Meaning, Callable[[str], Any]] = {
-    Meaning.START: times.parse_time,
-    Meaning.END: times.parse_time,
     Meaning.MINUTES: partial(times.parse_length, unit="minutes"),
     Meaning.DESCRIPTION: words.unprotected,
     Meaning.EMAIL: str.lower,
     Meaning.TOPICS: words.parse_topics,
     Meaning.CURRENCY: words.parse_currency,
-    Meaning.BILLABLE: words.parse_flag,
-    Meaning.APPROVED: words.parse_flag,
     Meaning.INVOICED: words.parse_invoiced,
 }
 _ROWS_OF_EVIDENCE = 500
@@ -43,6 +40,9 @@ def read_values(cells: Cells, headings: Mapping[Meaning, Heading], interview: In
     distinct = {meaning: set(column) for meaning, column in cells.items()}
     readers: dict[Meaning, Callable[[str], Any]] = {}
     values: Values = {}
+    # Beside a duration, the clock times are not worth a question.
+    counted = () if Meaning.DURATION in cells else CLOCK_TIMES
+    clock_unit = decide_clock_unit(set().union(*(distinct.get(each, ()) for each in counted)), interview)
     # Durations come last, as the other columns can show their unit.
     for meaning in sorted(cells, key=LENGTHS.__contains__):
         heading = headings[meaning]
@@ -50,6 +50,10 @@ def read_values(cells: Cells, headings: Mapping[Meaning, Heading], interview: In
             readers[meaning] = dates.date_reader(distinct[meaning], interview)
         elif meaning is Meaning.END_DATE:
             readers[meaning] = partial(_if_any, readers[Meaning.DATE])
+        elif meaning in CLOCK_TIMES:
+            readers[meaning] = partial(times.parse_time, unit=clock_unit)
+        elif meaning in (Meaning.BILLABLE, Meaning.APPROVED):
+            readers[meaning] = _flag_reader(distinct[meaning], meaning, heading, interview)
         elif meaning in LENGTHS:
             rows = () if meaning is Meaning.BREAK else _evidence(cells[meaning], values)
             evidence, key = list(islice(rows, _ROWS_OF_EVIDENCE)), f"unit-{meaning}"
@@ -69,6 +73,23 @@ def read_values(cells: Cells, headings: Mapping[Meaning, Heading], interview: In
 
 def _if_any(reader: Callable[[str], Any], text: str) -> Any:
     return reader(text) if text else None
+
+
+def _flag_reader(
+    values: set[str], meaning: Meaning, heading: Heading, interview: Interview
+) -> Callable[[str], bool | None]:
+    """An empty cell is a yes, unless the column is one of ticks, which has no other way to say no."""
+    parse = words.parse_not_billable if heading.name in NOT_BILLABLE else words.parse_flag
+    if {_read(text, parse, meaning, heading) for text in values} != {True, None}:
+        return parse
+    answer = interview.insist(
+        f"empty-{meaning}",
+        f"What does an empty cell under {heading.text} mean?",
+        {"no": f"Not {meaning}", "yes": meaning.label},
+        assume="no",
+        help=f"The column only marks rows as {meaning}.",
+    )
+    return lambda text: parse(text) or answer == "yes"
 
 
 def _evidence(column: Sequence[str], values: Values) -> Iterator[tuple[str, float]]:

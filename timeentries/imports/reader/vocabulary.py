@@ -17,6 +17,8 @@ class Meaning(StrEnum):
     END = "end_time"
     END_DATE = "end_date"
     BREAK = "break"
+    BREAK_START = "break_start"
+    BREAK_END = "break_end"
     PERSON = "person"
     FIRST_NAME = "first_name"
     LAST_NAME = "last_name"
@@ -62,7 +64,12 @@ VAGUE_DURATIONS = names(
     "time, zeit, tempo, tiempo, temps, tijd, tid, czas, время, total hours, hours total, total hrs, "
     "total time, total duration, total minutes, gesamtstunden, total horas, total de horas, total"
 )
+# A yes under these is a no to Billable.
+NOT_BILLABLE = names("non-billable, nonbillable, not billable, unbillable, no charge, nicht abrechenbar")
 SHEET_NAME = "Sheet name"
+_DAYS_OR_LONGER = frozenset(
+    names("d, day, days, daily, week, weekly, month, monthly, tag, tage, jour, jours, día, días, dag, dagen")
+)
 
 # Best first: beside "Hourly rate", a column called "Rate" is not the rate.
 HEADINGS = {
@@ -108,6 +115,14 @@ HEADINGS = {
         "break, breaks, break time, unpaid break, lunch, lunch break, pause, pausen, pausa, pauze, "
         "descanso, intervalo, rast, przerwa, перерыв"
     ),
+    Meaning.BREAK_START: names(
+        "break start, break starts, start break, break from, break out, lunch start, lunch starts, "
+        "start lunch, lunch out, out for lunch, pause von, pausenbeginn, début pause"
+    ),
+    Meaning.BREAK_END: names(
+        "break end, break ends, end break, break to, break in, lunch end, lunch ends, end lunch, lunch in, "
+        "in from lunch, pause bis, pausenende, fin pause"
+    ),
     Meaning.PERSON: names(
         "member, team member, person, full name, employee, employee name, staff, staff member, staff name, "
         "consultant, worker, contractor, developer, who, mitarbeiter, mitarbeiterin, mitglied, medewerker, "
@@ -148,14 +163,18 @@ HEADINGS = {
         "comment, comments, remarks, memo, summary, notizen, notiz, bemerkung, kommentar, notas, "
         "observações, commentaire, opmerkingen, комментарий"
     ),
-    Meaning.BILLABLE: names(
-        "billable, is billable, chargeable, abrechenbar, verrechenbar, faturável, cobrável, facturable, "
-        "fatturabile, factureerbaar, declarabel, fakturerbar, оплачиваемый"
-    ),
+    Meaning.BILLABLE: [
+        *names(
+            "billable, is billable, chargeable, abrechenbar, verrechenbar, faturável, cobrável, facturable, "
+            "fatturabile, factureerbaar, declarabel, fakturerbar, оплачиваемый"
+        ),
+        *NOT_BILLABLE,
+    ],
     Meaning.INVOICED: names(
         "invoiced, billed, invoice status, abgerechnet, in rechnung gestellt, faturado, facturado, facturé, "
         "fatturato, gefactureerd, fakturerad, invoice, invoice number, invoice no, exported, exportiert, "
-        "exportado, exporté, esportato, geëxporteerd"
+        "exportado, exporté, esportato, geëxporteerd, billing status, invoice id, invoice ref, invoice date, "
+        "date invoiced, invoiced on, rechnung, rechnungsnummer, rechnungsnr, rechnungsdatum, factuurnummer"
     ),
     Meaning.APPROVED: names(
         "approved, approval, approval status, genehmigt, aprovado, aprobado, approuvé, approvato, goedgekeurd"
@@ -209,8 +228,15 @@ class Heading(NamedTuple):
         if meaning is Meaning.PERSON and self.text.endswith("?"):
             return None
         if meaning is Meaning.BILLABLE and self.time_unit:
-            return Meaning.BILLED_TIME
+            return None if self.name in NOT_BILLABLE else Meaning.BILLED_TIME
+        # Invup's rates are by the hour.
+        if meaning in (Meaning.RATE, Meaning.COST) and self.counts_days:
+            return None
         return meaning
+
+    @property
+    def counts_days(self) -> bool:
+        return not self.time_unit and not _DAYS_OR_LONGER.isdisjoint(plain(self.unit).split())
 
     @property
     def time_unit(self) -> str | None:

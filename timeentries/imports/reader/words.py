@@ -54,6 +54,12 @@ def parse_flag(text: str) -> bool | None:
     return flag
 
 
+def parse_not_billable(text: str) -> bool | None:
+    """Whether it is billable, from under a heading such as Non-billable."""
+    flag = parse_flag(text)
+    return flag if flag is None or "billable" in text.lower() else not flag
+
+
 def parse_invoiced(text: str) -> bool | None:
     """An invoice's number or date also says yes."""
     return True if re.search("[1-9]", text) else parse_flag(text)
@@ -65,6 +71,13 @@ def currency_in(text: str) -> str:
         return SYMBOLS[text]
     match = _LAST_WORD.search(sort_key(text).upper())
     return match[1] if match and match[1] in known_currencies() else ""
+
+
+def currency_in_heading(unit: str) -> str:
+    """From what is in its brackets: `EUR`, `£/hr` or `in € per hour`."""
+    money = re.split(r"/|,| (?:per|pro|par|por) ", unit)[0].strip()
+    symbols = {sort_key(symbol): code for symbol, code in SYMBOLS.items()}
+    return symbols.get(money.rpartition(" ")[2]) or currency_in(money) or currency_in(unit)
 
 
 def parse_currency(text: str) -> str:

@@ -67,8 +67,6 @@ class Command(BaseCommand):
                 cause = f"Nothing was imported, as the file has {rows}. Correct it, or give --skip-bad-rows."
                 raise Refusal("\n".join([cause, *_problems(plan), *_assumptions(interview)]))
             remarks = [*_problems(plan), *_assumptions(interview), *remarks_on(owner, plan)]
-            if plan.reading.unused_headings:
-                remarks.append(f"Columns not imported: {', '.join(plan.reading.unused_headings)}.")
             outcome = json.dumps(_totals(plan)) if options["json"] else _sentence(plan, dry_run=dry_run)
         for remark in remarks:
             self.stderr.write(remark, style_func=str)
