@@ -149,7 +149,9 @@ def delete_line(*, actor: Member, invoice_id: int, line_id: int, unlock: bool = 
     release(actor, invoice, line.links.all(), unlock=unlock)
     line.delete()
     update_totals(invoice)
-    _narrow_period(invoice)
+    # A contract's draft is for its period, whatever time is left on it.
+    if not invoice.runs.exists():
+        _narrow_period(invoice)
 
 
 @transaction.atomic

@@ -10,6 +10,7 @@ from django.core.management import call_command
 from invoicing.contracts.models import Contract, Run
 from invoicing.contracts.runs import bill_now
 from invoicing.contracts.services import update_contract
+from invoicing.invoices.drafts import delete_line
 from invoicing.invoices.models import Invoice
 from invup.notifications.models import Notification
 from invup.refusals import Refusal
@@ -67,6 +68,16 @@ def test_bill_now_takes_the_fee_once(firm, admin, customer, project):
     assert run(firm, APRIL) == []
     with pytest.raises(Refusal, match="has run"):
         update_contract(actor=admin, contract_id=contract.pk, frequency="weekly")
+
+
+def test_a_draft_keeps_its_period_when_a_line_is_removed(firm, admin, customer):
+    monthly(admin, customer, fixed(), fixed())
+    invoice = run(firm, APRIL)[0].invoice
+
+    delete_line(actor=admin, invoice_id=invoice.pk, line_id=invoice.lines.first().pk)
+
+    invoice.refresh_from_db()
+    assert (invoice.period_start, invoice.period_end) == (date(2026, 3, 1), date(2026, 3, 31))
 
 
 def test_a_run_issues_and_sends(firm, admin, customer, settings, mailoutbox):
