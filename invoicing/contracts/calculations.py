@@ -24,9 +24,13 @@ class Floor(NamedTuple):
     task_id: int | None
 
 
-def floor_of(schedule: Schedule, day: date, project_id: int, task_id: int | None) -> Floor:
+def period_start(schedule: Schedule, day: date) -> date:
     period = schedule.period_of(day)
-    return Floor(period.first if period else day, project_id, task_id)
+    return period.first if period else day
+
+
+def floor_of(schedule: Schedule, day: date, project_id: int, task_id: int | None) -> Floor:
+    return Floor(period_start(schedule, day), project_id, task_id)
 
 
 class TopUp(NamedTuple):
@@ -36,19 +40,33 @@ class TopUp(NamedTuple):
 
 
 def top_ups(
-    entries: Iterable[Billable], minimum: int, schedule: Schedule, met: Collection[Floor]
+    entries: Iterable[Billable],
+    unapproved: Iterable[Billable],
+    minimum: int,
+    schedule: Schedule,
+    met: Collection[Floor],
 ) -> list[TopUp]:
-    """`met` are the floors that an earlier invoice has already dealt with."""
-    tasks: dict[Floor, list[Billable]] = defaultdict(list)
-    for entry in entries:
-        tasks[floor_of(schedule, entry.date, entry.project_id, entry.task_id)].append(entry)
+    """`met` are the floors that an earlier invoice has already dealt with.
+
+    Unapproved time counts towards the minimum, as a later run will bill it.
+    """
+    waiting = _by_floor(unapproved, schedule)
     added = []
-    for floor, own in tasks.items():
+    for floor, ready in _by_floor(entries, schedule).items():
+        own = ready + waiting[floor]
         seconds = sum(entry.seconds for entry in own)
         if 0 < seconds < minimum and floor not in met:
             value = exact_value((entry.seconds, entry.rate) for entry in own)
             added.append(TopUp(minimum - seconds, value * 3600 / seconds))
     return added
+
+
+def _by_floor(entries: Iterable[Billable], schedule: Schedule) -> dict[Floor, list[Billable]]:
+    tasks = defaultdict(list)
+    for entry in entries:
+        if entry.source is not Source.NON_BILLABLE:
+            tasks[floor_of(schedule, entry.date, entry.project_id, entry.task_id)].append(entry)
+    return tasks
 
 
 def repriced(entry: Billable, price: Resolution) -> Billable:

@@ -8,7 +8,7 @@ from datetime import date
 from django.db.models import Case, IntegerField, Q, QuerySet, Value, When
 
 from invoicing.contracts.models import Contract, ContractRow
-from invoicing.products.models import BillBy, Calculation
+from invoicing.products.models import BillBy
 from timeentries.filters import EntryFilter
 from timeentries.models import BILLED_TIME, UNBILLED, Entry
 from timeentries.retainers.scope import pool_scopes
@@ -17,6 +17,7 @@ from timeentries.retainers.scope import pool_scopes
 @dataclass
 class Claims:
     entry_ids: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
+    unapproved_ids: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
     # Seconds that a row matches but cannot bill yet, or at all.
     unapproved: int = 0
     unfinished: int = 0
@@ -45,6 +46,7 @@ def claim_time(contract: Contract, rows: Sequence[ContractRow], through: date, *
             claims.other_currency += seconds
         elif bill_by != BillBy.ALL and contract.firm.approvals_required and not approved:
             claims.unapproved += seconds
+            claims.unapproved_ids[row_id].append(pk)
         elif bill_by == BillBy.FINISHED_TASKS and not finished:
             claims.unfinished += seconds
         else:
@@ -66,12 +68,9 @@ def matches(row: ContractRow) -> Q:
 def _row_of_entry(contract: Contract, rows: Sequence[ContractRow]) -> Case:
     row_of_pool = {row.pool_id: row.pk for row in rows}
     scopes = pool_scopes(contract.firm, [contract.client_id])
-    counting = (
-        row for row in rows if row.pricing.calculation not in (Calculation.FIXED, Calculation.RETAINER)
-    )
     return Case(
         *(When(scope, then=row_of_pool.get(pool.pk, 0)) for pool, scope in scopes.items()),
-        *(When(matches(row), then=row.pk) for row in counting),
+        *(When(matches(row), then=row.pk) for row in rows if row.pricing.counts_time),
         default=Value(0),
         output_field=IntegerField(),
     )

@@ -18,11 +18,11 @@ from timeentries.retainers.models import Frequency
 
 
 class ContractForm(forms.Form):
-    name = forms.CharField(max_length=NAME_LENGTH, required=False)
+    name = forms.CharField(label="Contract's name", max_length=NAME_LENGTH, required=False)
     frequency = forms.ChoiceField(label="Billed", choices=Frequency)
+    finish = forms.ChoiceField(label="When a period ends", choices=Finish)
     starts_on = DayField(label="Start", help_text="Periods are counted from this day.")
     ends_on = DayField(label="End", required=False)
-    finish = forms.ChoiceField(label="When a period ends", choices=Finish)
     currency = choice_picker(currency_choices)
 
     def fix_schedule(self) -> None:

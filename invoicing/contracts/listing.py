@@ -14,7 +14,6 @@ from invoicing.contracts import queries
 from invoicing.contracts.models import Contract, ContractRow
 from invoicing.contracts.preview import ContractPreview, preview_period
 from invoicing.contracts.runs import period_to_bill_now
-from invoicing.products.models import Calculation
 from invoicing.products.wording import options_in_words, price_in_words
 from invoicing.wizard.grouping import Billable, Names, PlannedLine
 from invoicing.wizard.preview import Share
@@ -23,8 +22,6 @@ from invup.models import Member
 from invup.money import ZERO, multiply
 from invup.names import sort_key
 from timeentries.retainers.schedule import Span
-
-_WITH_FEE = (Calculation.FIXED, Calculation.RETAINER)
 
 
 class ListedRow(NamedTuple):
@@ -78,7 +75,7 @@ class Standing:
     @property
     def fees(self) -> Decimal:
         """What a period bills without any time, before tax."""
-        charged = (row for row in self.contract.rows.all() if row.pricing.calculation in _WITH_FEE)
+        charged = (row for row in self.contract.rows.all() if row.pricing.has_fee)
         return sum(
             (multiply(row.quantity, row.pricing.price or ZERO, self.contract.currency) for row in charged),
             ZERO,
@@ -109,7 +106,11 @@ class MemberShare(Share):
 
     @property
     def sources(self) -> list[str]:
-        return sorted({entry.source.label for entry in self.entries})
+        return sorted({source_in_words(entry) for entry in self.entries})
+
+
+def source_in_words(entry: Billable) -> str:
+    return "Share of the fee" if entry.covered and entry.covered == entry.seconds else entry.source.label
 
 
 def member_shares(entries: Sequence[Billable], names: Names) -> list[MemberShare]:

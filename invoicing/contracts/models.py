@@ -5,7 +5,7 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from invoicing.invoices.models import Invoice
-from invoicing.products.models import Pricing, Product
+from invoicing.products.models import Calculation, Pricing, Product
 from invup.columns import NAME_LENGTH
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.models import Client
@@ -38,6 +38,10 @@ class Contract(Scheduled, FirmModel):
         return self.name or f"{self.get_frequency_display()} contract"
 
 
+# A calculation's own label would mean nothing to the client.
+_LINE_NAMES: dict[str, str] = {Calculation.FIXED: "Fee", Calculation.RETAINER: "Retainer"}
+
+
 class ContractRow(Pricing, FirmModel):
     """A product, which it then follows, or a calculation set directly."""
 
@@ -60,6 +64,10 @@ class ContractRow(Pricing, FirmModel):
 
     def __str__(self) -> str:
         return self.name or (self.product.name if self.product else self.get_calculation_display())
+
+    @property
+    def line_name(self) -> str:
+        return str(self) if self.name or self.product else _LINE_NAMES.get(self.calculation, "Time worked")
 
     @property
     def pricing(self) -> Pricing:

@@ -15,6 +15,7 @@ from invoicing.contracts.calculations import (
     TopUp,
     at_product_rate,
     floor_of,
+    period_start,
     priced_line,
     repriced,
     time_line,
@@ -99,7 +100,7 @@ def preview_period(
     lines = [
         RowLine(row, line, row.pricing.tax_ids if row.pricing.has_own_taxes else terms.tax_ids)
         for row in rows
-        for line in _lines(row, entries[row.pk], names, period, terms.rounding, with_fees=with_fees)
+        for line in _lines(row, entries[row.pk], claims, names, period, terms.rounding, with_fees=with_fees)
     ]
     taxes = Tax.objects.filter(firm=firm).in_bulk({pk for line in lines for pk in line.tax_ids})
     return ContractPreview(contract, period, lines, names, claims, terms, taxes)
@@ -131,20 +132,21 @@ def _priced(row: ContractRow, entry_ids: Sequence[int], rounding: Rounding) -> l
 def _lines(
     row: ContractRow,
     entries: list[Billable],
+    claims: Claims,
     names: Names,
     period: Span,
     rounding: Rounding,
     *,
     with_fees: bool,
 ) -> list[PlannedLine]:
-    pricing, currency, name = row.pricing, row.contract.currency, str(row)
+    pricing, currency, name = row.pricing, row.contract.currency, row.line_name
     if pricing.calculation == Calculation.FIXED:
         return [priced_line(name, row.quantity, pricing.price or ZERO, currency)] if with_fees else []
     if pricing.calculation == Calculation.RETAINER:
         return _retainer_lines(row, entries, period, with_fees=with_fees)
     if not entries:
         return []
-    added = _top_ups(row, entries, period)
+    added = _top_ups(row, entries, claims, period, rounding)
     if pricing.calculation != Calculation.TIME:
         as_piece = pricing.calculation == Calculation.MEMBER_RATE
         return [time_line(name, entries, added, rounding, currency, as_piece=as_piece)]
@@ -152,16 +154,16 @@ def _lines(
     return [*lines, time_line("Minimum time", [], added, EXACT, currency)] if added else lines
 
 
-def _top_ups(row: ContractRow, entries: Sequence[Billable], period: Span) -> list[TopUp]:
+def _top_ups(
+    row: ContractRow, entries: Sequence[Billable], claims: Claims, period: Span, rounding: Rounding
+) -> list[TopUp]:
     if not (minimum := row.pricing.minimum_seconds):
         return []
     schedule = row.contract.schedule
-    since = floor_of(schedule, entries[0].date, 0, None).period_start
+    since = period_start(schedule, entries[0].date)
     billed = time_of(row.contract, period.last).filter(matches(row), invoiced=True, date__gte=since)
     met = {floor_of(schedule, *each) for each in billed.values_list("date", "project", "task").distinct()}
-    return top_ups(
-        (entry for entry in entries if entry.source is not Source.NON_BILLABLE), minimum, schedule, met
-    )
+    return top_ups(entries, _priced(row, claims.unapproved_ids[row.pk], rounding), minimum, schedule, met)
 
 
 def _retainer_lines(
@@ -172,17 +174,21 @@ def _retainer_lines(
     before: Counter[date] = Counter()
     links = Link.objects.filter(firm=row.firm_id, line__pool_id=pool.pk, released=False)
     for day, seconds in links.values_list("date").annotate(Sum("covered_seconds")):
-        before[floor_of(pool.schedule, day, 0, None).period_start] += seconds
+        before[period_start(pool.schedule, day)] += seconds
     hours = {
         each.first: pool.seconds_in(each.first) for each in pool.schedule.periods(max([period.last, *before]))
     }
+    if with_fees:
+        # Today's fee buys today's hours, in a period that is billed again too.
+        hours[period.first] = pool.seconds
     covered = retainers.cover(entries, pool.schedule, hours, before, carry_over=pool.carry_over)
     fee = (pricing.price or ZERO) if with_fees else ZERO
     within, beyond = retainers.split(covered, fee, pricing.overage_rate)
     lines = []
-    if with_fees or (within and beyond):
-        name = str(row) if with_fees else f"{row}: within the included hours"
+    # Covered time alone is worth no invoice, and waits for the next. After the last period there is none.
+    if with_fees or (within and (beyond or period.last == row.contract.ends_on)):
+        name = row.line_name if with_fees else f"{row.line_name}: within the included hours"
         lines.append(priced_line(name, Decimal(1), fee, currency, within))
     if beyond:
-        lines.append(time_line(f"{row}: beyond the included hours", beyond, [], EXACT, currency))
+        lines.append(time_line(f"{row.line_name}: beyond the included hours", beyond, [], EXACT, currency))
     return lines

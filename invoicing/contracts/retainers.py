@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate
 
-from invoicing.contracts.calculations import at_product_rate, floor_of, repriced
+from invoicing.contracts.calculations import at_product_rate, period_start, repriced
 from invoicing.wizard.grouping import Billable
 from invup.money import MAX_RATE, RATE_PLACES, ZERO, round_to
 from rates.book import Resolution
@@ -27,7 +27,7 @@ def cover(
     covered = Counter(covered_before)
     starts, rooms, result = list(hours), {}, []
     for entry in sorted(entries, key=lambda entry: (entry.date, entry.id)):
-        start = floor_of(schedule, entry.date, 0, None).period_start
+        start = period_start(schedule, entry.date)
         if start not in rooms:
             left = [hours[each] - covered[each] for each in starts]
             index = starts.index(start)

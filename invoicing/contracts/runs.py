@@ -78,6 +78,8 @@ def bill_again(*, actor: Member, contract_id: int, run_id: int) -> Run:
     preview = preview_period(contract, run.period, with_fees=not run.is_extra, lock=True)
     if not preview.lines:
         raise Refusal("There is nothing left to bill for this period.")
+    if not run.is_extra:
+        _fix_retainer_hours(preview)
     run.invoice, run.note = _draft(actor, preview), " ".join(preview.warnings)
     run.save()
     return run
@@ -90,8 +92,7 @@ def is_withdrawn(run: Run) -> bool:
 def _run(actor: Member, contract: Contract, period: Span, *, is_extra: bool = False) -> Run:
     preview = preview_period(contract, period, with_fees=not is_extra, lock=True)
     if not is_extra:
-        for pool in {each.row.pool for each in preview.lines if each.row.pool}:
-            close_period(pool, period.first)
+        _fix_retainer_hours(preview)
     Contract.objects.filter(pk=contract.pk).exclude(failure="").update(failure="")
     return Run.objects.create(
         firm=contract.firm,
@@ -103,6 +104,11 @@ def _run(actor: Member, contract: Contract, period: Span, *, is_extra: bool = Fa
         invoice=_draft(actor, preview) if preview.lines else None,
         note=" ".join(preview.warnings),
     )
+
+
+def _fix_retainer_hours(preview: ContractPreview) -> None:
+    for pool in {each.row.pool for each in preview.lines if each.row.pool}:
+        close_period(pool, preview.period.first)
 
 
 def _draft(actor: Member, preview: ContractPreview) -> Invoice:

@@ -81,6 +81,10 @@ def _inside(request: FirmRequest, so_far: ContractPreview, line: PlannedLine) ->
     if chosen := next((share for share in shares if str(share.id) == request.GET.get("member")), None):
         page = Paginator(chosen.entries, PAGE_SIZE).get_page(request.GET.get("entries_page"))
         stored = entries_for(request.member).select_related("project").in_bulk([each.id for each in page])
-        entries = [ListedEntry(stored[each.id], each, True, []) for each in page if each.id in stored]
+        entries = [
+            (ListedEntry(stored[each.id], each, True, []), listing.source_in_words(each))
+            for each in page
+            if each.id in stored
+        ]
         context |= {"chosen": chosen.id, "entries_page": page, "entries": entries}
     return context

@@ -7,15 +7,14 @@ from datetime import date
 from decimal import Decimal
 from hashlib import sha256
 
-from django.db.models import Case, IntegerField, Q, QuerySet, Value, When
+from django.db.models import QuerySet
 
-from invoicing.contracts.claims import matches
+from invoicing.contracts.assignment import NO_CONTRACT, contract_of_entry
 from invoicing.contracts.listing import Standing, contracts_to_show
-from invoicing.products.models import Calculation
 from invoicing.wizard.forms import GROUPINGS
 from invoicing.wizard.grouping import Grouping
 from invoicing.wizard.queries import Unbilled, remembered_groupings
-from invup.models import Firm, Member
+from invup.models import Member
 from invup.names import sort_key
 from rates.chain import Source
 from rates.queries import clients_of
@@ -23,9 +22,6 @@ from timeentries.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.pricing import priced_groups
 from timeentries.queries import entries_for
-from timeentries.retainers.scope import pool_scopes
-
-NO_CONTRACT = 0
 
 
 @dataclass
@@ -74,7 +70,7 @@ def standings_of(actor: Member, today: date) -> list[Standing]:
 def unbilled_time(actor: Member, through: date, standings: Iterable[Standing]) -> QuerySet[Entry]:
     """Each with the id of the `contract` that will bill it."""
     entries = EntryFilter(date_to=through, billable=True, invoiced=False).apply(entries_for(actor))
-    return entries.annotate(contract=_contract_of_entry(actor.firm, list(standings)))
+    return entries.annotate(contract=contract_of_entry(actor.firm, list(standings)))
 
 
 def month_end(actor: Member, through: date, today: date) -> list[ClientMonth]:
@@ -119,21 +115,3 @@ def total_ready(months: Iterable[ClientMonth]) -> tuple[int, list[tuple[Decimal,
         for amount, currency in ready.amounts:
             amounts[currency] += amount
     return seconds, [(amounts[currency], currency) for currency in sorted(amounts)]
-
-
-def _contract_of_entry(firm: Firm, standings: list[Standing]) -> Case:
-    """A retainer keeps its time for good. Another row keeps it for as long as a run is to come."""
-    rows = [(standing, row) for standing in standings for row in standing.contract.rows.all()]
-    contract_of_pool = {row.pool_id: row.contract_id for _, row in rows}
-    cases = [
-        When(scope, then=contract_of_pool.get(pool.pk, NO_CONTRACT))
-        for pool, scope in pool_scopes(firm).items()
-    ]
-    for standing, row in rows:
-        if standing.next_period and row.pricing.calculation not in (Calculation.FIXED, Calculation.RETAINER):
-            contract = standing.contract
-            within = EntryFilter(contract.starts_on, contract.ends_on, client_ids=(contract.client_id,))
-            cases.append(
-                When(within.condition & Q(currency=contract.currency) & matches(row), then=contract.pk)
-            )
-    return Case(*cases, default=Value(NO_CONTRACT), output_field=IntegerField())

@@ -7,6 +7,7 @@ from uuid import UUID, uuid5
 from django.db import transaction
 from django.db.models import Q
 
+from invoicing.contracts.assignment import NO_CONTRACT
 from invoicing.invoices.models import Invoice
 from invoicing.month_end import queries
 from invoicing.month_end.queries import ClientMonth
@@ -65,9 +66,7 @@ def _lock_ready_time(
     actor: Member, through: date, today: date, clients: list[Client]
 ) -> tuple[dict[Client | None, ClientMonth], dict[int, list[int]]]:
     entries = queries.unbilled_time(actor, through, queries.standings_of(actor, today))
-    ready = entries.filter(
-        approved_in(actor.firm), Q(contract=queries.NO_CONTRACT), project__client__in=clients
-    )
+    ready = entries.filter(approved_in(actor.firm), Q(contract=NO_CONTRACT), project__client__in=clients)
     held = ready.order_by("id").select_for_update(of=["self"], no_key=True)
     entry_ids = defaultdict(list)
     for client_id, pk in held.values_list("project__client", "id"):

@@ -47,6 +47,15 @@ class Pricing(Narrowed, Taxed):
     class Meta:
         abstract = True
 
+    @property
+    def has_fee(self) -> bool:
+        return self.calculation in (Calculation.FIXED, Calculation.RETAINER)
+
+    @property
+    def counts_time(self) -> bool:
+        """A retainer's time is counted by its pool instead."""
+        return not self.has_fee
+
 
 _FILTERS = ("project_ids", "topic_ids")
 _COUNTS_TIME = (*_FILTERS, "billable_only", "minimum_seconds", "bill_by")

@@ -5,10 +5,12 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django_htmx.http import replace_url
 
+from invoicing.contracts.assignment import shares_of_contracts
 from invoicing.wizard import queries
-from invoicing.wizard.forms import CreateForm, SelectionForm, join_ids
+from invoicing.wizard.forms import MAX_LEFT_OUT, CreateForm, SelectionForm, join_ids
 from invoicing.wizard.listing import list_entries, list_lines
-from invoicing.wizard.preview import preview_invoice
+from invoicing.wizard.preview import Share, preview_invoice
+from invoicing.wizard.selection import Selection
 from invoicing.wizard.services import create_invoice
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, page_of, posted, refusals_on
@@ -63,9 +65,21 @@ def _preview(request: FirmRequest, form: SelectionForm) -> dict[str, Any]:
         "query": query,
         "here": f"{request.path}?{query.urlencode()}",
         "skip": join_ids(selection.left_out_ids),
+        "of_contracts": [
+            (standing, share, _skip_with(selection, share))
+            for standing, share in shares_of_contracts(
+                request.member, selection.client, preview.entries, request.today
+            )
+        ],
     }
     if opened := next((line for line in page if line.offered.key == query.get("open")), None):
         entries_page = Paginator(opened.offered.entries, ENTRIES_PER_PAGE).get_page(query.get("entries_page"))
         entries = list_entries(request.member, selection, list(entries_page))
         context |= {"opened": opened.offered.key, "entries_page": entries_page, "entries": entries}
     return context
+
+
+def _skip_with(selection: Selection, share: Share) -> str:
+    """The `skip` that also unticks these entries. Empty when they are too many."""
+    ids = selection.left_out_ids | {entry.id for entry in share.entries}
+    return join_ids(ids) if len(ids) <= MAX_LEFT_OUT else ""

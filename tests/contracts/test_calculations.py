@@ -78,6 +78,22 @@ def test_minimum_time_is_a_floor_for_each_task_and_is_charged_once(firm, admin, 
     assert run(firm, MAY)[0].invoice.total == 10 + 60
 
 
+@pytest.mark.parametrize(("waiting", "totals"), [(5, [50, 10]), (50, [20, 100])])
+def test_time_awaiting_approval_counts_towards_the_minimum(firm, admin, customer, project, waiting, totals):
+    factories.entry(admin, project, 10)
+    factories.configure(firm, approvals_required=True)
+    factories.entry(admin, project, waiting)
+    monthly(admin, customer, {"calculation": "hourly", "price": Decimal(120), "minimum_seconds": 1800})
+
+    [march] = run(firm, APRIL)
+    Entry.objects.filter(approved=False).update(approved=True)
+    [april] = run(firm, MAY)
+
+    # Together, the half hour's minimum or the hour worked.
+    assert [march.invoice.total, april.invoice.total] == totals
+    assert lines(march)[0][0] == "Time worked"
+
+
 def test_added_time_is_priced_at_the_tasks_average_rate(firm, admin, staff, customer, project):
     for member, rate, minutes in ((admin, 100, 10), (staff, 200, 20)):
         factories.rate(firm, rate, member=member)

@@ -108,6 +108,18 @@ def test_the_preview_goes_down_to_entries_and_names_who_bills_nothing(
     assert "Stock count" not in as_(admin).get(url, {"member": "x", "open": "\0", "page": "9" * 30}).text
 
 
+def test_the_wizard_names_time_that_a_contract_would_bill(as_, firm, admin, customer, project):
+    factories.entry(admin, project, 30, date(2026, 2, 28))
+    march = factories.entry(admin, project, 120)
+    monthly(admin, customer, {"calculation": "hourly", "price": Decimal(90)}, name="Care")
+    url = firm.url("wizard:review", customer.pk)
+
+    response = as_(admin).get(url)
+    assert "2.00 h of this belongs to a contract, Care , which runs tonight." in words(response)
+    assert f'skip={march.pk}">Leave it to the contract' in response.text
+    assert "belongs to a contract" not in as_(admin).get(url, {"skip": march.pk}).text
+
+
 def test_billing_now_twice_bills_one_period_and_the_invoice_names_its_contract(
     as_, firm, accountant, customer
 ):

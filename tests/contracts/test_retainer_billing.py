@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from invoicing.contracts.runs import bill_again
+from invoicing.contracts.runs import bill_again, bill_now
 from invoicing.contracts.services import pause_contract, remove_row, resume_contract, save_row
 from invoicing.invoices.drafts import delete_draft
 from invoicing.wizard.queries import unbilled_by_client
@@ -97,6 +97,30 @@ def test_billing_a_withdrawn_period_again_gives_the_same_invoice(firm, admin, cu
     assert run(firm, APRIL) == []
     assert lines(bill_again(actor=admin, contract_id=contract.pk, run_id=first.pk)) == before
     assert before[1] == (BEYOND, 5, 150, 750)
+
+
+@pytest.mark.parametrize("before", [retainer(hours=10), {"calculation": "time"}])
+def test_a_period_that_is_billed_again_gets_the_hours_of_todays_fee(firm, admin, customer, log, before):
+    log(MARCH, 14)
+    log(APRIL, 15, 14)
+    contract = monthly(admin, customer, before)
+    [march] = run(firm, APRIL)
+    delete_draft(actor=admin, invoice_id=march.invoice_id)
+    save_row(actor=admin, contract_id=contract.pk, row_id=contract.rows.get().pk, **retainer(carry_over=True))
+
+    assert bill_again(actor=admin, contract_id=contract.pk, run_id=march.pk).invoice.total == 2000
+    assert run(firm, MAY)[0].invoice.total == 2000 + 3 * 150
+
+
+def test_covered_time_that_comes_after_the_last_run_can_be_settled(firm, admin, customer, log):
+    contract = monthly(admin, customer, retainer(), ends_on=date(2026, 3, 31))
+    run(firm, APRIL)
+    log(MARCH, 2)
+
+    late = bill_now(actor=admin, contract_id=contract.pk, today=APRIL)
+
+    assert lines(late) == [("Support: within the included hours", 1, 0, 0)]
+    assert Entry.objects.get().invoiced
 
 
 def test_a_skipped_period_has_no_fee_and_no_hours(firm, admin, customer, log):
