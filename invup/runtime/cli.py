@@ -21,7 +21,6 @@ ANY_VERSION = {"backup", "dbshell", "showmigrations"}
 # These inspect the schema or change it, so they must find it as it is.
 UNMIGRATED = {
     *ANY_VERSION,
-    "check",
     "diffsettings",
     "makemigrations",
     "migrate",

@@ -1,11 +1,12 @@
 import re
 import runpy
-from io import StringIO
+from unittest.mock import DEFAULT, patch
 
 import pytest
 from django.conf import settings
-from django.core.management import call_command
 from django.templatetags.static import static
+
+from invup.runtime import cli
 
 INLINE = re.compile(
     r"""<style|<script(?![^>]*(\ssrc=|type="application/json"))|\s(style|on[a-z]+|hx-on[\w:-]*)=["']|javascript:"""
@@ -18,7 +19,6 @@ def behind_https(settings, monkeypatch):
     for name, value in runpy.run_path(str(settings.PACKAGE_DIR / "settings.py")).items():
         if name.startswith(("SECURE_", "SESSION_", "CSRF_", "ALLOWED_HOSTS")):
             setattr(settings, name, value)
-    settings.SECRET_KEY = "as long and as varied as the key that the first start makes"
 
 
 def test_every_kind_of_response_has_the_policy(as_, firm, staff):
@@ -37,10 +37,14 @@ def test_no_template_has_inline_script_or_style():
     assert all(map(INLINE.search, ['<p style="a">', "<script>", '<a onclick="a">', '<a hx-on:click="a">']))
 
 
-def test_the_deployment_check_is_clean_behind_https(behind_https, monkeypatch):
+def test_the_deployment_check_is_clean_behind_https(db, behind_https, settings, monkeypatch, capsys):
+    settings.SECRET_KEY = ""  # As it is until the command line has read the stored one.
+    monkeypatch.setenv("DATABASE_URL", "the test's own")
+    monkeypatch.setenv("DJANGO_SETTINGS_MODULE", "tests.settings")
     monkeypatch.delenv("DJANGO_ALLOW_ASYNC_UNSAFE")  # Set for Playwright.
-    call_command("check", "--deploy", "--fail-level=WARNING", stdout=(output := StringIO()))
-    assert output.getvalue() == "System check identified no issues (2 silenced).\n"
+    with patch.multiple(cli, django=DEFAULT, preflight=DEFAULT), patch.object(cli.connections, "close_all"):
+        cli._run("check", ["--deploy", "--fail-level=WARNING"])
+    assert capsys.readouterr().out == "System check identified no issues (2 silenced).\n"
 
 
 @pytest.mark.django_db
