@@ -37,11 +37,27 @@ class SignInForm(Reworded, allauth.LoginForm):
     pass
 
 
+class AddressForm(Reworded):
+    email = forms.EmailField(
+        widget=forms.EmailInput({"autocomplete": "email"}),
+        help_text="You get a link there, to choose your password.",
+    )
+
+    def clean_email(self) -> str:
+        return self.cleaned_data["email"].lower()
+
+
 class SignUpForm(Reworded, allauth.SignupForm):
     name = forms.CharField(
         label="Your name", max_length=NAME_LENGTH, widget=forms.TextInput({"autocomplete": "name"})
     )
     field_order = ["name", "email", "password1"]
+
+    def __init__(self, *args: Any, proven_address: str = "", **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if proven_address:
+            self.initial["email"] = proven_address
+            self.fields["email"].disabled = True
 
     def validate_unique_email(self, value: str) -> str:
         network, now = network_of(context.request), timezone.now()

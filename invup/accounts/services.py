@@ -4,11 +4,15 @@ from django.contrib.auth.hashers import make_password
 from django.db.models import F
 
 from invup.accounts.models import User
+from invup.hashes import hash_of
 from invup.limits.tallies import Limit
 from invup.refusals import Refusal
 from invup.validation import cleaned
 
 TAKEN_ADDRESSES_PER_HOUR = 10
+SIGN_UP_MAILS_FROM_A_NETWORK = 30
+SIGN_UP_MAILS_TO_AN_ADDRESS = 3
+HOUR = timedelta(hours=1)
 
 
 def account_with(email: str) -> User:
@@ -42,8 +46,18 @@ def end_sessions(*, user: User) -> None:
     user.refresh_from_db(fields=["sessions_ended"])
 
 
+def count_sign_up_mail(*, network: str, email: str, now: datetime) -> None:
+    """Any visitor can have one sent, to any address."""
+    limits = [
+        Limit(f"sign-up mail from {network}", SIGN_UP_MAILS_FROM_A_NETWORK, HOUR),
+        Limit(f"sign-up mail to {hash_of(email)}", SIGN_UP_MAILS_TO_AN_ADDRESS, HOUR),
+    ]
+    if any(limit.count(now) for limit in limits):
+        raise Refusal("Too many links have been asked for. Use one that has arrived, or try in an hour.")
+
+
 def check_sign_up_allowed(*, network: str, now: datetime) -> None:
-    """Sign-up cannot hide that an address is taken, so it stops for whoever keeps finding such."""
+    """Without mail, sign-up must say that an address is taken. It stops for whoever keeps finding such."""
     if _taken_addresses(network).is_reached(now):
         raise Refusal("Too many tries with addresses that have an account. Try again in an hour.")
 
@@ -53,4 +67,4 @@ def note_taken_address(*, network: str, now: datetime) -> None:
 
 
 def _taken_addresses(network: str) -> Limit:
-    return Limit(f"taken addresses {network}", TAKEN_ADDRESSES_PER_HOUR, timedelta(hours=1))
+    return Limit(f"taken addresses {network}", TAKEN_ADDRESSES_PER_HOUR, HOUR)

@@ -8,6 +8,8 @@ from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from invup.accounts.address_proof import lacks_proof, mail_proof, proven_address
+from invup.accounts.forms import AddressForm, SignUpForm
 from invup.accounts.oidc.provider import provider_name
 from invup.accounts.two_factor.queries import firms_that_require_it
 from invup.web.views import refusals_on
@@ -26,11 +28,19 @@ class SignIn(FormPage, allauth.LoginView):
 
 
 class SignUp(FormPage, allauth.SignupView):
+    def get_form(self, form_class: Any = None) -> BaseForm:
+        if lacks_proof(self.request):
+            return AddressForm(**self.get_form_kwargs())
+        return SignUpForm(proven_address=proven_address(self.request), **self.get_form_kwargs())
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(provider=provider_name(), **kwargs)
 
     def form_valid(self, form: BaseForm) -> HttpResponse:
         with refusals_on(form):
+            if isinstance(form, AddressForm):
+                path = self.passthrough_next_url(self.request.path)
+                return mail_proof(self.request, form.cleaned_data["email"], path)
             return super().form_valid(form)
         return self.form_invalid(form)
 

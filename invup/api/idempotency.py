@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable
 from datetime import timedelta
-from hashlib import sha256
 from typing import Any
 from zlib import crc32
 
@@ -12,6 +11,7 @@ from django.utils import timezone
 
 from invup.api.gate import ApiRequest
 from invup.api.models import KEY_LENGTH, Receipt
+from invup.hashes import hash_of
 from invup.jobs.daily import daily
 from invup.models import Firm
 from invup.refusals import Invalid
@@ -35,7 +35,7 @@ def once(request: ApiRequest, run: Callable[[], HttpResponse]) -> HttpResponse:
         raise Invalid(f"An {HEADER} is up to {KEY_LENGTH} printable characters.")
     member, now = request.member, timezone.now()
     asked = json.dumps([request.path, request.payload], sort_keys=True, default=str)
-    request_hash = sha256(asked.encode()).hexdigest()
+    request_hash = hash_of(asked)
     # Of two that race, the second waits here until the first has committed its receipt.
     take_turn(HEADER, [crc32(f"{member.pk} {key}".encode())])
     which: dict[str, Any] = {"firm": member.firm, "member": member, "key": key}

@@ -1,7 +1,6 @@
 """An invitation link is the only way for an account to join a firm that it did not create."""
 
 from datetime import datetime, timedelta
-from hashlib import sha256
 from secrets import token_urlsafe
 
 from django.db import transaction
@@ -12,16 +11,13 @@ from invup.audit.services import record
 from invup.firms.models import Firm, Invitation, Member
 from invup.firms.queries import members_of
 from invup.firms.services import lock_firm
+from invup.hashes import hash_of
 from invup.members.services import lock_member
 from invup.refusals import Refusal
 from invup.roles import permission_to_manage
 
 LIFETIME = timedelta(days=7)
 DEAD_LINK = "This invitation no longer works. Ask the firm for a new link."
-
-
-def hash_of(token: str) -> str:
-    return sha256(token.encode()).hexdigest()
 
 
 def is_open(invitation: Invitation, now: datetime) -> bool:

@@ -10,6 +10,7 @@ from invup.audit.models import Area
 from invup.audit.queries import history_of
 from invup.firms.models import Invitation, Member
 from invup.firms.queries import members_of
+from invup.hashes import hash_of
 from invup.limits.mail import count_mail
 from invup.members import invitations, queries, services
 from invup.members.forms import EditMemberForm, NewMemberForm, SearchForm
@@ -143,7 +144,7 @@ def _invite(request: FirmRequest, member: Member, *, by_mail: bool) -> HttpRespo
 
 def _remembered_link(request: FirmRequest, invitation: Invitation) -> str | None:
     token = request.session.get(f"invitation:{invitation.member_id}", "")
-    return _link(request, token) if invitations.hash_of(token) == invitation.token_hash else None
+    return _link(request, token) if hash_of(token) == invitation.token_hash else None
 
 
 def _link(request: FirmRequest, token: str) -> str:

@@ -11,9 +11,10 @@ from django.http import HttpRequest, HttpResponse
 HEADER = "X-Request-ID"
 _request_id: ContextVar[str] = ContextVar("request id", default="-")
 
-# Invitations, clients' links and password resets carry their secret in the path.
+# Invitations, clients' links, password resets and sign-up links carry their secret in the address.
 _SECRETS = re.compile(
-    r"(/(?:join|i)/[\w-]+/|/password/reset/(?=\w+-)|Bearer |://[^\s:/@]*:(?=[^\s/@]*@))[^\s/@'\"]+"
+    r"(/(?:join|i)/[\w-]+/|/password/reset/(?=\w+-)|[?&]proof=|Bearer |://[^\s:/@]*:(?=[^\s/@]*@))"
+    r"[^\s/@'\"]+"
 )
 
 

@@ -3,7 +3,7 @@ import re
 from django.db.models import QuerySet
 
 from invup.firms.models import Member
-from invup.members.invitations import hash_of
+from invup.hashes import hash_of
 from invup.roles import Permission
 from invup.tokens.models import Token
 

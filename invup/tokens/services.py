@@ -6,7 +6,7 @@ from django.db import transaction
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.firms.models import Firm, Member
-from invup.members.invitations import hash_of
+from invup.hashes import hash_of
 from invup.refusals import Refusal
 from invup.roles import Permission
 from invup.tokens.models import Token

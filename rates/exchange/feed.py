@@ -1,12 +1,12 @@
 """Fetches exchange rates each day, from the address that the operator has named."""
 
-from hashlib import sha256
 from http.client import HTTPException
 from urllib.request import urlopen
 
 from django.conf import settings
 from django.core.cache import cache
 
+from invup.hashes import hash_of
 from invup.jobs.daily import daily
 from invup.models import Firm
 from invup.refusals import Invalid
@@ -23,7 +23,7 @@ def fetch_exchange_rates(firm: Firm) -> None:
     if not (url := settings.EXCHANGE_RATES_URL):
         return
     # Firms share a download. One that cannot be read raises before it is cached.
-    key = f"exchange-rates-{sha256(url.encode()).hexdigest()}"
+    key = f"exchange-rates-{hash_of(url)}"
     shared = cache.get(key)
     content = shared or _download(url)
     store_fetched_rates(firm=firm, content=content)

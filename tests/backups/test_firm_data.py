@@ -11,9 +11,10 @@ from invoicing.documents.models import Document
 from invoicing.sending.links import share_invoice
 from invup.firms.closing import close_firm
 from invup.firms.queries import memberships_of
+from invup.hashes import hash_of
 from invup.jobs.daily import queue_daily_jobs
 from invup.jobs.firm_jobs import firm_job
-from invup.members.invitations import hash_of, invite_member
+from invup.members.invitations import invite_member
 from invup.models import AuditEvent, Firm
 from invup.refusals import Forbidden, Refusal
 from invup.tenancy.context import inside_firm

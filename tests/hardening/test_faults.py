@@ -44,6 +44,7 @@ def test_a_database_fault_is_retried_or_explained(
 def test_a_log_line_has_the_requests_id_and_no_secret(as_):
     response = as_(None).get("/healthz", headers={"X-Request-ID": "from-the-proxy"})
     text = "/join/a/SECRET/ /i/a/SECRET/pdf /account/password/reset/1-SECRET/ Bearer SECRET smtp://me:SECRET@host"
+    text += " /account/signup/?proof=SECRET /join/a/SECRET/?proof=SECRET"
 
     line = Formatter("[%(request_id)s] %(message)s").format(logging.makeLogRecord({"msg": text}))
 

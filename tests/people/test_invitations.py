@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 from functools import partial
 from unittest.mock import patch
@@ -112,6 +113,10 @@ def test_with_mail_the_link_is_mailed_too(as_, firm, admin, settings, mailoutbox
     )
     assert page.context["link"] in mail.body
     assert "Hello Pat O'Example," in mail.body
+    assert "proof=" not in page.text
+    mailed = re.search(r"/join/\S+", mail.body)[0]
+    assert as_(None).post(mailed, {"password1": factories.PASSWORD}).url == firm.url("home")
+    assert Member.objects.get(email="pat@example.com").user.email == "pat@example.com"
 
 
 def test_a_failing_mail_server_still_leaves_the_link(as_, firm, admin, settings):

@@ -1,9 +1,12 @@
 """What an outsider can learn, and what is left to someone who has been put out."""
 
 import re
+from datetime import timedelta
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
+import time_machine
 from django.urls import reverse
 from django.utils import timezone
 
@@ -60,7 +63,51 @@ def test_closed_sign_up_and_invitations_answer_alike(as_, firm, admin, outsider,
     assert answers[0] == answers[1]
 
 
-def test_sign_up_stops_answering_whoever_keeps_finding_taken_addresses(as_, staff):
+@pytest.fixture(params=["sign-up", "invitation"])
+def way_in(request, firm, admin, settings):
+    """The path of a page that makes an account, on a server that sends mail."""
+    settings.MAIL_CONFIGURED, settings.BASE_URL = True, "http://localhost"
+    if request.param == "sign-up":
+        return reverse("account_signup")
+    pat = factories.member(firm, name="Pat", user=None)
+    return firm.url("join", invite_member(actor=admin, member_id=pat.pk, now=timezone.now()))
+
+
+def test_with_mail_only_the_holder_of_an_address_learns_that_it_is_taken(as_, way_in, admin, mailoutbox):
+    def post(url, email):
+        return as_(None).post(url, {"name": "Pat", "email": email, "password1": factories.PASSWORD})
+
+    known, unknown = (seen(post(way_in, email), email) for email in (admin.email, "pat@example.com"))
+    assert known == unknown
+    assert "Check your mail" in known[2]
+    assert "proof=" not in known[2]
+    assert [mail.to for mail in mailoutbox] == [[admin.email], ["pat@example.com"]]
+    assert User.objects.count() == 1
+
+    admins, pats = (re.search(r"http://localhost(\S+)", mail.body)[1] for mail in mailoutbox)
+    assert "exists already" in post(admins, admin.email).text
+    assert "damaged or has expired" in as_(None).get(f"{pats}x").text
+    with time_machine.travel(timezone.now() + timedelta(days=7, minutes=1)):
+        assert "password1" not in as_(None).get(pats).text
+    assert post(pats, admin.email).status_code == 302
+    assert User.objects.latest("id").email == "pat@example.com"
+
+
+def test_sign_up_mail_is_limited(as_, way_in, mailoutbox, monkeypatch):
+    monkeypatch.setattr("invup.accounts.services.SIGN_UP_MAILS_FROM_A_NETWORK", 5)
+    answers = [as_(None).post(way_in, {"email": f"{name}@example.com"}) for name in "aaaAbc"]
+    assert [answer.status_code for answer in answers] == [200, 200, 200, 422, 200, 422]
+    assert "Too many links" in answers[-1].text
+    assert len(mailoutbox) == 4
+
+
+def test_a_failing_mail_server_holds_up_sign_up_but_no_invitation(as_, way_in):
+    with patch("django.core.mail.EmailMessage.send", side_effect=ConnectionRefusedError):
+        page = as_(None).post(way_in, {"email": "pat@example.com"}, follow=True)
+    assert ("Create account and join" if "/join/" in way_in else "could not be sent") in page.text
+
+
+def test_without_mail_sign_up_stops_answering_whoever_keeps_finding_taken_addresses(as_, staff):
     def sign_up(email, **options):
         data = {"name": "Pat", "email": email, "password1": "short"}
         return as_(None).post(reverse("account_signup"), data, **options).context["form"].errors.get("email")

@@ -1,11 +1,10 @@
 """Decides which account a sign-in at the provider leads to.
 
-An address never decides it. Invup does not verify addresses, so even one that the provider vouches for
-may belong here to someone else. A person connects the two while signed in to both.
+An address never decides it. Not every account's address was proven, so even one that the provider vouches
+for may belong here to someone else. A person connects the two while signed in to both.
 """
 
 import logging
-from hashlib import sha256
 from typing import Any
 
 from allauth.core.exceptions import ImmediateHttpResponse
@@ -24,6 +23,7 @@ from invup.accounts.oidc.provider import provider_name
 from invup.accounts.services import check_sign_up_allowed, create_account, note_taken_address
 from invup.columns import NAME_LENGTH
 from invup.firms.models import Firm
+from invup.hashes import hash_of
 from invup.limits.tallies import network_of
 from invup.members.invitations import DEAD_LINK, accept_invitation, find_invitation
 from invup.refusals import Refusal
@@ -42,7 +42,7 @@ class OidcAdapter(DefaultSocialAccountAdapter):
     def populate_user(self, request: HttpRequest, sociallogin: SocialLogin, data: dict[str, Any]) -> User:
         # A subject is unique only at its issuer, and the operator may move to another.
         subject = f"{sociallogin.provider.app.settings['server_url']} {sociallogin.account.uid}"
-        sociallogin.account.uid = sha256(subject.encode()).hexdigest()
+        sociallogin.account.uid = hash_of(subject)
         sociallogin.account.extra_data = {}
         user = sociallogin.user
         user.email = data.get("email", "")
