@@ -50,7 +50,7 @@ class ContractRowBody(PricingBody):
     """A product, or a calculation with its options."""
 
     id: Id = Field(UNSET, description="In a `PATCH`: the row to change.")
-    name: Text = Field(UNSET, description="Of its line. By default the product's or the calculation's.")
+    name: Text = Field(UNSET, description="Of its line. By default the product's, or a plain word.")
     calculation: Calculation = UNSET
     product_id: Id | None = None
     quantity: Number = Field(UNSET, description="Of `fixed`. By default 1.")

@@ -73,6 +73,10 @@ class Standing:
         ]
 
     @property
+    def has_retainer(self) -> bool:
+        return any(row.pool_id for row in self.contract.rows.all())
+
+    @property
     def fees(self) -> Decimal:
         """What a period bills without any time, before tax."""
         charged = (row for row in self.contract.rows.all() if row.pricing.has_fee)
@@ -110,7 +114,7 @@ class MemberShare(Share):
 
 
 def source_in_words(entry: Billable) -> str:
-    return "Share of the fee" if entry.covered and entry.covered == entry.seconds else entry.source.label
+    return "Share of the fee" if entry.covered and not entry.is_overage else entry.source.label
 
 
 def member_shares(entries: Sequence[Billable], names: Names) -> list[MemberShare]:

@@ -56,7 +56,9 @@ def split(
         if entry.covered == entry.seconds:
             within.append(at_product_rate(entry, fee_rate))
             continue
-        over = _at_overage_rate(entry, overage_rate)._replace(seconds=entry.seconds - entry.covered)
+        over = _at_overage_rate(entry, overage_rate)._replace(
+            seconds=entry.seconds - entry.covered, is_overage=True
+        )
         if entry.covered:
             blended = round_to(
                 Fraction(entry.covered * fee_rate + over.seconds * over.rate) / entry.seconds, RATE_PLACES

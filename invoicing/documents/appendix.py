@@ -10,7 +10,7 @@ from django.db.models.functions import Left
 
 from invoicing.documents.text import one_line
 from invoicing.invoices.models import Invoice
-from invoicing.invoices.queries import links_of
+from invoicing.invoices.queries import links_of, with_included_part
 from invup import formats
 from invup.durations import format_duration
 from invup.names import shorten
@@ -27,8 +27,10 @@ def appendix_of(invoice: Invoice) -> dict[str, Any] | None:
     line = ("line__position", "line__name")
     if count <= MAX_ROWS:
         note = ""
-        entries = links.order_by("line__position", "date", "id").values(
-            *line, "date", "member_name", "project_name", "rate", "currency", "seconds"
+        entries = (
+            with_included_part(links)
+            .order_by("line__position", "date", "id")
+            .values(*line, "date", "member_name", "project_name", "rate", "currency", "seconds", "included")
         )
         rows = [_listed(row) for row in entries.annotate(text=Left("description", DESCRIPTION_LENGTH + 1))]
     else:
@@ -49,7 +51,10 @@ def appendix_of(invoice: Invoice) -> dict[str, Any] | None:
 
 def _listed(row: dict[str, Any]) -> dict[str, Any]:
     work, project = shorten(row["text"], DESCRIPTION_LENGTH), row["project_name"]
-    return row | {"work": work, "detail": "" if work and project == row["line__name"] else project}
+    details = [] if work and project == row["line__name"] else [project]
+    if row["included"]:
+        details.append(f"A further {format_duration(row['included'])} is within the included hours.")
+    return row | {"work": work, "detail": " · ".join(details)}
 
 
 def _summed(row: dict[str, Any]) -> dict[str, Any]:

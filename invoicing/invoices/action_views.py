@@ -121,8 +121,8 @@ def delete_draft(request: FirmRequest, invoice_id: int) -> HttpResponse:
         with refusals_on(form):
             drafts.delete_draft(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
             return done(request, request.firm.url("invoices:list"), "Draft deleted.")
-    title = "Delete this draft?"
-    return dialog(request, invoice, "release", form=form, freed=freed, title=title, action="Delete draft")
+    context = {"form": form, "freed": freed, "run": invoice.runs.first()}
+    return dialog(request, invoice, "release", title="Delete this draft?", action="Delete draft", **context)
 
 
 @firm_view(Permission.INVOICE, FORM)
@@ -148,5 +148,5 @@ def void(request: FirmRequest, invoice_id: int) -> HttpResponse:
                 actor=request.member, invoice_id=invoice_id, voided_on=request.today, **form.cleaned_data
             )
             return back_to(request, invoice, f"{invoice} is void.")
-    title = f"Void {invoice}?"
-    return dialog(request, invoice, "release", form=form, freed=freed, title=title, action="Void invoice")
+    context = {"form": form, "freed": freed, "run": invoice.runs.first()}
+    return dialog(request, invoice, "release", title=f"Void {invoice}?", action="Void invoice", **context)

@@ -1,17 +1,19 @@
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Sum, When
+from django.db.models import Case, Count, Exists, F, IntegerField, OuterRef, Q, QuerySet, Subquery, Sum, When
 
 from invoicing.invoices.models import Invoice, Kind, Line, Link, Status
 from invoicing.invoices.states import BALANCE, STANDING, state_on
 from invoicing.setup.queries import terms_for
 from invup.models import Member
-from invup.money import ZERO, exact_value, round_money
+from invup.money import ZERO, round_money
 from invup.roles import Permission
+from timeentries.models import BILLED_TIME, Entry
 
 
 def invoices_for(actor: Member) -> QuerySet[Invoice]:
@@ -45,6 +47,15 @@ def links_of(invoice: Invoice) -> QuerySet[Link]:
     return Link.objects.filter(firm=invoice.firm_id, line__invoice=invoice).order_by("date", "id")
 
 
+def with_included_part(links: QuerySet[Link]) -> QuerySet[Any]:
+    """Each with `included`: the seconds that it leaves out of an entry that crosses a retainer's limit."""
+    whole = Entry.objects.filter(firm=OuterRef("firm"), pk=OuterRef("entry")).values_list(BILLED_TIME)
+    crosses = Q(covered_seconds__gt=0) & Q(seconds=Subquery(whole) - F("covered_seconds"))
+    return links.annotate(
+        included=Case(When(crosses, then="covered_seconds"), default=0, output_field=IntegerField())
+    )
+
+
 def links_to_entry(actor: Member, entry_id: int) -> QuerySet[Link]:
     actor.require(Permission.INVOICE)
     return (
@@ -59,17 +70,16 @@ class LinkedTime(NamedTuple):
 
 
 def linked_time(links: QuerySet[Link], currency: str) -> LinkedTime:
-    """A link in another currency is valued at its line's exchange rate."""
-    groups = links.order_by().values_list("rate", "currency", "line__exchange_rate")
-    rows = list(groups.annotate(Count("id"), Sum("seconds")))
-    value = sum(
-        (
-            exact_value([(seconds, rate)]) * Fraction(1 if own == currency else exchange_rate)
-            for rate, own, exchange_rate, _, seconds in rows
-        ),
-        Fraction(),
+    """Rounded for each line, as the invoice is. Another currency is valued at its line's exchange rate."""
+    lines = links.order_by().values_list("line", "currency", "line__exchange_rate")
+    rows = list(lines.annotate(Count("id"), time=Sum("seconds"), worth=Sum(F("rate") * F("seconds"))))
+    # Of thousands of lines by entry, most are worth the same as another.
+    alike = Counter((worth, 1 if own == currency else rate) for _, own, rate, _, _, worth in rows)
+    values = (
+        round_money(Fraction(worth) * Fraction(rate) / 3600, currency) * count
+        for (worth, rate), count in alike.items()
     )
-    return LinkedTime(sum(row[3] for row in rows), sum(row[4] for row in rows), round_money(value, currency))
+    return LinkedTime(sum(row[3] for row in rows), sum(row[4] for row in rows), sum(values, ZERO))
 
 
 def freed_by(links: QuerySet[Link], currency: str) -> LinkedTime:

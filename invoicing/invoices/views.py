@@ -76,7 +76,7 @@ def line_entries(request: FirmRequest, invoice_id: int, line_id: int) -> HttpRes
     context = {
         "invoice": invoice,
         "line": line,
-        "page": page_of(request, links, 100),
+        "page": page_of(request, queries.with_included_part(links), 100),
         "time": queries.linked_time(links, invoice.currency),
         "unconverted": line.source_currency and queries.linked_time(links, line.source_currency),
     }

@@ -5,7 +5,7 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from invoicing.invoices.models import Invoice, Status
-from invoicing.invoices.queries import links_of
+from invoicing.invoices.queries import links_of, with_included_part
 from invoicing.invoices.states import OWED, state_on
 from invoicing.sending.headers import is_address
 from invoicing.sending.models import ClientLink, DeliveryState, ReminderExemption, ReminderSettings
@@ -27,7 +27,8 @@ def invoice_behind(firm: Firm, token: str, today: date) -> Invoice:
 
 def time_for_client(invoice: Invoice) -> QuerySet[Any]:
     """No rate, source or id: only what a client may see of each entry."""
-    return links_of(invoice).values("date", "member_name", "project_name", "description", "seconds")
+    links = with_included_part(links_of(invoice))
+    return links.values("date", "member_name", "project_name", "description", "seconds", "included")
 
 
 def sending_of(invoice: Invoice) -> dict[str, Any]:

@@ -50,6 +50,8 @@ class Billable(NamedTuple):
     current: Resolution
     # The seconds that a retainer's fee covers.
     covered: int = 0
+    # Beyond a retainer's hours. `seconds` then leaves out what is covered.
+    is_overage: bool = False
 
 
 @dataclass(frozen=True)

@@ -143,6 +143,7 @@ def test_a_withdrawn_period_is_offered_again(as_, firm, accountant, customer):
         firm.url("contracts:bill_again", contract.pk, march.pk),
     )
     assert again not in browser.get(page).text
+    assert "use “Bill again”" in browser.get(firm.url("invoices:delete", march.invoice_id)).text
 
     delete_draft(actor=accountant, invoice_id=march.invoice_id)
     assert again in browser.get(page).text

@@ -5,7 +5,9 @@ import pytest
 
 from invoicing.contracts.runs import bill_again, bill_now
 from invoicing.contracts.services import pause_contract, remove_row, resume_contract, save_row
-from invoicing.invoices.drafts import delete_draft
+from invoicing.documents.appendix import appendix_of
+from invoicing.invoices.drafts import delete_draft, edit_draft
+from invoicing.sending.queries import time_for_client
 from invoicing.wizard.queries import unbilled_by_client
 from invup.refusals import Refusal
 from tests import factories
@@ -46,6 +48,21 @@ def test_hours_beyond_the_pool_are_overage(firm, admin, customer, log, options, 
     assert lines(april) == [("Support", 1, 2000, 2000), (BEYOND, *overage)]
     assert not Entry.objects.filter(invoiced=False).exists()
     assert total_of(priced_groups(firm, Entry.objects.all())).amounts == [(4000 + overage[2], "USD")]
+
+
+def test_an_entry_that_crosses_the_limit_says_how_much_was_included(as_, firm, admin, customer, log):
+    log(MARCH, 18, 4)
+    monthly(admin, customer, retainer())
+    invoice = edit_draft(actor=admin, invoice_id=run(firm, APRIL)[0].invoice_id, with_appendix=True)
+    said = "A further 2:00 is within the included hours."
+
+    listed = [
+        (row["time"], row["detail"]) for group in appendix_of(invoice)["groups"] for row in group["rows"]
+    ]
+    assert listed == [("18:00", "Audit"), ("2:00", f"Audit · {said}")]
+    assert [entry["included"] for entry in time_for_client(invoice)] == [0, 7200]
+    overage = invoice.lines.get(name=BEYOND)
+    assert said in as_(admin).get(firm.url("invoices:line_entries", invoice.pk, overage.pk)).text
 
 
 def test_a_retainers_time_is_not_offered_for_billing(firm, admin, customer, project, log):

@@ -29,6 +29,17 @@ def edit_in_place(browser, invoice, **values):
     )
 
 
+def test_the_time_behind_an_unedited_invoice_is_worth_its_subtotal(as_, firm, accountant, customer, project):
+    factories.rate(firm, 100)
+    for _ in range(3):
+        factories.entry(accountant, project, 20)
+    invoice = draft(accountant, customer, "entry")
+
+    time = as_(accountant).get(firm.url("invoices:show", invoice.pk)).context["time"]
+
+    assert time.value == invoice.subtotal == Decimal("99.99")
+
+
 def test_editing_a_line_changes_the_total_but_not_its_links(as_, accountant, invoice):
     response = edit_in_place(as_(accountant), invoice, quantity="2", unit_price="1,080.255")
 

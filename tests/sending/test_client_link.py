@@ -28,7 +28,14 @@ def test_a_visitor_sees_the_invoice_its_balance_its_pdf_and_its_time(as_, share,
     assert "<strong>1,100.00 USD</strong>" in page.text
     for shown in ("Counted &lt;b&gt;the&lt;/b&gt; stock", "Sam Staff", "1:30"):
         assert shown in time.text
-    assert set(time.context["page"][0]) == {"date", "member_name", "project_name", "description", "seconds"}
+    assert set(time.context["page"][0]) == {
+        "date",
+        "member_name",
+        "project_name",
+        "description",
+        "seconds",
+        "included",
+    }
     assert pdf.getvalue() == pdf_of(invoice)
     assert not re.search(r"77\.77|member.rate|/f/sample/|Abe Accountant", page.text + time.text, re.I)
     for response in (page, time, pdf):
