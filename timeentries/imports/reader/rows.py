@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache, partial
-from itertools import accumulate, compress, pairwise, repeat
+from itertools import compress, pairwise, repeat
 from typing import Any, NamedTuple
 
 from invup.refusals import Invalid
@@ -98,7 +98,8 @@ def read_rows(table: Table, interview: Interview) -> Reading:
     headings = {meaning: table.headings[at] for meaning, at in columns.items()}
     lines, rows = [line for line, _ in sifted.records], [cells for _, cells in sifted.records]
     cells = {meaning: [row[at] for row in rows] for meaning, at in columns.items()}
-    cells |= {meaning: _without_dittos(cells[meaning]) for meaning in cells.keys() & _OFTEN_DITTOED}
+    for meaning in cells.keys() & _OFTEN_DITTOED:
+        _fill_in_dittos(cells[meaning])
     values = read_values(cells, headings, interview)
     values[Meaning.DURATION] = seconds_of_rows(cells, values, headings)
     settle_suspects(sifted, values[Meaning.DATE], values[Meaning.DURATION], table.places, interview)
@@ -113,10 +114,11 @@ def read_rows(table: Table, interview: Interview) -> Reading:
     return Reading(entries, problems, sifted.skipped, frozenset(columns), unused, table.places, notes)
 
 
-def _without_dittos(column: list[str]) -> list[str]:
-    if _DITTOS.isdisjoint(column):
-        return column
-    return list(accumulate(column, lambda above, cell: above if cell in _DITTOS else cell))
+def _fill_in_dittos(column: list[str]) -> None:
+    if not _DITTOS.isdisjoint(column):
+        for index in range(1, len(column)):
+            if column[index] in _DITTOS:
+                column[index] = column[index - 1]
 
 
 def _carry_dates_down(
