@@ -50,12 +50,13 @@ def test_each_rate_form_shows_its_effect_and_saves_nothing(as_, firm, admin, pro
     assert list(Rate.objects.values()) == stored
 
 
-def test_changing_the_precedence_shows_its_effect(as_, firm, admin, staff, rate):
+def test_changing_the_precedence_shows_its_effect(as_, firm, admin, staff, project, rate):
     factories.rate(firm, 110, member=staff)
 
     response = as_(admin).get(firm.url("rerating:effect", rate_precedence="member_first"))
 
     assert figures(response) == ((2, 70), (1, 20), 1, 0)
+    assert f'href="{firm.url("rerating:review", project=project.pk)}"' in response.text
 
 
 def test_making_a_service_non_billable_shows_its_effect(as_, firm, admin, project, rate):

@@ -37,6 +37,7 @@ class Effect:
     repriced: Tally = field(default_factory=Tally)
     # Their lock keeps them as they are. The tally says what re-rating would then do.
     locked: Tally = field(default_factory=Tally)
+    locked_project_ids: set[int] = field(default_factory=set)
     # Concerned, but of another day or currency, or with a rate that outranks this one.
     untouched: int = 0
     losing_their_rate: int = 0
@@ -61,6 +62,7 @@ def effect_of(actor: Member, proposal: Proposal) -> Effect:
             effect.untouched += entries
         elif lock is not None:
             effect.locked.add(entries, seconds, (lock, work.currency), (after.rate, work.currency))
+            effect.locked_project_ids.add(work.project_id)
         else:
             for tally in (effect.repriced, moves[work.project_id, work.currency, before, after]):
                 tally.add(entries, seconds, (before.rate, work.currency), (after.rate, work.currency))

@@ -16,6 +16,7 @@ from timeentries.rerating.services import rerate_entries, summary_of
 
 MOVES_SHOWN = 8
 GROUPS_PER_PAGE = 100
+PROJECTS_IN_A_LINK = 50
 
 
 class ConfirmForm(forms.Form):
@@ -58,5 +59,14 @@ def effect(request: FirmRequest) -> HttpResponse:
     else:
         return HttpResponse()
     result = effect_of(request.member, proposal)
-    context = {"effect": result, "moves": result.moves[:MOVES_SHOWN], "more": len(result.moves[MOVES_SHOWN:])}
+    # So that following the link does not also re-rate the firm's other locks, such as imported ones.
+    projects = (
+        sorted(result.locked_project_ids) if len(result.locked_project_ids) <= PROJECTS_IN_A_LINK else []
+    )
+    context = {
+        "effect": result,
+        "moves": result.moves[:MOVES_SHOWN],
+        "more": len(result.moves[MOVES_SHOWN:]),
+        "rerate_url": request.firm.url("rerating:review", project=projects),
+    }
     return render(request, "rerating/effect.html", context)
