@@ -38,4 +38,9 @@ document.addEventListener("htmx:load", ({ target }) => {
   });
 });
 
+// An edit, a deletion or a timer may have changed the retainer's hours that the Time page's form shows.
+document.addEventListener("close-dialog", () => {
+  document.querySelector("#log:has(.retainer-hours)")?.dispatchEvent(new Event("placed"));
+});
+
 document.querySelectorAll("[data-entry-form]").forEach(narrowServices);

@@ -119,6 +119,29 @@ def test_every_way_asks_before_going_past_a_retainer(admin, staff, project, way)
     assert Entry.objects.get(member=staff, project=project, date=DAY).seconds == 3600
 
 
+def test_the_question_about_meetings_counts_them_all(admin, staff, project):
+    full_retainer(admin, staff, project, hard_block=False)
+    content = calendar(event("RRULE:FREQ=DAILY;COUNT=3"))
+    meetings = upload_calendar(actor=staff, file_name="work.ics", content=content, now=TEN).meetings.all()
+
+    with pytest.raises(Unconfirmed, match="2:30 h past"):
+        convert_meetings(actor=staff, placements={each.pk: Placement(project) for each in meetings}, now=TEN)
+
+    assert not Entry.objects.filter(member=staff).exists()
+
+
+def test_a_timer_asks_about_a_retainer_once_unless_its_hours_change(as_, firm, admin, staff, project):
+    full_retainer(admin, staff, project, hard_block=False)
+    timer, _ = start_timer(actor=staff, now=NINE, project=project)
+    assert "0:30 h past" in stop_timer(actor=staff, timer_id=timer.pk, now=TEN).question
+    answer = partial(as_(staff).post, firm.url("timers:edit", timer.pk))
+
+    assert "1:30 h past" in answer(typed(project, date=DAY, seconds="2")).text
+    assert answer(typed(project, date=DAY, seconds="1")).status_code == 302
+
+    assert Entry.objects.get(member=staff).seconds == 3600
+
+
 def test_no_way_changes_an_invoiced_entry(admin, staff, project):
     convert_again = by_calendar(staff, project)
     [entry] = convert_again()
@@ -155,6 +178,8 @@ def test_the_form_shows_a_retainers_hours_and_asks_before_passing_them(as_, firm
     assert hint == "7.5 / 20 retainer hours used in the month from Mar 1, 2026, and 10 awaiting approval"
     assert (asked.status_code, "Save it anyway" in asked.text) == (422, True)
     assert browser.post(firm.url("time:log"), data | {"confirmed": "on"}).status_code == 302
+    # Pending time has used the hours up.
+    assert "text-warning" in browser.get(firm.url("time:preview"), data).text
     entry = Entry.objects.get(member=staff)
     assert edit_entry(actor=staff, entry_id=entry.pk, seconds=entry.seconds - 60).seconds == 10740
 

@@ -102,16 +102,23 @@ def convert_meetings(
     meetings = list(queries.meetings_for(actor, now).filter(pk__in=placements))
     if len(meetings) != len(placements):
         raise Refusal("Those meetings are no longer here. Upload the calendar again.")
-    entries, refused = [], {}
+    entries, refused, question = [], {}, None
     for meeting in meetings:
         try:
-            entries.append(_convert(actor, meeting, placements[meeting.pk], confirm_overage))
-        except (Forbidden, Unconfirmed):
+            try:
+                entries.append(_convert(actor, meeting, placements[meeting.pk], confirm_overage))
+            except Unconfirmed as overage:
+                # Asked at the end, so that its figure counts every meeting.
+                question = overage
+                _convert(actor, meeting, placements[meeting.pk], confirm_overage=True)
+        except Forbidden:
             raise
         except Refusal as refusal:
             refused[meeting] = refusal.message
     if refused:
         raise Refusal(f"Nothing was logged. {_name_by_reason(actor, refused)}")
+    if question:
+        raise question
     return entries
 
 

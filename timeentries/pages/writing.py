@@ -8,7 +8,17 @@ from django.shortcuts import render
 from django_htmx.http import trigger_client_event
 
 from invup.roles import Permission
-from invup.web.views import FORM, FirmRequest, confirmed, done, firm_view, posted, refusals_on, render_form
+from invup.web.views import (
+    FORM,
+    FirmRequest,
+    confirmed,
+    done,
+    done_in_place,
+    firm_view,
+    posted,
+    refusals_on,
+    render_form,
+)
 from timeentries import guards, queries, services
 from timeentries.models import Entry
 from timeentries.pages.explanation import quote
@@ -44,18 +54,19 @@ def log(request: FirmRequest) -> HttpResponse:
             message = f"Logged {services.describe(entry)}."
             if not request.htmx:
                 return done(request, request.firm.url("time:list"), message)
-            # Billable is not carried over, as time that is left unbilled by mistake goes unnoticed.
-            kept = {**values_of(entry, "member", "project", "service", "task", "date"), "billable": True}
-            pickers_hold = (
-                request.POST.get("listed_for") == str(entry.member_id) and "marked" not in request.POST
-            )
-            listed = form.accepted if pickers_hold else None
-            following = EntryForm(
-                None, actor=request.member, initial=kept, focus="description", listed=listed
-            )
-            response = render(request, template, form_context(request, following))
-            return _announce(response, message + _note_if_hidden(request, entry))
+            response = render(request, template, form_context(request, _form_after(request, form, entry)))
+            toast = {"message": message + _note_if_hidden(request, entry), "level": "success"}
+            return trigger_client_event(trigger_client_event(response, "toast", toast), "entries-changed")
     return render_form(request, template, form_context(request, form))
+
+
+def _form_after(request: FirmRequest, saved: EntryForm, entry: Entry) -> EntryForm:
+    # Billable is not carried over, as time that is left unbilled by mistake goes unnoticed.
+    kept = {**values_of(entry, "member", "project", "service", "task", "date"), "billable": True}
+    # The browser keeps its pickers, unless they are another member's or are marked as wrong.
+    pickers_hold = request.POST.get("listed_for") == str(entry.member_id) and "marked" not in request.POST
+    listed = saved.accepted if pickers_hold else None
+    return EntryForm(None, actor=request.member, initial=kept, focus="description", listed=listed)
 
 
 def _form_to_repeat(request: FirmRequest) -> EntryForm:
@@ -151,11 +162,7 @@ def _note_if_hidden(request: FirmRequest, entry: Entry) -> str:
 def close_dialog(request: FirmRequest, message: str) -> HttpResponse:
     """The pages that refresh themselves stay; any other leads to the list."""
     origin = urlsplit(request.htmx.current_url_abs_path or "").path
-    if origin not in (request.firm.url("time:list"), request.firm.url("grid:show")):
-        return done(request, request.firm.url("time:list"), message)
-    return _announce(trigger_client_event(HttpResponse(status=204), "close-dialog"), message)
-
-
-def _announce(response: HttpResponse, message: str) -> HttpResponse:
-    trigger_client_event(response, "toast", {"message": message, "level": "success"})
-    return trigger_client_event(response, "entries-changed")
+    list_url = request.firm.url("time:list")
+    if origin not in (list_url, request.firm.url("grid:show")):
+        return done(request, list_url, message)
+    return done_in_place(request, list_url, message, "entries-changed")

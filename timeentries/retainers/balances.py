@@ -34,6 +34,11 @@ class Balance:
         return max(self.available - self.used, 0)
 
     @property
+    def is_used_up(self) -> bool:
+        """Pending time included, as when logging more asks for confirmation."""
+        return self.used + self.pending >= self.available
+
+    @property
     def over(self) -> int:
         return max(self.used - self.available, 0)
 

@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any
 
 from django.http import HttpResponse
@@ -8,6 +8,7 @@ from django.utils import timezone
 from django_htmx.http import reswap, retarget, trigger_client_event
 
 from invup.durations import format_duration
+from invup.refusals import Unconfirmed
 from invup.roles import Permission
 from invup.web.views import (
     FORM,
@@ -122,10 +123,7 @@ def edit(request: FirmRequest, timer_id: int) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             if timer.stopped_at:
-                entry = services.save_timer(
-                    actor=actor, timer_id=timer_id, confirm_overage=confirmed(request), **form.details()
-                )
-                return _finish(request, f"Logged {describe(entry)}.")
+                return _finish(request, f"Logged {describe(_save(request, timer, form))}.")
             services.edit_timer(actor=actor, timer_id=timer_id, **form.details())
             return _finish(request, "Changed the timer.")
     return render_form(request, "timers/edit.html", {"form": form, **_facts(timer)})
@@ -147,6 +145,17 @@ def discard(request: FirmRequest, timer_id: int) -> HttpResponse:
         "cancel_url": request.firm.url("time:list"),
     }
     return render(request, "components/confirm.html", question)
+
+
+def _save(request: FirmRequest, timer: Timer, form: TimerForm) -> Entry:
+    save = partial(services.save_timer, actor=request.member, timer_id=timer.pk, **form.details())
+    try:
+        return save(confirm_overage=confirmed(request))
+    except Unconfirmed as question:
+        # The dialog opened with this very question, so logging is the answer to it.
+        if question.message != timer.question:
+            raise
+        return save(confirm_overage=True)
 
 
 def _facts(timer: Timer) -> dict[str, Any]:

@@ -1,11 +1,10 @@
 from django import forms
 from django.http import HttpResponse
-from django_htmx.http import trigger_client_event
 
 from invup.durations import format_duration
 from invup.roles import Permission
 from invup.web.fields import DurationField
-from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
+from invup.web.views import FORM, FirmRequest, done_in_place, firm_view, posted, refusals_on, render_form
 from timeentries.queries import entries_for, with_names
 from timeentries.services import describe
 from timeentries.writedowns.services import check_unbilled, set_billed_time
@@ -27,7 +26,8 @@ def edit(request: FirmRequest, entry_id: int) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             entry = set_billed_time(actor=request.member, entry_id=entry_id, **form.cleaned_data)
-            return _saved(request, back, f"It will be billed as {format_duration(entry.billed_time)} h.")
+            saved = f"It will be billed as {format_duration(entry.billed_time)} h."
+            return done_in_place(request, back, saved, "entries-changed")
     message = f"Worked: {describe(entry)}. That, and its cost, stay as they are."
     context = {
         "form": form,
@@ -37,12 +37,3 @@ def edit(request: FirmRequest, entry_id: int) -> HttpResponse:
         "cancel_url": back,
     }
     return render_form(request, "components/confirm.html", context)
-
-
-def _saved(request: FirmRequest, back: str, message: str) -> HttpResponse:
-    if not request.htmx:
-        return done(request, back, message)
-    response = trigger_client_event(
-        HttpResponse(status=204), "toast", {"message": message, "level": "success"}
-    )
-    return trigger_client_event(trigger_client_event(response, "close-dialog"), "entries-changed")
