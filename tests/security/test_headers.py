@@ -4,6 +4,7 @@ from unittest.mock import DEFAULT, patch
 
 import pytest
 from django.conf import settings
+from django.core.management import call_command
 from django.templatetags.static import static
 
 from invup.runtime import cli
@@ -41,8 +42,14 @@ def test_the_deployment_check_is_clean_behind_https(db, behind_https, settings, 
     settings.SECRET_KEY = ""  # As it is until the command line has read the stored one.
     monkeypatch.setenv("DATABASE_URL", "the test's own")
     monkeypatch.setenv("DJANGO_SETTINGS_MODULE", "tests.settings")
-    monkeypatch.delenv("DJANGO_ALLOW_ASYNC_UNSAFE")  # Set for Playwright.
-    with patch.multiple(cli, django=DEFAULT, preflight=DEFAULT), patch.object(cli.connections, "close_all"):
+
+    def execute(arguments):
+        with monkeypatch.context() as meanwhile:
+            meanwhile.delenv("DJANGO_ALLOW_ASYNC_UNSAFE")  # Set for Playwright.
+            call_command(*arguments[1:])
+
+    already_set_up = dict.fromkeys(["django", "preflight", "connections"], DEFAULT)
+    with patch.multiple(cli, execute_from_command_line=execute, **already_set_up):
         cli._run("check", ["--deploy", "--fail-level=WARNING"])
     assert capsys.readouterr().out == "System check identified no issues (2 silenced).\n"
 
