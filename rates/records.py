@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db.models import PROTECT
 
 from invup.audit.models import Area
@@ -12,6 +11,7 @@ from invup.models import Member
 from invup.money import known_currencies
 from invup.refusals import Invalid
 from invup.tenancy.models import FirmModel
+from invup.validation import cleaned
 from rates.models import Client, Project, Service, Task, Topic
 
 Record = Client | Project | Service
@@ -38,32 +38,16 @@ def check_own(actor: Member, rows: Iterable[FirmModel | None], field: str) -> No
 def save_record(actor: Member, item: AnyRecord, values: Mapping[str, Any]) -> None:
     """Check, write and audit these values, on a new or an existing record."""
     is_new = item.pk is None
-    if "name" in values:
-        values = {**values, "name": values["name"].strip()}
     if "currency" in values:
         check_currency(values["currency"])
-    for name, value in values.items():
-        if isinstance(value, str):
-            _check_text(item, name, value)
-    changes = assign(item, values)
+    texts = {name: value for name, value in values.items() if isinstance(value, str)}
+    changes = assign(item, {**values, **cleaned(type(item), texts)})
     if not changes:
         return
     item.save()
     reprices = not is_new and any(name in changes for name in _PRICING_FIELDS)
     summary = f"{'Added' if is_new else 'Changed'} the {noun_of(item)} {item}"
     record(actor, Area.RATE if reprices else Area.SETTINGS, summary, item, changes)
-
-
-def _check_text(item: AnyRecord, name: str, text: str) -> None:
-    if "\0" in text:
-        raise Invalid("Null characters are not allowed.", field=name)
-    field: Any = item._meta.get_field(name)
-    try:
-        field.clean(text, item)
-    except ValidationError as error:
-        raise Invalid(
-            f"The {noun_of(item)}'s {field.verbose_name}: {error.messages[0]}", field=name
-        ) from None
 
 
 def is_used(item: FirmModel) -> bool:

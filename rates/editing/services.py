@@ -92,7 +92,7 @@ def apply_changes(*, actor: Member, changes: Sequence[RateChange]) -> int:
     if not changes:
         return 0
     # A history is read and then rewritten, and may have no row to lock yet. So the firm's edits take turns.
-    firm = Firm.objects.select_for_update(no_key=True).get(pk=actor.firm_id)
+    firm = lock_firm(actor.firm_id)
     scopes, row_ids = _concerned(changes)
     stored = _stored_rates(firm, scopes, row_ids)
     before = {pk: rate.row for pk, rate in stored.items()}

@@ -8,13 +8,13 @@ from django.db import connection, transaction
 from invup import formats
 from invup.audit.models import Area
 from invup.audit.services import record
-from invup.columns import EARLIEST_DATE, LATEST_DATE
 from invup.models import Firm, Member
 from invup.money import known_currencies, round_to
 from invup.refusals import Invalid
 from invup.roles import Permission
 from invup.turns import take_turn
 from invup.validation import cleaned
+from rates.editing.checks import check_day
 from rates.exchange.converter import EURO, Quote
 from rates.exchange.ecb import read_quotes
 from rates.exchange.models import MAX_UNITS, MIN_UNITS, UNITS_PLACES, ExchangeRate, Origin
@@ -103,8 +103,7 @@ def store_fetched_rates(*, firm: Firm, content: bytes) -> None:
 def _check(quote: Quote) -> None:
     if quote.base == quote.currency:
         raise Invalid("Choose two different currencies.", field="currency")
-    if not EARLIEST_DATE <= quote.day <= LATEST_DATE:
-        raise Invalid(f"Enter a date from {EARLIEST_DATE.year} to {LATEST_DATE.year}.", field="day")
+    check_day(quote.day, "day")
     if not MIN_UNITS <= quote.units <= MAX_UNITS or quote.units != round_to(quote.units, UNITS_PLACES):
         limits = f"from {formats.number(MIN_UNITS)} to {formats.number(MAX_UNITS)}"
         raise Invalid(f"Enter a rate {limits}, with at most {UNITS_PLACES} decimals.", field="units")

@@ -3,13 +3,13 @@ from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import render
-from django_htmx.http import trigger_client_event
 
 from invup.roles import Permission
 from invup.web.views import (
     FORM,
     FirmRequest,
     done,
+    done_in_place,
     firm_view,
     local_url,
     page_of,
@@ -69,7 +69,7 @@ def edit(request: FirmRequest, rate_id: int) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             apply_changes(actor=request.member, changes=form.changes())
-            return _saved_in_place() if request.htmx else done(request, _next_url(request), "Rate saved.")
+            return done_in_place(request, _next_url(request), "Rate saved.", "rates-changed")
     template = "rates/edit.html#row" if request.htmx else "rates/edit.html"
     return render_form(request, template, {"form": form, "rate": rate, "back": _next_url(request)})
 
@@ -77,11 +77,6 @@ def edit(request: FirmRequest, rate_id: int) -> HttpResponse:
 def _effect(request: FirmRequest, form: NewRateForm | EditRateForm) -> HttpResponse:
     has_rate = form.is_valid() and any(form.cleaned_data.get(kind) is not None for kind in KINDS)
     return show_effect(request.firm, Proposal(form.changes() if has_rate else ()))
-
-
-def _saved_in_place() -> HttpResponse:
-    response = trigger_client_event(HttpResponse(status=204), "rates-changed")
-    return trigger_client_event(response, "toast", {"message": "Rate saved.", "level": "success"})
 
 
 @firm_view(Permission.SET_RATES, FORM)

@@ -1,14 +1,13 @@
 from django.db.models import Prefetch
 from django.http import HttpResponse
 from django.shortcuts import render
-from django_htmx.http import trigger_client_event
 
 from invup.roles import Permission
 from invup.web.views import (
     FORM,
     POST,
     FirmRequest,
-    done,
+    done_in_place,
     firm_view,
     page_of,
     posted,
@@ -86,10 +85,5 @@ def _list(request: FirmRequest, project_id: int) -> str:
 
 
 def _changed(request: FirmRequest, task: Task, message: str) -> HttpResponse:
-    if not request.htmx:
-        return done(request, _list(request, task.project_id), message)
     # A new page would lose the rates that are typed on the project's page and not yet saved.
-    response = HttpResponse(status=204)
-    for event in ("close-dialog", "tasks-changed"):
-        trigger_client_event(response, event)
-    return trigger_client_event(response, "toast", {"message": message, "level": "success"})
+    return done_in_place(request, _list(request, task.project_id), message, "tasks-changed")
