@@ -3,7 +3,7 @@ from typing import Any
 from ninja import Query
 from pydantic import Field
 
-from invup.api.fields import UNSET, Name, Text
+from invup.api.fields import UNSET, Name, Text, Whole
 from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
 from invup.api.shapes import Body, Listing, Paging, Shown
@@ -33,6 +33,7 @@ class MemberChanges(Body):
     email: Text = UNSET
     role: Role = UNSET
     time_zone: Text = UNSET
+    capacity_seconds: Whole = Field(UNSET, description="Of a week.")
     is_active: bool = UNSET
 
 

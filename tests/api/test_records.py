@@ -78,6 +78,7 @@ def test_delete_removes_what_was_never_used_and_archives_the_rest(firm, api, adm
 
 
 def test_only_an_owner_manages_owners_and_one_must_remain(api, owner):
+    assert api.post("members", name="B", email="b@example.com", capacity_seconds=60)["capacity_seconds"] == 60
     api.post("members", 403, name="A", email="a@example.com", role="owner")
     api.delete(f"members/{owner.pk}", 403)
     api.post("members", 409, name="A", email=owner.email.upper())
