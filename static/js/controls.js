@@ -56,5 +56,12 @@ on("change", "[type=checkbox]", reflectBoxes);
 document.addEventListener("htmx:afterSwap", reflectBoxes);
 reflectBoxes();
 
+// A row of tabs, or the sidebar, may be too small to show all its links.
+for (const current of document.querySelectorAll(":is(.tabs, .sidebar-links) [aria-current]")) {
+  const list = current.closest(".tabs, .sidebar-links");
+  const [link, box] = [current, list].map((element) => element.getBoundingClientRect());
+  list.scrollBy(Math.max(0, link.right - box.right), Math.max(0, link.bottom - box.bottom));
+}
+
 // After a refused form, start at the first field that needs mending.
 window.addEventListener("load", () => document.querySelector("[aria-invalid=true]:not([aria-hidden])")?.focus());
