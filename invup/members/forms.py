@@ -14,7 +14,7 @@ ROLES = {
     Role.STAFF: "Logs and sees their own time.",
     Role.ACCOUNTANT: "Also sees everyone's time and bill rates, and does the invoicing.",
     Role.ADMIN: "Also sets rates, sees costs, and manages members, projects and settings.",
-    Role.OWNER: "Also manages owners.",
+    Role.OWNER: "Also manages owners, and can export or close the firm.",
 }
 
 
@@ -26,7 +26,7 @@ class MemberForm(forms.Form):
         label="Weekly capacity",
         required=False,
         widget=forms.TextInput({"autocomplete": "off", "placeholder": "40:00"}),
-        help_text="The hours that utilisation is measured against. 0 for someone who logs no time.",
+        help_text="For utilisation. 0 for someone who logs no time.",
     )
 
     def __init__(self, data: Any, *, actor: Member, **options: Any) -> None:
@@ -42,6 +42,8 @@ class MemberForm(forms.Form):
 
 class NewMemberForm(MemberForm):
     invite = forms.BooleanField(label="Invite them to sign in", required=False, initial=True)
+
+    field_order = ["name", "email", "invite"]
 
     def __init__(self, data: Any, *, actor: Member) -> None:
         super().__init__(data, actor=actor)

@@ -3,8 +3,8 @@ from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invup.postal import address_lines
 from invup.roles import Permission
-from invup.web.fields import country_choices
 from invup.web.views import (
     FORM,
     PAGE_SIZE,
@@ -70,7 +70,7 @@ def show(request: FirmRequest, client_id: int) -> HttpResponse:
     page = page_of(request, projects_of(actor).filter(client=client).order_by("archived", "sort_name", "id"))
     context = {
         "client": client,
-        "country": dict(country_choices()).get(client.country, client.country),
+        "address": address_lines(client),
         "page": page,
         "rows": with_rates(request.firm, list(page), request.today),
     }

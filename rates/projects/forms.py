@@ -22,7 +22,7 @@ class ProjectForm(forms.Form):
         required=False, empty_label="No client", help_text="Only a client's time can be invoiced."
     )
     rate = RateField(label="Hourly rate", help_text="Empty uses the client's, member's or firm's rate.")
-    currency = choice_picker(currency_choices, empty="The client's, else the firm's")
+    currency = choice_picker(currency_choices, empty="Automatic", help_text="The client's, else the firm's.")
     uses_services = forms.BooleanField(
         label="Use services", required=False, help_text="Each service then has its own rate and members."
     )
@@ -58,6 +58,14 @@ class ProjectForm(forms.Form):
             project, ["name", "client", "currency", "uses_services", "locked_until"]
         )
         self.initial["services"] = service_ids
+
+    def suggest_client(self) -> None:
+        """A firm's only client, as a first project without one would leave its time unbillable."""
+        widget = self.fields["client"].widget
+        # Listed once, so that drawing the picker does not query again. Without `iter`, `list` counts first.
+        _, *clients = widget.choices = list(iter(widget.choices))
+        if len(clients) == 1 and not self.initial.get("client"):
+            self.initial["client"] = clients[0][0].value
 
     def clean(self) -> None:
         if self.project is None and not self.cleaned_data["uses_services"]:

@@ -24,6 +24,8 @@ def project_list(request: FirmRequest) -> HttpResponse:
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def create(request: FirmRequest) -> HttpResponse:
     form = ProjectForm(posted(request), actor=request.member, initial={"client": request.GET.get("client")})
+    if not form.is_bound:
+        form.suggest_client()
     if form.is_valid():
         with refusals_on(form), transaction.atomic():
             rate = form.cleaned_data.pop("rate")

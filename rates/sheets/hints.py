@@ -17,7 +17,7 @@ def inherited(book: RateBook, scope: Scope, kind: Kind, currency: str, day: date
     if scope.project_id and scope.service_id in book.non_billable_service_ids:
         return _priced(Source.NON_BILLABLE, kind, ZERO, currency)
     if kind == "cost_rate" and scope.level is Source.PROJECT:
-        return "Only members' own costs count"
+        return "Each member's own cost applies"
     with_service = scope.service_id is not None
     is_cost = kind == "cost_rate"
     chain = COST_CHAIN if is_cost else bill_chain(with_service=with_service, precedence=book.precedence)
@@ -30,7 +30,8 @@ def inherited(book: RateBook, scope: Scope, kind: Kind, currency: str, day: date
     passed = below if rate is None else below[: below.index(source)]
     if undecided := _undecided(scope, passed):
         owners = " or ".join(f"{part}'s" for part in undecided)
-        return f"The {owners} {'cost' if is_cost else 'rate'}{f', else {found}' if found else ''}"
+        applies = f"The {owners} {'cost' if is_cost else 'rate'} applies"
+        return f"{applies}, else the {found[0].lower()}{found[1:]}" if found else applies
     return found or ("Cost unknown" if is_cost else "No rate")
 
 

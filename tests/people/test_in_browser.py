@@ -21,7 +21,7 @@ def test_from_sign_up_to_a_colleague_who_has_joined(visit, live_server, settings
 
     page.get_by_role("link", name="Members", exact=True).click()
     assert Firm.objects.values_list("currency", "time_zone").get() == ("GBP", "Europe/London")
-    page.get_by_role("link", name="Add member").click()
+    page.get_by_role("link", name="New member").click()
     page.get_by_role("dialog").get_by_label("Name").fill("Sam Staff")
     page.get_by_role("button", name="Add member").click()
     link = page.get_by_role("textbox", name="Invitation link").input_value()

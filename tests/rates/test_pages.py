@@ -31,6 +31,20 @@ def test_a_new_rate_starts_from_its_link_and_returns_only_to_this_site(firm, as_
     assert submit(browser, elsewhere, bill_rate="80").url == firm.url("rates:list")
 
 
+def test_a_new_project_starts_with_the_firms_only_client(firm, as_, admin, customer):
+    browser, url = as_(admin), firm.url("projects:create")
+    submit(browser, url, name="First", services=[])
+    factories.client(firm, name="Another")
+    submit(browser, url, name="Second", services=[])
+    assert dict(Project.objects.values_list("name", "client")) == {"First": customer.pk, "Second": None}
+
+
+def test_a_clients_address_is_in_its_countrys_order(firm, as_, admin):
+    for country, line in [("US", "Boston, MA 02100"), ("DE", "02100 Boston")]:
+        client = factories.client(firm, city="Boston", region="MA", postal_code="02100", country=country)
+        assert f"<div>{line}</div>" in as_(admin).get(firm.url("clients:show", client.pk)).text
+
+
 def test_a_row_is_edited_in_place(firm, as_, admin):
     url = firm.url("rates:edit", factories.rate(firm, 100, member=admin).pk)
     refused = as_(admin).post(url, {"bill_rate": ""}, headers=HTMX)

@@ -195,7 +195,7 @@ def test_an_empty_input_names_what_it_inherits(firm, staff, customer, project, d
     book = load_rate_book(firm)
     cases = [
         (Scope(project_id=project.pk), "Client rate: 110.00/hr"),
-        (Scope(project_id=bare.pk), "The member's rate, else Firm rate: 80.00/hr"),
+        (Scope(project_id=bare.pk), "The member's rate applies, else the firm rate: 80.00/hr"),
         (Scope(staff.pk, project_id=bare.pk), "Base rate: 150.00/hr"),
         (Scope(staff.pk, client_id=customer.pk), "Client rate: 110.00/hr"),
         (Scope(project_id=project.pk, service_id=design.pk), "Service rate: 250.00/hr"),
