@@ -91,5 +91,5 @@ def list_runs(request: ApiRequest, contract_id: int, query: Query[Paging]) -> Li
     "POST", "contracts/{int:contract_id}/runs/{int:run_id}/bill-again", Permission.INVOICE, creates=True
 )
 def bill_period_again(request: ApiRequest, contract_id: int, run_id: int) -> ShownRun:
-    """A new draft for a period whose invoice was deleted or voided."""
+    """A new draft for a period whose invoice was deleted, voided, or credited in full and released."""
     return ShownRun.of(runs.bill_again(actor=request.member, contract_id=contract_id, run_id=run_id))

@@ -9,7 +9,6 @@ from invoicing.contracts import queries, runs, services
 from invoicing.contracts.forms import BillNowForm, EndForm, ResumeForm
 from invoicing.contracts.listing import Standing, contracts_to_show, preview_so_far
 from invoicing.contracts.models import Contract, Run
-from invoicing.contracts.preview import preview_period
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 
@@ -89,8 +88,7 @@ def bill_again(request: FirmRequest, contract_id: int, run_id: int) -> HttpRespo
     run = contract.runs.get(pk=run_id)
     if request.method == "POST":
         return _billed(request, runs.bill_again(actor=request.member, contract_id=contract_id, run_id=run_id))
-    preview = preview_period(contract, run.period, with_fees=not run.is_extra)
-    return _ask(request, contract, "bill_again", preview=preview)
+    return _ask(request, contract, "bill_again", preview=runs.preview_again(run))
 
 
 def _page_of(contract: Contract) -> str:

@@ -10,7 +10,6 @@ from invup.columns import NAME_LENGTH
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.models import Client
 from timeentries.retainers.models import Pool, Scheduled
-from timeentries.retainers.schedule import Span
 
 
 class Finish(models.TextChoices):
@@ -108,7 +107,3 @@ class Run(FirmModel):
                 name="period_runs_once",
             )
         ]
-
-    @property
-    def period(self) -> Span:
-        return Span(self.period_start, self.period_end)

@@ -162,7 +162,12 @@ def _top_ups(
     schedule = row.contract.schedule
     since = period_start(schedule, entries[0].date)
     billed = time_of(row.contract, period.last).filter(matches(row), invoiced=True, date__gte=since)
-    met = {floor_of(schedule, *each) for each in billed.values_list("date", "project", "task").distinct()}
+    # Time that was let in at no charge, or written down to nothing, was given no minimum.
+    charged = Link.objects.filter(firm=row.firm_id, entry__in=billed, released=False, seconds__gt=0).exclude(
+        source=Source.NON_BILLABLE
+    )
+    floors = charged.values_list("date", "entry__project", "entry__task").distinct()
+    met = {floor_of(schedule, *each) for each in floors}
     return top_ups(entries, _priced(row, claims.unapproved_ids[row.pk], rounding), minimum, schedule, met)
 
 

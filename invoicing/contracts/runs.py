@@ -9,6 +9,7 @@ from invoicing.contracts.models import Contract, Finish, Run, RunOutcome
 from invoicing.contracts.preview import ContractPreview, preview_period
 from invoicing.invoices.drafts import start_draft
 from invoicing.invoices.models import Invoice, Line, Status
+from invoicing.invoices.queries import links_of
 from invoicing.invoices.services import issue_invoice
 from invoicing.sending.services import send_invoice
 from invoicing.setup.queries import as_columns
@@ -70,23 +71,42 @@ def bill_now(
 
 @transaction.atomic
 def bill_again(*, actor: Member, contract_id: int, run_id: int) -> Run:
-    """A new draft, fees included, for a period whose invoice was deleted or voided."""
+    """A new draft, fees included, for a period whose invoice was withdrawn."""
     contract = queries.lock_contract(actor, contract_id)
     run = queries.runs_of(contract).get(pk=run_id)
     if not is_withdrawn(run):
-        raise Refusal("Only a period whose invoice was deleted or voided can be billed again.")
-    preview = preview_period(contract, run.period, with_fees=not run.is_extra, lock=True)
+        raise Refusal(
+            "A period can be billed again only when its invoice was deleted, voided, "
+            "or credited in full with its time released."
+        )
+    preview = preview_again(run, lock=True)
     if not preview.lines:
         raise Refusal("There is nothing left to bill for this period.")
     if not run.is_extra:
         _fix_retainer_hours(preview)
     run.invoice, run.note = _draft(actor, preview), " ".join(preview.warnings)
+    run.period_end = preview.period.last
     run.save()
     return run
 
 
+def preview_again(run: Run, *, lock: bool = False) -> ContractPreview:
+    """The period as it is now, since the contract's end may have moved."""
+    period = run.contract.schedule.period_of(run.period_start)
+    assert period is not None
+    return preview_period(run.contract, period, with_fees=not run.is_extra, lock=lock)
+
+
 def is_withdrawn(run: Run) -> bool:
-    return run.outcome == RunOutcome.BILLED and (run.invoice is None or run.invoice.status == Status.VOID)
+    """Its invoice charges nothing any more, and holds no time."""
+    if (invoice := run.invoice) is None:
+        return run.outcome == RunOutcome.BILLED
+    return invoice.status == Status.VOID or (
+        invoice.credited == invoice.total
+        # A total of 0 equals its credits from the start.
+        and invoice.credit_notes.exists()
+        and not links_of(invoice).filter(released=False).exists()
+    )
 
 
 def _run(actor: Member, contract: Contract, period: Span, *, is_extra: bool = False) -> Run:

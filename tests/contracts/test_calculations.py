@@ -78,6 +78,18 @@ def test_minimum_time_is_a_floor_for_each_task_and_is_charged_once(firm, admin, 
     assert run(firm, MAY)[0].invoice.total == 10 + 60
 
 
+@pytest.mark.parametrize("free", [{"billable": False}, {"billed_seconds": 0}])
+def test_time_billed_at_no_charge_does_not_use_up_the_minimum(firm, admin, customer, project, free):
+    factories.rate(firm, 120)
+    Entry.objects.filter(pk=factories.entry(admin, project, 10).pk).update(**free)
+    monthly(admin, customer, {"calculation": "time", "billable_only": False, "minimum_seconds": 1800})
+    assert run(firm, APRIL)[0].invoice.total == 0
+
+    factories.entry(admin, project, 5)
+
+    assert run(firm, MAY)[0].invoice.total == 60
+
+
 @pytest.mark.parametrize(("waiting", "totals"), [(5, [50, 10]), (50, [20, 100])])
 def test_time_awaiting_approval_counts_towards_the_minimum(firm, admin, customer, project, waiting, totals):
     factories.entry(admin, project, 10)

@@ -8,14 +8,16 @@ import time_machine
 from django.core.management import call_command
 
 from invoicing.contracts.models import Contract, Run
-from invoicing.contracts.runs import bill_now
+from invoicing.contracts.runs import bill_again, bill_now
 from invoicing.contracts.services import update_contract
-from invoicing.invoices.drafts import delete_line
+from invoicing.credits.preview import Credit
+from invoicing.credits.services import credit_invoice
+from invoicing.invoices.drafts import delete_draft, delete_line
 from invoicing.invoices.models import Invoice
 from invup.notifications.models import Notification
 from invup.refusals import Refusal
 from tests import factories
-from tests.contracts.running import APRIL, JUNE, MAY, fixed, monthly, run
+from tests.contracts.running import APRIL, JUNE, MARCH, MAY, fixed, monthly, run
 from tests.jobs.running import run_daily_jobs, run_jobs
 from timeentries.retainers.schedule import Schedule
 
@@ -128,3 +130,44 @@ def test_the_worker_bills_by_the_firms_own_day(firm, admin, customer, zone, runs
         run_daily_jobs()
 
     assert Run.objects.count() == runs
+
+
+@pytest.mark.parametrize(
+    ("price", "credit", "total"),
+    [
+        (500, Credit(release=True), 700),
+        (500, Credit(), None),
+        (500, Credit(amount=Decimal(699)), None),
+        (0, None, None),
+    ],
+)
+def test_a_credited_period_is_billed_again_only_if_nothing_of_it_stands(
+    as_, firm, admin, customer, project, price, credit, total
+):
+    if price:
+        factories.entry(admin, project, 120, date=MARCH)
+    hourly = {"calculation": "hourly", "price": Decimal(100)}
+    contract = monthly(admin, customer, fixed(price), hourly, finish="issue")
+    [march] = run(firm, APRIL)
+    if credit:
+        credit_invoice(actor=admin, invoice_id=march.invoice_id, credit=credit, issued_on=APRIL)
+
+    if total:
+        assert "Bill again" in as_(admin).get(firm.url("contracts:show", contract.pk)).text
+        assert bill_again(actor=admin, contract_id=contract.pk, run_id=march.pk).invoice.total == total
+    with pytest.raises(Refusal, match="billed again only"):
+        bill_again(actor=admin, contract_id=contract.pk, run_id=march.pk)
+
+
+def test_billing_again_stops_at_an_end_that_was_set_since(firm, admin, customer, project):
+    end = date(2026, 3, 15)
+    for day in (end, date(2026, 3, 16)):
+        factories.entry(admin, project, 240, date=day)
+    contract = monthly(admin, customer, {"calculation": "hourly", "price": Decimal(10)})
+    [march] = run(firm, APRIL)
+    delete_draft(actor=admin, invoice_id=march.invoice_id)
+    update_contract(actor=admin, contract_id=contract.pk, ends_on=end)
+
+    again = bill_again(actor=admin, contract_id=contract.pk, run_id=march.pk)
+
+    assert (again.invoice.total, again.invoice.period_end, again.period_end) == (40, end, end)
