@@ -8,8 +8,8 @@ from timeentries.imports.reader.columns import QUESTION_PREFIX
 from timeentries.imports.reader.dates import ORDERS
 from timeentries.imports.reader.decoding import CODE_PAGES
 from timeentries.imports.reader.questions import Question
-from timeentries.imports.reader.times import CLOCK_UNIT, SECONDS_IN
-from timeentries.imports.reader.values import MONEY
+from timeentries.imports.reader.times import CLOCK_UNIT, HOURS_FIRST, MINUTES_FIRST, SECONDS_IN
+from timeentries.imports.reader.values import LENGTHS, MONEY
 from timeentries.imports.reader.vocabulary import Meaning
 
 _MOST_LISTED = 16
@@ -34,6 +34,10 @@ _OPTIONS: dict[str, tuple[list[str], dict[str, Any]]] = {
     ),
     "--billed-unit": (["unit-billed_time"], {"choices": _UNITS, "help": "likewise, of billed time"}),
     "--break-unit": (["unit-break"], {"choices": _UNITS, "help": "likewise, of a break"}),
+    "--colons": (
+        [f"colons-{meaning}" for meaning in LENGTHS],
+        {"choices": [HOURS_FIRST, MINUTES_FIRST], "help": "of a duration such as 12:30"},
+    ),
     "--clock-unit": (
         ["unit-clock"],
         {"choices": ["hours", CLOCK_UNIT], "help": "of a time of day such as 8.50"},

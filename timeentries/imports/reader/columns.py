@@ -5,20 +5,27 @@ from collections.abc import Sequence
 
 from timeentries.imports.reader.duration_columns import duration_columns
 from timeentries.imports.reader.questions import Interview, Unanswered
-from timeentries.imports.reader.table import Table
-from timeentries.imports.reader.vocabulary import HEADINGS, Heading, Meaning, names, plain
+from timeentries.imports.reader.table import LIKE_A_DATE, Table
+from timeentries.imports.reader.vocabulary import HEADINGS, INTERNAL_PRICES, Heading, Meaning, names, plain
 
 QUESTION_PREFIX = "column-"
 _NONE = "none"
 _ROWS_SAMPLED = 300
 _DATE_AND_TIME = re.compile(r"\d[-/.]\w+[-/.]\d+(?:T|,? )\d\d?:\d\d")
-_PRICES = names("rate, price, total price, preis, gesamtpreis, prix, precio, preço, prezzo, prijs, tarif")
-_ONLY_IN_KIMAI = names(
-    "exported, exportiert, fixed rate, fixed price, festpreis, internal rate, internal price, hourly price"
+_PRICES = names(
+    "rate, price, total price, preis, gesamtpreis, prix, precio, preço, prezzo, prijs, tarif, tarifa, "
+    "tarief, tariffa, taux, taxa, stawka, cena, sazba, pris, ставка, цена"
 )
-_NAMES = names("name, nome, nombre, nom, naam, namn, navn")
+_ONLY_IN_KIMAI = names(
+    "exported, exportiert, exportado, exporté, esportato, geëxporteerd, hourly price, fixed rate, "
+    "fixed price, festpreis, prix fixe, taux fixe, tarif fixe, precio fijo, tarifa fija, preço fixo, "
+    "taxa fixa, prezzo fisso, tariffa fissa, vast tarief, vaste prijs, stawka stała, fast pris, "
+    "фиксированная ставка"
+) + names(INTERNAL_PRICES)
+_NAMES = names("name, nome, nombre, nom, naam, namn, navn, nazwa, имя")
 _LOGINS = names(
-    "user, username, user name, benutzer, benutzername, usuário, utilisateur, utente, gebruiker, användare"
+    "user, username, user name, benutzer, benutzername, usuário, utilisateur, utente, gebruiker, "
+    "användare, usuario, bruger, użytkownik, uživatel, пользователь"
 )
 
 _ABOUT_BILLING = set(names("invoiced, billed, uninvoiced, unbilled, not invoiced, not billed, abgerechnet"))
@@ -100,7 +107,12 @@ def _candidates(table: Table) -> Candidates:
         for lacking, other in ((day, clock), (clock, day)):
             if not found[lacking] and (other is clock or found[Meaning.END] or found[Meaning.END_DATE]):
                 found[lacking] = [at for at in found[other] if any(map(_DATE_AND_TIME.search, samples[at]))]
-    # In German, "Tag" is the day of the week.
+    # In German, "Tag" is the date or the day of the week.
+    if not found[Meaning.DATE]:
+        found[Meaning.DATE] = [
+            at for at in _called(["tag"], headings) if any(map(LIKE_A_DATE.match, samples[at]))
+        ]
+        found[Meaning.TOPICS] = [at for at in found[Meaning.TOPICS] if at not in found[Meaning.DATE]]
     if any(heading.name == "datum" for heading in headings):
         found[Meaning.TOPICS] = [at for at in found[Meaning.TOPICS] if headings[at].name != "tag"]
     is_kimai = any(heading.name in _ONLY_IN_KIMAI for heading in headings)

@@ -13,28 +13,37 @@ from timeentries.imports.reader.questions import Interview
 
 ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 _WHICH_ORDER = "In which order are the dates written?"
-_LANGUAGES = ("en", "de", "fr", "es", "pt", "it", "nl", "sv", "da")
+_LANGUAGES = ("en", "de", "fr", "es", "pt", "it", "nl", "sv", "da", "nb", "pl", "ru")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 _SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?", re.ASCII)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)", re.ASCII)
 _TIME_OF_DAY = re.compile(
-    r"(?:t|,? )\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]\.?m\.?|z|utc|[+-]\d\d:?\d\d)?$"
+    r"(?:t|,? (?:at |um |a |- )?)(?:\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?|(?<=\d{4} )\d\d?\.\d\d(?:\.\d\d)?)"
+    r" ?(?:[ap]\.? ?m\.?|z|utc|gmt|uhr|[+-]\d\d:?\d\d)?(?= \d{4}$|$)"
 )
-_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b| de | of |[年月日()]")
+_FILLER = re.compile(r"""(?<=\d)(?:st|nd|rd|th|er)\b| de | of |[年月日()]|(?<=\d) ?[гr]\.$|^'|^="|"$""")
+_RUN_TOGETHER = re.compile(r"^(\d\d?)([a-z]{3})(\d\d|\d{4})$")
+# In French and Spanish, Tuesday is spelled like March.
+_TUESDAY = re.compile(r"^mar\.?,? (?=\d\d?(?: +[a-z]{3}|[-/.]\d\d?[-/.]))")
 _WORD = re.compile(r"[a-z]+(?:-feira)?\b[.,]?")
 _WITHOUT_YEAR = re.compile(r"(?:\d\d?[-/. ]+(?:\d\d?|[a-z]{3,})|[a-z]{3,}[-/. ]+\d\d?)\.?", re.ASCII)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 _YEAR_LAST = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{2,4}", re.ASCII)
+_WEEKDAYS = {"mon": 0, "tue": 1, "wed": 2, "thu": 3, "fri": 4, "sat": 5, "sun": 6}
+_ENGLISH_WEEKDAY = re.compile(rf"\b(?:{'|'.join(_WEEKDAYS)})")
 _LEAP_YEAR = 2000
 _YEARS_OFFERED = range(2000, 2050)
-_PARTS = re.compile(r"[ ,]*(\w+)[-/., ]+(\w+)[-/., ]+(\w+)\.?", re.ASCII)
+_PARTS = re.compile(r"[ ,]*(\w+)[-/., ]+(\w+)[-/., ]+(\w+)\.?")
+_SHORT = re.compile(r"(\d\d)[/.]\d\d?[/.](\d\d?)")
 _SHORT_WITH_DASHES = re.compile(r"\d\d-\d\d-\d\d\b")
 
 
-def date_reader(values: Collection[str], interview: Interview) -> Callable[[str], date]:
-    values = set(map(_day_part, values))
+def date_reader(
+    cells: Collection[str], end_dates: Collection[str], stated: str | None, interview: Interview
+) -> Callable[[str], date]:
+    values = set(map(_day_part, cells))
     yearless = set(filter(_WITHOUT_YEAR.fullmatch, values))
-    order = _decide_order(values, interview)
+    order = _decide_order(values, stated, partial(_borne_out, cells, end_dates), interview)
     days = _readable(values, order)
     years = _decide_years(days, yearless & days.keys(), interview)
     return partial(_read_date, order=order, years=years, swapped=_are_swapped(days, interview))
@@ -57,6 +66,7 @@ def _day_part(text: str) -> str:
     if _ISO.match(text) and text[10:11] in ("", " ", "T") and ":" in (text[10:14] or ":"):
         return text[:10]
     text = _FILLER.sub(" ", _TIME_OF_DAY.sub("", sort_key(text[:60])))
+    text = _TUESDAY.sub("", _RUN_TOGETHER.sub(r"\1 \2 \3", text))
     return _WORD.sub(lambda word: "" if word[0].rstrip(".,") in _weekdays() else word[0], text).strip(" ,")
 
 
@@ -90,7 +100,7 @@ def _from_parts(parts: tuple[str, ...], order: str) -> date:
 
 @cache
 def month_numbers() -> dict[str, int]:
-    return {"sept": 9} | {
+    return {"sept": 9, "mrz": 3} | {
         sort_key(name).rstrip("."): number
         for language in _LANGUAGES
         for names in (
@@ -149,8 +159,31 @@ def _are_swapped(days: dict[str, date], interview: Interview) -> bool:
     return answer == "swap"
 
 
-def _decide_order(values: Collection[str], interview: Interview) -> str:
-    orders = list(ORDERS) if any(map(_SHORT_WITH_DASHES.match, values)) else ["dmy", "mdy"]
+def _borne_out(cells: Collection[str], end_dates: Collection[str], orders: list[str]) -> list[str]:
+    """The orders that also fit the end dates, and the days of the week that are written beside the dates."""
+    ends = set(map(_day_part, end_dates))
+    named = {
+        _day_part(cell): _WEEKDAYS[word[0][:3]]
+        for cell in cells
+        if (word := _ENGLISH_WEEKDAY.search(cell.lower())) and not _WITHOUT_YEAR.fullmatch(_day_part(cell))
+    }
+    readable = {order: len(_readable(ends, order)) for order in orders}
+    return [
+        order
+        for order in orders
+        if readable[order] == max(readable.values())
+        and all(day.weekday() == named[text] for text, day in _readable(named, order).items())
+    ]
+
+
+def _decide_order(
+    values: Collection[str],
+    stated: str | None,
+    narrow: Callable[[list[str]], list[str]],
+    interview: Interview,
+) -> str:
+    year_first = stated == "ymd" or interview.answers.get("date-order") == "ymd" or _ends_in_days(values)
+    orders = list(ORDERS) if year_first or any(map(_SHORT_WITH_DASHES.match, values)) else ["dmy", "mdy"]
     readings = {order: _readable(values, order) for order in orders}
     readable = set().union(*readings.values())
     fitting = [order for order in orders if len(readings[order]) == len(readable)]
@@ -169,16 +202,25 @@ def _decide_order(values: Collection[str], interview: Interview) -> str:
         return interview.insist("date-order", _WHICH_ORDER, {order: ORDERS[order] for order in orders})
     if not doubtful:
         return fitting[0]
+    if not given and len(left := narrow(fitting)) == 1:
+        return left[0]
+    # No country puts the month first between dots.
+    dotted = "dmy" in fitting and not year_first and all(text.count(".") >= 2 for text in doubtful)
     example = min(doubtful)
     days = {order: readings[order][example] for order in fitting}
     return interview.insist(
         "date-order",
         f"Which day is {example}?",
         {order: f"{day.day} {day:%B %Y} ({ORDERS[order].lower()})" for order, day in days.items()},
-        # No country puts the month first between dots.
-        assume="dmy" if "dmy" in fitting and all(text.count(".") >= 2 for text in doubtful) else None,
+        assume=stated if stated in fitting else "dmy" if dotted else None,
         help="No date in the file shows whether the day or the month comes first.",
     )
+
+
+def _ends_in_days(values: Collection[str]) -> bool:
+    """26/03/16, 26/03/17 and 26/04/02 are more likely to be in one year than in three."""
+    short = [match for text in values if (match := _SHORT.fullmatch(text))]
+    return len({match[2] for match in short}) > max(2, len({match[1] for match in short}))
 
 
 def _readable(values: Collection[str], order: str) -> dict[str, date]:

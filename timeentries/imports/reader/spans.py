@@ -19,9 +19,11 @@ _SPAN = (
     Meaning.END,
     Meaning.BREAK,
 )
+_MOMENTS = (Meaning.DATE, Meaning.END_DATE, Meaning.START, Meaning.END)
 _HALF_A_DAY = DAY // 2
 _SAYS_PM = re.compile(r"\d ?p", re.I).search
 _SAYS_AM_OR_PM = re.compile(r"\d ?[ap]", re.I).search
+_ENDS_IN_AM_OR_PM = re.compile(r"[ap]\.? ?m\.?$", re.I).search
 _HOW_TO_WRITE = "Write the times with 24 hours, or with am and pm"
 
 
@@ -34,7 +36,19 @@ def seconds_of_rows(cells: Cells, values: Values, headings: Mapping[Meaning, Hea
     lengths = values[Meaning.DURATION]
     if Meaning.MINUTES in values:
         lengths = list(map(_added, lengths, values[Meaning.MINUTES]))
+    # As a time of day, 26:00:00 is saved as 2:00:00 AM.
+    if Meaning.END_DATE in values and any(map(_ENDS_IN_AM_OR_PM, cells[Meaning.DURATION][:1])):
+        lengths = list(map(_with_lost_days, lengths, *(values.get(each, nothing) for each in _MOMENTS)))
     return [empty if length is None else length for length in lengths]
+
+
+def _with_lost_days(length: Any, day: Any, last_day: Any, start: Any, end: Any) -> Any:
+    if list(map(type, (length, day, last_day, start, end))) != [int, date, date, time, time]:
+        return length
+    span = (last_day - day).days * DAY + seconds_between(start, end)
+    # The clock times may have lost their seconds too.
+    days = (span - length + 60) // DAY
+    return length + days * DAY if days > 0 and abs(span - length - days * DAY) < 60 else length
 
 
 def _added(hours: Any, minutes: Any) -> Any:

@@ -7,6 +7,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import islice, pairwise
 
 from invup.refusals import Invalid
@@ -22,7 +23,8 @@ NO_HEADINGS = (
 )
 _CHARACTERS_SEARCHED = 100_000
 _LINES_NAMED = 5
-_LIKE_A_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}\b")
+_IN_QUOTES = re.compile(r'^"([^"]*)"$')
+LIKE_A_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}\b")
 
 # The line where it starts, as an editor counts (a quoted cell can span lines), and its cells.
 Record = tuple[int, tuple[str, ...]]
@@ -107,9 +109,9 @@ def likeliest_headings(records: Sequence[Record]) -> tuple[int, int]:
     if count > 1:
         return count, line
     for (line, cells), (_, below) in pairwise(records):
-        if any(map(_LIKE_A_DATE.match, cells)):
+        if any(map(LIKE_A_DATE.match, cells)):
             break
-        if sum(cell[:1].isalpha() for cell in cells) > 1 and any(map(_LIKE_A_DATE.match, below)):
+        if sum(cell[:1].isalpha() for cell in cells) > 1 and any(map(LIKE_A_DATE.match, below)):
             return 1, line
     return 0, 0
 
@@ -123,21 +125,49 @@ def _records(text: str, separator: str, *, first_line: int = 1, strict: bool = T
     """Blank rows are left out. Without `strict`, an unclosed quote would swallow the rows after it."""
     reader = csv.reader(_lines(text, first_line), delimiter=separator, skipinitialspace=True, strict=strict)
     trimmed = _Trimmed().__getitem__
-    line = first_line
-    try:
-        for row in reader:
-            if len(row) > MAX_COLUMNS:
-                if any(row[MAX_COLUMNS:]):
-                    raise Invalid(f"Line {line:,} has more than {MAX_COLUMNS} columns. Remove some.")
-                del row[MAX_COLUMNS:]
-            if any(cells := tuple(map(trimmed, row))):
-                yield line, cells
-            line = first_line + reader.line_num
-    except csv.Error:
-        raise Invalid(
-            f"Line {line:,} has a quotation mark that is not closed, or a cell that is far too long. "
-            "Correct it, or export the file again."
-        ) from None
+    all_lines = cache(lambda: list(_lines(text, 1)))
+    line, width = first_line, 0
+    while True:
+        try:
+            row = next(reader, None)
+        except csv.Error:
+            row = _with_stray_quotes(all_lines()[line - 1], separator)
+            if not row or len(row) != width or first_line + reader.line_num > line + 1:
+                raise Invalid(
+                    f"Line {line:,} has a quotation mark that is not closed, or a cell that is far too long. "
+                    "Correct it, or export the file again."
+                ) from None
+        if row is None:
+            return
+        if len(row) == 1 and separator in row[0]:
+            row = _unwrapped(row[0], separator, width)
+        if strict and not width:
+            width = len(row)
+        if len(row) > MAX_COLUMNS:
+            if any(row[MAX_COLUMNS:]):
+                raise Invalid(f"Line {line:,} has more than {MAX_COLUMNS} columns. Remove some.")
+            del row[MAX_COLUMNS:]
+        if any(cells := tuple(map(trimmed, row))):
+            yield line, cells
+        line = first_line + reader.line_num
+
+
+def _with_stray_quotes(line: str, separator: str) -> list[str]:
+    """Typed by hand, as in `"Quick" fix`. Nothing, unless each cell closes its own quotes."""
+    cells = line.split(separator)
+    if len(line) > csv.field_size_limit() or any(cell.count('"') % 2 for cell in cells):
+        return []
+    return [_IN_QUOTES.sub(r"\1", cell.strip()) for cell in cells]
+
+
+def _unwrapped(cell: str, separator: str, width: int) -> list[str]:
+    """A spreadsheet that expects another separator puts each line in one cell, and saves that in quotes."""
+    with suppress(csv.Error):
+        cells = next(csv.reader([cell], delimiter=separator, strict=True))
+        # A remark such as "March 3, 2026" stays whole.
+        if len(cells) > 2 and width in (0, len(cells)):
+            return cells
+    return [cell]
 
 
 class _Trimmed(dict[str, str]):

@@ -13,12 +13,25 @@ DAY = 86400
 SECONDS_IN = {"hours": 3600, "minutes": 60, "seconds": 1, "days": DAY}
 # `1.30` for an hour and a half.
 CLOCK_UNIT = "h.mm"
+# The two ways to read `12:30`.
+HOURS_FIRST, MINUTES_FIRST = "h:mm", "mm:ss"
+# Minutes first in `12:30:00` too, which is what a spreadsheet makes of `12:30`.
+ALWAYS_MINUTES_FIRST = "mm:ss:00"
 
-_H_MM_SS = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d)(?:[.,]0+)?)?(?: ?(?:h|hrs?|hours?))?", re.ASCII)
-_MM_SS = re.compile(r"(\d{1,4}):([0-5]\d) ?min", re.ASCII)
+_H_MM_SS = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d)(?:[.,](\d+))?)?(?: ?(?:h|hrs?|hours?))?", re.ASCII)
+_MM_SS = re.compile(r"(\d{1,4}):([0-5]\d) ?(?:m|mins?|minutes?)", re.ASCII)
+TWO_PARTS = re.compile(r"(\d{1,4}):([0-5]\d)(:00)?", re.ASCII)
+_WITH_DOTS = re.compile(r"(\d{1,3})\.([0-5]\d)\.([0-5]\d)", re.ASCII)
+_FRACTION = re.compile(r"(?:(\d{1,3}) )?([1-3])[/⁄]([24])(?: ?(?:h|hrs?|hours?))?", re.ASCII)
+_VULGAR_FRACTION = re.compile(r"(?<=\d)(?=[¼½¾])")
+_DAY_ZERO = re.compile(r"^(?:1899-12-30|12/30/1899|30[./]12[./]1899)[t ]")
+_AM_OR_PM = re.compile(r"(?<=[\d ])([ap])\. ?m\.?$")
 _WITH_DAYS = re.compile(r"(\d{1,3}) days?,? (\d\d?:\d\d:\d\d)", re.ASCII)
-_HOUR_WORD = re.compile(r"(?<![a-z])(?:std|stunden?|horas?|heures?|or[ae]|uur|uren|u|timmar|tim|ч)\b\.?")
-_MINUTE_WORD = re.compile(r"(?<![a-z])(?:minut(?:en|os?|i|er)|mn|мин)\b")
+_HOUR_WORD = re.compile(
+    r"(?<![a-z])(?:std|stunden?|horas?|hs|heures?|or[ae]|uur|uren|u|timmar|timer?|tim|t|godz|hod|ч|час(?:а|ов)?)"
+    r"\b\.?|時間|小时|시간"
+)
+_MINUTE_WORD = re.compile(r"(?<![a-z])(?:minut(?:en|os?|i|er)|mn|мин)\b|分钟?|분")
 _CLOCK = re.compile(
     r"(?:.*\d(?:t|,? )(?=\d\d?:))?(\d{1,2})(?:[:.h](\d\d)(?:[:.](\d\d)(?:\.\d+)?)?|h)?"
     r" ?(?:([ap])\.? ?m?\.?|uhr|h|z|[+-]\d\d:?\d\d)?",
@@ -67,13 +80,16 @@ def bare_number(text: str) -> Decimal | None:
     return number_in(digits, "," if digits.rfind(",") > digits.rfind(".") else ".")
 
 
-def parse_length(text: str, unit: str) -> int | None:
+def parse_length(text: str, unit: str, colons: str = HOURS_FIRST) -> int | None:
     """In seconds. The unit is that of a bare number."""
     if not text:
         return None
     plain = _plain(text)
-    if clock := _H_MM_SS.fullmatch(plain):
-        return int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
+    short = colons != HOURS_FIRST and TWO_PARTS.fullmatch(plain)
+    if short and (colons == ALWAYS_MINUTES_FIRST or not short[3]):
+        return int(short[1]) * 60 + int(short[2])
+    if (seconds := _by_the_clock(plain)) is not None:
+        return seconds
     if plain.startswith("-"):
         raise ValueError("is negative. Take it off the entry that it corrects")
     if unit == "seconds":
@@ -81,7 +97,7 @@ def parse_length(text: str, unit: str) -> int | None:
         plain = re.sub(r"(?<=\d)[., '](?=\d{3}(?!\d))", "", plain)
     with suppress(ValueError):
         if (number := bare_number(plain)) is None:
-            return _in_words(plain)
+            return _in_words(plain, unit)
         return parse_duration(f"{number:.2f}".replace(".", ":")) if unit == CLOCK_UNIT else _in(number, unit)
     raise ValueError("is not a duration such as 1.5 or 1:30")
 
@@ -90,15 +106,28 @@ def _in(number: Decimal, unit: str) -> int:
     return _whole(number * SECONDS_IN[unit])
 
 
-def _in_words(text: str) -> int:
+def _by_the_clock(text: str) -> int | None:
+    if clock := _H_MM_SS.fullmatch(text):
+        return int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0) + ((clock[4] or "") >= "5")
+    return None
+
+
+def _in_words(text: str, unit: str) -> int:
+    text = _AM_OR_PM.sub(r"\1m", _DAY_ZERO.sub("", text))
     # A spreadsheet takes 1:30:00 for a time of day, and saves it as 1:30:00 AM.
     if ":" in text and text.endswith(("am", "pm")) and "-" not in text and "/" not in text:
         return seconds_between(time(), parse_time(text) or time())
-    if short := _MM_SS.fullmatch(text):
-        return int(short[1]) * 60 + int(short[2])
+    if dotted := _WITH_DOTS.fullmatch(text):
+        return parse_duration(":".join(dotted.groups()))
     if long := _WITH_DAYS.fullmatch(text):
         return int(long[1]) * DAY + parse_duration(long[2])
     text = _MINUTE_WORD.sub("m", _HOUR_WORD.sub("h", text.removeprefix("pt")))
+    if short := _MM_SS.fullmatch(text):
+        return int(short[1]) * 60 + int(short[2])
+    if (seconds := _by_the_clock(text)) is not None:
+        return seconds
+    if (part := _FRACTION.fullmatch(text)) and part[2] < part[3] and unit == "hours":
+        return int(part[1] or 0) * 3600 + 3600 * int(part[2]) // int(part[3])
     return parse_duration(re.sub(r"(?<=[a-z])(?:[.,]| and)", "", text))
 
 
@@ -107,4 +136,7 @@ def _whole(number: Decimal) -> int:
 
 
 def _plain(text: str) -> str:
-    return (text if text.isascii() else unicodedata.normalize("NFKC", text).replace("−", "-")).lower()
+    if not text.isascii():
+        # Without the space, 1½ would become 11/2.
+        text = unicodedata.normalize("NFKC", _VULGAR_FRACTION.sub(" ", text)).replace("−", "-")
+    return text.lower()

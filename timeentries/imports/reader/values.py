@@ -9,7 +9,13 @@ from typing import Any, NamedTuple
 from invup.names import shorten
 from timeentries.imports.reader import dates, numbers, times, words
 from timeentries.imports.reader.questions import Interview
-from timeentries.imports.reader.units import decide_clock_unit, decide_unit
+from timeentries.imports.reader.units import (
+    Evidence,
+    decide_clock_unit,
+    decide_colons,
+    decide_unit,
+    doubtful_minutes,
+)
 from timeentries.imports.reader.vocabulary import NOT_BILLABLE, Heading, Meaning
 
 MONEY = (Meaning.RATE, Meaning.AMOUNT, Meaning.COST, Meaning.COST_AMOUNT)
@@ -47,7 +53,8 @@ def read_values(cells: Cells, headings: Mapping[Meaning, Heading], interview: In
     for meaning in sorted(cells, key=LENGTHS.__contains__):
         heading = headings[meaning]
         if meaning is Meaning.DATE:
-            readers[meaning] = dates.date_reader(distinct[meaning], interview)
+            end_dates = distinct.get(Meaning.END_DATE, ())
+            readers[meaning] = dates.date_reader(distinct[meaning], end_dates, heading.date_order, interview)
         elif meaning is Meaning.END_DATE:
             readers[meaning] = partial(_if_any, readers[Meaning.DATE])
         elif meaning in CLOCK_TIMES:
@@ -56,9 +63,8 @@ def read_values(cells: Cells, headings: Mapping[Meaning, Heading], interview: In
             readers[meaning] = _flag_reader(distinct[meaning], meaning, heading, interview)
         elif meaning in LENGTHS:
             rows = () if meaning is Meaning.BREAK else _evidence(cells[meaning], values)
-            evidence, key = list(islice(rows, _ROWS_OF_EVIDENCE)), f"unit-{meaning}"
-            unit = decide_unit(distinct[meaning], heading, evidence, interview, key=key)
-            readers[meaning] = partial(times.parse_length, unit=unit)
+            evidence = list(islice(rows, _ROWS_OF_EVIDENCE))
+            readers[meaning] = _length_reader(distinct[meaning], meaning, heading, evidence, interview)
         elif meaning in MONEY:
             others = set().union(*(distinct.get(other, ()) for other in (*MONEY, *LENGTHS)))
             readers[meaning] = numbers.money_reader(
@@ -73,6 +79,21 @@ def read_values(cells: Cells, headings: Mapping[Meaning, Heading], interview: In
 
 def _if_any(reader: Callable[[str], Any], text: str) -> Any:
     return reader(text) if text else None
+
+
+def _length_reader(
+    values: set[str], meaning: Meaning, heading: Heading, evidence: Evidence, interview: Interview
+) -> Callable[[str], int | None]:
+    unit = decide_unit(values, heading, evidence, interview, key=f"unit-{meaning}")
+    colons = decide_colons(values, heading, evidence, interview, key=f"colons-{meaning}")
+    doubtful = doubtful_minutes(values) if unit == "minutes" else set()
+
+    def read(text: str) -> int | None:
+        if text in doubtful:
+            raise ValueError("may have a thousands mark or decimals. Write it in whole minutes")
+        return times.parse_length(text, unit, colons)
+
+    return read
 
 
 def _flag_reader(

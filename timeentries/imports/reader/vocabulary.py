@@ -54,7 +54,8 @@ def names(text: str) -> list[str]:
 UNIT_WORDS = {
     "hours": names(
         "hours, hour, hrs, hr, h, decimal, dezimal, décimal, decimale, decimaal, stunden, std, "
-        "arbeitsstunden, horas, heures, ore, uren, uur, timmar, timer, tunnit, godziny, hodiny, часы, ч"
+        "arbeitsstunden, horas, heures, ore, uren, uur, timmar, timer, tunnit, godziny, hodiny, часы, ч, "
+        "dezimalzahl, 小数, 소수, десятичная, tuntia, óra, saat, 小时"
     ),
     "minutes": names("minutes, minute, mins, min, m, minuten, minutos, minuti, minuter, minuty, минуты"),
     "seconds": names("seconds, secs, sec, s, sekunden, sek, segundos, secondes, secondi, seconden"),
@@ -66,10 +67,23 @@ VAGUE_DURATIONS = names(
 )
 # A yes under these is a no to Billable.
 NOT_BILLABLE = names("non-billable, nonbillable, not billable, unbillable, no charge, nicht abrechenbar")
+# Kimai's names for what a row costs.
+INTERNAL_PRICES = (
+    "internal price, internal rate, interner preis, interner satz, interner lohn, prix interne, "
+    "taux interne, tarif interne, precio interno, tarifa interna, preço interno, taxa interna, "
+    "prezzo interno, tariffa interna, intern tarief, interne prijs, stawka wewnętrzna, internt pris, "
+    "внутренняя ставка"
+)
 SHEET_NAME = "Sheet name"
 _DAYS_OR_LONGER = frozenset(
     names("d, day, days, daily, week, weekly, month, monthly, tag, tage, jour, jours, día, días, dag, dagen")
 )
+
+_DATE_FORMS = {
+    "dmy": re.compile(r"(?:d+|tt|jj|gg) m+(?: [yja]+)?"),
+    "mdy": re.compile(r"m+ d+(?: y+)?"),
+    "ymd": re.compile(r"[yja]+ m+ (?:d+|tt|jj)"),
+}
 
 # Best first: beside "Hourly rate", a column called "Rate" is not the rate.
 HEADINGS = {
@@ -77,7 +91,9 @@ HEADINGS = {
         "date, spent date, work date, date worked, date of work, entry date, log date, service date, "
         "start date, datum, startdatum, anfangsdatum, begindatum, data de início, fecha de inicio, "
         "date de début, data di inizio, data inizio, data rozpoczęcia, дата начала, 開始日, data, fecha, "
-        "dato, päivämäärä, pvm, tarih, дата, 日付, 日期, 날짜, day, dia, jour, giorno, dag, when"
+        "dato, päivämäärä, pvm, tarih, дата, 日付, 日期, 날짜, day, dia, jour, giorno, dag, when, work day, "
+        "workday, day worked, arbeitstag, leistungsdatum, date time, date and time, date started, "
+        "fecha inicio, startdato, dátum, 시작 날짜, 开始日期"
     ),
     Meaning.DURATION: [
         *names(
@@ -88,7 +104,10 @@ HEADINGS = {
             "actual hours, number of hours, no of hours, of hours, decimal hours, net hours, effort, "
             "stunden, std, arbeitszeit, arbeitsstunden, aufwand, zeitaufwand, horas, horas trabajadas, "
             "horas trabalhadas, tempo gasto, heures, temps passé, ore, uren, aantal uren, timmar, timer, "
-            "tunnit, godziny, hodiny, часы, 作業時間, 时长, minutes, mins, minuten, minutos, minuti, seconds"
+            "tunnit, godziny, hodiny, часы, 作業時間, 时长, minutes, mins, minuten, minutos, minuti, "
+            "seconds, hrs worked, hrs spent, worked, time used, elapsed time, man hours, geleistete stunden, "
+            "anzahl stunden, nb heures, nombre d’heures, heures travaillées, ore lavorate, gewerkte uren, "
+            "liczba godzin, időtartam, 期間, 기간, 持续时间, 工时"
         ),
         *VAGUE_DURATIONS,
     ],
@@ -99,17 +118,20 @@ HEADINGS = {
     Meaning.START: names(
         "start time, started at, from, start, begin, started, time in, clock in, in, startzeit, von, beginn, "
         "anfang, hora de início, início, desde, heure de début, début, ora di inizio, inizio, dalle, "
-        "starttijd, begintijd, van, starttid, od, время начала, начало, de"
+        "starttijd, begintijd, van, starttid, od, время начала, начало, de, hora inicio, hora inicial, "
+        "entrada, arbeitsbeginn, fra, från, с, 開始時間, 開始時刻, 시작 시간, 开始时间"
     ),
     Meaning.END: names(
         "end time, stop time, ended at, to, end, stop, finish, finish time, ended, until, time out, "
         "clock out, out, endzeit, bis, ende, hora de término, hora final, hora de fin, hora de finalización, "
         "término, fim, até, hasta, heure de fin, fin, ora di fine, fine, alle, eindtijd, einde, tot, "
-        "sluttid, do, время окончания, конец, à"
+        "sluttid, do, время окончания, конец, à, hora fin, salida, saída, arbeitsende, til, till, по, до, "
+        "終了時間, 終了時刻, 종료 시간, 结束时间"
     ),
     Meaning.END_DATE: names(
         "end date, stop date, enddatum, einddatum, slutdatum, data final, data de término, "
-        "fecha de finalización, fecha de fin, fecha final, date de fin, data di fine, дата окончания"
+        "fecha de finalización, fecha de fin, fecha final, date de fin, data di fine, дата окончания, "
+        "data zakończenia, slutdato, 終了日, 종료 날짜, 结束日期"
     ),
     Meaning.BREAK: names(
         "break, breaks, break time, unpaid break, lunch, lunch break, pause, pausen, pausa, pauze, "
@@ -127,9 +149,10 @@ HEADINGS = {
         "member, team member, person, full name, employee, employee name, staff, staff member, staff name, "
         "consultant, worker, contractor, developer, who, mitarbeiter, mitarbeiterin, mitglied, medewerker, "
         "empleado, colaborador, collaborateur, membre, membro, miembro, persona, pessoa, personne, "
-        "pracownik, сотрудник, user, benutzer, nutzer, usuário, utilizador, utilisateur, utente, gebruiker, "
+        "pracownik, сотрудник, team member name, member name, intervenant, salarié, ユーザー, 사용자, 用户, "
+        "user, benutzer, nutzer, usuário, utilizador, utilisateur, utente, gebruiker, "
         "användare, bruger, użytkownik, uživatel, пользователь, name, nome, nombre, nom, naam, namn, navn, "
-        f"имя, 名前, 姓名, user name, username, benutzername, author, resource, {SHEET_NAME}"
+        f"nazwa, имя, 名前, 姓名, user name, username, benutzername, author, resource, {SHEET_NAME}"
     ),
     Meaning.FIRST_NAME: names("first name, firstname, given name, vorname, prénom, voornaam, förnamn"),
     Meaning.LAST_NAME: names(
@@ -138,35 +161,42 @@ HEADINGS = {
     ),
     Meaning.EMAIL: names(
         "email, e-mail, email address, e-mail address, user email, e-mail-adresse, correo electrónico, "
-        "correo, courriel, adresse e-mail, e-mailadres, e-post, mail"
+        "correo, courriel, adresse e-mail, e-mailadres, e-post, mail, электронная почта, эл. почта, メール, "
+        "メールアドレス, 이메일, 电子邮件, 邮箱"
     ),
     Meaning.CLIENT: names(
         "client, client name, customer, customer name, kunde, auftraggeber, cliente, klant, opdrachtgever, "
-        "kund, klient, zákazník, asiakas, müşteri, клиент, クライアント, 客户"
+        "kund, klient, zákazník, asiakas, müşteri, клиент, クライアント, 客户, 고객, 클라이언트, 顧客, "
+        "ügyfél"
     ),
     Meaning.PROJECT: names(
         "project, project name, projekt, projektname, projeto, projecto, proyecto, projet, progetto, "
-        "prosjekt, projekti, proje, проект, プロジェクト, 项目, matter, job"
+        "prosjekt, projekti, proje, проект, プロジェクト, 项目, matter, job, project title, 프로젝트, "
+        "client/project, project/client, project/task"
     ),
     Meaning.SERVICE: names("service, service name, leistung, serviço, servicio, servizio, dienst"),
     Meaning.TASK: names(
         "task, task name, tasks, aufgabe, tarefa, tarea, tâche, taak, uppgift, zadanie, задача, activity, "
-        "tätigkeit, aktivität, atividade, actividad, activité, attività, activiteit, aktivitet"
+        "tätigkeit, aktivität, atividade, actividad, activité, attività, activiteit, aktivitet, aktywność, "
+        "činnost, деятельность, タスク, 작업, 任务"
     ),
     Meaning.TOPICS: names(
-        "topics, tags, tag, schlagworte, schlagwörter, etiqueta, etiquetas, étiquettes, balises, теги"
+        "topics, tags, tag, schlagworte, schlagwörter, etiqueta, etiquetas, étiquettes, balises, теги, tagi, "
+        "タグ, 태그, 标签"
     ),
     Meaning.DESCRIPTION: names(
         "description, work description, task description, description of work, beschreibung, descrição, "
         "descripción, descrizione, omschrijving, beschrijving, beskrivning, beskrivelse, kuvaus, opis, "
         "popis, açıklama, описание, 説明, 描述, work done, work performed, work, what, details, notes, note, "
         "comment, comments, remarks, memo, summary, notizen, notiz, bemerkung, kommentar, notas, "
-        "observações, commentaire, opmerkingen, комментарий"
+        "observações, commentaire, opmerkingen, комментарий, description of task, activity description, "
+        "libellé, 설명"
     ),
     Meaning.BILLABLE: [
         *names(
             "billable, is billable, chargeable, abrechenbar, verrechenbar, faturável, cobrável, facturable, "
-            "fatturabile, factureerbaar, declarabel, fakturerbar, оплачиваемый"
+            "fatturabile, factureerbaar, declarabel, fakturerbar, оплачиваемый, rozliczalne, debiterbar, "
+            "оплачиваемое, оплачивается, 請求可能, 청구 가능, 可计费"
         ),
         *NOT_BILLABLE,
     ],
@@ -184,22 +214,22 @@ HEADINGS = {
         "rate/hr, rate/h, stundensatz, stundenlohn, stundenpreis, preis pro stunde, abrechenbarer satz, "
         "abrechenbarer tarif, taxa faturável, valor por hora, valor hora, preço por hora, tarifa facturable, "
         "tarifa por hora, precio por hora, taux facturable, taux horaire, tarif horaire, tariffa oraria, "
-        "uurtarief, timpris, rate, tarif, tarifa, tarief, tariffa, ставка"
+        "uurtarief, timpris, prix horaire, prezzo orario, uurprijs, timepris, stawka godzinowa, "
+        "hodinová sazba, почасовая ставка, taxa horária, taxa por hora, rate, tarif, tarifa, tarief, "
+        "tariffa, ставка"
     ),
     Meaning.AMOUNT: names(
         "billable amount, amount, abrechenbarer betrag, betrag, valor faturável, importe facturable, "
-        "importe, montant facturable, montant, importo, bedrag, belopp, kwota, сумма, revenue, earnings"
+        "importe, montant facturable, montant, importo, bedrag, belopp, kwota, сумма, revenue, earnings, "
+        "rechnungsbetrag"
     ),
     Meaning.COST: names("cost rate, hourly cost, kostensatz, taxa de custo, tarifa de coste, taux de coût"),
-    Meaning.COST_AMOUNT: names(
-        "cost amount, labor cost, labour cost, internal price, internal rate, interner preis, interner satz, "
-        "interner lohn, kostenbetrag, prix interne, precio interno, preço interno"
-    ),
+    Meaning.COST_AMOUNT: names(f"cost amount, labor cost, labour cost, kostenbetrag, {INTERNAL_PRICES}"),
     Meaning.CURRENCY: names("currency, währung, moeda, moneda, devise, valuta, waluta, валюта"),
 }
 _MEANINGS = {name: meaning for meaning, known in HEADINGS.items() for name in known}
 _UNIT_AT_THE_END = re.compile(
-    r"(.+?)(?: in| en| em)? ({}|h+ mm(?: ss)?|eur|usd|gbp|chf)".format(
+    r"(.+?)(?: in| en| em)? ({}|h+ mm(?: ss)?|mm ss|eur|usd|gbp|chf)".format(
         "|".join(word for words in UNIT_WORDS.values() for word in words)
     )
 )
@@ -214,9 +244,11 @@ class Heading(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> "Heading":
-        name, _, unit = sort_key(text[:200]).replace("[", "(").partition("(")
-        symbol = re.search("[€£]", name)
-        name, unit = plain(name), unit.strip(")] ") or (symbol[0] if symbol else "")
+        written, _, unit = sort_key(text[:200]).replace("[", "(").partition("(")
+        symbol = re.search("[€£]", written)
+        name, unit = plain(written), unit.strip(")] ") or (symbol[0] if symbol else "")
+        if name not in _MEANINGS:
+            name = _in_two_languages(written) or _without_camel_case(text[:200], name)
         if name not in _MEANINGS and (parts := _UNIT_AT_THE_END.fullmatch(name)) and parts[1] in _MEANINGS:
             name, unit = parts.groups()
         return cls(shorten(" ".join(text.split()), 60), name, unit)
@@ -239,12 +271,35 @@ class Heading(NamedTuple):
         return not self.time_unit and not _DAYS_OR_LONGER.isdisjoint(plain(self.unit).split())
 
     @property
+    def date_order(self) -> str | None:
+        """As in `Date (dd/mm/yyyy)`."""
+        return next((order for order, form in _DATE_FORMS.items() if form.fullmatch(plain(self.unit))), None)
+
+    @property
+    def says_mm_ss(self) -> bool:
+        return plain(self.unit) in ("mm ss", "m ss", "m s", "min s", "min sec", "min sek")
+
+    @property
     def time_unit(self) -> str | None:
+        if self.says_mm_ss:
+            return "minutes"
         for words in (plain(self.unit).split(), self.name.split()):
             for unit, spellings in UNIT_WORDS.items():
                 if any(word in spellings for word in words):
                     return unit
         return None
+
+
+def _in_two_languages(text: str) -> str:
+    """`Datum / Date` is `datum`."""
+    parts = [plain(part) for part in text.split("/")]
+    return parts[0] if parts[0] in _MEANINGS and len(set(map(_MEANINGS.get, parts))) == 1 else ""
+
+
+def _without_camel_case(text: str, name: str) -> str:
+    """`startDate` is `start date`."""
+    spaced = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.split(r"[(\[]", text)[0]))
+    return spaced if spaced.replace(" ", "") == name else name
 
 
 def meanings_in(cells: Iterable[str]) -> set[Meaning]:

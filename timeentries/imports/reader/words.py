@@ -12,12 +12,14 @@ from timeentries.imports.reader.vocabulary import names, plain
 _YES = names(
     "yes, y, true, 1, x, ja, j, wahr, waar, sim, sí, oui, vrai, vero, verdadero, verdadeiro, tak, ano, "
     "kyllä, evet, да, はい, 是, "
-    "billable, invoiced, billed, paid, approved, cleared, exported, abgerechnet, exportiert"
+    "예, 네, igen, áno, billable, invoiced, billed, paid, approved, cleared, exported, abgerechnet, "
+    "exportiert, exportado, exporté, esportato, geëxporteerd, facturé, facturado, faturado"
 )
 _NO = names(
     "no, n, false, 0, nein, nee, nej, nei, falsch, onwaar, não, non, faux, falso, nie, ne, ei, hayır, нет, "
     "いいえ, 否, non-billable, nonbillable, not billable, unbillable, uninvoiced, not invoiced, unbilled, "
-    "not billed, not approved, unapproved, unsubmitted, submitted, pending, rejected, open, offen"
+    "not billed, not approved, unapproved, unsubmitted, submitted, pending, rejected, open, offen, "
+    "abierto, aberto, ouvert, aperto, nicht abgerechnet, 아니요, 아니오, nem"
 )
 _TICKS = {"✓": True, "✔": True, "☑": True, "✅": True, "☐": False, "✗": False, "❌": False}
 _FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
