@@ -7,6 +7,9 @@ that nobody waits for at each step, numbered by the percentage.
 from invup.turns import take_turn, turns_taken
 from timeentries.models import Import
 
+# What is left is the commit, where the database checks the new rows.
+WRITTEN = 90
+
 
 def report(upload: Import, percent: int) -> None:
     take_turn(_subject(upload), [percent], shared=True)

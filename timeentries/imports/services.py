@@ -25,7 +25,7 @@ from timeentries.models import Import
 MAX_MEGABYTES = 200
 MAX_WAITING = 10
 # Where the progress bar stands once the file has been read, and once its entries have been written.
-_READ, _WRITTEN = 30, 90
+_READ = 30
 
 
 def check_size(size: int) -> None:
@@ -142,7 +142,7 @@ def _carry_out(actor: Member, upload: Import, plan: Plan, now: datetime) -> None
         raise Refusal(f"Nothing was imported, as {rows} must be corrected. Line {place}: {reason}")
 
     def report(share: float) -> None:
-        progress.report(upload, _READ + int(share * (_WRITTEN - _READ)))
+        progress.report(upload, _READ + int(share * (progress.WRITTEN - _READ)))
 
     if plan.new_rows:
         fix_home_currency(actor.firm)

@@ -104,7 +104,8 @@ def discard_import(request: FirmRequest, import_id: int) -> HttpResponse:
 
 
 def _progress(upload: Import) -> dict[str, Any]:
-    return {"upload": upload, "percent": progress.percent_done(upload)}
+    percent = progress.percent_done(upload)
+    return {"upload": upload, "percent": percent, "is_written": percent == progress.WRITTEN}
 
 
 def _preview(request: FirmRequest, upload: Import) -> dict[str, Any]:
