@@ -72,7 +72,9 @@ def preview(request: FirmRequest, contract_id: int) -> HttpResponse:
     }
     if opened in with_time:
         context |= {"opened": opened, **_inside(request, so_far, lines[opened])}
-    return render(request, "contracts/preview.html", context)
+    return render(
+        request, "contracts/preview.html" if request.htmx else "contracts/preview_page.html", context
+    )
 
 
 def _inside(request: FirmRequest, so_far: ContractPreview, line: PlannedLine) -> dict[str, Any]:

@@ -1,10 +1,7 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from babel import Locale
-
-# Where the postal code follows the city.
-_CITY_FIRST = frozenset({"", "AU", "CA", "GB", "IE", "IN", "NZ", "SG", "US", "ZA"})
+from invup.postal import address_lines
 
 
 @dataclass(frozen=True)
@@ -32,10 +29,4 @@ class PartyDetails:
 
     @property
     def address_lines(self) -> list[str]:
-        if self.country in _CITY_FIRST:
-            towns = [", ".join(filter(None, [self.city, f"{self.region} {self.postal_code}".strip()]))]
-            towns = towns if self.region else [f"{self.city} {self.postal_code}".strip()]
-        else:
-            towns = [f"{self.postal_code} {self.city}".strip(), self.region]
-        country = Locale("en").territories.get(self.country, self.country)
-        return [line for line in (self.address_line1, self.address_line2, *towns, country) if line]
+        return address_lines(self)

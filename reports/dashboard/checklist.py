@@ -46,7 +46,7 @@ def checklist_for(actor: Member) -> list[Step]:
             "Set a rate",
             "One rate for the whole firm is enough to begin with.",
             "Set a rate",
-            firm.url("rates:create"),
+            firm.url("rates:firm"),
             has_rate,
         ),
         Step(
