@@ -110,6 +110,11 @@ class Migration(migrations.Migration):
                             ),
                         ),
                         ("admins_manage_products", models.BooleanField(default=True)),
+                        ("closed_at", models.DateTimeField(editable=False, null=True)),
+                        (
+                            "two_factor_required",
+                            models.BooleanField(default=False, verbose_name="two-factor sign-in required"),
+                        ),
                     ],
                 ),
                 migrations.CreateModel(
@@ -129,6 +134,7 @@ class Migration(migrations.Migration):
                         ("email", models.EmailField(max_length=254, unique=True)),
                         ("name", models.CharField(blank=True, max_length=200)),
                         ("is_active", models.BooleanField(default=True)),
+                        ("sessions_ended", models.PositiveIntegerField(default=0)),
                     ],
                     options={
                         "constraints": [
@@ -484,6 +490,14 @@ class Migration(migrations.Migration):
                             models.UniqueConstraint(fields=("firm", "secret_hash"), name="token_secret_once"),
                         ],
                     },
+                ),
+                migrations.CreateModel(
+                    name="Tally",
+                    fields=[
+                        ("key", models.CharField(max_length=100, primary_key=True, serialize=False)),
+                        ("count", models.IntegerField()),
+                        ("ends_at", models.DateTimeField()),
+                    ],
                 ),
                 pgtrigger.migrations.AddTrigger(
                     model_name="auditevent",

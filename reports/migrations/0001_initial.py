@@ -284,6 +284,54 @@ class Migration(migrations.Migration):
                         ],
                     },
                 ),
+                migrations.CreateModel(
+                    name="SavedReport",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("name", models.CharField(max_length=200)),
+                        ("sort_name", invup.columns.SortKeyField(db_collation="C", editable=False)),
+                        ("tab", models.CharField(max_length=20)),
+                        ("query", models.CharField(max_length=7000, verbose_name="filter")),
+                        (
+                            "firm",
+                            models.ForeignKey(
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.firm",
+                            ),
+                        ),
+                        (
+                            "member",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.CASCADE,
+                                related_name="+",
+                                to="invup.member",
+                            ),
+                        ),
+                    ],
+                    options={
+                        "constraints": [
+                            models.UniqueConstraint(
+                                fields=("firm", "id"), name="reports_savedreport_in_firm"
+                            ),
+                            invup.tenancy.constraints.FirmIsolation(name="reports_savedreport_isolation"),
+                            invup.tenancy.constraints.SameFirm(
+                                field="member", name="reports_savedreport_member_same_firm"
+                            ),
+                            models.UniqueConstraint(
+                                fields=("firm", "member", "name"), name="saved_report_once"
+                            ),
+                        ],
+                    },
+                ),
             ]
         )
     ]

@@ -11,4 +11,8 @@ def create_cache_table(apps: Any, schema_editor: Any) -> None:
 class Migration(migrations.Migration):
     dependencies = [("invup", "0001_initial")]
 
-    operations = [migrations.RunPython(create_cache_table, migrations.RunPython.noop)]
+    operations = [
+        migrations.RunPython(create_cache_table, migrations.RunPython.noop),
+        # Counts are written on every API request, and may be lost in a crash.
+        migrations.RunSQL("ALTER TABLE invup_tally SET UNLOGGED", migrations.RunSQL.noop),
+    ]
