@@ -134,7 +134,9 @@ class Bench:
             self.compare("Profitability over five years, rates locked", path, baselines.PROFITABILITY, 2)
         else:
             self.compare(
-                "The same with no rate locked (`none` policy)", path, baselines.PROFITABILITY_UNLOCKED
+                "Profitability over five years, no rate locked (`none` policy)",
+                path,
+                baselines.PROFITABILITY_UNLOCKED,
             )
 
     def month(self) -> None:

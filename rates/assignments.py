@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from django.contrib.postgres.aggregates import ArrayAgg
+
 from invup.models import Firm
 from rates.models import Assignment, ProjectService
 
@@ -36,13 +38,13 @@ class Roster:
 def load_roster(firm: Firm, project_ids: Collection[int] | None = None) -> Roster:
     """A project's services, and their members, count only while it uses services."""
     which = {} if project_ids is None else {"project__in": project_ids}
-    services = defaultdict(set)
     offered = ProjectService.objects.filter(firm=firm, project__uses_services=True, **which)
-    for project_id, service_id in offered.values_list("project_id", "service_id"):
-        services[project_id].add(service_id)
+    services = {
+        pk: set(ids) for pk, ids in offered.values_list("project_id").annotate(ids=ArrayAgg("service_id"))
+    }
     assigned: dict[tuple[int, int | None], set[int]] = defaultdict(set)
     rows = Assignment.objects.filter(firm=firm, **which).values_list("project", "service", "member")
     for project_id, assigned_service_id, member_id in rows:
         if assigned_service_id is None or assigned_service_id in services.get(project_id, ()):
             assigned[project_id, assigned_service_id].add(member_id)
-    return Roster(dict(services), dict(assigned))
+    return Roster(services, dict(assigned))

@@ -13,9 +13,16 @@ from invup.money import ZERO
 from timeentries.billing import mark_invoiced, mark_unbilled
 from timeentries.models import Entry
 
+# A statement is held in memory several times over while it is sent.
+BATCH = 10_000
+
 
 def link_entries(firm: Firm, billed: Sequence[tuple[Line, Billable]]) -> int:
     """The caller holds the entries' row locks. Returns how many had their rate locked."""
+    return sum(_link(firm, billed[start : start + BATCH]) for start in range(0, len(billed), BATCH))
+
+
+def _link(firm: Firm, billed: Sequence[tuple[Line, Billable]]) -> int:
     rows = [
         (line.pk, entry.id, entry.seconds, entry.rate, entry.source, entry.invoiced, entry.covered)
         for line, entry in billed

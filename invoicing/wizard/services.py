@@ -73,7 +73,7 @@ def fill_draft(
         line.conversion = planned.conversion
     Line.objects.bulk_create((line for line, _ in lines), batch_size=2000)
     billed = [(line, entry) for line, planned in lines for entry in planned.entries]
-    locked = link_entries(invoice.firm, billed) if billed else 0
+    locked = link_entries(invoice.firm, billed)
     update_totals(invoice)
 
     seconds = sum(planned.seconds for _, planned in lines)

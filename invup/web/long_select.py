@@ -1,6 +1,7 @@
 """Pickers for long lists. Django's own select renders a template for each option, which is slow."""
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from html import escape
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -36,7 +37,7 @@ class LongSelect(forms.Select):
         if not self.allow_multiple_selected:
             html.append(f'<option value="">{escape(attrs["data-placeholder"])}</option>')
         for group, options in groupby(self.list_options(), key=lambda option: option.group):
-            drawn = "".join(_draw(option, selected=str(option.id) in chosen) for option in options)
+            drawn = "".join([_draw(option, str(option.id) in chosen) for option in options])
             html.append(f'<optgroup label="{escape(group)}">{drawn}</optgroup>' if group else drawn)
         return SafeString("".join([*html, "</select>"]))
 
@@ -45,7 +46,9 @@ class LongSelectMultiple(LongSelect, forms.SelectMultiple):
     pass
 
 
-def _draw(option: Option, *, selected: bool) -> str:
+# Most options are the same from one page to the next.
+@lru_cache(maxsize=10_000)
+def _draw(option: Option, selected: bool) -> str:
     detail = f' data-detail="{escape(option.detail)}"' if option.detail else ""
     return f'<option value="{option.id}"{detail}{" selected" * selected}>{escape(option.label)}</option>'
 

@@ -33,6 +33,12 @@ def test_totals_of_a_dry_run_an_import_and_a_repeat(run):
     assert Entry.objects.count() == 3
 
 
+def test_only_time_from_before_the_import_is_called_a_possible_repeat(run, staff, project):
+    file = "Date,User,Client,Project,Hours\n2026-03-02,Sam Staff,Acme Example Co,Audit,{}\n"
+    assert "already has time" not in run(file.format("1:30")).err
+    assert "already has time" in run(file.format("1:45")).err
+
+
 def test_each_refusal_names_the_option_that_settles_it(run, owner):
     file = 'Date,Duration,Duration,Rate\n02/03/2026,20,30,"1,250"\n4-Mar,soon,5,\n5-Mar,10,15,\n'
     options = []

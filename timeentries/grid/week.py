@@ -71,7 +71,8 @@ class Sheet:
         places: dict[Place, list[Entry]] = defaultdict(list)
         for row in self.kept_rows().select_related("project__client", "service"):
             places[Place(row.project, row.service)] = []
-        for entry in queries.with_names(self.entries()):
+        for entry in self.entries().select_related("project__client", "service"):
+            entry.member = self.member
             places[Place(entry.project, entry.service)].append(entry)
         return places
 

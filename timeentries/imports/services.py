@@ -1,5 +1,5 @@
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
 
 from django.db import transaction
@@ -80,13 +80,20 @@ def import_time(*, actor: Member, import_id: int, answers: Mapping[str, str], no
 
 @transaction.atomic
 def import_file(
-    *, actor: Member, file_name: str, content: bytes, interview: Interview, now: datetime
+    *,
+    actor: Member,
+    file_name: str,
+    content: bytes,
+    interview: Interview,
+    now: datetime,
+    before_writing: Callable[[Plan], object] = lambda plan: None,
 ) -> Plan:
     """Import without a preview. Raises `Unanswered`, and writes nothing if the plan is blocked."""
     _take_turn(actor)
     check_size(len(content))
     plan = plan_import(actor, content, interview, writing=True)
     if not plan.is_blocked:
+        before_writing(plan)
         _carry_out(actor, _create(actor, file_name, now), plan, now)
     return plan
 

@@ -75,7 +75,7 @@ def create_missing(actor: Member, plan: Plan) -> Matches:
                 currency=project.currency,
                 services=used[names],
             )
-        elif project.uses_services:
+        elif project.uses_services and used[names]:
             add_project_services(actor=actor, project_id=project.pk, services=used[names])
         saved.projects[names] = project
     # Two of the file's projects can be one in Invup, and then share their tasks.

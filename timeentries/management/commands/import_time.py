@@ -29,6 +29,7 @@ _PROBLEMS_LISTED = 20
 
 class Command(BaseCommand):
     help = "Import time from a tracker's export or a spreadsheet."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("slug", help="the firm's name in URLs, such as acme")
@@ -45,9 +46,11 @@ class Command(BaseCommand):
         content, interview = _read(file), Interview(import_options.answers_in(options))
         with inside_firm(firm.pk), formats.using_locale(firm.locale), _without_collecting():
             owner = Member.objects.filter(firm=firm, role=Role.OWNER, is_active=True).earliest("id")
+            remarks: list[str] = []
             try:
                 if dry_run:
                     plan = plan_import(owner, content, interview)
+                    remarks += remarks_on(owner, plan)
                 else:
                     plan = services.import_file(
                         actor=owner,
@@ -55,6 +58,8 @@ class Command(BaseCommand):
                         content=content,
                         interview=interview,
                         now=timezone.now(),
+                        # Afterwards, every row would seem to repeat time that Invup already has.
+                        before_writing=lambda plan: remarks.extend(remarks_on(owner, plan)),
                     )
             except Unanswered:
                 causes = [
@@ -66,7 +71,7 @@ class Command(BaseCommand):
                 rows = count_of(len(plan.problems), "bad row")
                 cause = f"Nothing was imported, as the file has {rows}. Correct it, or give --skip-bad-rows."
                 raise Refusal("\n".join([cause, *_problems(plan), *_assumptions(interview)]))
-            remarks = [*_problems(plan), *_assumptions(interview), *remarks_on(owner, plan)]
+            remarks = [*_problems(plan), *_assumptions(interview), *remarks]
             outcome = json.dumps(_totals(plan)) if options["json"] else _sentence(plan, dry_run=dry_run)
         for remark in remarks:
             self.stderr.write(remark, style_func=str)
