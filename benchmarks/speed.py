@@ -26,6 +26,7 @@ def measure(entries: int, times: int, home: Path, environment: dict[str, str]) -
     small = [(make_firm(f"small-{number}", **sizes), SMALL_FIRM_ENTRIES) for number in range(SMALL_FIRMS)]
     refill(small)
     with serving(environment) as server:
+        small_firm_pages(server, small[0][0], times)  # Warms the new server up.
         alone = small_firm_pages(server, small[0][0], times)
         big = make_firm("big", members=200, clients=300, projects=1000, services=30)
         bench = Bench(server, big, times)
@@ -39,9 +40,9 @@ def measure(entries: int, times: int, home: Path, environment: dict[str, str]) -
             case()
         bench.save_entry()
         bench.crowd()
+        bench.export()
         bench.huge_invoice()
         bench.profitability(locked=True)
-        bench.export()
         bench.import_rows(entries // 10, home, environment)
 
 

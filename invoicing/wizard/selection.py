@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
 from operator import attrgetter, itemgetter
+from sys import intern
 from typing import NamedTuple
 
 from django.db.models import Q, QuerySet, Value
@@ -98,7 +99,9 @@ def price_time(
     member_ids, project_ids, days = (set(map(itemgetter(index), rows)) for index in (0, 1, 3))
     book = load_rate_book(firm, member_ids=member_ids, project_ids=project_ids, days=days)
     rate_of, rounded, priced = book.bill_rate, cache(rounding.of_entry), []
-    for row in rows:
+    rows.reverse()
+    while rows:
+        row = rows.pop()  # Frees each as it goes, so that a large invoice is not held twice.
         member_id, project_id, service_id, day, currency = work = row[:5]
         pk, task_id, flag, invoiced, locked_rate, locked_source, seconds, description = row[5:]
         current = rate_of(work)
@@ -107,7 +110,15 @@ def price_time(
             rate, source = ZERO, Source.NON_BILLABLE
         # By position, as keywords take twice as long.
         what = (pk, day, member_id, project_id, service_id, task_id, description)
-        price = (currency, rounded(seconds), rate or ZERO, source, invoiced, locked_rate is not None, current)
+        price = (
+            intern(currency),
+            rounded(seconds),
+            rate or ZERO,
+            source,
+            invoiced,
+            locked_rate is not None,
+            current,
+        )
         priced.append(Billable(*what, *price))
     return priced
 

@@ -34,6 +34,8 @@ class Supervisor:
             [sys.executable, "-m", module, *arguments],
             # Python and gunicorn import from the current folder, which must not be the operator's.
             cwd=settings.PACKAGE_DIR.parent,
+            # Otherwise each thread keeps the memory of its largest request to itself.
+            env={"MALLOC_ARENA_MAX": "1", **os.environ},
             stdin=subprocess.DEVNULL,
             pass_fds=sockets,
             start_new_session=True,
