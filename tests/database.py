@@ -43,6 +43,17 @@ def django_db_modify_db_settings(request):
     database.setdefault("TEST", {})["NAME"] = f"test_invup_{secrets.token_hex(6)}"
 
 
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    """A connection that another thread left open would keep the test database from being dropped."""
+    yield
+    with django_db_blocker.unblock(), connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
+            "WHERE datname = current_database() AND usename = current_user AND pid <> pg_backend_pid()"
+        )
+
+
 @receiver(post_migrate)
 def empty_the_job_queue(sender, **details):
     """Django signals this after a test that commits, having emptied only the tables that it manages."""
