@@ -2,6 +2,8 @@
 
 import os
 import shutil
+from contextlib import closing
+from threading import Condition
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -32,8 +34,44 @@ def faults():
     return []
 
 
+class Gate:
+    """Stands before the live server. A request under way would deadlock with emptying the database."""
+
+    def __init__(self, app):
+        self.app, self.is_open, self.inside, self.changed = app, True, 0, Condition()
+
+    def __call__(self, environ, start_response):
+        with self.changed:
+            if not self.is_open:
+                start_response("503 The test is over", [])
+                return
+            self.inside += 1
+        try:
+            with closing(self.app(environ, start_response)) as response:
+                yield from response
+        finally:
+            with self.changed:
+                self.inside -= 1
+                self.changed.notify_all()
+
+    def close(self):
+        with self.changed:
+            self.is_open = False
+            assert self.changed.wait_for(lambda: not self.inside, timeout=60)
+
+
 @pytest.fixture
-def visit(live_server, page, faults):
+def server(transactional_db, live_server):
+    """The live server, for the length of one test."""
+    httpd = live_server.thread.httpd
+    app = httpd.get_app()
+    httpd.set_app(gate := Gate(app.app if isinstance(app, Gate) else app))
+    yield live_server
+    gate.close()
+
+
+@pytest.fixture
+def visit(server, page, faults):
     """`visit(admin, url)` returns the page.
 
     A script error, a server error or a breach of the content security policy fails the test.
@@ -52,13 +90,12 @@ def visit(live_server, page, faults):
         if member is not None:
             session = SignedIn(member).cookies[settings.SESSION_COOKIE_NAME].value
             page.context.add_cookies(
-                [{"name": settings.SESSION_COOKIE_NAME, "value": session, "url": live_server.url}]
+                [{"name": settings.SESSION_COOKIE_NAME, "value": session, "url": server.url}]
             )
-        page.goto(live_server.url + path)
+        page.goto(server.url + path)
         return page
 
     yield open_as
-    # No request may be under way while the database is emptied.
     page.wait_for_load_state()
     page.close()
     assert faults == []

@@ -15,11 +15,11 @@ from tests.browser import serious_findings
 pytestmark = pytest.mark.django_db(transaction=True)
 
 
-def test_the_curl_example_goes_from_a_rate_to_an_issued_invoice(api, live_server):
+def test_the_curl_example_goes_from_a_rate_to_an_issued_invoice(api, server):
     manual = (settings.ASSET_DIR / "docs" / "api.md").read_text()
     script, promised = (re.search(f"```{kind}\n(.*?)```", manual, re.S)[1] for kind in ("sh", "json"))
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    variables = {"PATH": path, "INVUP": live_server.url, "TOKEN": api.token}
+    variables = {"PATH": path, "INVUP": server.url, "TOKEN": api.token}
     printed = subprocess.run(["sh", "-ec", script], env=variables, stdout=subprocess.PIPE, check=True).stdout
     assert json.loads(printed).items() >= json.loads(promised).items()
     assert json.loads(printed)["total"] == "375.00"
