@@ -114,10 +114,11 @@ def test_what_stands_beside_a_date_can_show_its_order(file, day):
 
 
 @pytest.mark.parametrize("mark", "/.")
-def test_short_dates_that_may_start_with_the_year_are_a_question(mark):
-    file = "Date,Hours\n26/03/16,1\n26/03/17,1\n26/04/02,1".replace("/", mark)
+@pytest.mark.parametrize(("more", "last"), [("", date(2026, 3, 17)), ("\n26/04/02,1", date(2026, 4, 2))])
+def test_short_dates_that_may_start_with_the_year_are_a_question(more, last, mark):
+    file = f"Date,Hours\n26/03/16,1\n26/03/17,1{more}".replace("/", mark)
     assert question_on(file).key == "date-order"
-    assert read(file, date_order="ymd").rows[2].date == date(2026, 4, 2)
+    assert read(file, date_order="ymd").rows[-1].date == last
 
 
 @pytest.mark.parametrize(

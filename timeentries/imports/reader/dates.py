@@ -218,9 +218,9 @@ def _decide_order(
 
 
 def _ends_in_days(values: Collection[str]) -> bool:
-    """26/03/16, 26/03/17 and 26/04/02 are more likely to be in one year than in three."""
+    """26/03/16 and 26/03/17 are more likely to be in one year than in two."""
     short = [match for text in values if (match := _SHORT.fullmatch(text))]
-    return len({match[2] for match in short}) > max(2, len({match[1] for match in short}))
+    return len({match[2] for match in short}) > len({match[1] for match in short})
 
 
 def _readable(values: Collection[str], order: str) -> dict[str, date]:
