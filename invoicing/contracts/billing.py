@@ -82,13 +82,13 @@ def _tell(contract: Contract, what: str, detail: str, key: str) -> None:
     )
 
 
-@daily(hour=2)
+@daily(name="invoicing.contracts.billing.queue_due_contracts", hour=2)
 def queue_due_contracts(firm: Firm) -> None:
     for contract in due_contracts(firm, timezone.localdate()):
         bill_contract.queue(firm, contract_id=contract.pk)
 
 
-@firm_job()
+@firm_job(name="invoicing.contracts.billing.bill_contract")
 def bill_contract(firm: Firm, *, contract_id: int) -> None:
     if contract := queries.contracts_of(Member.unattended(firm)).filter(pk=contract_id).first():
         catch_up(contract, timezone.localdate())

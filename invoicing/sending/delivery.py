@@ -39,7 +39,7 @@ def _give_up(firm: Firm, *, delivery_id: int, attempts: int) -> None:
         _finish(firm, delivery, DeliveryState.FAILED, timezone.now(), reason)
 
 
-@firm_job(on_failure=_give_up)
+@firm_job(name="invoicing.sending.delivery.deliver", on_failure=_give_up)
 def deliver(firm: Firm, *, delivery_id: int, attempts: int) -> None:
     if not (delivery := _lock_if_waiting(firm, delivery_id, attempts)):
         return

@@ -80,7 +80,7 @@ def set_reminders(
         record(actor, Area.SETTINGS, "Changed the overdue reminders", schedule, changes)
 
 
-@daily(hour=HOUR)
+@daily(name="invoicing.sending.reminders.remind", hour=HOUR)
 def remind(firm: Firm) -> None:
     queue_reminders(firm=firm, today=timezone.localdate())
 

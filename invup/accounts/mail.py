@@ -10,7 +10,12 @@ from invup.accounts.models import User
 from invup.jobs.firm_jobs import QUEUE
 
 
-@app.task(pass_context=True, priority=1, retry=RetryStrategy(max_attempts=3, exponential_wait=5))
+@app.task(
+    name="invup.accounts.mail.mail_password_link",
+    pass_context=True,
+    priority=1,
+    retry=RetryStrategy(max_attempts=3, exponential_wait=5),
+)
 def mail_password_link(context: JobContext, user_id: int) -> None:
     user = User.objects.get(pk=user_id)
     subject = render_to_string("account/email/password_reset_key_subject.txt").strip()

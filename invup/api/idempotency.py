@@ -50,6 +50,6 @@ def once(request: ApiRequest, run: Callable[[], HttpResponse]) -> HttpResponse:
     return response
 
 
-@daily(hour=3)
+@daily(name="invup.api.idempotency.delete_expired_receipts", hour=3)
 def delete_expired_receipts(firm: Firm) -> None:
     Receipt.objects.filter(firm=firm, expires_at__lte=timezone.now()).delete()

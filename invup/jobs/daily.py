@@ -17,14 +17,16 @@ logger = logging.getLogger(__name__)
 HOURS: dict[FirmJob, int] = {}
 
 
-def daily(*, hour: int, retry_on: tuple[type[Exception], ...] = ()) -> Callable[[Work], FirmJob]:
+def daily(
+    *, hour: int, name: str = "", retry_on: tuple[type[Exception], ...] = ()
+) -> Callable[[Work], FirmJob]:
     """Declare `work(firm)`, which runs as a job of its own for each firm, at that hour or later in its day.
 
     A day that passes with no worker is not made up for, so the work must look at all that is due.
     """
 
     def declare(work: Work) -> FirmJob:
-        job = FirmJob(work, retry_on=retry_on)
+        job = FirmJob(work, name=name, retry_on=retry_on)
         HOURS[job] = hour
         return job
 
@@ -32,7 +34,7 @@ def daily(*, hour: int, retry_on: tuple[type[Exception], ...] = ()) -> Callable[
 
 
 @app.periodic(cron="*/10 * * * *")
-@app.task
+@app.task(name="invup.jobs.daily.queue_daily_jobs")
 def queue_daily_jobs(timestamp: int) -> None:
     now = datetime.fromtimestamp(timestamp, UTC)
     for firm_id, zone in Firm.objects.filter(closed_at=None).order_by("id").values_list("id", "time_zone"):

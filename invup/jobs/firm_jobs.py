@@ -31,7 +31,12 @@ class KeepsStoppingWorkers(Exception):
 
 class FirmJob:
     def __init__(
-        self, work: Work, *, retry_on: tuple[type[Exception], ...] = (), on_failure: Work | None = None
+        self,
+        work: Work,
+        *,
+        name: str = "",
+        retry_on: tuple[type[Exception], ...] = (),
+        on_failure: Work | None = None,
     ) -> None:
         self.work, self._on_failure = work, on_failure
         self._retry = RetryStrategy(
@@ -39,7 +44,7 @@ class FirmJob:
             exponential_wait=5,
             retry_exceptions=(OperationalError, InterfaceError, *retry_on),
         )
-        self.name = f"{work.__module__}.{work.__name__}"
+        self.name = name or f"{work.__module__}.{work.__name__}"
         self._task = app.task(name=self.name, retry=self._retry, pass_context=True)(self._run)
 
     def queue(self, firm: Firm, *, not_before: datetime | None = None, **ids: int) -> None:
@@ -82,14 +87,15 @@ def release_jobs(firm: Firm) -> None:
 
 
 def firm_job(
-    *, retry_on: tuple[type[Exception], ...] = (), on_failure: Work | None = None
+    *, name: str = "", retry_on: tuple[type[Exception], ...] = (), on_failure: Work | None = None
 ) -> Callable[[Work], FirmJob]:
     """Declare `work(firm, **ids)`, which runs in one transaction and must be safe to run twice.
 
+    The queue stores `name`, so it must never change. Without one, moving the function would strand its jobs.
     It is retried after a fault of the database, or one in `retry_on`.
     Once it has failed for good, `on_failure` is called with the same arguments.
     """
-    return lambda work: FirmJob(work, retry_on=retry_on, on_failure=on_failure)
+    return lambda work: FirmJob(work, name=name, retry_on=retry_on, on_failure=on_failure)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from invup.limits.models import Tally
 
 
 @app.periodic(cron="30 * * * *")
-@app.task
+@app.task(name="invup.limits.upkeep.delete_what_has_expired")
 def delete_what_has_expired(timestamp: int) -> None:
     Tally.objects.filter(ends_at__lte=timezone.now()).delete()
     SessionStore.clear_expired()

@@ -11,7 +11,7 @@ from invup.notifications.models import Notification
 from invup.turns import take_turn
 
 
-@firm_job(retry_on=(OSError,))
+@firm_job(name="invup.notifications.mail.mail_notifications", retry_on=(OSError,))
 def mail_notifications(firm: Firm, *, member_id: int) -> None:
     """One mail for all that has come up, so that approving fifty weeks does not send fifty."""
     # Not a lock on the rows, which would hold up pages for as long as the mail server takes.

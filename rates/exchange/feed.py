@@ -18,7 +18,7 @@ SHARED_SECONDS = 30 * 60
 
 
 # At the start of the day, so that no rate changes under someone who is billing.
-@daily(hour=0, retry_on=(OSError, HTTPException, Invalid))
+@daily(name="rates.exchange.feed.fetch_exchange_rates", hour=0, retry_on=(OSError, HTTPException, Invalid))
 def fetch_exchange_rates(firm: Firm) -> None:
     if not (url := settings.EXCHANGE_RATES_URL):
         return

@@ -7,7 +7,7 @@ from invup.roles import Permission
 from reports.budgets.queries import running_burns, size_of
 
 
-@daily(hour=7)
+@daily(name="reports.budgets.notices.warn_of_budgets", hour=7)
 def warn_of_budgets(firm: Firm) -> None:
     """Once at a budget's threshold, and once when it is used up. A new size starts afresh."""
     invup = Member.unattended(firm)

@@ -85,7 +85,7 @@ def remove_calendar(*, actor: Member) -> None:
     Calendar.objects.filter(firm=actor.firm, member=actor).delete()
 
 
-@daily(hour=3)
+@daily(name="timeentries.calendars.services.remove_expired_calendars", hour=3)
 def remove_expired_calendars(firm: Firm) -> None:
     Calendar.objects.filter(firm=firm, expires_at__lte=timezone.now()).delete()
 

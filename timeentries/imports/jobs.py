@@ -38,7 +38,7 @@ def _give_up(
     Import.objects.filter(firm=firm, pk=import_id, finished_at=None).update(queued_by=None, failure=reason)
 
 
-@firm_job(on_failure=_give_up)
+@firm_job(name="timeentries.imports.jobs.run_import", on_failure=_give_up)
 def run_import(firm: Firm, import_id: int) -> None:
     upload = Import.objects.filter(firm=firm, pk=import_id).defer("content").first()
     if upload is None or upload.queued_by is None:
@@ -51,6 +51,6 @@ def run_import(firm: Firm, import_id: int) -> None:
         _give_up(firm, import_id, refusal.message)
 
 
-@daily(hour=3)
+@daily(name="timeentries.imports.jobs.delete_abandoned_uploads", hour=3)
 def delete_abandoned_uploads(firm: Firm) -> None:
     services.delete_waiting(Import.objects.filter(firm=firm, created_at__lt=timezone.now() - KEPT_FOR))
