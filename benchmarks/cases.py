@@ -19,10 +19,10 @@ from benchmarks.browser import Browser, hidden_fields
 from benchmarks.firms import FIRST_DAY, TODAY, Seeded, tidy
 from benchmarks.server import Server, invup
 from invoicing.invoices.models import Invoice
-from invup.durations import format_duration
 from invup.tenancy.context import inside_firm
+from invup.text.durations import format_duration
 from rates.models import Project
-from timeentries.periods import month_of, week_of
+from timeentries.filtering.periods import month_of, week_of
 
 Answer = TypeVar("Answer")
 HTMX = {"HX-Request": "true"}

@@ -1,11 +1,11 @@
 from invoicing.contracts.models import Contract, ContractRow, Run
+from invoicing.defaults.models import ClientTerms, InvoiceSettings, Logo, Tax
 from invoicing.documents.models import Document
 from invoicing.exports.models import ExportSetup
 from invoicing.invoices.models import Invoice, InvoiceTax, Line, Link, NumberSeries
 from invoicing.payments.models import Payment
 from invoicing.products.models import Product
 from invoicing.sending.models import ClientLink, Delivery, ReminderExemption, ReminderSettings
-from invoicing.setup.models import ClientTerms, InvoiceSettings, Logo, Tax
 
 __all__ = [
     "ClientLink",

@@ -2,14 +2,14 @@ from django.urls import include, path
 
 urlpatterns = [
     path("bill/", include("invoicing.wizard.urls")),
-    path("books/", include("invoicing.books.urls")),
+    path("books/", include("invoicing.verify.urls")),
     path("bill/month-end/", include("invoicing.month_end.urls")),
     path("contracts/", include("invoicing.contracts.urls")),
-    path("settings/billing/", include("invoicing.products.urls")),
-    path("invoices/", include("invoicing.invoices.urls")),
+    path("settings/billing/", include("invoicing.contracts.product_urls")),
+    path("invoices/", include("invoicing.pages.urls")),
     path("invoices/<int:invoice_id>/", include("invoicing.documents.urls")),
     path("invoices/<int:invoice_id>/credit/", include("invoicing.credits.urls")),
-    path("", include("invoicing.sending.urls")),
+    path("", include("invoicing.pages.sending_urls")),
     path("invoices/", include("invoicing.payments.urls")),
     path("invoices/export/", include("invoicing.exports.urls")),
     path("", include("invoicing.setup.urls")),

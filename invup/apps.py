@@ -5,4 +5,4 @@ class InvupConfig(AppConfig):
     name = "invup"
 
     def ready(self) -> None:
-        from invup import lookups  # noqa: F401
+        from invup.db import lookups  # noqa: F401

@@ -5,9 +5,12 @@ from typing import Any
 
 from django.db import models
 
-from invup.names import sort_key
+from invup.money import RATE_PLACES
+from invup.text.strings import sort_key
 
 NAME_LENGTH = 200
+AMOUNT_DIGITS = 20
+AMOUNT: dict[str, Any] = {"max_digits": AMOUNT_DIGITS, "decimal_places": RATE_PLACES}
 EARLIEST_DATE = date(1970, 1, 1)
 LATEST_DATE = date(2099, 12, 31)
 

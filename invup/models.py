@@ -1,9 +1,19 @@
 from invup.accounts.models import User
-from invup.api.models import Receipt
+from invup.api.models import IdempotencyRecord
 from invup.audit.models import AuditEvent
 from invup.firms.models import Firm, Invitation, Member
-from invup.limits.models import Tally
+from invup.limits.models import LimitCounter
 from invup.notifications.models import Notification
 from invup.tokens.models import Token
 
-__all__ = ["AuditEvent", "Firm", "Invitation", "Member", "Notification", "Receipt", "Tally", "Token", "User"]
+__all__ = [
+    "AuditEvent",
+    "Firm",
+    "IdempotencyRecord",
+    "Invitation",
+    "LimitCounter",
+    "Member",
+    "Notification",
+    "Token",
+    "User",
+]

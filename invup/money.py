@@ -11,6 +11,7 @@ from babel.numbers import get_currency_precision, list_currencies
 SECONDS_PER_HOUR = 3600
 RATE_PLACES = 4
 MAX_RATE = Decimal("999999999.9999")
+MAX_AMOUNT = Decimal(10**13)
 ZERO = Decimal(0)
 
 

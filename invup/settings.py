@@ -87,7 +87,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "invup.runtime.logs.request_ids",
-    "invup.web.policy.content_security_policy",
+    "invup.web.csp.content_security_policy",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -150,15 +150,15 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"{_validators}.CommonPasswordValidator"},
     {"NAME": f"{_validators}.NumericPasswordValidator"},
 ]
-ACCOUNT_ADAPTER = "invup.accounts.adapter.AccountAdapter"
+ACCOUNT_ADAPTER = "invup.sign_in.adapter.AccountAdapter"
 ACCOUNT_FORMS = {
-    "login": "invup.accounts.forms.SignInForm",
-    "signup": "invup.accounts.forms.SignUpForm",
-    "change_password": "invup.accounts.forms.ChangePasswordForm",
-    "set_password": "invup.accounts.forms.SetPasswordForm",
-    "reauthenticate": "invup.accounts.forms.ConfirmPasswordForm",
-    "reset_password": "invup.accounts.forms.AskForResetForm",
-    "reset_password_from_key": "invup.accounts.forms.ChoosePasswordForm",
+    "login": "invup.sign_in.forms.SignInForm",
+    "signup": "invup.sign_in.forms.SignUpForm",
+    "change_password": "invup.sign_in.forms.ChangePasswordForm",
+    "set_password": "invup.sign_in.forms.SetPasswordForm",
+    "reauthenticate": "invup.sign_in.forms.ConfirmPasswordForm",
+    "reset_password": "invup.sign_in.forms.AskForResetForm",
+    "reset_password_from_key": "invup.sign_in.forms.ChoosePasswordForm",
 }
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_LOGIN_METHODS = {"email"}
@@ -170,17 +170,17 @@ ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
 ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
 ACCOUNT_SESSION_REMEMBER = True
 
-MFA_ADAPTER = "invup.accounts.two_factor.adapter.TwoFactorAdapter"
+MFA_ADAPTER = "invup.sign_in.two_factor.adapter.TwoFactorAdapter"
 MFA_FORMS = {
-    "activate_totp": "invup.accounts.two_factor.forms.FirstCodeForm",
-    "reauthenticate": "invup.accounts.two_factor.forms.ConfirmCodeForm",
+    "activate_totp": "invup.sign_in.two_factor.forms.FirstCodeForm",
+    "reauthenticate": "invup.sign_in.two_factor.forms.ConfirmCodeForm",
 }
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = "Invup"
 # The code before and after the current one work too, for slow typists and clocks that drift.
 MFA_TOTP_TOLERANCE = 1
 
-SOCIALACCOUNT_ADAPTER = "invup.accounts.oidc.adapter.OidcAdapter"
+SOCIALACCOUNT_ADAPTER = "invup.sign_in.oidc.adapter.OidcAdapter"
 SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": environment.openid_providers()}}
 
 # Holds the rate limits, which every process must count together. A migration creates the table.
@@ -194,7 +194,7 @@ CACHES = {
 
 # The modules that declare jobs, for workers to load.
 PROCRASTINATE_IMPORT_PATHS = [
-    "invup.accounts.mail",
+    "invup.sign_in.mail",
     "invup.api.idempotency",
     "invup.jobs.daily",
     "invup.jobs.upkeep",
@@ -206,7 +206,7 @@ PROCRASTINATE_IMPORT_PATHS = [
     "invoicing.contracts.billing",
     "invoicing.sending.delivery",
     "invoicing.sending.reminders",
-    "reports.budgets.notices",
+    "reports.planning.budgets.notices",
 ]
 PROCRASTINATE_AUTODISCOVER_MODULE_NAME = ""
 

@@ -1,9 +1,9 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from invup.firms import urls as firms
-from invup.firms.views import home, start
-from invup.members.joining import join
+from invup.firm_admin import urls as firms
+from invup.firm_admin.views import home, start
 from invup.runtime.health import healthz
+from invup.sign_in.joining import join
 
 firm_pages: list[URLPattern | URLResolver] = [
     path("", home, name="home"),
@@ -11,7 +11,7 @@ firm_pages: list[URLPattern | URLResolver] = [
     path("members/", include("invup.members.urls")),
     path("me/", include("invup.members.preferences")),
     path("tokens/", include("invup.tokens.urls")),
-    path("notifications/", include("invup.notifications.urls")),
+    path("notifications/", include("invup.inbox.urls")),
     path("audit/", include("invup.audit.urls")),
     path("", include("rates.urls")),
     path("", include("timeentries.urls")),
@@ -21,10 +21,10 @@ firm_pages: list[URLPattern | URLResolver] = [
 
 urlpatterns = [
     path("", start, name="start"),
-    path("account/", include("invup.accounts.urls")),
+    path("account/", include("invup.sign_in.urls")),
     path("firms/", include((firms.account_pages, "firms"))),
     path("join/<slug:firm_slug>/<slug:token>/", join, name="join"),
-    path("i/<slug:firm_slug>/<slug:token>/", include("invoicing.sending.public_urls")),
+    path("i/<slug:firm_slug>/<slug:token>/", include("invoicing.portal.urls")),
     path("api/v1/", include("invup.api.urls")),
     path("healthz", healthz, name="healthz"),
     path("f/<slug:firm_slug>/", include(firm_pages)),

@@ -5,7 +5,7 @@ from typing import Any
 from django.db import connection
 from django.db.models import QuerySet
 
-from invup.lookups import as_array
+from invup.db.lookups import as_array
 from invup.models import Firm, Member
 from rates.book import ProjectFacts, RateBook, RateRow
 from rates.chain import Scope

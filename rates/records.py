@@ -7,11 +7,11 @@ from django.db.models import PROTECT
 
 from invup.audit.models import Area
 from invup.audit.services import assign, record
+from invup.db.validation import cleaned
 from invup.models import Member
 from invup.money import known_currencies
 from invup.refusals import Invalid
 from invup.tenancy.models import FirmModel
-from invup.validation import cleaned
 from rates.models import Client, Project, Service, Task, Topic
 
 Record = Client | Project | Service

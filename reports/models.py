@@ -1,6 +1,5 @@
-from reports.budgets.models import Budget
-from reports.deals.models import Deal, PlannedTime
-from reports.expenses.models import Expense
+from reports.planning.budgets.models import Budget
+from reports.planning.deals.models import Deal, PlannedTime
 from reports.saved.models import SavedReport
 
-__all__ = ["Budget", "Deal", "Expense", "PlannedTime", "SavedReport"]
+__all__ = ["Budget", "Deal", "PlannedTime", "SavedReport"]

@@ -9,21 +9,22 @@ from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import Changes, assign, record, record_all
+from invup.db import advisory_locks
 from invup.firms.home_currency import fix_home_currency
 from invup.models import Firm, Member
-from invup.turns import take_turn
-from rates.assignments import load_roster
+from rates.directory.assignments import load_roster
+from rates.directory.tasks.services import check_new_topics
 from rates.models import Project, Service, Task, Topic
-from rates.tasks.services import check_new_topics
-from timeentries import guards, queries
-from timeentries.closures import MEMBERS_TIME, Closures, lock_date_over
-from timeentries.locks import take_rates
+from timeentries import queries
+from timeentries.audit import describe as describe
+from timeentries.audit import event_of_change, event_of_deletion
 from timeentries.models import Entry, EntryTopic
 from timeentries.pricing import book_for
 from timeentries.retainers.guard import within_retainers
+from timeentries.rules import guards
+from timeentries.rules.closed_periods import MEMBERS_TIME, Closures, lock_date_over
+from timeentries.rules.rate_locks import take_rates
 from timeentries.topics import names_of, own_topics, replace_topics
-from timeentries.trail import describe as describe
-from timeentries.trail import event_of_change, event_of_deletion
 
 _as_approved = attrgetter("seconds", "date", "member_id", "project_id")
 
@@ -195,7 +196,7 @@ def _lock(actor: Member, entry_ids: Collection[int], receiver: Member | None = N
     if actor.firm.approvals_required:
         # Turns come before rows, as when a week is approved, or the two could deadlock.
         member_ids = {*entries.values_list("member", flat=True), *([receiver.pk] if receiver else [])}
-        take_turn(MEMBERS_TIME, member_ids, shared=True)
+        advisory_locks.acquire(MEMBERS_TIME, member_ids, shared=True)
     # Joined to its names, a row that was moved while this waited for it would be left out.
     if len(entries.select_for_update().values_list("id")) != len(set(entry_ids)):
         raise Entry.DoesNotExist

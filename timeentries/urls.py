@@ -9,5 +9,6 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("timeentries.approvals.urls")),
     path("week/", include("timeentries.grid.urls")),
     path("retainers/", include("timeentries.retainers.urls")),
+    path("", include("timeentries.expenses.urls")),
     path("import/", include("timeentries.imports.urls")),
 ]

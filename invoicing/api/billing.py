@@ -4,7 +4,7 @@ from datetime import date
 
 from pydantic import Field
 
-from invoicing.api.shapes import (
+from invoicing.api.schemas import (
     SUMS,
     LineFigures,
     ShownInvoice,
@@ -15,21 +15,21 @@ from invoicing.api.shapes import (
     show_invoice,
     show_tax,
 )
+from invoicing.billing import services
+from invoicing.billing.preview import preview_invoice as preview_of
+from invoicing.billing.selection import ConvertTo, Selection
 from invoicing.invoices.drafts import create_empty_draft
-from invoicing.wizard import services
-from invoicing.wizard.grouping import Grouping
-from invoicing.wizard.preview import preview_invoice as preview_of
-from invoicing.wizard.selection import ConvertTo, Selection
+from invoicing.rules.grouping import Grouping
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Id, Ids
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, rows_among
+from invup.api.schemas import Body, rows_among
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.refusals import Invalid
 from invup.roles import Permission
 from rates.queries import clients_of, projects_of, services_of, tasks_of, topics_of
-from timeentries.filters import EntryFilter
+from timeentries.filtering.filters import EntryFilter
 from timeentries.queries import entries_for
 
 routes = Routes("Invoices")

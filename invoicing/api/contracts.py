@@ -6,14 +6,14 @@ from pydantic import Field
 
 from invoicing.api.pricing import PricingBody, ShownPricing, options_of
 from invoicing.contracts import services
-from invoicing.contracts.listing import Standing, contracts_to_show
+from invoicing.contracts.listing import ContractStatus, contracts_to_show
 from invoicing.contracts.models import Contract, ContractRow, Finish
 from invoicing.contracts.queries import contracts_of
 from invoicing.products.models import USES, Calculation
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Figure, Id, Number, Text, figure
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, Paging, Shown, rows_among
+from invup.api.schemas import Body, Listing, Paging, Shown, rows_among
 from invup.refusals import Invalid
 from invup.roles import Permission
 from rates.queries import clients_of
@@ -102,7 +102,7 @@ def _show_row(row: ContractRow) -> ShownContractRow:
 
 
 def _show(contract: Contract, today: date) -> ShownContract:
-    standing = Standing(contract, today)
+    standing = ContractStatus(contract, today)
     return ShownContract.of(
         contract,
         status=standing.status,

@@ -1,15 +1,15 @@
 from ninja import Query
 from pydantic import Field
 
-from invoicing.api.shapes import Release, ShownInvoice, show_invoice, show_invoices
+from invoicing.api.schemas import Release, ShownInvoice, show_invoice, show_invoices
 from invoicing.credits.preview import Credit
 from invoicing.credits.services import credit_invoice
 from invoicing.invoices.models import Line
 from invoicing.invoices.queries import invoices_for, invoices_on
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Day, Ids, Number, Text
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, Paging, rows_among
+from invup.api.schemas import Body, Listing, Paging, rows_among
 from invup.refusals import Invalid
 from invup.roles import Permission
 from timeentries.queries import entries_for

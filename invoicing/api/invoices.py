@@ -5,17 +5,18 @@ from ninja import Query
 from pydantic import BaseModel, Field
 
 from invoicing.api.billing import TimeToBill
-from invoicing.api.shapes import Release, ShownInvoice, show_invoice, show_invoices
+from invoicing.api.schemas import Release, ShownInvoice, show_invoice, show_invoices
+from invoicing.billing import services as wizard
 from invoicing.documents.views import pdf_response, xml_response
-from invoicing.invoices import drafts, services
+from invoicing.invoices import drafts
 from invoicing.invoices.models import Kind
 from invoicing.invoices.queries import invoices_for, invoices_on
 from invoicing.invoices.states import State
-from invoicing.wizard import services as wizard
+from invoicing.issuing import services
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Id, Ids, Name, Number, Text, Whole
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, Paging
+from invup.api.schemas import Body, Listing, Paging
 from invup.roles import Permission
 
 routes = Routes("Invoices")

@@ -6,15 +6,15 @@ from typing import Annotated
 from ninja import Query
 from pydantic import Field
 
-from invoicing.api.shapes import Release, ShownLine, show_line
+from invoicing.api.schemas import Release, ShownLine, show_line
 from invoicing.invoices import drafts
 from invoicing.invoices.models import Link
 from invoicing.invoices.queries import invoices_for, links_of
-from invoicing.wizard.lines import Unit
+from invoicing.rules.lines import Unit
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Figure, Id, Ids, Number, price
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, Paging, Shown
+from invup.api.schemas import Body, Listing, Paging, Shown
 from invup.roles import Permission
 from rates.chain import Source
 

@@ -7,10 +7,10 @@ from pydantic import Field
 from invoicing.invoices.queries import invoices_for
 from invoicing.payments import services
 from invoicing.payments.models import Payment
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Day, Figure, Id, Number, Text, amount
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, Paging, Shown
+from invup.api.schemas import Body, Listing, Paging, Shown
 from invup.roles import Permission
 
 routes = Routes("Payments")

@@ -6,9 +6,9 @@ from typing import Any
 from pydantic import Field
 
 from invoicing.products.models import BillBy, Pricing
-from invoicing.wizard.grouping import Grouping
+from invoicing.rules.grouping import Grouping
 from invup.api.fields import UNSET, Figure, Ids, Number, Whole, price
-from invup.api.shapes import Body, Shown
+from invup.api.schemas import Body, Shown
 
 
 class ShownPricing(Shown):

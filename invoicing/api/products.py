@@ -2,13 +2,13 @@ from ninja import Query
 from pydantic import Field
 
 from invoicing.api.pricing import PricingBody, ShownPricing, options_of
-from invoicing.products import services
+from invoicing.contracts import product_services
 from invoicing.products.models import USES, Calculation, Product
 from invoicing.products.queries import products_of
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Name
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Listing, RecordQuery
+from invup.api.schemas import Listing, RecordQuery
 from invup.roles import Permission
 
 routes = Routes("Products")
@@ -48,7 +48,7 @@ def list_products(request: ApiRequest, query: Query[RecordQuery]) -> Listing[Sho
 @routes.add("POST", "products", Permission.MANAGE_PRODUCTS, creates=True)
 def create_product(request: ApiRequest, body: NewProduct) -> ShownProduct:
     """An option that the calculation lacks is refused, such as a price for `member_rate`."""
-    return show(services.create_product(actor=request.member, **body.given()))
+    return show(product_services.create_product(actor=request.member, **body.given()))
 
 
 @routes.add("GET", "products/{int:product_id}", Permission.INVOICE)
@@ -59,10 +59,10 @@ def get_product(request: ApiRequest, product_id: int) -> ShownProduct:
 @routes.add("PATCH", "products/{int:product_id}", Permission.MANAGE_PRODUCTS)
 def change_product(request: ApiRequest, product_id: int, body: ProductChanges) -> ShownProduct:
     """Its contracts follow from their next run on."""
-    return show(services.update_product(actor=request.member, product_id=product_id, **body.given()))
+    return show(product_services.update_product(actor=request.member, product_id=product_id, **body.given()))
 
 
 @routes.add("DELETE", "products/{int:product_id}", Permission.MANAGE_PRODUCTS)
 def delete_product(request: ApiRequest, product_id: int) -> None:
     """One that a contract uses is archived instead."""
-    services.remove_product(actor=request.member, product_id=product_id)
+    product_services.remove_product(actor=request.member, product_id=product_id)

@@ -6,14 +6,14 @@ from ninja import Query
 from pydantic import Field
 
 from invoicing.api.billing import PreviewLine
-from invoicing.api.shapes import SUMS, ShownSums, amounts_of, figures_of, show_tax
+from invoicing.api.schemas import SUMS, ShownSums, amounts_of, figures_of, show_tax
 from invoicing.contracts import runs
 from invoicing.contracts.listing import preview_so_far
 from invoicing.contracts.models import RunOutcome
 from invoicing.contracts.queries import contracts_of, runs_of
-from invup.api.gate import ApiRequest
+from invup.api.auth import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Listing, Paging, Shown
+from invup.api.schemas import Listing, Paging, Shown
 from invup.roles import Permission
 
 routes = Routes("Contracts")

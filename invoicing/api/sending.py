@@ -7,10 +7,10 @@ from invoicing.invoices.queries import invoices_for
 from invoicing.sending import links, services
 from invoicing.sending.headers import MAX_RECIPIENTS
 from invoicing.sending.models import DeliveryState
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, Paging, Shown
+from invup.api.schemas import Body, Listing, Paging, Shown
 from invup.roles import Permission
 
 routes = Routes("Sending")

@@ -3,13 +3,13 @@ from typing import Annotated
 from ninja import Query
 from pydantic import Field
 
+from invoicing.defaults.models import Tax, TaxCategory
+from invoicing.defaults.queries import taxes_of
 from invoicing.setup import taxes
-from invoicing.setup.models import Tax, TaxCategory
-from invoicing.setup.queries import taxes_of
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Figure, Name, Number, Text, figure
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, RecordQuery, Shown
+from invup.api.schemas import Body, Listing, RecordQuery, Shown
 from invup.roles import Permission
 
 routes = Routes("Taxes")

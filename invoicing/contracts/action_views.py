@@ -7,7 +7,7 @@ from django.http import HttpResponse
 
 from invoicing.contracts import queries, runs, services
 from invoicing.contracts.forms import BillNowForm, EndForm, ResumeForm
-from invoicing.contracts.listing import Standing, contracts_to_show, preview_so_far
+from invoicing.contracts.listing import ContractStatus, contracts_to_show, preview_so_far
 from invoicing.contracts.models import Contract, Run
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
@@ -104,7 +104,7 @@ def _billed(request: FirmRequest, run: Run) -> HttpResponse:
 def _ask(request: FirmRequest, contract: Contract, question: str, **context: Any) -> HttpResponse:
     context |= {
         "contract": contract,
-        "standing": Standing(contract, request.today),
+        "standing": ContractStatus(contract, request.today),
         "action": _BUTTONS[question],
         "cancel_url": _page_of(contract),
     }

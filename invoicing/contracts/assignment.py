@@ -6,20 +6,20 @@ from datetime import date
 
 from django.db.models import Case, IntegerField, Q, Value, When
 
+from invoicing.billing.preview import Share
 from invoicing.contracts.claims import matches
-from invoicing.contracts.listing import Standing, contracts_to_show
-from invoicing.wizard.grouping import Billable
-from invoicing.wizard.preview import Share
+from invoicing.contracts.listing import ContractStatus, contracts_to_show
+from invoicing.rules.grouping import Billable
 from invup.models import Firm, Member
 from rates.models import Client
-from timeentries.filters import EntryFilter
+from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.retainers.scope import pool_scopes
 
 NO_CONTRACT = 0
 
 
-def contract_of_entry(firm: Firm, standings: Sequence[Standing]) -> Case:
+def contract_of_entry(firm: Firm, standings: Sequence[ContractStatus]) -> Case:
     """A retainer keeps its time for good. Another row keeps it for as long as a run is to come."""
     rows = [(standing, row) for standing in standings for row in standing.contract.rows.all()]
     contract_of_pool = {row.pool_id: row.contract_id for _, row in rows}
@@ -39,9 +39,9 @@ def contract_of_entry(firm: Firm, standings: Sequence[Standing]) -> Case:
 
 def shares_of_contracts(
     actor: Member, client: Client, entries: Sequence[Billable], today: date
-) -> list[tuple[Standing, Share]]:
+) -> list[tuple[ContractStatus, Share]]:
     """Those of the entries that each of the client's contracts would bill, if they were left."""
-    standings = [Standing(each, today) for each in contracts_to_show(actor).filter(client=client)]
+    standings = [ContractStatus(each, today) for each in contracts_to_show(actor).filter(client=client)]
     if not standings:
         return []
     unbilled = {entry.id: entry for entry in entries if not entry.invoiced}

@@ -7,16 +7,16 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from invoicing.wizard.grouping import Billable, PlannedLine
-from invoicing.wizard.lines import Figures, Unit, figures_for, lump
-from invoicing.wizard.rounding import Rounding
+from invoicing.rules.grouping import Billable, PlannedLine
+from invoicing.rules.lines import Figures, Unit, figures_for, lump
+from invoicing.rules.rounding import Rounding
 from invup.money import RATE_PLACES, exact_value, multiply, round_money, round_to
 from rates.book import Resolution
 from rates.chain import Source
 from timeentries.retainers.schedule import Schedule
 
 
-class Floor(NamedTuple):
+class MinimumKey(NamedTuple):
     """What a minimum applies to: a task in a period. Time with no task is one task for each project."""
 
     period_start: date
@@ -29,8 +29,8 @@ def period_start(schedule: Schedule, day: date) -> date:
     return period.first if period else day
 
 
-def floor_of(schedule: Schedule, day: date, project_id: int, task_id: int | None) -> Floor:
-    return Floor(period_start(schedule, day), project_id, task_id)
+def floor_of(schedule: Schedule, day: date, project_id: int, task_id: int | None) -> MinimumKey:
+    return MinimumKey(period_start(schedule, day), project_id, task_id)
 
 
 class TopUp(NamedTuple):
@@ -44,7 +44,7 @@ def top_ups(
     unapproved: Iterable[Billable],
     minimum: int,
     schedule: Schedule,
-    met: Collection[Floor],
+    met: Collection[MinimumKey],
 ) -> list[TopUp]:
     """`met` are the floors that an earlier invoice has already dealt with.
 
@@ -61,7 +61,7 @@ def top_ups(
     return added
 
 
-def _by_floor(entries: Iterable[Billable], schedule: Schedule) -> dict[Floor, list[Billable]]:
+def _by_floor(entries: Iterable[Billable], schedule: Schedule) -> dict[MinimumKey, list[Billable]]:
     tasks = defaultdict(list)
     for entry in entries:
         if entry.source is not Source.NON_BILLABLE:

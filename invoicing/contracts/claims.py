@@ -9,7 +9,7 @@ from django.db.models import Case, IntegerField, Q, QuerySet, Value, When
 
 from invoicing.contracts.models import Contract, ContractRow
 from invoicing.products.models import BillBy
-from timeentries.filters import EntryFilter
+from timeentries.filtering.filters import EntryFilter
 from timeentries.models import BILLED_TIME, UNBILLED, Entry
 from timeentries.retainers.scope import pool_scopes
 

@@ -5,7 +5,7 @@ from django.shortcuts import render
 
 from invoicing.contracts import services
 from invoicing.contracts.forms import ContractForm, NewContractForm, RowForm
-from invoicing.contracts.listing import Standing, contracts_to_show
+from invoicing.contracts.listing import ContractStatus, contracts_to_show
 from invoicing.contracts.models import Contract, ContractRow
 from invoicing.contracts.queries import contracts_of
 from invup.roles import Permission
@@ -77,7 +77,7 @@ def remove_row(request: FirmRequest, contract_id: int, row_id: int) -> HttpRespo
     if request.method == "POST":
         services.remove_row(actor=request.member, contract_id=contract_id, row_id=row_id)
         return done(request, back, "Row removed.")
-    [price] = (each.price for each in Standing(contract, request.today).rows if each.row == row)
+    [price] = (each.price for each in ContractStatus(contract, request.today).rows if each.row == row)
     context = {
         "title": f"Remove the row “{row}”?",
         "message": f"From the next run on, the contract no longer bills this: {price}. "

@@ -10,18 +10,18 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
+from invoicing.billing.preview import Share
 from invoicing.contracts import queries
 from invoicing.contracts.models import Contract, ContractRow
 from invoicing.contracts.preview import ContractPreview, preview_period
 from invoicing.contracts.runs import period_to_bill_now
 from invoicing.products.wording import options_in_words, price_in_words
-from invoicing.wizard.grouping import Billable, Names, PlannedLine
-from invoicing.wizard.preview import Share
-from invup import formats
+from invoicing.rules.grouping import Billable, Names, PlannedLine
 from invup.models import Member
 from invup.money import ZERO, multiply
-from invup.names import sort_key
-from timeentries.retainers.schedule import Span
+from invup.text import formats
+from invup.text.strings import sort_key
+from timeentries.retainers.schedule import BillingPeriod
 
 
 class ListedRow(NamedTuple):
@@ -31,14 +31,14 @@ class ListedRow(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Standing:
+class ContractStatus:
     """Where a contract of `contracts_to_show` stands today."""
 
     contract: Contract
     today: date
 
     @cached_property
-    def next_period(self) -> Span | None:
+    def next_period(self) -> BillingPeriod | None:
         return queries.next_period(self.contract)
 
     @property
@@ -46,7 +46,7 @@ class Standing:
         return self.next_period.last + timedelta(1) if self.next_period else None
 
     @cached_property
-    def due(self) -> list[Span]:
+    def due(self) -> list[BillingPeriod]:
         return queries.due_periods(self.contract, self.today)
 
     @property

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from django.db.models import Sum
 
+from invoicing.billing.selection import names_for, price_time
 from invoicing.contracts import retainers
 from invoicing.contracts.calculations import (
     TopUp,
@@ -23,21 +24,20 @@ from invoicing.contracts.calculations import (
 )
 from invoicing.contracts.claims import Claims, claim_time, matches, time_of
 from invoicing.contracts.models import Contract, ContractRow
+from invoicing.defaults.models import Tax
+from invoicing.defaults.queries import Terms, terms_for
 from invoicing.invoices.models import Link
-from invoicing.invoices.sums import Charge, Sums, add_up
 from invoicing.products.models import Calculation
-from invoicing.setup.models import Tax
-from invoicing.setup.queries import Terms, terms_for
-from invoicing.wizard.grouping import Billable, Grouping, Names, PlannedLine, plan_lines
-from invoicing.wizard.rounding import EXACT, Rounding
-from invoicing.wizard.selection import names_for, price_time
-from invup import formats
+from invoicing.rules.arithmetic import Charge, Sums, add_up
+from invoicing.rules.grouping import Billable, Grouping, Names, PlannedLine, plan_lines
+from invoicing.rules.rounding import EXACT, Rounding
 from invup.money import ZERO
-from invup.names import sort_key
+from invup.text import formats
+from invup.text.strings import sort_key
 from rates.chain import Scope, Source
 from rates.queries import load_rate_book
 from timeentries.models import Entry
-from timeentries.retainers.schedule import Span
+from timeentries.retainers.schedule import BillingPeriod
 
 _BASE_RATES = (Source.MEMBER, Source.FIRM)
 
@@ -51,7 +51,7 @@ class RowLine(NamedTuple):
 @dataclass(frozen=True)
 class ContractPreview:
     contract: Contract
-    period: Span
+    period: BillingPeriod
     lines: list[RowLine]
     names: Names
     claims: Claims
@@ -89,7 +89,7 @@ class ContractPreview:
 
 
 def preview_period(
-    contract: Contract, period: Span, *, with_fees: bool = True, lock: bool = False
+    contract: Contract, period: BillingPeriod, *, with_fees: bool = True, lock: bool = False
 ) -> ContractPreview:
     """Unbilled time of the contract's earlier periods goes along. The caller has checked the role."""
     firm, terms = contract.firm, terms_for(contract.firm, contract.client)
@@ -134,7 +134,7 @@ def _lines(
     entries: list[Billable],
     claims: Claims,
     names: Names,
-    period: Span,
+    period: BillingPeriod,
     rounding: Rounding,
     *,
     with_fees: bool,
@@ -155,7 +155,7 @@ def _lines(
 
 
 def _top_ups(
-    row: ContractRow, entries: Sequence[Billable], claims: Claims, period: Span, rounding: Rounding
+    row: ContractRow, entries: Sequence[Billable], claims: Claims, period: BillingPeriod, rounding: Rounding
 ) -> list[TopUp]:
     if not (minimum := row.pricing.minimum_seconds):
         return []
@@ -172,7 +172,7 @@ def _top_ups(
 
 
 def _retainer_lines(
-    row: ContractRow, entries: list[Billable], period: Span, *, with_fees: bool
+    row: ContractRow, entries: list[Billable], period: BillingPeriod, *, with_fees: bool
 ) -> list[PlannedLine]:
     pool, pricing, currency = row.pool, row.pricing, row.contract.currency
     assert pool is not None

@@ -6,7 +6,7 @@ from django.db.models import Max, Prefetch, Q, QuerySet
 from invoicing.contracts.models import Contract, ContractRow, Run
 from invup.models import Member
 from invup.roles import Permission
-from timeentries.retainers.schedule import Span
+from timeentries.retainers.schedule import BillingPeriod
 
 
 def contracts_of(actor: Member) -> QuerySet[Contract]:
@@ -31,7 +31,7 @@ def runs_of(contract: Contract) -> QuerySet[Run]:
     return contract.runs.select_related("invoice").order_by("-period_start", "-id")
 
 
-def open_periods(contract: Contract, through: date = date.max) -> Iterable[Span]:
+def open_periods(contract: Contract, through: date = date.max) -> Iterable[BillingPeriod]:
     """Those that have had no run and begin on or before that day, oldest first."""
     if hasattr(contract, "last_run"):
         last = contract.last_run
@@ -40,10 +40,10 @@ def open_periods(contract: Contract, through: date = date.max) -> Iterable[Span]
     return (period for period in contract.schedule.periods(through) if last is None or period.first > last)
 
 
-def next_period(contract: Contract) -> Span | None:
+def next_period(contract: Contract) -> BillingPeriod | None:
     """Its run is on the day after it ends. None when the contract has been billed to its end."""
     return next(iter(open_periods(contract)), None)
 
 
-def due_periods(contract: Contract, today: date) -> list[Span]:
+def due_periods(contract: Contract, today: date) -> list[BillingPeriod]:
     return [period for period in open_periods(contract, today) if period.last < today]

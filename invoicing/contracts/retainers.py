@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import accumulate
 
 from invoicing.contracts.calculations import at_product_rate, period_start, repriced
-from invoicing.wizard.grouping import Billable
+from invoicing.rules.grouping import Billable
 from invup.money import MAX_RATE, RATE_PLACES, ZERO, round_to
 from rates.book import Resolution
 from rates.chain import Source

@@ -4,23 +4,23 @@ from datetime import date
 
 from django.db import transaction
 
+from invoicing.billing.services import fill_draft
 from invoicing.contracts import queries
 from invoicing.contracts.models import Contract, Finish, Run, RunOutcome
 from invoicing.contracts.preview import ContractPreview, preview_period
+from invoicing.defaults.queries import as_columns
 from invoicing.invoices.drafts import start_draft
 from invoicing.invoices.models import Invoice, Line, Status
 from invoicing.invoices.queries import links_of
-from invoicing.invoices.services import issue_invoice
+from invoicing.issuing.services import issue_invoice
 from invoicing.sending.services import send_invoice
-from invoicing.setup.queries import as_columns
-from invoicing.wizard.services import fill_draft
-from invup import formats
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.models import Member
 from invup.refusals import Refusal
+from invup.text import formats
 from timeentries.retainers.pools import close_period
-from timeentries.retainers.schedule import Span
+from timeentries.retainers.schedule import BillingPeriod
 
 
 @transaction.atomic
@@ -36,7 +36,7 @@ def run_next_period(*, actor: Member, contract_id: int, today: date) -> Run | No
     return run
 
 
-def period_to_bill_now(contract: Contract, today: date) -> tuple[Span, bool] | None:
+def period_to_bill_now(contract: Contract, today: date) -> tuple[BillingPeriod, bool] | None:
     """The period, and whether its fees are still to bill. None before the contract starts."""
     if period := next(iter(queries.open_periods(contract, today)), None):
         return period, True
@@ -109,7 +109,7 @@ def is_withdrawn(run: Run) -> bool:
     )
 
 
-def _run(actor: Member, contract: Contract, period: Span, *, is_extra: bool = False) -> Run:
+def _run(actor: Member, contract: Contract, period: BillingPeriod, *, is_extra: bool = False) -> Run:
     preview = preview_period(contract, period, with_fees=not is_extra, lock=True)
     if not is_extra:
         _fix_retainer_hours(preview)

@@ -10,16 +10,16 @@ from django.db.models import Max
 from invoicing.contracts import queries
 from invoicing.contracts.models import Contract, ContractRow, Run, RunOutcome
 from invoicing.contracts.rows import check_product, drop_row, sync_pool, write_row
-from invup import formats
 from invup.audit.models import Area
 from invup.audit.services import assign, record
 from invup.columns import EARLIEST_DATE, LATEST_DATE
+from invup.db.validation import cleaned
 from invup.models import Member
 from invup.money import known_currencies
-from invup.names import count_of
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
-from invup.validation import cleaned
+from invup.text import formats
+from invup.text.strings import count_of
 from rates.queries import clients_of
 from timeentries.retainers.pools import close_period
 

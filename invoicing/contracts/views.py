@@ -6,14 +6,14 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invoicing.billing.listing import ListedEntry
 from invoicing.contracts import listing, queries
-from invoicing.contracts.listing import Standing, contracts_to_show
+from invoicing.contracts.listing import ContractStatus, contracts_to_show
 from invoicing.contracts.models import RunOutcome
 from invoicing.contracts.preview import ContractPreview
 from invoicing.contracts.runs import is_withdrawn
 from invoicing.invoices.queries import invoices_on
-from invoicing.wizard.grouping import PlannedLine
-from invoicing.wizard.listing import ListedEntry
+from invoicing.rules.grouping import PlannedLine
 from invup.audit.queries import history_of
 from invup.roles import Permission
 from invup.web.views import PAGE_SIZE, FirmRequest, firm_view, page_of
@@ -27,7 +27,7 @@ RECENT_EVENTS = 10
 @firm_view(Permission.INVOICE)
 def list_contracts(request: FirmRequest) -> HttpResponse:
     page = page_of(request, contracts_to_show(request.member).order_by("client__sort_name", "id"))
-    context = {"page": page, "standings": [Standing(contract, request.today) for contract in page]}
+    context = {"page": page, "standings": [ContractStatus(contract, request.today) for contract in page]}
     return render(request, "contracts/list.html", context)
 
 
@@ -35,7 +35,8 @@ def list_contracts(request: FirmRequest) -> HttpResponse:
 def of_client(request: FirmRequest, client_id: int) -> HttpResponse:
     client = clients_of(request.member).get(pk=client_id)
     standings = [
-        Standing(each, request.today) for each in contracts_to_show(request.member).filter(client=client)
+        ContractStatus(each, request.today)
+        for each in contracts_to_show(request.member).filter(client=client)
     ]
     standings.sort(key=lambda standing: standing.status == "ended")
     return render(request, "contracts/of_client.html", {"client": client, "standings": standings})
@@ -48,7 +49,7 @@ def show(request: FirmRequest, contract_id: int) -> HttpResponse:
     invoices = invoices_on(request.member, request.today).in_bulk([run.invoice_id for run in page])
     context = {
         "contract": contract,
-        "standing": Standing(contract, request.today),
+        "standing": ContractStatus(contract, request.today),
         "page": page,
         "runs": [(run, invoices.get(run.invoice_id), is_withdrawn(run)) for run in page],
         "has_billed": contract.runs.filter(outcome=RunOutcome.BILLED).exists(),

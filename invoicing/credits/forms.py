@@ -4,9 +4,8 @@ from uuid import uuid4
 from django import forms
 
 from invoicing.credits.preview import Credit
-from invoicing.invoices.models import MAX_AMOUNT
-from invoicing.setup.models import NOTES_LENGTH
-from invup.money import RATE_PLACES
+from invoicing.defaults.models import NOTES_LENGTH
+from invup.money import MAX_AMOUNT, RATE_PLACES
 from invup.web.fields import DayField, IdsField, NumberField
 from invup.web.rendering import RadioCards
 

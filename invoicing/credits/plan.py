@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
-from invoicing.invoices.sums import Charge, Sums, TaxSum, tax_bases
-from invoicing.wizard.conversion import Conversion
-from invoicing.wizard.lines import Figures, lump
+from invoicing.rules.arithmetic import Charge, Sums, TaxSum, tax_bases
+from invoicing.rules.conversion import Conversion
+from invoicing.rules.lines import Figures, lump
 from invup.money import ZERO, decimal_places, percent_of, round_money, share_out
 
 TaxIds = tuple[int, ...]

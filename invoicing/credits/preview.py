@@ -11,10 +11,10 @@ from django.db.models import BooleanField, Count, ExpressionWrapper, F, Q, Query
 from invoicing.credits.plan import Ledger, Part, Plan
 from invoicing.invoices.models import Invoice, InvoiceTax, Line, Link
 from invoicing.invoices.queries import lines_of, links_of
-from invoicing.invoices.totals import check_payable
-from invoicing.wizard.lines import Figures, Unit, figures_for
-from invup import formats
+from invoicing.rules.lines import Figures, Unit, figures_for
+from invup.db.validation import check_amount
 from invup.refusals import Invalid, Refusal
+from invup.text import formats
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def _too_much(invoice: Invoice) -> Refusal:
 def _of_amount(invoice: Invoice, ledger: Ledger, credit: Credit, amount: Decimal) -> Plan:
     if credit.line_ids or credit.entry_ids or credit.release:
         raise Invalid("A credit of an amount names no lines or entries, and releases none.", field="amount")
-    check_payable(amount, invoice.currency, "amount")
+    check_amount(amount, invoice.currency, "amount")
     if amount > invoice.total - invoice.credited:
         raise _too_much(invoice)
     plan = ledger.credit_amount(amount)

@@ -6,19 +6,19 @@ from uuid import UUID
 from django.db import transaction
 
 from invoicing.credits.preview import Credit, CreditPreview, preview_credit
+from invoicing.defaults.queries import settings_of
 from invoicing.invoices.drafts import release
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Kind, Line, Link
 from invoicing.invoices.queries import lock_invoice
-from invoicing.invoices.services import freeze
-from invoicing.invoices.totals import store_sums
-from invoicing.setup.queries import settings_of
-from invup import formats
+from invoicing.invoices.stored_totals import store_sums
+from invoicing.issuing.services import freeze
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.validation import cleaned
 from invup.models import Member
 from invup.refusals import Invalid, Refusal
-from invup.validation import cleaned
+from invup.text import formats
 
 
 @transaction.atomic

@@ -7,9 +7,9 @@ from django.shortcuts import render
 from invoicing.credits.forms import CreditForm
 from invoicing.credits.preview import check_creditable, open_lines, preview_credit
 from invoicing.credits.services import credit_invoice
-from invoicing.invoices.action_views import back_to, invoice_of
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.queries import freed_by, links_of
+from invoicing.pages.action_views import back_to, invoice_of
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, firm_view, page_of, posted, refusals_on
 

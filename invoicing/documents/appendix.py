@@ -11,9 +11,9 @@ from django.db.models.functions import Left
 from invoicing.documents.text import one_line
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.queries import links_of, with_included_part
-from invup import formats
-from invup.durations import format_duration
-from invup.names import shorten
+from invup.text import formats
+from invup.text.durations import format_duration
+from invup.text.strings import shorten
 
 MAX_ROWS = 2000
 DESCRIPTION_LENGTH = 500

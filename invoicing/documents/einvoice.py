@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from invoicing.documents.gaps import vat_number_of
+from invoicing.defaults.models import TaxCategory
+from invoicing.documents.einvoice_checks import vat_number_of
 from invoicing.documents.models import Format
 from invoicing.documents.text import map_text, one_line, printable
 from invoicing.invoices.letterhead import Letterhead
 from invoicing.invoices.models import Invoice, InvoiceTax, Line
 from invoicing.invoices.parties import PartyDetails
-from invoicing.setup.models import TaxCategory
-from invoicing.wizard.lines import Unit
+from invoicing.rules.lines import Unit
 from invup.money import ZERO, decimal_places, round_money, trim
 
 _FLAVORS = {Format.CII: "factur-x", Format.UBL: "ubl-2.1"}

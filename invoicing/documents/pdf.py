@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import Count, Sum
 
+from invoicing.defaults.models import Logo
 from invoicing.documents.appendix import appendix_of
 from invoicing.documents.sepa import transfer_code
 from invoicing.documents.text import one_line
@@ -13,10 +14,9 @@ from invoicing.documents.typeset import typeset
 from invoicing.invoices.letterhead import Letterhead, letterhead_of
 from invoicing.invoices.models import Invoice, InvoiceTax, Line
 from invoicing.invoices.parties import PartyDetails
-from invoicing.setup.models import Logo
-from invoicing.wizard.lines import Unit
-from invup import formats
-from invup.names import shorten
+from invoicing.rules.lines import Unit
+from invup.text import formats
+from invup.text.strings import shorten
 
 MAX_LINES = 2000
 

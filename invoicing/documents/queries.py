@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from invoicing.documents.gaps import TOO_MANY_LINES, Gap, gaps_in
+from invoicing.documents.einvoice_checks import TOO_MANY_LINES, Gap, gaps_in
 from invoicing.documents.models import Format
 from invoicing.documents.pdf import render_pdf
 from invoicing.invoices.letterhead import letterhead_of

@@ -1,7 +1,7 @@
 from hashlib import sha256
 
 from invoicing.documents.einvoice import write_xml
-from invoicing.documents.gaps import gaps_in
+from invoicing.documents.einvoice_checks import gaps_in
 from invoicing.documents.models import Document, Format
 from invoicing.documents.pdf import render_pdf
 from invoicing.invoices.letterhead import letterhead_of

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from invoicing.exports.documents import THEIR_PLACES, TaxRates
 from invoicing.invoices.models import Line
-from invoicing.wizard.lines import Unit
-from invup import formats
+from invoicing.rules.lines import Unit
+from invup.downloads.csv import Row
 from invup.money import ZERO, round_to, trim
-from invup.names import shorten
-from invup.spreadsheets import Row
+from invup.text import formats
+from invup.text.strings import shorten
 
 _DESCRIPTION_LENGTH = 4000
 

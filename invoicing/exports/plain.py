@@ -6,8 +6,8 @@ from decimal import Decimal
 from invoicing.exports.documents import Export, TaxRate, rates_on
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Status
+from invup.downloads.csv import Cell, Row
 from invup.money import decimal_places, round_money, trim
-from invup.spreadsheets import Cell, Row
 
 _NAMING = ["Type", "Number", "Corrects", "Client", "Client's tax ID", "Issued", "Currency"]
 

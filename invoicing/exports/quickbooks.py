@@ -6,7 +6,7 @@ from invoicing.exports.documents import Export, TaxRate
 from invoicing.exports.items import Answers, Item, in_files, item_of, lump, merged
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
-from invup.spreadsheets import Cell, Row
+from invup.downloads.csv import Cell, Row
 
 MOST_ROWS = 1000
 MOST_DOCUMENTS = 100

@@ -4,13 +4,13 @@ from django.db import transaction
 
 from invoicing.exports.documents import Export
 from invoicing.exports.models import ExportSetup
-from invup import formats
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.models import Member
-from invup.names import count_of
 from invup.refusals import Refusal
 from invup.roles import Permission
+from invup.text import formats
+from invup.text.strings import count_of
 
 
 @transaction.atomic

@@ -13,10 +13,10 @@ from invoicing.exports.services import record_export
 from invoicing.invoices.models import Kind, Status
 from invoicing.invoices.queries import totals_by_currency
 from invoicing.invoices.states import STANDING
+from invup.downloads.csv import csv_response, zip_response
 from invup.roles import Permission
-from invup.spreadsheets import csv_response, zip_response
 from invup.web.views import FORM, FirmRequest, firm_view, posted, refusals_on, render_form
-from timeentries.periods import month_of
+from timeentries.filtering.periods import month_of
 
 
 @firm_view(Permission.INVOICE, FORM)

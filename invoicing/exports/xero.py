@@ -7,8 +7,8 @@ from invoicing.exports.documents import THEIR_PLACES, Export, TaxRates, rates_on
 from invoicing.exports.items import Answers, Item, in_files, item_of, lump, merged
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
+from invup.downloads.csv import Cell, Row
 from invup.money import ZERO, round_to
-from invup.spreadsheets import Cell, Row
 
 MOST_ROWS = 500
 COLUMNS = [

@@ -7,21 +7,21 @@ from typing import Any, TypedDict, Unpack
 from django.db import transaction
 from django.db.models import Max, QuerySet
 
+from invoicing.defaults.queries import Terms, as_columns, chosen_taxes, terms_for
 from invoicing.invoices import queries
 from invoicing.invoices.links import release_links
 from invoicing.invoices.models import Invoice, Line, Link
-from invoicing.invoices.totals import check_amount, check_payable, update_totals
-from invoicing.setup.queries import Terms, as_columns, chosen_taxes, terms_for
-from invoicing.wizard.lines import Unit
-from invup import formats
+from invoicing.invoices.stored_totals import check_size, update_totals
+from invoicing.rules.lines import Unit
 from invup.audit.models import Area
 from invup.audit.services import assign, record
+from invup.db.validation import check_amount, cleaned
 from invup.models import Firm, Member
 from invup.money import known_currencies, multiply
-from invup.names import count_of
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
-from invup.validation import cleaned
+from invup.text import formats
+from invup.text.strings import count_of
 from rates.models import Client
 from rates.queries import clients_of
 
@@ -181,7 +181,7 @@ def _check_discount(invoice: Invoice, *, is_new: bool) -> None:
     if percent and not 0 < percent <= 100:
         raise Invalid("A discount is from 0% to 100%.", field="discount_percent")
     if fixed and is_new:
-        check_payable(fixed, invoice.currency, "fixed_discount")
+        check_amount(fixed, invoice.currency, "fixed_discount")
         if fixed > invoice.subtotal:
             subtotal = formats.money(invoice.subtotal, invoice.currency)
             raise Invalid(f"The discount cannot be more than the lines, {subtotal}.", field="fixed_discount")
@@ -191,7 +191,7 @@ def _save_line(line: Line) -> None:
     if line.quantity < 0:
         raise Invalid("A quantity cannot be negative. For a deduction, make the price so.", field="quantity")
     line.amount = multiply(line.quantity, line.unit_price, line.invoice.currency)
-    check_amount(line.amount)
+    check_size(line.amount)
     line.save()
     update_totals(line.invoice)
 

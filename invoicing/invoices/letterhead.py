@@ -4,9 +4,9 @@ from dataclasses import asdict, dataclass
 from textwrap import wrap
 from typing import Any
 
+from invoicing.defaults.queries import terms_for
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.parties import PartyDetails
-from invoicing.setup.queries import terms_for
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from django.db import connection
 from django.db.models import QuerySet
 
 from invoicing.invoices.models import Line, Link
-from invoicing.wizard.grouping import Billable
+from invoicing.rules.grouping import Billable
+from invup.db.lookups import as_array
 from invup.firms.models import Firm, LockPolicy
-from invup.lookups import as_array
 from invup.money import ZERO
-from timeentries.billing import mark_invoiced, mark_unbilled
+from timeentries.invoiced_marks import mark_invoiced, mark_unbilled
 from timeentries.models import Entry
 
 # A statement is held in memory several times over while it is sent.

@@ -1,26 +1,22 @@
 from decimal import Decimal
-from typing import Any
 
 from django.core.validators import MaxValueValidator
 from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
 
+from invoicing.defaults.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES, Tax, Taxed, TaxTerms
 from invoicing.invoices import triggers
-from invoicing.setup.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES, Tax, Taxed, TaxTerms
-from invoicing.wizard.conversion import Conversion
-from invoicing.wizard.lines import MAX_QUANTITY_PLACES, Unit
-from invup.columns import NAME_LENGTH
+from invoicing.rules.conversion import Conversion
+from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit
+from invup.columns import AMOUNT, AMOUNT_DIGITS, NAME_LENGTH
 from invup.money import RATE_PLACES, ZERO, value_of
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.chain import Source
 from rates.models import RATE_DIGITS, Client
 from timeentries.models import Entry
 
-AMOUNT_DIGITS = 20
-MAX_AMOUNT = Decimal(10**13)
 LINE_NAME_LENGTH = 500
-AMOUNT: dict[str, Any] = {"max_digits": AMOUNT_DIGITS, "decimal_places": RATE_PLACES}
 
 
 class Status(models.TextChoices):

@@ -2,8 +2,8 @@
 
 from datetime import date
 
+from invoicing.defaults.queries import settings_of
 from invoicing.invoices.models import Invoice, Kind, NumberSeries
-from invoicing.setup.queries import settings_of
 from invup.models import Firm
 from invup.refusals import Invalid, Refusal
 

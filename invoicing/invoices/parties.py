@@ -1,7 +1,7 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from invup.postal import address_lines
+from invup.text.postal import address_lines
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from django.db.models import Case, Count, Exists, F, IntegerField, OuterRef, Q, QuerySet, Subquery, Sum, When
 
+from invoicing.defaults.queries import terms_for
 from invoicing.invoices.models import Invoice, Kind, Line, Link, Status
 from invoicing.invoices.states import BALANCE, STANDING, state_on
-from invoicing.setup.queries import terms_for
 from invup.models import Member
 from invup.money import ZERO, round_money
 from invup.roles import Permission

@@ -9,16 +9,15 @@ from hashlib import sha256
 
 from django.db.models import QuerySet
 
+from invoicing.billing.queries import Unbilled, remembered_groupings
 from invoicing.contracts.assignment import NO_CONTRACT, contract_of_entry
-from invoicing.contracts.listing import Standing, contracts_to_show
-from invoicing.wizard.forms import GROUPINGS
-from invoicing.wizard.grouping import Grouping
-from invoicing.wizard.queries import Unbilled, remembered_groupings
+from invoicing.contracts.listing import ContractStatus, contracts_to_show
+from invoicing.rules.grouping import GROUPINGS, Grouping
 from invup.models import Member
-from invup.names import sort_key
+from invup.text.strings import sort_key
 from rates.chain import Source
 from rates.queries import clients_of
-from timeentries.filters import EntryFilter
+from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.pricing import priced_groups
 from timeentries.queries import entries_for
@@ -31,7 +30,7 @@ class ClientMonth(Unbilled):
     # Seconds of the ready time, by project id, project name and currency.
     unrated: Counter[tuple[int, str, str]] = field(default_factory=Counter)
     # Each that has failed or will bill some of the time, with those seconds.
-    contracts: list[tuple[Standing, int]] = field(default_factory=list)
+    contracts: list[tuple[ContractStatus, int]] = field(default_factory=list)
 
     @property
     def missing_rates(self) -> list[tuple[int, str, str, int]]:
@@ -63,11 +62,11 @@ class ClientMonth(Unbilled):
         return sha256(repr(shown).encode()).hexdigest()[:16]
 
 
-def standings_of(actor: Member, today: date) -> list[Standing]:
-    return [Standing(contract, today) for contract in contracts_to_show(actor)]
+def standings_of(actor: Member, today: date) -> list[ContractStatus]:
+    return [ContractStatus(contract, today) for contract in contracts_to_show(actor)]
 
 
-def unbilled_time(actor: Member, through: date, standings: Iterable[Standing]) -> QuerySet[Entry]:
+def unbilled_time(actor: Member, through: date, standings: Iterable[ContractStatus]) -> QuerySet[Entry]:
     """Each with the id of the `contract` that will bill it."""
     entries = EntryFilter(date_to=through, billable=True, invoiced=False).apply(entries_for(actor))
     return entries.annotate(contract=contract_of_entry(actor.firm, list(standings)))
@@ -78,7 +77,9 @@ def month_end(actor: Member, through: date, today: date) -> list[ClientMonth]:
     return by_client(actor, unbilled_time(actor, through, standings), standings)
 
 
-def by_client(actor: Member, entries: QuerySet[Entry], standings: Iterable[Standing]) -> list[ClientMonth]:
+def by_client(
+    actor: Member, entries: QuerySet[Entry], standings: Iterable[ContractStatus]
+) -> list[ClientMonth]:
     months: dict[int | None, ClientMonth] = defaultdict(lambda: ClientMonth(None))
     for_contracts: Counter[int] = Counter()
     columns = ("project__client", "project_id", "project__name", "approved", "contract")

@@ -7,12 +7,12 @@ from uuid import UUID, uuid5
 from django.db import transaction
 from django.db.models import Q
 
+from invoicing.billing.selection import Selection, approved_in
+from invoicing.billing.services import create_invoice
 from invoicing.contracts.assignment import NO_CONTRACT
 from invoicing.invoices.models import Invoice
 from invoicing.month_end import queries
 from invoicing.month_end.queries import ClientMonth
-from invoicing.wizard.selection import Selection, approved_in
-from invoicing.wizard.services import create_invoice
 from invup.models import Member
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission

@@ -8,8 +8,8 @@ from invoicing.month_end.forms import DayForm, DraftForm
 from invoicing.month_end.queries import month_end, total_ready
 from invoicing.month_end.services import draft_month_end
 from invoicing.wizard.forms import join_ids
-from invup.names import count_of
 from invup.roles import Permission
+from invup.text.strings import count_of
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on
 
 

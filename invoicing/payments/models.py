@@ -4,10 +4,11 @@ import pgtrigger
 from django.db import models
 from django.db.models import Q
 
-from invoicing.invoices.models import AMOUNT, Invoice
+from invoicing.invoices.models import Invoice
 from invoicing.invoices.triggers import PAYMENT_UPDATES_INVOICE
-from invup import formats
+from invup.columns import AMOUNT
 from invup.tenancy.models import FirmKey, FirmModel
+from invup.text import formats
 
 NOTE_LENGTH = 200
 

@@ -12,8 +12,8 @@ from invoicing.invoices.models import Invoice
 from invoicing.payments.ageing import AgeingRow, AgeingTable, Band, ageing_on, open_invoices
 from invoicing.payments.forms import AgedInvoicesForm, AgeingForm, PeriodForm
 from invoicing.payments.statements import statements_for
-from invup.formats import using_locale
 from invup.roles import Permission
+from invup.text.formats import using_locale
 from invup.web.views import FirmRequest, firm_view, page_of
 from rates.queries import clients_of
 

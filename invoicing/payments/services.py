@@ -6,14 +6,13 @@ from django.db import transaction
 
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.queries import lock_invoice
-from invoicing.invoices.totals import check_payable
 from invoicing.payments.models import Payment
-from invup import formats
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.validation import check_amount, cleaned
 from invup.models import Member
 from invup.refusals import Invalid, Refusal
-from invup.validation import cleaned
+from invup.text import formats
 
 
 def check_open(invoice: Invoice, *, refund: bool) -> None:
@@ -39,7 +38,7 @@ def record_payment(
 ) -> Payment:
     """A refund pays back what a credit note has left overpaid. Either way, the amount is above zero."""
     invoice = lock_invoice(actor, invoice_id)
-    check_payable(amount, invoice.currency, "amount")
+    check_amount(amount, invoice.currency, "amount")
     if paid_on > today:
         raise Invalid("Enter today or an earlier day.", field="paid_on")
     values = {"amount": -amount if refund else amount, "paid_on": paid_on, **cleaned(Payment, {"note": note})}

@@ -5,7 +5,7 @@ from uuid import uuid4
 from django import forms
 from django.http import HttpResponse
 
-from invoicing.invoices.action_views import back_to, dialog, invoice_of
+from invoicing.pages.action_views import back_to, dialog, invoice_of
 from invoicing.payments import services
 from invoicing.payments.forms import PaymentForm
 from invup.roles import Permission

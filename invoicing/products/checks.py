@@ -3,12 +3,12 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from invoicing.defaults.queries import as_columns, chosen_taxes
 from invoicing.products.models import OPTIONS, USES, Calculation, Pricing
-from invoicing.setup.queries import as_columns, chosen_taxes
 from invup.audit.services import Changes, assign
+from invup.db.validation import cleaned
 from invup.models import Member
 from invup.refusals import Invalid
-from invup.validation import cleaned
 from rates.models import Project, Topic
 from timeentries.models import MAX_SECONDS
 

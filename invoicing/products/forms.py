@@ -5,17 +5,17 @@ from typing import Any
 from django import forms
 from django.db.models import Q, QuerySet
 
+from invoicing.defaults.queries import usable_taxes
 from invoicing.products.checks import CLIENTS_TAXES
 from invoicing.products.models import OPTIONS, USES, BillBy, Calculation, Pricing, Product
-from invoicing.setup.queries import usable_taxes
-from invoicing.wizard.forms import GROUPINGS
+from invoicing.rules.grouping import GROUPINGS
 from invup.columns import NAME_LENGTH
 from invup.models import Member
 from invup.web.fields import DurationField, MultiPicker, RateField, choice_picker, currency_choices, offer
 from invup.web.long_select import LongSelectMultiple, list_in
 from rates.models import Project
 from rates.queries import projects_of, topics_of
-from timeentries.options import options_of, project_options
+from timeentries.filtering.pickers import options_of, project_options
 
 _NO_TAX = "none"
 _TAXES = ("tax1", "tax2")

@@ -1,7 +1,7 @@
 from django.db import models
 
-from invoicing.setup.models import Taxed
-from invoicing.wizard.grouping import Grouping
+from invoicing.defaults.models import Taxed
+from invoicing.rules.grouping import Grouping
 from invup.columns import Named
 from invup.money import RATE_PLACES
 from invup.tenancy.models import FirmModel

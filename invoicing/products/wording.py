@@ -1,12 +1,11 @@
 """Calculations in words."""
 
 from invoicing.products.models import BillBy, Calculation, Pricing
-from invoicing.wizard.forms import GROUPINGS
-from invoicing.wizard.grouping import Grouping
-from invup import formats
-from invup.durations import format_duration
+from invoicing.rules.grouping import GROUPINGS, Grouping
 from invup.money import ZERO
-from invup.names import count_of
+from invup.text import formats
+from invup.text.durations import format_duration
+from invup.text.strings import count_of
 
 
 def price_in_words(pricing: Pricing, currency: str) -> str:

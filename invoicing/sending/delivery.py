@@ -12,8 +12,8 @@ from invoicing.sending.headers import one_line
 from invoicing.sending.models import FAULT_LENGTH, Delivery, DeliveryState
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.firms.mail_limit import count_mail
 from invup.jobs.firm_jobs import firm_job
-from invup.limits.mail import count_mail
 from invup.models import Firm
 
 MINUTES_BEFORE_RETRY = (1, 5, 15, 60, 240, 720)

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
-from invup.names import shorten
 from invup.refusals import Invalid
+from invup.text.strings import shorten
 
 MAX_RECIPIENTS = 10
 ADDRESS_LENGTH = 254

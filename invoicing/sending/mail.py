@@ -15,7 +15,7 @@ from invoicing.invoices.models import Invoice
 from invoicing.sending import queries
 from invoicing.sending.headers import one_line
 from invoicing.sending.models import SUBJECT_LENGTH, Delivery
-from invup.formats import using_locale
+from invup.text.formats import using_locale
 
 logger = logging.getLogger(__name__)
 

@@ -16,11 +16,11 @@ from invoicing.sending.links import new_link
 from invoicing.sending.models import ClientLink, Delivery, DeliveryState, ReminderExemption, ReminderSettings
 from invup.audit.models import Area
 from invup.audit.services import assign, record
+from invup.db.validation import cleaned
 from invup.jobs.daily import daily
 from invup.models import Firm, Member
 from invup.refusals import Invalid
 from invup.roles import Permission
-from invup.validation import cleaned
 from rates.models import Client
 
 HOUR = 9

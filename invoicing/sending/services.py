@@ -14,9 +14,9 @@ from invoicing.sending.links import new_link
 from invoicing.sending.models import SUBJECT_LENGTH, Delivery, DeliveryState
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.validation import cleaned
 from invup.models import Member
 from invup.refusals import Invalid, Refusal
-from invup.validation import cleaned
 
 
 @transaction.atomic

@@ -3,12 +3,12 @@ from typing import Any
 
 from django import forms
 
-from invoicing.setup.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES, Paper, TaxCategory
-from invoicing.setup.queries import usable_taxes
-from invoicing.wizard.rounding import DIRECTIONS, PER, STEPS
+from invoicing.defaults.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES, Paper, TaxCategory
+from invoicing.defaults.queries import usable_taxes
+from invoicing.rules.rounding import DIRECTIONS, PER, STEPS
 from invup.columns import NAME_LENGTH
-from invup.formats import locale_choices
 from invup.models import Member
+from invup.text.formats import locale_choices
 from invup.web.fields import NumberField, Picker, choice_picker, offer
 from invup.web.rendering import RadioCards
 
@@ -103,7 +103,7 @@ class ClientTermsForm(RoundingForm, TaxedForm):
     terms_days = forms.IntegerField(
         label="Days to pay", required=False, min_value=0, max_value=MAX_TERMS_DAYS
     )
-    reference = forms.CharField(label="Standing purchase order", required=False, max_length=100)
+    reference = forms.CharField(label="ContractStatus purchase order", required=False, max_length=100)
     locale = choice_picker(locale_choices, empty="As the firm", label="Numbers and dates in PDFs")
 
 

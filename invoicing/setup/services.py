@@ -7,18 +7,18 @@ from typing import Any
 from django.db import transaction
 from stdnum import bic, iban
 
+from invoicing.defaults import queries
+from invoicing.defaults.models import ClientTerms, InvoiceSettings, Logo
 from invoicing.invoices.numbering import start_series_at
-from invoicing.setup import queries
 from invoicing.setup.logos import redraw_logo
-from invoicing.setup.models import ClientTerms, InvoiceSettings, Logo
 from invup.audit.models import Area
 from invup.audit.services import assign, record
-from invup.firms.services import lock_firm
-from invup.formats import LOCALES
+from invup.db.validation import cleaned
+from invup.firm_admin.services import lock_firm
 from invup.models import Member
 from invup.refusals import Invalid
 from invup.roles import Permission
-from invup.validation import cleaned
+from invup.text.formats import LOCALES
 from rates.queries import clients_of
 
 

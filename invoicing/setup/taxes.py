@@ -6,17 +6,17 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Q
 
+from invoicing.defaults.models import ClientTerms, InvoiceSettings, Tax, TaxCategory
+from invoicing.defaults.queries import taxes_of
 from invoicing.invoices.models import Invoice, InvoiceTax, Status
-from invoicing.invoices.totals import update_totals
-from invoicing.setup.models import ClientTerms, InvoiceSettings, Tax, TaxCategory
-from invoicing.setup.queries import taxes_of
+from invoicing.invoices.stored_totals import update_totals
 from invup.audit.models import Area
 from invup.audit.services import assign, record
+from invup.db.validation import cleaned
 from invup.models import Member
 from invup.money import trim
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
-from invup.validation import cleaned
 from rates.records import is_used
 
 

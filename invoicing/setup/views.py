@@ -4,12 +4,13 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invoicing.defaults import queries
+from invoicing.defaults.models import Logo
 from invoicing.invoices.models import Kind
 from invoicing.invoices.numbering import series_for
-from invoicing.setup import queries, services, taxes
+from invoicing.setup import services, taxes
 from invoicing.setup.forms import ClientTermsForm, EditTaxForm, SettingsForm, TaxForm
 from invoicing.setup.logos import MAX_BYTES
-from invoicing.setup.models import Logo
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 from rates.queries import clients_of

@@ -8,25 +8,17 @@ from django.db.models import QuerySet
 from django.http import QueryDict
 from django.utils.http import urlencode
 
-from invoicing.wizard.grouping import Grouping
-from invoicing.wizard.queries import remembered_grouping
-from invoicing.wizard.selection import ConvertTo, Selection
+from invoicing.billing.queries import remembered_grouping
+from invoicing.billing.selection import ConvertTo, Selection
+from invoicing.rules.grouping import GROUPINGS, Grouping
 from invup.models import Member
 from invup.web.fields import DayField, IdsField, choice_picker, currency_choices
 from invup.web.rendering import RadioCards
 from rates.models import Client
-from timeentries.filter_form import EntryFilterForm
+from timeentries.filtering.forms import EntryFilterForm
 
 # They travel in the URL, which servers cap at about 8,000 characters.
 MAX_LEFT_OUT = 500
-GROUPINGS = {
-    Grouping.SINGLE: ("One line", "Everything together"),
-    Grouping.PROJECT: ("By project", "A line for each project"),
-    Grouping.SERVICE: ("By service", "A line for each service"),
-    Grouping.MEMBER: ("By member", "A line for each person"),
-    Grouping.TASK: ("By task", "A line for each task"),
-    Grouping.ENTRY: ("By entry", "A line for each entry"),
-}
 
 
 class OnByDefault(forms.CheckboxInput):

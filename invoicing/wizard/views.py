@@ -5,13 +5,13 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django_htmx.http import replace_url
 
+from invoicing.billing import queries
+from invoicing.billing.listing import list_entries, list_lines
+from invoicing.billing.preview import Share, preview_invoice
+from invoicing.billing.selection import Selection
+from invoicing.billing.services import create_invoice
 from invoicing.contracts.assignment import shares_of_contracts
-from invoicing.wizard import queries
 from invoicing.wizard.forms import MAX_LEFT_OUT, CreateForm, SelectionForm, join_ids
-from invoicing.wizard.listing import list_entries, list_lines
-from invoicing.wizard.preview import Share, preview_invoice
-from invoicing.wizard.selection import Selection
-from invoicing.wizard.services import create_invoice
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, page_of, posted, refusals_on
 from rates.queries import clients_of

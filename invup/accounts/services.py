@@ -4,10 +4,10 @@ from django.contrib.auth.hashers import make_password
 from django.db.models import F
 
 from invup.accounts.models import User
-from invup.hashes import hash_of
+from invup.db.validation import cleaned
 from invup.limits.tallies import Limit
 from invup.refusals import Refusal
-from invup.validation import cleaned
+from invup.text.hashes import hash_of
 
 TAKEN_ADDRESSES_PER_HOUR = 10
 SIGN_UP_MAILS_FROM_A_NETWORK = 30

@@ -9,13 +9,13 @@ from zlib import crc32
 from django.http import HttpResponse
 from django.utils import timezone
 
-from invup.api.gate import ApiRequest
-from invup.api.models import KEY_LENGTH, Receipt
-from invup.hashes import hash_of
+from invup.api.auth import ApiRequest
+from invup.api.models import KEY_LENGTH, IdempotencyRecord
+from invup.db import advisory_locks
+from invup.firms.models import Firm
 from invup.jobs.daily import daily
-from invup.models import Firm
 from invup.refusals import Invalid
-from invup.turns import take_turn
+from invup.text.hashes import hash_of
 
 HEADER = "Idempotency-Key"
 LIFETIME = timedelta(hours=24)
@@ -37,19 +37,19 @@ def once(request: ApiRequest, run: Callable[[], HttpResponse]) -> HttpResponse:
     asked = json.dumps([request.path, request.payload], sort_keys=True, default=str)
     request_hash = hash_of(asked)
     # Of two that race, the second waits here until the first has committed its receipt.
-    take_turn(HEADER, [crc32(f"{member.pk} {key}".encode())])
+    advisory_locks.acquire(HEADER, [crc32(f"{member.pk} {key}".encode())])
     which: dict[str, Any] = {"firm": member.firm, "member": member, "key": key}
-    if receipt := Receipt.objects.filter(expires_at__gt=now, **which).first():
+    if receipt := IdempotencyRecord.objects.filter(expires_at__gt=now, **which).first():
         if receipt.request_hash != request_hash:
             raise Invalid(f"This {HEADER} was used for a different request. Choose a new one.")
         headers = {"Content-Type": "application/json; charset=utf-8", "Idempotent-Replayed": "true"}
         return HttpResponse(bytes(receipt.content), status=receipt.status, headers=headers)
     response = run()
     answer = {"request_hash": request_hash, "status": response.status_code, "content": response.content}
-    Receipt.objects.update_or_create(defaults={**answer, "expires_at": now + LIFETIME}, **which)
+    IdempotencyRecord.objects.update_or_create(defaults={**answer, "expires_at": now + LIFETIME}, **which)
     return response
 
 
 @daily(name="invup.api.idempotency.delete_expired_receipts", hour=3)
 def delete_expired_receipts(firm: Firm) -> None:
-    Receipt.objects.filter(firm=firm, expires_at__lte=timezone.now()).delete()
+    IdempotencyRecord.objects.filter(firm=firm, expires_at__lte=timezone.now()).delete()

@@ -3,13 +3,13 @@ from typing import Any
 from ninja import Query
 from pydantic import Field
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Name, Text, Whole
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, Paging, Shown
+from invup.api.schemas import Body, Listing, Paging, Shown
+from invup.firms.models import Member
 from invup.firms.queries import members_of
 from invup.members import services
-from invup.models import Member
 from invup.roles import Permission, Role
 
 routes = Routes("Members")

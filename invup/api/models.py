@@ -6,7 +6,7 @@ from invup.tenancy.models import FirmKey, FirmModel
 KEY_LENGTH = 255
 
 
-class Receipt(FirmModel):
+class IdempotencyRecord(FirmModel):
     """The answer that a request with an `Idempotency-Key` got."""
 
     member = FirmKey(Member, models.CASCADE, related_name="+")
@@ -17,4 +17,5 @@ class Receipt(FirmModel):
     expires_at = models.DateTimeField()
 
     class Meta:
+        db_table = "invup_receipt"
         constraints = [models.UniqueConstraint(fields=["firm", "member", "key"], name="receipt_one_per_key")]

@@ -9,7 +9,7 @@ from ninja import Router
 from ninja.decorators import decorate_view
 
 from invup.api import errors, idempotency
-from invup.api.gate import ApiRequest
+from invup.api.auth import ApiRequest
 from invup.api.reading import check_query, read_json
 from invup.roles import GRANTS, Permission
 

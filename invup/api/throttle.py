@@ -8,8 +8,8 @@ from django.http import HttpRequest, JsonResponse
 from django.utils import timezone
 
 from invup.api import errors
-from invup.hashes import hash_of
 from invup.limits.tallies import Limit, network_of
+from invup.text.hashes import hash_of
 
 MINUTE = timedelta(minutes=1)
 BAD_TOKENS_PER_MINUTE = 60

@@ -11,13 +11,13 @@ from ninja import NinjaAPI
 from ninja.parser import Parser
 
 from invup.api import errors
-from invup.api.gate import behind_token
+from invup.api.auth import behind_token
 
 RESOURCES = [
     "timeentries.api.firm",
     "invup.api.members",
     "rates.api.clients",
-    "rates.api.catalog",
+    "rates.api.service_types",
     "rates.api.projects",
     "rates.api.tasks",
     "rates.api.topics",
@@ -33,7 +33,7 @@ RESOURCES = [
     "invoicing.api.payments",
     "invoicing.api.credit_notes",
     "invoicing.api.sending",
-    "reports.api.expenses",
+    "timeentries.api.expenses",
     "reports.api.budgets",
     "reports.api.deals",
     "invoicing.api.products",

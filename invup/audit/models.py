@@ -45,3 +45,8 @@ def _write(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(_write, value))
     return "" if value is None else str(value)
+
+
+def subject_type_of(subject: models.Model) -> str:
+    """A model that has moved keeps its first name in `audit_name`, so that its history stays in one piece."""
+    return getattr(subject, "audit_name", subject._meta.label_lower)

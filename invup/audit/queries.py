@@ -2,7 +2,7 @@ from datetime import date, datetime, time, timedelta
 
 from django.db.models import Model, QuerySet
 
-from invup.audit.models import AuditEvent
+from invup.audit.models import AuditEvent, subject_type_of
 from invup.firms.models import Member
 from invup.roles import Permission
 
@@ -11,7 +11,7 @@ def history_of(actor: Member, subject: Model) -> QuerySet[AuditEvent]:
     """Newest first. The caller has checked that the actor may see all that is recorded of this subject."""
     return (
         AuditEvent.objects.filter(
-            firm=actor.firm, subject_type=subject._meta.label_lower, subject_id=subject.pk
+            firm=actor.firm, subject_type=subject_type_of(subject), subject_id=subject.pk
         )
         .select_related("actor")
         .order_by("-id")

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.db.models import Model
 
-from invup.audit.models import Area, AuditEvent
+from invup.audit.models import Area, AuditEvent, subject_type_of
 from invup.firms.models import Firm, Member
 
 Changes = dict[str, tuple[Any, Any]]
@@ -29,7 +29,7 @@ def event_of(
         actor=by if isinstance(by, Member) and by.pk else None,
         area=area,
         summary=summary,
-        subject_type=subject._meta.label_lower,
+        subject_type=subject_type_of(subject),
         subject_id=subject.pk,
         changes=changes or {},
     )

@@ -8,11 +8,11 @@ from django.urls import reverse
 
 from invup.accounts.models import User
 from invup.columns import Named, Party
-from invup.formats import DEFAULT_LOCALE
 from invup.refusals import Forbidden
 from invup.roles import GRANTS, Permission, Role
 from invup.tenancy.constraints import ReadableByUser
 from invup.tenancy.models import FirmKey, FirmModel
+from invup.text.formats import DEFAULT_LOCALE
 
 # As `date.weekday()` counts them.
 WEEKDAYS = list(enumerate(["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]))

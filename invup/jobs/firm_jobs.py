@@ -13,8 +13,8 @@ from procrastinate.contrib.django.django_connector import DjangoConnector
 from procrastinate.manager import JobManager
 
 from invup.firms.models import Firm
-from invup.formats import using_locale
 from invup.tenancy.context import inside_firm
+from invup.text.formats import using_locale
 
 RETRIES = 5
 # A closed firm's jobs are put off to this day, which also marks them.

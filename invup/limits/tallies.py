@@ -8,7 +8,7 @@ from allauth.account.adapter import get_adapter
 from django.db import connection
 from django.http import HttpRequest
 
-from invup.limits.models import Tally
+from invup.limits.models import LimitCounter
 
 COUNT = """
     INSERT INTO invup_tally AS old (key, count, ends_at) VALUES (%(key)s, 1, %(ends_at)s)
@@ -38,10 +38,10 @@ class Limit:
         return ends_at if count > self.most else None
 
     def is_reached(self, now: datetime) -> bool:
-        return Tally.objects.filter(key=self.key, ends_at__gt=now, count__gte=self.most).exists()
+        return LimitCounter.objects.filter(key=self.key, ends_at__gt=now, count__gte=self.most).exists()
 
     def forget(self) -> None:
-        Tally.objects.filter(key=self.key).delete()
+        LimitCounter.objects.filter(key=self.key).delete()
 
 
 def network_of(request: HttpRequest) -> str:

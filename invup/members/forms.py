@@ -4,7 +4,7 @@ from django import forms
 from django.conf import settings
 
 from invup.columns import NAME_LENGTH
-from invup.firms.forms import keep_choice
+from invup.firm_admin.forms import keep_choice
 from invup.firms.models import DEFAULT_CAPACITY, Member
 from invup.roles import Role, permission_to_manage
 from invup.web.fields import DurationField, choice_picker, time_zone_choices

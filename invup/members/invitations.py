@@ -8,13 +8,13 @@ from django.db import transaction
 from invup.accounts.models import User
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.firm_admin.services import lock_firm
 from invup.firms.models import Firm, Invitation, Member
 from invup.firms.queries import members_of
-from invup.firms.services import lock_firm
-from invup.hashes import hash_of
 from invup.members.services import lock_member
 from invup.refusals import Refusal
 from invup.roles import permission_to_manage
+from invup.text.hashes import hash_of
 
 LIFETIME = timedelta(days=7)
 DEAD_LINK = "This invitation no longer works. Ask the firm for a new link."

@@ -6,7 +6,7 @@ from django import forms
 from django.http import HttpResponse
 from django.urls import path
 
-from invup.firms.forms import keep_choice
+from invup.firm_admin.forms import keep_choice
 from invup.members.services import set_own_time_zone
 from invup.roles import Permission
 from invup.web.fields import choice_picker, time_zone_choices

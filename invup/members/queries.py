@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 from invup.firms.models import Invitation, Member
 from invup.firms.queries import members_of
 from invup.members.invitations import is_open
-from invup.names import sort_key
+from invup.text.strings import sort_key
 
 
 def search_members(actor: Member, *, text: str, active: bool) -> QuerySet[Member]:

@@ -5,14 +5,14 @@ from django.db import IntegrityError, transaction
 from invup.accounts.services import end_sessions
 from invup.audit.models import Area
 from invup.audit.services import assign, record
-from invup.durations import format_duration
+from invup.db.validation import cleaned
+from invup.firm_admin.services import known_time_zones, lock_firm
 from invup.firms.models import DEFAULT_CAPACITY, MAX_CAPACITY, Invitation, Member
 from invup.firms.queries import active_members_of, members_of, memberships_of
-from invup.firms.services import known_time_zones, lock_firm
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission, Role, permission_to_manage
+from invup.text.durations import format_duration
 from invup.tokens.models import Token
-from invup.validation import cleaned
 
 EDITABLE = {"name", "email", "role", "time_zone", "is_active", "capacity_seconds"}
 

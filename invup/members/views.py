@@ -8,14 +8,14 @@ from django.utils import timezone
 from invup.accounts.links import absolute
 from invup.audit.models import Area
 from invup.audit.queries import history_of
+from invup.firms.mail_limit import count_mail
 from invup.firms.models import Invitation, Member
 from invup.firms.queries import members_of
-from invup.hashes import hash_of
-from invup.limits.mail import count_mail
 from invup.members import invitations, queries, services
 from invup.members.forms import EditMemberForm, NewMemberForm, SearchForm
 from invup.members.mail import mail_invitation
 from invup.roles import Permission, permission_to_manage
+from invup.text.hashes import hash_of
 from invup.web.views import (
     FORM,
     POST,

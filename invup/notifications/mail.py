@@ -3,19 +3,19 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from invup.accounts.links import absolute
-from invup.accounts.two_factor.queries import is_held_back
+from invup.db import advisory_locks
+from invup.firms.mail_limit import count_mail
 from invup.firms.models import Firm, Member
+from invup.firms.second_factors import is_held_back
 from invup.jobs.firm_jobs import firm_job
-from invup.limits.mail import count_mail
 from invup.notifications.models import Notification
-from invup.turns import take_turn
 
 
 @firm_job(name="invup.notifications.mail.mail_notifications", retry_on=(OSError,))
 def mail_notifications(firm: Firm, *, member_id: int) -> None:
     """One mail for all that has come up, so that approving fifty weeks does not send fifty."""
     # Not a lock on the rows, which would hold up pages for as long as the mail server takes.
-    take_turn("a member's mail", [member_id])
+    advisory_locks.acquire("a member's mail", [member_id])
     waiting = Notification.objects.filter(firm=firm, member=member_id, to_mail=True).order_by("id")
     due = list(waiting)
     news = [notification for notification in due if not notification.read]

@@ -3,11 +3,11 @@ from collections.abc import Iterable
 from django.conf import settings
 from django.db import transaction
 
+from invup.db import advisory_locks
 from invup.firms.models import Firm, Member
 from invup.notifications.mail import mail_notifications
 from invup.notifications.models import Notification
 from invup.notifications.queries import notifications_of
-from invup.turns import take_turn
 
 
 @transaction.atomic
@@ -20,7 +20,7 @@ def notify(
     """
     ids = {member.pk for member in members if member.is_active and member.user_id}
     if key:
-        take_turn("a member's notifications", ids)
+        advisory_locks.acquire("a member's notifications", ids)
         had = Notification.objects.filter(firm=firm, member__any=ids, key=key)
         ids -= set(had.values_list("member", flat=True))
     values = {"title": title, "detail": detail, "path": path, "key": key, "to_mail": settings.MAIL_CONFIGURED}

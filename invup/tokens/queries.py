@@ -3,8 +3,8 @@ import re
 from django.db.models import QuerySet
 
 from invup.firms.models import Member
-from invup.hashes import hash_of
 from invup.roles import Permission
+from invup.text.hashes import hash_of
 from invup.tokens.models import Token
 
 # A secret names its firm, as row-level security shows no token until a firm has been entered.

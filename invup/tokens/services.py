@@ -5,13 +5,13 @@ from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.validation import cleaned
 from invup.firms.models import Firm, Member
-from invup.hashes import hash_of
 from invup.refusals import Refusal
 from invup.roles import Permission
+from invup.text.hashes import hash_of
 from invup.tokens.models import Token
 from invup.tokens.queries import tokens_for
-from invup.validation import cleaned
 
 
 @transaction.atomic

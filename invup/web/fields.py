@@ -13,11 +13,11 @@ from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import QuerySet
 
-from invup import formats
 from invup.columns import EARLIEST_DATE, LATEST_DATE
-from invup.durations import format_duration, parse_duration
 from invup.money import MAX_RATE, RATE_PLACES, trim
-from invup.names import sort_key
+from invup.text import formats
+from invup.text.durations import format_duration, parse_duration
+from invup.text.strings import sort_key
 
 PICKER = {"data-picker": True}
 

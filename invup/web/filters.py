@@ -6,8 +6,8 @@ from typing import Any
 from django import template
 from django.utils import timezone
 
-from invup import formats
-from invup.durations import format_duration
+from invup.text import formats
+from invup.text.durations import format_duration
 
 register = template.Library()
 

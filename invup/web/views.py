@@ -20,13 +20,13 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh, trigger_client_event
 from django_htmx.middleware import HtmxDetails
 
-from invup.accounts.two_factor.queries import is_held_back
 from invup.firms.models import Firm, Member
-from invup.formats import using_locale
+from invup.firms.second_factors import is_held_back
 from invup.notifications.queries import unread_count
 from invup.refusals import Forbidden, Refusal, Unconfirmed
 from invup.roles import Permission
 from invup.tenancy.context import inside_firm
+from invup.text.formats import using_locale
 
 PAGE_SIZE = 50
 GET = ("GET", "HEAD")

@@ -1,13 +1,13 @@
 from ninja import Query
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Name
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Listing, PartyBody, RecordQuery, ShownParty
+from invup.api.schemas import Listing, PartyBody, RecordQuery, ShownParty
 from invup.roles import Permission
 from rates.api.records import set_archived
-from rates.archive.services import retire_record
-from rates.clients import services
+from rates.directory.archive.services import retire_record
+from rates.directory.clients import services
 from rates.queries import clients_of
 
 routes = Routes("Clients")

@@ -4,16 +4,16 @@ from typing import Annotated
 from ninja import Query
 from pydantic import BaseModel, Field
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Figure, Number, figure
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, Paging, Shown
+from invup.api.schemas import Body, Listing, Paging, Shown
 from invup.refusals import Invalid
 from invup.roles import Permission
 from rates.exchange import services
 from rates.exchange.converter import EURO
-from rates.exchange.models import ExchangeRate, Origin
 from rates.exchange.queries import exchange_rates_of, required_rates
+from rates.models import ExchangeRate, Origin
 
 routes = Routes("Exchange rates")
 

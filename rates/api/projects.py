@@ -7,18 +7,18 @@ from django.db.models import prefetch_related_objects
 from ninja import Query
 from pydantic import Field
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Id, Ids, Name
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, RecordQuery, Shown
+from invup.api.schemas import Body, Listing, RecordQuery, Shown
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.roles import Permission
 from rates.api.records import set_archived
-from rates.archive.services import retire_record
+from rates.directory.archive.services import retire_record
+from rates.directory.projects import services
+from rates.directory.projects.queries import projects_seen_by
 from rates.models import Project
-from rates.projects import services
-from rates.projects.queries import projects_seen_by
 from rates.queries import clients_of, projects_of, services_of
 
 routes = Routes("Projects")

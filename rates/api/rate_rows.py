@@ -4,16 +4,16 @@ from typing import Any
 from ninja import Query, Status
 from pydantic import Field
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Figure, Id, Number, price
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, Paging, Shown
+from invup.api.schemas import Body, Listing, Paging, Shown
 from invup.models import Member
 from invup.roles import Permission
 from rates.chain import Scope, Source
 from rates.editing import services
-from rates.matrix.queries import rates_of
 from rates.models import Rate
+from rates.pages.matrix.queries import rates_of
 
 routes = Routes("Rates")
 

@@ -3,7 +3,7 @@
 from typing import TypeVar
 
 from invup.models import Member
-from rates.archive.services import archive_record, restore_record
+from rates.directory.archive.services import archive_record, restore_record
 from rates.models import Client, Project, Service
 
 Archivable = TypeVar("Archivable", Client, Project, Service)

@@ -3,18 +3,18 @@ from collections.abc import Iterator
 from django.db.models import QuerySet, prefetch_related_objects
 from ninja import Query
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Id, Ids, Name
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, Paging, Shown
+from invup.api.schemas import Body, Listing, Paging, Shown
 from invup.models import Member
 from invup.refusals import Invalid
 from invup.roles import Permission
+from rates.directory.projects.queries import projects_seen_by
+from rates.directory.tasks import services
 from rates.models import Task
-from rates.projects.queries import projects_seen_by
 from rates.queries import projects_of, tasks_of, topics_of
 from rates.records import is_used
-from rates.tasks import services
 
 routes = Routes("Tasks")
 

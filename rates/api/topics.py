@@ -1,13 +1,13 @@
 from ninja import Query
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Name
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, RecordQuery, Shown
+from invup.api.schemas import Body, Listing, RecordQuery, Shown
 from invup.roles import Permission
+from rates.directory.tasks import services
 from rates.queries import topics_of
 from rates.records import is_used
-from rates.tasks import services
 
 routes = Routes("Topics")
 

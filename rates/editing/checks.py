@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from invup import formats
 from invup.columns import EARLIEST_DATE, LATEST_DATE
 from invup.money import MAX_RATE, RATE_PLACES, round_to
 from invup.refusals import Invalid, Refusal
+from invup.text import formats
 from rates.book import RateRow
 from rates.chain import COST_CHAIN
 from rates.editing.history import KINDS

@@ -16,13 +16,13 @@ KINDS: tuple[Kind, Kind] = ("bill_rate", "cost_rate")
 ONE_DAY = timedelta(days=1)
 
 
-class Span(NamedTuple):
+class RateSpan(NamedTuple):
     rate: Decimal
     last: date
 
 
 # By first day. Open ends are date.min and date.max.
-History = dict[date, Span]
+History = dict[date, RateSpan]
 
 
 def rows_with_rate(
@@ -60,7 +60,7 @@ def rows_with_rate(
 
 def _history_of(rows: Sequence[RateRow], kind: Kind) -> History:
     return {
-        row.effective_from or date.min: Span(getattr(row, kind), row.effective_to or date.max)
+        row.effective_from or date.min: RateSpan(getattr(row, kind), row.effective_to or date.max)
         for row in rows
         if getattr(row, kind) is not None
     }
@@ -68,7 +68,9 @@ def _history_of(rows: Sequence[RateRow], kind: Kind) -> History:
 
 def _ended(history: History, first: date) -> History:
     return {
-        day: Span(span.rate, min(span.last, first - ONE_DAY)) for day, span in history.items() if day < first
+        day: RateSpan(span.rate, min(span.last, first - ONE_DAY))
+        for day, span in history.items()
+        if day < first
     }
 
 
@@ -76,7 +78,7 @@ def _repriced(history: History, rate: Decimal, first: date, through: date) -> Hi
     """The old rate stays open-ended beneath the new one, so that deleting a rise leaves no gap."""
     kept = {day: span for day, span in history.items() if not first <= day <= through}
     earlier = [day for day in kept if day < first]
-    new = Span(rate, date.max)
+    new = RateSpan(rate, date.max)
     return kept if earlier and kept[max(earlier)] == new else {**kept, first: new}
 
 
@@ -95,6 +97,6 @@ def _split(history: History, first: date, last: date) -> None:
     for day in sorted(history):
         if day > first and (day - hidden_until).days <= 1:
             hidden_until = max(hidden_until, history[day].last)
-    history[first] = Span(span.rate, last)
+    history[first] = RateSpan(span.rate, last)
     if hidden_until < span.last:
         history[hidden_until + ONE_DAY] = span

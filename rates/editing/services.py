@@ -10,7 +10,7 @@ from django.db.models import Q
 
 from invup.audit.models import Area
 from invup.audit.services import assign, record
-from invup.firms.services import lock_firm
+from invup.firm_admin.services import lock_firm
 from invup.models import Firm, Member
 from invup.money import decimal_places, trim
 from invup.refusals import Invalid

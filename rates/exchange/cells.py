@@ -11,7 +11,7 @@ from decimal import Decimal
 from invup.columns import EARLIEST_DATE, LATEST_DATE
 from invup.money import round_to
 from invup.refusals import Invalid
-from rates.exchange.models import UNITS_PLACES
+from rates.models import UNITS_PLACES
 
 USE_THE_ORIGINAL = "Upload the file as the ECB publishes it."
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

@@ -10,12 +10,12 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from invup.money import known_currencies
-from invup.names import shorten
 from invup.refusals import Invalid
+from invup.text.strings import shorten
 from rates.exchange.cells import USE_THE_ORIGINAL, day_reader, number_reader
 from rates.exchange.converter import EURO, Quote
 from rates.exchange.files import text_of
-from rates.exchange.models import MAX_UNITS, MIN_UNITS
+from rates.models import MAX_UNITS, MIN_UNITS
 
 MAX_RATES = 400_000
 _NO_RATE = {"", "N/A", "#N/A", "NA", "-"}

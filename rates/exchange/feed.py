@@ -6,10 +6,10 @@ from urllib.request import urlopen
 from django.conf import settings
 from django.core.cache import cache
 
-from invup.hashes import hash_of
 from invup.jobs.daily import daily
 from invup.models import Firm
 from invup.refusals import Invalid
+from invup.text.hashes import hash_of
 from rates.exchange.files import MAX_BYTES
 from rates.exchange.services import store_fetched_rates
 

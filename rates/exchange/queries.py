@@ -3,13 +3,12 @@ from datetime import date
 
 from django.db.models import Max, Q, QuerySet
 
-from invup import formats
 from invup.models import Firm, Member
 from invup.refusals import Refusal
 from invup.roles import Permission
+from invup.text import formats
 from rates.exchange.converter import EURO, LIFETIME, Converter, Exchange, Quote
-from rates.exchange.models import ExchangeRate
-from rates.models import Client, Project
+from rates.models import Client, ExchangeRate, Project
 
 
 class NoExchangeRate(Refusal):

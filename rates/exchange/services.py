@@ -5,20 +5,20 @@ from typing import NamedTuple
 
 from django.db import connection, transaction
 
-from invup import formats
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db import advisory_locks
+from invup.db.validation import cleaned
 from invup.models import Firm, Member
 from invup.money import known_currencies, round_to
 from invup.refusals import Invalid
 from invup.roles import Permission
-from invup.turns import take_turn
-from invup.validation import cleaned
+from invup.text import formats
 from rates.editing.checks import check_day
 from rates.exchange.converter import EURO, Quote
 from rates.exchange.ecb import read_quotes
-from rates.exchange.models import MAX_UNITS, MIN_UNITS, UNITS_PLACES, ExchangeRate, Origin
 from rates.exchange.queries import between, exchange_rates_of
+from rates.models import MAX_UNITS, MIN_UNITS, UNITS_PLACES, ExchangeRate, Origin
 
 
 class Stored(NamedTuple):
@@ -110,7 +110,7 @@ def _check(quote: Quote) -> None:
 
 
 def _take_turn(firm: Firm) -> None:
-    take_turn("exchange rates", [firm.pk])
+    advisory_locks.acquire("exchange rates", [firm.pk])
 
 
 def _store(firm: Firm, quotes: Sequence[Quote], origin: Origin) -> Stored:

@@ -2,8 +2,8 @@ from django.conf import settings
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from invup import formats
 from invup.roles import Permission
+from invup.text import formats
 from invup.web.views import (
     FORM,
     FirmRequest,

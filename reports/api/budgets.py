@@ -3,15 +3,15 @@ from collections.abc import Iterator
 from ninja import Query
 from pydantic import Field
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Figure, Id, Number, Whole, amount
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, Paging, Shown
+from invup.api.schemas import Body, Listing, Paging, Shown
 from invup.models import Firm
 from invup.roles import Permission
-from reports.budgets import services
-from reports.budgets.models import Budget
-from reports.budgets.queries import budgets_for, burns_of
+from reports.planning.budgets import services
+from reports.planning.budgets.models import Budget
+from reports.planning.budgets.queries import budgets_for, burns_of
 
 routes = Routes("Budgets")
 

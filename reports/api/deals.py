@@ -5,18 +5,18 @@ from typing import Any
 from ninja import Query
 from pydantic import Field
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Figure, Id, Name, Number, Whole, amount, figure, price
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, Paging, Shown, rows_among
+from invup.api.schemas import Body, Listing, Paging, Shown, rows_among
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.refusals import Invalid
 from invup.roles import Permission
 from rates.queries import clients_of
-from reports.deals import services
-from reports.deals.models import Deal, Stage
-from reports.deals.queries import deals_for, projections_of
+from reports.planning.deals import services
+from reports.planning.deals.models import Deal, Stage
+from reports.planning.deals.queries import deals_for, projections_of
 
 routes = Routes("Deals")
 

@@ -6,18 +6,18 @@ from typing import Literal
 from ninja import Query
 from pydantic import Field
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Figure, amount, figure
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Listing, Shown
+from invup.api.schemas import Listing, Shown
 from invup.models import Member
 from invup.refusals import Invalid
 from invup.roles import Permission
-from reports.groups import By
 from reports.profitability.queries import Row, profitability
 from reports.summary.queries import Line, breakdown
+from reports.tabs.groups import By
 from timeentries.api.entries import EntryQuery
-from timeentries.filters import EntryFilter
+from timeentries.filtering.filters import EntryFilter
 
 routes = Routes("Reports")
 

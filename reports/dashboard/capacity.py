@@ -10,8 +10,8 @@ from invup.firms.queries import active_members_of
 from invup.models import Member
 from invup.money import round_to
 from invup.roles import Permission
-from timeentries.filters import EntryFilter
-from timeentries.periods import week_start
+from timeentries.filtering.filters import EntryFilter
+from timeentries.filtering.periods import week_start
 from timeentries.queries import entries_for, seconds_by_day
 
 # Whole weeks, so that the window has the same number of working days whichever day it ends on.

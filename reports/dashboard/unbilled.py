@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from django.db.models import Case, When
 
-from invoicing.wizard.queries import Unbilled, unbilled_entries
+from invoicing.billing.queries import Unbilled, unbilled_entries
 from invup.models import Member
 from rates.models import Project
 from rates.queries import clients_of, projects_of

@@ -3,11 +3,11 @@
 from datetime import date, timedelta
 
 from reports.demo.setup import Demo
-from timeentries.approvals.models import StepState, Week
 from timeentries.approvals.services import approve_weeks, mark_entries, reject_week, submit_week
 from timeentries.approvals.setup import Approvers, save_team, set_approvals_required, set_chain
+from timeentries.filtering.periods import week_start
 from timeentries.models import UNBILLED, Entry
-from timeentries.periods import week_start
+from timeentries.weeks.models import StepState, Week
 
 
 def require_approval(demo: Demo, today: date) -> None:

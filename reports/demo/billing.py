@@ -3,22 +3,22 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
+from invoicing.billing.selection import Selection
+from invoicing.billing.services import create_invoice
 from invoicing.credits.preview import Credit
 from invoicing.credits.services import credit_invoice
+from invoicing.defaults.models import TaxCategory
 from invoicing.invoices.drafts import edit_draft
 from invoicing.invoices.models import Invoice
-from invoicing.invoices.services import issue_invoice, void_invoice
+from invoicing.issuing.services import issue_invoice, void_invoice
 from invoicing.payments.services import record_payment
-from invoicing.setup.models import TaxCategory
+from invoicing.rules.grouping import Grouping
 from invoicing.setup.services import update_client_terms, update_settings
 from invoicing.setup.taxes import create_tax
-from invoicing.wizard.grouping import Grouping
-from invoicing.wizard.selection import Selection
-from invoicing.wizard.services import create_invoice
 from reports.demo import cast
 from reports.demo.contracts import ON_RETAINER, run_retainer
 from reports.demo.setup import Demo
-from timeentries.filters import EntryFilter
+from timeentries.filtering.filters import EntryFilter
 
 
 def bill_month(demo: Demo, last_day: date, *, months_ago: int) -> None:

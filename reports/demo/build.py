@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from django.db import transaction
 
 from invup.accounts.services import ensure_account
-from invup.firms.services import create_firm
+from invup.firm_admin.services import create_firm
 from invup.models import Firm
 from invup.refusals import Refusal
 from invup.tenancy.context import inside_firm

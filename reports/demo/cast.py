@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from invup.names import sort_key
 from invup.roles import Role
+from invup.text.strings import sort_key
 
 SLUG = "demo"
 FIRM = {

@@ -5,10 +5,10 @@ from decimal import Decimal
 from typing import Any
 
 from invoicing.contracts.models import Contract
+from invoicing.contracts.product_services import create_product
 from invoicing.contracts.runs import run_next_period
 from invoicing.contracts.services import create_contract
 from invoicing.invoices.models import Invoice
-from invoicing.products.services import create_product
 from reports.demo.setup import Demo
 
 ON_RETAINER = "Lorem Bakery"

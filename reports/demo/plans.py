@@ -7,10 +7,10 @@ from django.db.models import Sum
 
 from invup.members.services import update_member
 from invup.money import SECONDS_PER_HOUR
-from reports.budgets.services import set_budget
-from reports.deals.services import create_deal, lose_deal
 from reports.demo.setup import Demo
-from reports.expenses.services import add_expense
+from reports.planning.budgets.services import set_budget
+from reports.planning.deals.services import create_deal, lose_deal
+from timeentries.expenses.services import add_expense
 from timeentries.models import UNBILLED, Entry
 from timeentries.writedowns.services import set_billed_time
 

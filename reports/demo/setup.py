@@ -4,16 +4,16 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 
-from invup.firms.services import update_firm
+from invup.firm_admin.services import update_firm
 from invup.members.invitations import accept_invitation, invite_member
 from invup.members.services import add_member
 from invup.models import Member, User
-from rates.catalog.services import create_service
 from rates.chain import Scope
-from rates.clients.services import create_client
+from rates.directory.clients.services import create_client
+from rates.directory.projects.services import create_project
+from rates.directory.service_types.services import create_service
 from rates.editing.services import change_rate
 from rates.models import Client, Project, Service, Task
-from rates.projects.services import create_project
 from reports.demo import cast
 
 

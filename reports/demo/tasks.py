@@ -1,6 +1,6 @@
 """The demo firm's tasks and topics."""
 
-from rates.tasks.services import create_task, create_topic
+from rates.directory.tasks.services import create_task, create_topic
 from reports.demo.setup import Demo
 
 TOPICS = ["Compliance", "Year end"]

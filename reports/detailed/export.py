@@ -10,10 +10,10 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from invup.downloads.csv import Cell, Row
 from invup.models import Firm, Member
 from invup.money import decimal_places, trim, value_of
 from invup.roles import Permission
-from invup.spreadsheets import Cell, Row
 from rates.book import Work
 from rates.chain import Source
 from rates.models import Project, Service, Task, TaskTopic

@@ -10,11 +10,11 @@ from invup.web.views import FirmRequest, page_of
 from reports.detailed.export import entry_rows
 from reports.tabs.forms import Options
 from reports.tabs.pages import Asked, Tab
-from timeentries.closures import Closures
 from timeentries.models import Entry
 from timeentries.pages.rows import row_of, seen_by
 from timeentries.pricing import price_entries, priced_groups, total_of
 from timeentries.queries import entries_for, with_names
+from timeentries.rules.closed_periods import Closures
 from timeentries.topics import carried_topics
 
 _NEWEST = ("-date", "-id")

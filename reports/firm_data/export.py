@@ -12,13 +12,13 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import BinaryField, QuerySet
 from django.utils import timezone
 
+from invoicing.defaults.models import Logo
 from invoicing.documents.models import Document, Format
-from invoicing.setup.models import Logo
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.downloads.csv import Cell, Row, csv_chunks
 from invup.models import Firm, Member
 from invup.roles import Permission
-from invup.spreadsheets import Cell, Row, csv_chunks
 from invup.tenancy.context import snapshot_of_firm
 from invup.tenancy.models import FirmModel
 

@@ -3,9 +3,9 @@ from django.http import HttpResponse, StreamingHttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
-from invup.firms.closing import close_firm
+from invup.downloads.csv import download_headers
+from invup.firm_admin.closing import close_firm
 from invup.roles import Permission
-from invup.spreadsheets import download_headers
 from invup.web.views import FORM, POST, FirmRequest, done, firm_view, posted, refusals_on, render_form
 from reports.firm_data.export import export_firm
 

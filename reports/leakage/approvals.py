@@ -3,16 +3,16 @@
 from collections import defaultdict
 from datetime import date, timedelta
 
-from invup import formats
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.roles import Permission
-from reports.groups import By, column_of
+from invup.text import formats
 from reports.leakage.leaks import Fix, Leak, Section
-from timeentries.approvals.models import Week, WeekStatus
+from reports.tabs.groups import By, column_of
 from timeentries.approvals.queries import first_day_of, weeks_for
 from timeentries.pricing import PricedGroup, priced_groups, total_of
 from timeentries.queries import entries_for
+from timeentries.weeks.models import Week, WeekStatus
 
 GRACE_DAYS = 7
 

@@ -3,9 +3,9 @@
 from datetime import date
 
 from invoicing.contracts.models import ContractRow
-from invup import formats
 from invup.models import Member
 from invup.roles import Permission
+from invup.text import formats
 from reports.leakage.leaks import Fix, Leak, Section
 from timeentries.retainers.balances import current_balances
 from timeentries.retainers.scope import pool_scopes

@@ -6,16 +6,16 @@ from datetime import date, timedelta
 
 from django.db.models import F, Q, QuerySet
 
-from invup import formats
 from invup.models import Member
 from invup.money import ZERO, value_of
-from invup.names import count_of
 from invup.roles import Permission
+from invup.text import formats
+from invup.text.strings import count_of
 from rates.chain import Source
 from rates.models import Client, Project
 from reports.dashboard.unbilled import AGE_LIMITS, Aged
 from reports.leakage.leaks import WINDOW_DAYS, Fix, Leak, Section
-from timeentries.filters import EntryFilter
+from timeentries.filtering.filters import EntryFilter
 from timeentries.models import UNBILLED, Entry
 from timeentries.pricing import Totals, price_entries, priced_groups, total_of
 from timeentries.queries import entries_for, with_names

@@ -37,7 +37,7 @@ class Margin(NamedTuple):
 
 
 @dataclass
-class Tally:
+class MarginSums:
     """Revenue and cost are seconds x hourly rate."""
 
     entries: int = 0
@@ -49,7 +49,7 @@ class Tally:
     unknown_cost_entries: int = 0
     without_rate: int = 0
 
-    def add(self, other: "Tally") -> None:
+    def add(self, other: "MarginSums") -> None:
         for name, value in vars(other).items():
             if value and name != "unconverted":
                 own = getattr(self, name)

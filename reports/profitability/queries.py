@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 
 from django.db.models import Case, Count, DecimalField, F, Max, Min, Q, QuerySet, Sum, When
 
-from invoicing.wizard.selection import approved_in
+from invoicing.billing.selection import approved_in
 from invup.models import Firm, Member
 from invup.money import ZERO
 from invup.refusals import Invalid
 from invup.roles import Permission
 from rates.chain import Source
 from rates.exchange.queries import load_converter
-from reports.expenses.models import Expense
-from reports.groups import By, Group, column_of, groups_for
-from reports.profitability.margins import Margin, Tally
-from timeentries.filters import EntryFilter
+from reports.profitability.margins import Margin, MarginSums
+from reports.tabs.groups import By, Group, column_of, groups_for
+from timeentries.expenses.models import Expense
+from timeentries.filtering.filters import EntryFilter
 from timeentries.models import BILLED_TIME, Entry
 from timeentries.pricing import priced_groups
 from timeentries.queries import entries_for
@@ -61,7 +61,7 @@ def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project")
     entries = entry_filter.apply(entries_for(actor)).order_by().annotate(key=column_of(by, firm))
     by_key = _tally(firm, entries)
 
-    by_group: dict[Group, Tally] = defaultdict(Tally)
+    by_group: dict[Group, MarginSums] = defaultdict(MarginSums)
     counts_expenses = _narrows_only_projects_and_dates(entry_filter)
     for project_id, amount in _expenses(firm, entry_filter) if counts_expenses else ():
         (by_key[project_id] if by in (By.PROJECT, By.CLIENT) else by_group[EXPENSES]).expenses += amount
@@ -69,7 +69,7 @@ def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project")
     for key, tally in by_key.items():
         by_group[groups[key]].add(tally)
 
-    total = Tally()
+    total = MarginSums()
     for tally in by_group.values():
         total.add(tally)
     rows = [Row(group, tally.rounded(firm.currency)) for group, tally in by_group.items()]
@@ -77,7 +77,7 @@ def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project")
     return Profitability(rows, total.rounded(firm.currency), counts_expenses)
 
 
-def _tally(firm: Firm, entries: QuerySet[Any]) -> dict[Any, Tally]:
+def _tally(firm: Firm, entries: QuerySet[Any]) -> dict[Any, MarginSums]:
     """One pass settles all that is locked in the home currency, and finds the days that hold the rest."""
     earns, at_home = Q(billable=True) & approved_in(firm), Q(currency=firm.currency)
     unsettled = earns & (Q(locked_rate=None) | ~at_home)
@@ -91,10 +91,10 @@ def _tally(firm: Firm, entries: QuerySet[Any]) -> dict[Any, Tally]:
         first=Min("date", filter=unsettled),
         last=Max("date", filter=unsettled),
     )
-    tallies: dict[Any, Tally] = defaultdict(Tally)
+    tallies: dict[Any, MarginSums] = defaultdict(MarginSums)
     days: list[date] = []
     for row in sums:
-        tallies[row["key"]] = Tally(
+        tallies[row["key"]] = MarginSums(
             entries=row["count"],
             seconds=row["worked"],
             revenue=Fraction(row["revenue"] or 0),
@@ -117,7 +117,7 @@ def _locked_abroad(entries: QuerySet[Any]) -> Iterator[_Earned]:
     return map(_Earned._make, sums.annotate(value=Sum(_LOCKED_VALUE, output_field=DecimalField())))
 
 
-def _unlocked(firm: Firm, entries: QuerySet[Entry], tallies: dict[Any, Tally]) -> Iterator[_Earned]:
+def _unlocked(firm: Firm, entries: QuerySet[Entry], tallies: dict[Any, MarginSums]) -> Iterator[_Earned]:
     dated = entries.filter(locked_rate=None).annotate(day=Case(When(~Q(currency=firm.currency), then="date")))
     values: dict[tuple[Any, str, date | None], Decimal] = defaultdict(Decimal)
     for group in priced_groups(firm, dated, "key", "day"):
@@ -130,7 +130,7 @@ def _unlocked(firm: Firm, entries: QuerySet[Entry], tallies: dict[Any, Tally]) -
 
 
 def _add_revenue(
-    firm: Firm, tallies: dict[Any, Tally], earned: list[_Earned], first: date, last: date
+    firm: Firm, tallies: dict[Any, MarginSums], earned: list[_Earned], first: date, last: date
 ) -> None:
     converter = load_converter(firm, {firm.currency, *(part.currency for part in earned)}, first, last)
     for key, currency, day, value in (part for part in earned if part.value):

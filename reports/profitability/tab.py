@@ -1,14 +1,14 @@
 from collections.abc import Iterator
 from typing import Any
 
-from invup import formats
+from invup.downloads.csv import Row
 from invup.roles import Permission
-from invup.spreadsheets import Row
+from invup.text import formats
 from invup.web.views import FirmRequest, page_of
-from reports.groups import By
 from reports.profitability import queries
 from reports.tabs import cells
 from reports.tabs.charts import Amount, bar_chart
+from reports.tabs.groups import By
 from reports.tabs.links import Links
 from reports.tabs.pages import Asked, Tab
 

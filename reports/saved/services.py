@@ -1,9 +1,9 @@
 from django.db import transaction
 
+from invup.db.validation import cleaned
 from invup.models import Member
 from invup.refusals import Unconfirmed
 from invup.roles import Permission
-from invup.validation import cleaned
 from reports.saved.models import SavedReport
 from reports.saved.queries import saved_by
 

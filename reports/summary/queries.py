@@ -10,8 +10,8 @@ from django.db.models import Max, Min
 from invup.models import Member
 from invup.refusals import Invalid
 from invup.roles import Permission
-from reports.groups import CALENDAR, By, Group, column_of, groups_for, open_to
-from timeentries.filters import EntryFilter
+from reports.tabs.groups import CALENDAR, By, Group, column_of, groups_for, open_to
+from timeentries.filtering.filters import EntryFilter
 from timeentries.pages.rows import Summary, seen_by
 from timeentries.pricing import Totals, priced_groups
 from timeentries.queries import entries_for

@@ -1,16 +1,16 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from invup import formats
+from invup.downloads.csv import Row
 from invup.models import Member
 from invup.roles import Permission
-from invup.spreadsheets import Row
+from invup.text import formats
 from invup.web.views import FirmRequest, page_of
-from reports.groups import CALENDAR, RECORDS, By, Group, calendar_groups, open_to
 from reports.summary.queries import Breakdown, Line, breakdown, sorts_for, step_for
 from reports.tabs import cells
 from reports.tabs.charts import Amount, Stack, bar_chart, column_chart
 from reports.tabs.forms import Options
+from reports.tabs.groups import CALENDAR, RECORDS, By, Group, calendar_groups, open_to
 from reports.tabs.links import Links
 from reports.tabs.pages import Asked, Tab
 

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 from django.core.paginator import Paginator
 
+from invup.downloads.csv import Row
 from invup.models import Member
 from invup.roles import Permission
-from invup.spreadsheets import Row
 from invup.web.views import FirmRequest, page_of
-from reports.groups import RECORDS, By, Group, calendar_groups, open_to
 from reports.summary.queries import Breakdown, Line, breakdown
 from reports.tabs import cells
 from reports.tabs.forms import Options
+from reports.tabs.groups import RECORDS, By, Group, calendar_groups, open_to
 from reports.tabs.links import Links
 from reports.tabs.pages import Asked, Tab
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
 
+from invup.downloads.csv import Cell
 from invup.money import hours_in, round_to, trim
-from invup.spreadsheets import Cell
-from reports.groups import CALENDAR, By, Group
+from reports.tabs.groups import CALENDAR, By, Group
 
 Amounts = Sequence[tuple[Decimal, str]]
 

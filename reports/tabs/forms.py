@@ -13,7 +13,7 @@ from invup.models import Member
 from invup.roles import Permission
 from invup.web.fields import currency_choices
 from reports.tabs import periods
-from timeentries.filters import CAN_LACK, EntryFilter
+from timeentries.filtering.filters import CAN_LACK, EntryFilter
 from timeentries.pages.forms import TimeFilterForm, yes_or_no
 
 # For each parameter, its label and its choices. The first choice is the default.

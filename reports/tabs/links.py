@@ -8,8 +8,8 @@ from django.utils.http import urlencode
 
 from invup.columns import EARLIEST_DATE, LATEST_DATE
 from invup.models import Firm
-from reports.groups import CALENDAR, Group, span_of
 from reports.tabs.forms import Query
+from reports.tabs.groups import CALENDAR, Group, span_of
 
 
 @dataclass(frozen=True)

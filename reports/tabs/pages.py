@@ -9,14 +9,14 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django_htmx.http import push_url
 
+from invup.downloads.csv import Row, csv_response
+from invup.downloads.xlsx import xlsx_response
 from invup.models import Member
 from invup.roles import Permission
-from invup.spreadsheets import Row, csv_response
 from invup.web.views import FirmRequest
-from invup.workbooks import xlsx_response
 from reports.tabs.forms import Options, ReportForm
 from reports.tabs.links import Links
-from timeentries.filters import EntryFilter
+from timeentries.filtering.filters import EntryFilter
 
 TITLES = {
     "summary": "Summary",

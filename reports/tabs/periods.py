@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from django.utils.text import slugify
 
-from timeentries.periods import Period, month_of, presets
+from timeentries.filtering.periods import Period, month_of, presets
 
 DEFAULT = "last-30-days"
 ALL_TIME = "all-time"

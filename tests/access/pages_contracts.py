@@ -1,8 +1,8 @@
 from datetime import date
 
+from invoicing.contracts.product_services import create_product
 from invoicing.contracts.runs import bill_now
 from invoicing.invoices.drafts import delete_draft
-from invoicing.products.services import create_product
 from invup.roles import Role
 from tests.access.walk import Page, row
 from tests.contracts.running import fixed, monthly

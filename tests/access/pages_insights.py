@@ -1,11 +1,11 @@
 from decimal import Decimal
 
 from invup.roles import Role
-from reports.budgets.services import set_budget
-from reports.deals.services import create_deal
-from reports.expenses.services import add_expense
+from reports.planning.budgets.services import set_budget
+from reports.planning.deals.services import create_deal
 from tests.access.walk import Page, row
 from tests.factories import DAY
+from timeentries.expenses.services import add_expense
 
 
 @row

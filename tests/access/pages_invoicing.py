@@ -1,4 +1,4 @@
-from invoicing.setup.models import Logo
+from invoicing.defaults.models import Logo
 from invup.roles import Role
 from tests import factories
 from tests.access.walk import Page, row

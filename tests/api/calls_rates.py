@@ -1,5 +1,5 @@
 from invup.roles import Role
-from rates.tasks.services import create_topic
+from rates.directory.tasks.services import create_topic
 from tests import factories
 from tests.access.walk import row
 from tests.api.walk import Call, resource

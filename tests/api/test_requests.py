@@ -10,7 +10,7 @@ from django.db import connection
 from django.utils import timezone
 
 from invup.api.idempotency import delete_expired_receipts
-from invup.models import Receipt
+from invup.models import IdempotencyRecord
 from rates.models import Client, Rate
 from tests import factories
 from tests.api.calling import Api
@@ -115,7 +115,7 @@ def test_a_key_is_free_after_a_failure_and_after_a_day(firm, api):
     with time_machine.travel(timezone.now() + timedelta(hours=24, seconds=1)):
         assert keyed(api, 201, {"name": "A"})["id"] != first["id"]
         delete_expired_receipts.work(firm)
-    assert [receipt.key for receipt in Receipt.objects.all()] == ["k1"]
+    assert [receipt.key for receipt in IdempotencyRecord.objects.all()] == ["k1"]
 
 
 @pytest.mark.django_db(transaction=True)

@@ -15,7 +15,7 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
-from invup.api.shapes import Body, Paging, Shown
+from invup.api.schemas import Body, Paging, Shown
 from invup.api.urls import openapi
 from tests.access.test_walk import ids, undone
 from tests.access.walk import World

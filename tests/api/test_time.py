@@ -3,7 +3,7 @@ from datetime import UTC, date, datetime
 import pytest
 import time_machine
 
-from rates.projects.services import assign_members
+from rates.directory.projects.services import assign_members
 from tests import factories
 from tests.api.calling import Api
 from tests.invoicing import billing

@@ -12,7 +12,7 @@ from tests.clients import HTMX
 from tests.queries import count_queries
 from tests.time.support import text_of
 from timeentries.approvals import services, setup
-from timeentries.approvals.models import Chain
+from timeentries.weeks.models import Chain
 
 
 def test_a_staff_approver_sees_their_chains_hours_and_no_rate(

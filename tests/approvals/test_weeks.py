@@ -2,7 +2,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from invup.firms.services import update_firm
+from invup.firm_admin.services import update_firm
 from invup.refusals import Forbidden, Invalid, Refusal
 from tests import factories
 from tests.approvals.support import (
@@ -20,9 +20,9 @@ from tests.approvals.support import (
 from tests.threads import race
 from tests.time.support import bill
 from timeentries.approvals import queries, services, setup
-from timeentries.approvals.models import Week
 from timeentries.services import delete_entry, edit_entry
 from timeentries.timers.models import Timer
+from timeentries.weeks.models import Week
 
 
 def test_approval_covers_the_members_seven_days_only(owner, staff, lead, project):

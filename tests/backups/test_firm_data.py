@@ -9,15 +9,15 @@ from django.utils import timezone
 
 from invoicing.documents.models import Document
 from invoicing.sending.links import share_invoice
-from invup.firms.closing import close_firm
+from invup.firm_admin.closing import close_firm
 from invup.firms.queries import memberships_of
-from invup.hashes import hash_of
 from invup.jobs.daily import queue_daily_jobs
 from invup.jobs.firm_jobs import firm_job
 from invup.members.invitations import invite_member
 from invup.models import AuditEvent, Firm
 from invup.refusals import Forbidden, Refusal
 from invup.tenancy.context import inside_firm
+from invup.text.hashes import hash_of
 from reports.firm_data.export import export_firm
 from tests import factories
 from tests.api.calling import Api

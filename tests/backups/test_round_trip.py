@@ -14,18 +14,18 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.urls import reverse
 from django.utils import timezone
 
-from invoicing.books.queries import verify_books
 from invoicing.documents.models import Document
 from invoicing.sending.delivery import deliver
+from invoicing.verify.queries import verify_books
 from invup.models import AuditEvent, Firm, Member, User
 from invup.refusals import Refusal
 from invup.runtime import bootstrap, versions
 from invup.runtime.backups import archive, catalogue, taking
 from invup.runtime.backups.archive import Archive, Manifest
 from invup.runtime.backups.catalogue import run
-from invup.runtime.backups.restoring import restore
 from invup.runtime.console import StartupError
 from invup.runtime.models import Installation
+from invup.runtime.restoring import restore
 from invup.tenancy.context import inside_firm
 from tests import factories
 from tests.clients import SignedIn, set_session_firm

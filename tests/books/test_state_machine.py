@@ -18,13 +18,13 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from invoicing.books.queries import verify_books
 from invoicing.contracts.runs import run_next_period
 from invoicing.contracts.services import create_contract
 from invoicing.invoices.drafts import delete_draft
 from invoicing.invoices.models import Invoice
 from invoicing.setup.services import update_settings
-from invup.firms.services import update_firm
+from invoicing.verify.queries import verify_books
+from invup.firm_admin.services import update_firm
 from invup.refusals import Refusal
 from invup.tenancy.context import inside_firm
 from rates.chain import Scope

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from invoicing.products.services import create_product, update_product
+from invoicing.contracts.product_services import create_product, update_product
 from invoicing.setup.services import update_settings
 from invup.models import AuditEvent
 from invup.refusals import Forbidden, Invalid, Refusal

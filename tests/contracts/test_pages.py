@@ -6,11 +6,11 @@ import pytest
 import time_machine
 
 from invoicing.contracts.models import Contract
+from invoicing.contracts.product_services import create_product
 from invoicing.contracts.services import pause_contract
 from invoicing.invoices.drafts import delete_draft
 from invoicing.invoices.models import Invoice
 from invoicing.products.models import Product
-from invoicing.products.services import create_product
 from rates.models import Project
 from tests import factories
 from tests.contracts.running import APRIL, fixed, monthly, retainer, run

@@ -3,12 +3,12 @@ from decimal import Decimal
 
 import pytest
 
+from invoicing.billing.queries import unbilled_by_client
 from invoicing.contracts.runs import bill_again, bill_now
 from invoicing.contracts.services import pause_contract, remove_row, resume_contract, save_row
 from invoicing.documents.appendix import appendix_of
 from invoicing.invoices.drafts import delete_draft, edit_draft
 from invoicing.sending.queries import time_for_client
-from invoicing.wizard.queries import unbilled_by_client
 from invup.refusals import Refusal
 from tests import factories
 from tests.contracts.running import APRIL, JUNE, MARCH, MAY, fixed, lines, monthly, retainer, run

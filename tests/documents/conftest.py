@@ -1,6 +1,6 @@
 import pytest
 
-from invoicing.setup.models import InvoiceSettings
+from invoicing.defaults.models import InvoiceSettings
 from tests import factories
 
 

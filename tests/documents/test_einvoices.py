@@ -4,7 +4,7 @@ from io import BytesIO
 import pytest
 from pypdf import PdfReader
 
-from invoicing.documents import gaps
+from invoicing.documents import einvoice_checks
 from invoicing.documents.queries import einvoice_of, pdf_of, xml_of
 from invup.refusals import Refusal
 from tests import factories
@@ -170,7 +170,7 @@ def test_a_gap_is_named_and_the_plain_pdf_still_works(firm, owner, european, lin
 
 
 def test_too_many_lines_are_a_gap(owner, european, monkeypatch):
-    monkeypatch.setattr(gaps, "MAX_LINES", 1)
+    monkeypatch.setattr(einvoice_checks, "MAX_LINES", 1)
 
     assert einvoice_of(drafted(owner, european, ["1"])).gaps == []
     assert einvoice_of(drafted(owner, european, ["1", "2"])).is_abridged

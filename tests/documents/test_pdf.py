@@ -9,13 +9,13 @@ from PIL import Image
 from pypdf import PdfReader
 from segno import make
 
+from invoicing.defaults.models import ClientTerms, InvoiceSettings, Logo
 from invoicing.documents import appendix, pdf, services, typeset
 from invoicing.documents.queries import file_name_of, pdf_of, xml_of
 from invoicing.documents.sepa import transfer_code
 from invoicing.invoices.drafts import edit_draft
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Line
-from invoicing.setup.models import ClientTerms, InvoiceSettings, Logo
 from tests import factories
 from tests.documents.reading import pages_of, text_of
 from tests.invoicing.billing import credit, draft, issue, manual_draft, tax, void

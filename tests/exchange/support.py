@@ -5,8 +5,8 @@ from decimal import Decimal
 from io import BytesIO
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from rates.exchange.models import ExchangeRate
 from rates.exchange.services import set_exchange_rate
+from rates.models import ExchangeRate
 
 FRIDAY, MONDAY = date(2026, 3, 27), date(2026, 3, 30)
 ONE_DAY = b"Date, USD, GBP, \n30 March 2026, 1.2000, 0.90000, \n"

@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from playwright.sync_api import expect
 
+from invoicing.billing.selection import ConvertTo, Selection
+from invoicing.billing.services import create_invoice
 from invoicing.documents.queries import pdf_of, xml_of
 from invoicing.invoices.drafts import edit_draft, edit_line
 from invoicing.invoices.models import Invoice, Link
+from invoicing.rules.conversion import Target, convert_time
 from invoicing.sending.links import share_invoice
-from invoicing.wizard.conversion import Target, convert_time
-from invoicing.wizard.selection import ConvertTo, Selection
-from invoicing.wizard.services import create_invoice
 from invup.refusals import Refusal
 from rates.exchange.converter import Exchange
 from rates.exchange.services import upload_exchange_rates

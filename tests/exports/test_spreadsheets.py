@@ -3,9 +3,9 @@ import io
 from datetime import date
 from decimal import Decimal
 
-from invup import formats
-from invup.spreadsheets import csv_chunks, csv_response
+from invup.downloads.csv import csv_chunks, csv_response
 from invup.tenancy.context import inside_firm
+from invup.text import formats
 from rates.models import Client
 from tests import factories
 

@@ -8,10 +8,10 @@ from tests.clients import HTMX
 from tests.queries import count_queries
 from tests.threads import race
 from tests.time.support import bill, text_of
-from timeentries.approvals.models import Week
 from timeentries.grid.services import ChangedElsewhere, set_cell
 from timeentries.grid.week import Place
 from timeentries.models import Entry
+from timeentries.weeks.models import Week
 
 MONDAY, TUESDAY, WEDNESDAY = (date(2026, 3, day) for day in (9, 10, 11))
 

@@ -14,9 +14,9 @@ from lxml import etree, html
 from invoicing.documents.queries import pdf_of, xml_of
 from invoicing.exports.models import Layout
 from invoicing.sending.services import send_invoice
-from invup.accounts.forms import SignUpForm
 from invup.models import Firm
 from invup.refusals import Refusal
+from invup.sign_in.forms import SignUpForm
 from invup.tenancy.models import FirmModel
 from tests import factories
 from tests.access.test_walk import FIRM_PAGES, address, ids, send, undone

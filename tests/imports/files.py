@@ -6,10 +6,10 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from timeentries.approvals.models import Week
 from timeentries.imports import services
 from timeentries.imports.reader.questions import Interview, Unanswered
 from timeentries.imports.reader.rows import read_file
+from timeentries.weeks.models import Week
 
 NOW = datetime(2026, 4, 1, 9, tzinfo=UTC)
 DEFAULTS = {

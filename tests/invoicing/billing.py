@@ -3,16 +3,16 @@
 from datetime import date
 from decimal import Decimal
 
+from invoicing.billing.preview import preview_invoice
+from invoicing.billing.selection import Selection
+from invoicing.billing.services import create_invoice
 from invoicing.credits.preview import Credit
 from invoicing.credits.services import credit_invoice
 from invoicing.invoices import drafts
-from invoicing.invoices.services import issue_invoice, void_invoice
+from invoicing.issuing.services import issue_invoice, void_invoice
 from invoicing.payments.services import record_payment
+from invoicing.rules.grouping import Grouping
 from invoicing.setup.taxes import create_tax
-from invoicing.wizard.grouping import Grouping
-from invoicing.wizard.preview import preview_invoice
-from invoicing.wizard.selection import Selection
-from invoicing.wizard.services import create_invoice
 
 ISSUE_DAY = date(2026, 4, 1)
 

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from invoicing.credits.plan import Ledger, Part
-from invoicing.invoices.sums import Charge, add_up
-from invoicing.wizard.lines import lump
+from invoicing.rules.arithmetic import Charge, add_up
+from invoicing.rules.lines import lump
 
 PERCENTS = {1: Decimal(20), 2: Decimal("9.975"), 3: Decimal(0)}
 charges = st.builds(Charge, st.decimals(-20, 300, places=2), st.sampled_from([(), (1,), (2,), (1, 2), (3,)]))

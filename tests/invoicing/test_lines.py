@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from invoicing.wizard.lines import figures_for
+from invoicing.rules.lines import figures_for
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,10 @@ from uuid import uuid4
 import pytest
 from django.db import DatabaseError, connection
 
+from invoicing.billing.selection import Selection
+from invoicing.billing.services import create_invoice
 from invoicing.invoices import drafts
 from invoicing.invoices.models import Invoice, Link
-from invoicing.wizard.selection import Selection
-from invoicing.wizard.services import create_invoice
 from invup.models import AuditEvent
 from invup.refusals import Refusal
 from rates.models import Rate

@@ -4,9 +4,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from PIL import Image
 
+from invoicing.defaults.models import InvoiceSettings, Logo
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
-from invoicing.setup.models import InvoiceSettings, Logo
 from tests.clients import HTMX
 from tests.invoicing.billing import issue, manual_draft, tax
 

@@ -9,11 +9,11 @@ from django.utils import timezone
 from procrastinate.contrib.django import app
 from procrastinate.contrib.django.models import ProcrastinateJob
 
-from invup import formats
 from invup.jobs import daily, upkeep
 from invup.jobs.firm_jobs import RETRIES, firm_job
 from invup.jobs.worker import work
 from invup.models import Member
+from invup.text import formats
 from rates.models import Client
 from tests import factories
 from tests.jobs.running import run_daily_jobs, run_jobs, waiting_jobs

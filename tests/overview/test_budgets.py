@@ -1,9 +1,9 @@
 from datetime import timedelta
 
 from invup.models import Notification
-from rates.projects.services import update_project
-from reports.budgets.models import Budget
-from reports.budgets.services import set_budget
+from rates.directory.projects.services import update_project
+from reports.planning.budgets.models import Budget
+from reports.planning.budgets.services import set_budget
 from tests import factories
 from tests.api.calling import Api
 from tests.clients import HTMX

@@ -5,14 +5,14 @@ from playwright.sync_api import expect
 
 from invoicing.invoices.models import Invoice
 from invup.members.services import update_member
-from reports.budgets.services import set_budget
-from reports.expenses.services import add_expense
+from reports.planning.budgets.services import set_budget
 from tests import factories
 from tests.browser import serious_findings
 from tests.clients import HTMX
 from tests.invoicing.billing import issue, manual_draft, pay
 from tests.overview.days import HOUR, TODAY, ago
 from tests.queries import count_queries
+from timeentries.expenses.services import add_expense
 
 
 def test_unbilled_time_is_aged_by_client(as_, firm, accountant, staff, customer, project):

@@ -5,9 +5,9 @@ import pytest
 from invup.refusals import Refusal
 from rates.exchange.services import set_exchange_rate
 from rates.models import Project
-from reports.budgets.models import Budget
-from reports.deals.models import Deal
-from reports.deals.services import create_deal, lose_deal, reopen_deal, update_deal, win_deal
+from reports.planning.budgets.models import Budget
+from reports.planning.deals.models import Deal
+from reports.planning.deals.services import create_deal, lose_deal, reopen_deal, update_deal, win_deal
 from tests import factories
 from tests.api.calling import Api
 from tests.clients import HTMX

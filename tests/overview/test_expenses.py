@@ -4,12 +4,12 @@ import pytest
 
 from invup.models import AuditEvent
 from invup.refusals import Forbidden, Refusal
-from rates.archive.services import archive_record, delete_record
-from reports.expenses.models import Expense
-from reports.expenses.services import add_expense
+from rates.directory.archive.services import archive_record, delete_record
 from tests.api.calling import Api
 from tests.clients import HTMX
 from tests.overview.days import TODAY
+from timeentries.expenses.models import Expense
+from timeentries.expenses.services import add_expense
 
 TYPED = {"date": "2026-06-17", "category": "Travel", "amount": "1,250.50", "note": "<b>Train</b>"}
 

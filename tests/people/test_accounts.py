@@ -10,10 +10,10 @@ from django.db import connection
 from django.urls import reverse
 from django.utils import timezone
 
-from invup.accounts.forms import SignUpForm
 from invup.firms.queries import memberships_of
 from invup.models import Firm, User
 from invup.refusals import Refusal
+from invup.sign_in.forms import SignUpForm
 from tests import factories
 from tests.factories import PASSWORD
 from tests.jobs.running import run_jobs

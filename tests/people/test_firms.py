@@ -1,8 +1,8 @@
 import pytest
 from django.urls import reverse
 
-from invup.firms.forms import guess_region
-from invup.firms.services import create_firm, update_firm
+from invup.firm_admin.forms import guess_region
+from invup.firm_admin.services import create_firm, update_firm
 from invup.models import AuditEvent, Firm
 from invup.refusals import Forbidden, Invalid, Refusal
 from tests import factories

@@ -4,12 +4,17 @@ import pytest
 
 from invup.audit.models import AuditEvent
 from invup.refusals import Forbidden, Invalid, Refusal
-from rates.archive.services import archive_record, delete_record, restore_record
-from rates.assignments import load_roster
-from rates.catalog.services import create_service, update_service
-from rates.clients.services import create_client, update_client
+from rates.directory.archive.services import archive_record, delete_record, restore_record
+from rates.directory.assignments import load_roster
+from rates.directory.clients.services import create_client, update_client
+from rates.directory.projects.services import (
+    add_project_services,
+    assign_members,
+    create_project,
+    update_project,
+)
+from rates.directory.service_types.services import create_service, update_service
 from rates.models import Client, Project, Service
-from rates.projects.services import add_project_services, assign_members, create_project, update_project
 from tests import factories
 from tests.rates.reading import stored
 

@@ -6,11 +6,11 @@ from decimal import Decimal
 import pytest
 import time_machine
 
-from rates.assignments import load_roster
 from rates.chain import Scope
+from rates.directory.assignments import load_roster
 from rates.models import Service
+from rates.pages.rate_forms.hints import inherited
 from rates.queries import load_rate_book
-from rates.sheets.hints import inherited
 from tests import factories
 from tests.clients import HTMX
 from tests.rates.reading import as_shown, stored, submit

@@ -14,7 +14,7 @@ from tests import factories
 from tests.api.calling import Api
 from tests.invoicing import billing
 from tests.reports.reading import csv_rows, page, xlsx_rows
-from timeentries.filters import EntryFilter
+from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.writedowns.services import set_billed_time
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from invup import workbooks
+from invup.downloads import xlsx
 from invup.tenancy.context import inside_firm
 from rates.models import Topic
 from reports.detailed import export
@@ -60,8 +60,8 @@ def test_cells_have_their_real_types_and_text_stays_text(firm, admin, project, a
 
 @pytest.mark.parametrize(("count", "lengths"), [(0, [0]), (3, [3]), (7, [3, 3, 1])])
 def test_rows_beyond_a_sheets_limit_go_on_to_the_next(monkeypatch, count, lengths):
-    monkeypatch.setattr(workbooks, "ROWS_PER_SHEET", 3)
-    workbooks.write_workbook(file := io.BytesIO(), "Detailed", [["Number"], *([n] for n in range(count))])
+    monkeypatch.setattr(xlsx, "ROWS_PER_SHEET", 3)
+    xlsx.write_workbook(file := io.BytesIO(), "Detailed", [["Number"], *([n] for n in range(count))])
     sheets = [[value for (value,) in sheet.values] for sheet in openpyxl.load_workbook(file)]
     assert [(sheet[0], len(sheet) - 1) for sheet in sheets] == [("Number", length) for length in lengths]
     assert [value for sheet in sheets for value in sheet[1:]] == [*range(count)]

@@ -7,13 +7,13 @@ from django.test.utils import CaptureQueriesContext
 
 from invup.refusals import Forbidden
 from rates.exchange.services import set_exchange_rate
-from reports.expenses.models import Expense
 from reports.profitability.queries import profitability
 from tests import factories
 from tests.api.calling import Api
 from tests.factories import DAY
 from tests.reports.reading import csv_rows, link, page
-from timeentries.filters import EntryFilter
+from timeentries.expenses.models import Expense
+from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.writedowns.services import set_billed_time
 

@@ -7,8 +7,8 @@ from django.utils import timezone
 
 from invoicing.sending.services import send_invoice
 from invup.api import throttle
-from invup.limits.mail import count_mail
-from invup.limits.models import Tally
+from invup.firms.mail_limit import count_mail
+from invup.limits.models import LimitCounter
 from invup.limits.tallies import Limit, network_of
 from invup.limits.upkeep import delete_what_has_expired
 from invup.notifications.services import notify
@@ -61,12 +61,12 @@ def test_bad_tokens_are_counted_by_address_and_hold_up_no_good_one(admin, monkey
         *[(401, None)] * 2,
         (429, "60"),
     ]
-    assert Tally.objects.count() == 1
+    assert LimitCounter.objects.count() == 1
     assert Api(token="invup_1_0").send("GET", "me", REMOTE_ADDR="192.0.2.1").status_code == 401
     Api(admin).get("me")
     clock.shift(60)
     delete_what_has_expired(timestamp=0)
-    assert not Tally.objects.exists()
+    assert not LimitCounter.objects.exists()
 
 
 @pytest.mark.parametrize(

@@ -2,13 +2,13 @@ import pytest
 
 from invup.audit.models import AuditEvent
 from invup.refusals import Forbidden, Refusal
+from rates.directory.tasks import services
 from rates.models import Task, Topic
-from rates.tasks import services
 from tests import factories
 from tests.clients import HTMX
 from tests.queries import count_queries
 from tests.time.support import ALL_TIME, rows_of, text_of, typed
-from timeentries.filters import EntryFilter
+from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 
 

@@ -3,8 +3,8 @@ from html import unescape
 
 from django.utils.html import strip_tags
 
-from invoicing.wizard.selection import Selection
-from invoicing.wizard.services import create_invoice
+from invoicing.billing.selection import Selection
+from invoicing.billing.services import create_invoice
 from rates.models import Assignment
 from tests.factories import DAY
 

@@ -10,10 +10,10 @@ from rates.models import Topic
 from tests import factories
 from tests.clients import HTMX
 from tests.time.support import ALL_TIME, assign, bill, text_of
-from timeentries.approvals.models import Week
-from timeentries.guards import MAX_AT_ONCE
 from timeentries.models import Entry
+from timeentries.rules.guards import MAX_AT_ONCE
 from timeentries.services import delete_entries, delete_entry, edit_entries, edit_entry
+from timeentries.weeks.models import Week
 
 
 def ids(entries):

@@ -8,8 +8,8 @@ from invup.refusals import Forbidden, Refusal
 from tests import factories
 from tests.clients import HTMX
 from tests.time.support import assign, bill, text_of, typed
+from timeentries.filtering.pickers import places_for
 from timeentries.models import Entry
-from timeentries.options import places_for
 from timeentries.services import delete_entry, edit_entry, log_time
 
 

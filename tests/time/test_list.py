@@ -7,7 +7,7 @@ from rates.models import Service
 from tests import factories
 from tests.factories import DAY
 from tests.time.support import ALL_TIME, bill, rows_of, text_of
-from timeentries import periods
+from timeentries.filtering import periods
 from timeentries.models import Entry
 
 

@@ -11,11 +11,11 @@ from rates.models import Project, Rate, Topic
 from tests import factories
 from tests.threads import race
 from tests.time.support import assign
-from timeentries.approvals.models import Week
 from timeentries.models import Entry
 from timeentries.pricing import price_entries
 from timeentries.timers import services
 from timeentries.timers.models import Timer
+from timeentries.weeks.models import Week
 
 NINE = datetime(2026, 3, 16, 9, tzinfo=UTC)
 HOUR = timedelta(hours=1)

@@ -5,15 +5,15 @@ from django.db.models import QuerySet
 from ninja import Query
 from pydantic import Field
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Day, Id, Whole
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Listing, Paging
+from invup.api.schemas import Listing, Paging
 from invup.models import Member
 from invup.roles import Permission
 from timeentries import services
-from timeentries.api.shapes import ShownEntry, WorkBody, show_entries, show_entry
-from timeentries.filters import EntryFilter
+from timeentries.api.schemas import ShownEntry, WorkBody, show_entries, show_entry
+from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.queries import entries_for
 from timeentries.writedowns.services import set_billed_time

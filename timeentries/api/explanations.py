@@ -4,16 +4,16 @@ from typing import Any
 from ninja import Query
 from pydantic import BaseModel, Field
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Day, Figure, Id, price
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Shown, rows_among
+from invup.api.schemas import Shown, rows_among
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.roles import Permission
 from rates.book import Outcome, Step, Work
 from rates.chain import Source
-from rates.projects.queries import projects_seen_by
+from rates.directory.projects.queries import projects_seen_by
 from rates.queries import load_rate_book, services_of
 from timeentries.queries import entries_for
 

@@ -4,12 +4,12 @@ from datetime import date
 
 from pydantic import Field
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Name
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import PartyBody, ShownParty
+from invup.api.schemas import PartyBody, ShownParty
+from invup.firm_admin.services import update_firm
 from invup.firms.models import LockPolicy, Precedence
-from invup.firms.services import update_firm
 from invup.roles import Permission
 from timeentries.approvals.setup import set_approvals_required
 

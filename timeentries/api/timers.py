@@ -4,13 +4,13 @@ from django.utils import timezone
 from ninja import Query
 from pydantic import Field
 
+from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Day, Id, Whole
-from invup.api.gate import ApiRequest
 from invup.api.routing import Routes
-from invup.api.shapes import Body, Listing, Paging
+from invup.api.schemas import Body, Listing, Paging
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
-from timeentries.api.shapes import ShownEntry, ShownWork, WorkBody, show_entry
+from timeentries.api.schemas import ShownEntry, ShownWork, WorkBody, show_entry
 from timeentries.timers import services
 from timeentries.timers.models import Timer
 from timeentries.timers.queries import timers_for

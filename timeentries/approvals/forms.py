@@ -6,7 +6,7 @@ from django.core.validators import RegexValidator
 from django.db.models import Q
 
 from invup.columns import NAME_LENGTH
-from invup.firms.forms import SettingsForm
+from invup.firm_admin.forms import SettingsForm
 from invup.firms.models import WEEKDAYS, Firm
 from invup.firms.queries import members_of
 from invup.models import Member
@@ -14,9 +14,9 @@ from invup.roles import Permission
 from invup.web.fields import DayField, MultiPicker, Picker, offer
 from invup.web.long_select import LongSelect, LongSelectMultiple, Option, list_in
 from rates.queries import projects_of
-from timeentries.approvals.models import MAX_LEVELS, REASON_LENGTH, Chain, Team, TeamPlace
 from timeentries.approvals.queries import chains_of, teams_of
 from timeentries.approvals.setup import Approvers, Subject
+from timeentries.weeks.models import MAX_LEVELS, REASON_LENGTH, Chain, Team, TeamPlace
 
 LEVELS_SHOWN = 2
 

@@ -8,11 +8,11 @@ from django.db.models import Exists, Min, OuterRef, Prefetch, Q, QuerySet, Sum
 from invup.firms.queries import members_of
 from invup.models import Firm, Member
 from invup.roles import Permission
-from timeentries.approvals.models import Chain, Level, Step, StepState, Team, TeamPlace, Week, WeekStatus
 from timeentries.approvals.routing import Deciders
-from timeentries.approvals.spans import Span, spans_in
+from timeentries.filtering.periods import week_start
 from timeentries.models import Entry
-from timeentries.periods import week_start
+from timeentries.weeks.models import Chain, Level, Step, StepState, Team, TeamPlace, Week, WeekStatus
+from timeentries.weeks.spans import WeekSpan, spans_in
 
 RECENT_WEEKS = 8
 
@@ -62,7 +62,7 @@ class Line:
     """Where one member's week stands."""
 
     member: Member
-    span: Span
+    span: WeekSpan
     seconds: int
     has_pending: bool
     waits_for: str

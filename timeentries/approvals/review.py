@@ -13,13 +13,13 @@ from invup.audit.queries import history_of
 from invup.models import Member
 from invup.roles import Permission
 from timeentries.approvals import queries
-from timeentries.approvals.models import Step, StepState, Week
 from timeentries.approvals.routing import Deciders
-from timeentries.approvals.spans import Span
 from timeentries.models import Entry
 from timeentries.pages.rows import Price
 from timeentries.pricing import price_entries
 from timeentries.queries import with_names
+from timeentries.weeks.models import Step, StepState, Week
+from timeentries.weeks.spans import WeekSpan
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ def _rows(actor: Member, entries: list[Entry], *, with_rates: bool) -> list[Row]
 
 
 def _days(week: Week) -> list[date]:
-    return Span(week.member_id, week.first_day, week.last_day, week).days
+    return WeekSpan(week.member_id, week.first_day, week.last_day, week).days
 
 
 def _projects(steps: Sequence[Step]) -> set[int]:

@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from invup.models import Firm, Member
 from invup.roles import Permission
-from timeentries.approvals.models import Chain, Step, StepState, TeamPlace, Week
+from timeentries.weeks.models import Chain, Step, StepState, TeamPlace, Week
 
 
 def plan_steps(week: Week, project_ids: Collection[int]) -> list[Step]:

@@ -10,23 +10,23 @@ from datetime import date
 from django.db import transaction
 from django.db.models import QuerySet
 
-from invup import formats
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db import advisory_locks
+from invup.db.validation import cleaned
 from invup.firms.queries import members_of
 from invup.models import Firm, Member
 from invup.notifications.services import notify, settle
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
-from invup.turns import take_turn
-from invup.validation import cleaned
+from invup.text import formats
 from timeentries.approvals import queries
-from timeentries.approvals.models import CLOSED, REASON_LENGTH, Step, StepState, Week, WeekStatus
 from timeentries.approvals.routing import Deciders, plan_steps
-from timeentries.approvals.spans import span_at
-from timeentries.closures import MEMBERS_TIME
 from timeentries.models import UNBILLED, Entry
+from timeentries.rules.closed_periods import MEMBERS_TIME
 from timeentries.timers.models import Timer
+from timeentries.weeks.models import CLOSED, REASON_LENGTH, Step, StepState, Week, WeekStatus
+from timeentries.weeks.spans import span_at
 
 MOVED_ON = "This week no longer waits for you: it was withdrawn, or someone has decided it."
 
@@ -37,7 +37,7 @@ def submit_week(*, actor: Member, member_id: int, day: date) -> Week:
     firm, member = actor.firm, members_of(actor).get(pk=member_id)
     _require_for(actor, member_id)
     _check_required(firm)
-    take_turn(MEMBERS_TIME, [member_id])
+    advisory_locks.acquire(MEMBERS_TIME, [member_id])
     span = span_at(firm, member_id, day)
     if span.closed:
         raise Refusal(f"The week of {formats.day(span.first_day)} is already {span.status}.")

@@ -7,19 +7,19 @@ from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import assign, record
-from invup.firms.services import lock_firm, update_firm
+from invup.db.validation import cleaned
+from invup.firm_admin.services import lock_firm, update_firm
 from invup.models import Member
-from invup.names import count_of, sort_key
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
-from invup.validation import cleaned
+from invup.text.strings import count_of, sort_key
 from rates.models import Project
 from rates.records import check_own
-from timeentries.approvals.models import MAX_LEVELS, Chain, Level, Team, TeamPlace, Week, WeekStatus
 from timeentries.approvals.queries import chains_of, teams_of
 from timeentries.approvals.routing import Deciders
 from timeentries.approvals.services import drop_steps, mark_entries
 from timeentries.models import Entry
+from timeentries.weeks.models import MAX_LEVELS, Chain, Level, Team, TeamPlace, Week, WeekStatus
 
 # None is the firm.
 Subject = Member | Team | Project | None

@@ -4,7 +4,7 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from invup.firms.services import update_firm
+from invup.firm_admin.services import update_firm
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 from timeentries.approvals import queries, setup

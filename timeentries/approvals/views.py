@@ -9,11 +9,11 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django_htmx.http import HttpResponseClientRefresh
 
-from invup import formats
 from invup.models import Member
-from invup.names import count_of
 from invup.refusals import Refusal
 from invup.roles import Permission
+from invup.text import formats
+from invup.text.strings import count_of
 from invup.web.views import (
     FORM,
     POST,
@@ -27,7 +27,7 @@ from invup.web.views import (
 )
 from timeentries.approvals import queries, review, services
 from timeentries.approvals.forms import ApproveForm, NudgeForm, ReasonForm, WeekForm
-from timeentries.approvals.models import Week, WeekStatus
+from timeentries.weeks.models import Week, WeekStatus
 
 QUEUE_PAGE = 200
 WEEKS_ON_TIME_PAGE = 3

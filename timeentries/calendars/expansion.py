@@ -14,8 +14,8 @@ from zoneinfo import ZoneInfo, available_timezones
 import recurring_ical_events
 from icalendar import Calendar
 
-from invup.names import shorten
 from invup.refusals import Invalid
+from invup.text.strings import shorten
 from timeentries.calendars.parsing import parse
 from timeentries.calendars.reading import Found
 

@@ -5,15 +5,15 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from invup.models import Member
-from invup.names import shorten
 from invup.refusals import Invalid
+from invup.text.strings import shorten
 from invup.web.fields import DayField, Picker, offer
 from invup.web.long_select import LongSelect, list_in
 from rates.queries import projects_of, services_of
 from timeentries.calendars.models import Meeting
 from timeentries.calendars.queries import Placement, suggestions_for
 from timeentries.calendars.reading import MAX_MEGABYTES, check_size
-from timeentries.options import places_for
+from timeentries.filtering.pickers import places_for
 
 
 class UploadForm(forms.Form):

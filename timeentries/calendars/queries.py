@@ -9,7 +9,7 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from invup.models import Member
 from rates.models import Project, Service
 from timeentries.calendars.models import Calendar, Conversion, Meeting
-from timeentries.options import Places
+from timeentries.filtering.pickers import Places
 
 
 class Placement(NamedTuple):

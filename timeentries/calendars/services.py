@@ -7,13 +7,13 @@ from uuid import UUID
 from django.db import transaction
 from django.utils import timezone
 
-from invup import formats
+from invup.db import advisory_locks
 from invup.jobs.daily import daily
 from invup.models import Firm, Member
-from invup.names import shorten, sort_key
 from invup.refusals import Forbidden, Invalid, Refusal, Unconfirmed
 from invup.roles import Permission
-from invup.turns import take_turn
+from invup.text import formats
+from invup.text.strings import shorten, sort_key
 from timeentries.calendars import queries
 from timeentries.calendars.models import Calendar, Conversion, Meeting, Recognised
 from timeentries.calendars.queries import Placement
@@ -81,7 +81,7 @@ def _digest(*parts: str | int) -> UUID:
 
 @transaction.atomic
 def remove_calendar(*, actor: Member) -> None:
-    take_turn(MEMBERS_CALENDAR, [actor.pk])
+    advisory_locks.acquire(MEMBERS_CALENDAR, [actor.pk])
     Calendar.objects.filter(firm=actor.firm, member=actor).delete()
 
 
@@ -98,7 +98,7 @@ def convert_meetings(
     actor.require(Permission.LOG_TIME)
     if not 1 <= len(placements) <= MOST_AT_ONCE:
         raise Invalid(f"Choose from 1 to {MOST_AT_ONCE} meetings.")
-    take_turn(MEMBERS_CALENDAR, [actor.pk])
+    advisory_locks.acquire(MEMBERS_CALENDAR, [actor.pk])
     meetings = list(queries.meetings_for(actor, now).filter(pk__in=placements))
     if len(meetings) != len(placements):
         raise Refusal("Those meetings are no longer here. Upload the calendar again.")

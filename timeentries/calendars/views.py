@@ -4,9 +4,9 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from invup.durations import format_duration
-from invup.names import count_of
 from invup.roles import Permission
+from invup.text.durations import format_duration
+from invup.text.strings import count_of
 from invup.web.views import (
     FORM,
     POST,
@@ -19,9 +19,9 @@ from invup.web.views import (
     refusals_on,
     render_form,
 )
-from timeentries import periods
 from timeentries.calendars import queries, services
 from timeentries.calendars.forms import ConversionForm, PeriodForm, UploadForm
+from timeentries.filtering import periods
 
 
 @firm_view(Permission.LOG_TIME, FORM)

@@ -8,8 +8,8 @@ from invup.models import Member
 from invup.web.fields import DayField, DurationField, Picker, offer
 from invup.web.long_select import LongSelect, list_in
 from rates.queries import projects_of, services_of
+from timeentries.filtering.pickers import Places, options_of, places_for
 from timeentries.grid.week import Place, Sheet
-from timeentries.options import Places, options_of, places_for
 
 
 class WeekForm(forms.Form):

@@ -4,16 +4,17 @@ from datetime import date, timedelta
 from django.db import transaction
 from django.db.models import Max
 
-from invup.durations import format_duration
+from invup.db import advisory_locks
 from invup.models import Member
-from invup.names import shorten
 from invup.refusals import Refusal
-from invup.turns import take_turn
-from timeentries import guards, queries, services
-from timeentries.closures import MEMBERS_TIME
+from invup.text.durations import format_duration
+from invup.text.strings import shorten
+from timeentries import queries, services
 from timeentries.grid.models import KeptRow
 from timeentries.grid.week import Place, Sheet
 from timeentries.models import Entry
+from timeentries.rules import guards
+from timeentries.rules.closed_periods import MEMBERS_TIME
 
 MAX_ROWS = 100
 
@@ -108,7 +109,7 @@ def copy_rows(*, actor: Member, member: Member, day: date) -> tuple[int, date]:
 def _take(actor: Member, member: Member, day: date) -> Sheet:
     sheet = Sheet.around(day, actor=actor, member=member)
     # Alone, as an empty cell has no row to lock and two tabs must not each fill it.
-    take_turn(MEMBERS_TIME, [member.pk])
+    advisory_locks.acquire(MEMBERS_TIME, [member.pk])
     return sheet
 
 

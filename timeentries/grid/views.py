@@ -8,11 +8,11 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from invup import formats
 from invup.columns import EARLIEST_DATE, LATEST_DATE
-from invup.names import count_of
 from invup.refusals import Forbidden, Invalid, Refusal, Unconfirmed
 from invup.roles import Permission
+from invup.text import formats
+from invup.text.strings import count_of
 from invup.web.views import POST, FirmRequest, confirmed, done, firm_view
 from timeentries.grid import services
 from timeentries.grid.forms import CellForm, DayForm, RowForm, WeekForm

@@ -11,12 +11,14 @@ from django.db.models import QuerySet
 from invup.models import Member
 from invup.refusals import Refusal
 from invup.roles import Permission
-from rates.assignments import Roster, load_roster
+from rates.directory.assignments import Roster, load_roster
 from rates.models import Project, Service
-from timeentries import guards, periods, queries
-from timeentries.closures import Closures, lock_date_over
+from timeentries import queries
+from timeentries.filtering import periods
 from timeentries.grid.models import KeptRow
 from timeentries.models import Entry
+from timeentries.rules import guards
+from timeentries.rules.closed_periods import Closures, lock_date_over
 
 
 class Place(NamedTuple):

@@ -12,7 +12,7 @@ from django.core.validators import validate_email
 
 from invup.columns import EARLIEST_DATE, LATEST_DATE, NAME_LENGTH
 from invup.money import MAX_RATE, SECONDS_PER_HOUR
-from invup.names import shorten
+from invup.text.strings import shorten
 from timeentries.imports.reader.rows import Problem, Row
 from timeentries.models import DESCRIPTION_LENGTH
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from invup.columns import NAME_LENGTH
 from invup.firms.queries import members_of
 from invup.models import Member
-from invup.names import shorten
+from invup.text.strings import shorten
 from timeentries.imports.matching import NO_PROJECT
 from timeentries.imports.reader.questions import Interview
 from timeentries.imports.reader.rows import Reading, Row

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import date
 
 from invup.models import Member
-from timeentries.closures import Closures
 from timeentries.imports import choices, queries
 from timeentries.imports.checks import check_rows
 from timeentries.imports.keys import import_keys
@@ -13,6 +12,7 @@ from timeentries.imports.matching import Matches, match
 from timeentries.imports.reader.questions import Interview, Unanswered
 from timeentries.imports.reader.rows import Problem, Reading, Row, read_file
 from timeentries.imports.reader.vocabulary import Meaning
+from timeentries.rules.closed_periods import Closures
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ Nothing that its transaction writes can be seen before it commits, but its locks
 that nobody waits for at each step, numbered by the percentage.
 """
 
-from invup.turns import take_turn, turns_taken
+from invup.db import advisory_locks
 from timeentries.models import Import
 
 # What is left is the commit, where the database checks the new rows.
@@ -12,12 +12,12 @@ WRITTEN = 90
 
 
 def report(upload: Import, percent: int) -> None:
-    take_turn(_subject(upload), [percent], shared=True)
+    advisory_locks.acquire(_subject(upload), [percent], shared=True)
 
 
 def percent_done(upload: Import) -> int | None:
     """None unless it is being imported at this moment."""
-    return max(turns_taken(_subject(upload)), default=None)
+    return max(advisory_locks.held(_subject(upload)), default=None)
 
 
 def _subject(upload: Import) -> str:

@@ -4,7 +4,7 @@ from datetime import date
 from django.db import connection
 from django.db.models import QuerySet
 
-from invup.lookups import as_array
+from invup.db.lookups import as_array
 from invup.models import Firm, Member
 from invup.roles import Permission
 from timeentries.models import Entry, Import

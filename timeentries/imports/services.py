@@ -5,15 +5,15 @@ from datetime import datetime
 from django.db import transaction
 from django.db.models import QuerySet
 
-from invup import formats
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.firm_admin.services import lock_firm
 from invup.firms.home_currency import fix_home_currency
-from invup.firms.services import lock_firm
 from invup.models import Member
-from invup.names import count_of, shorten
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
+from invup.text import formats
+from invup.text.strings import count_of, shorten
 from timeentries.imports import progress, queries, writing
 from timeentries.imports.planning import Plan, behind_lock_dates, plan_import
 from timeentries.imports.reader.questions import Interview, Unanswered

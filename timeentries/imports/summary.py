@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from invup.models import Firm, Member
 from invup.money import ZERO, exact_value, round_money
-from invup.names import count_of, sort_key
+from invup.text.strings import count_of, sort_key
 from timeentries.imports import queries
 from timeentries.imports.matching import NO_PROJECT
 from timeentries.imports.planning import Plan, behind_lock_dates

@@ -9,14 +9,14 @@ from django.db.models import CASCADE, SET_NULL, F, Q, QuerySet
 
 from invup.audit.models import Area
 from invup.audit.services import record
-from invup.firms.services import lock_firm
+from invup.firm_admin.services import lock_firm
 from invup.models import Member
-from invup.names import count_of
 from invup.refusals import Refusal
-from timeentries.closures import Closures
+from invup.text.strings import count_of
 from timeentries.imports import queries
 from timeentries.imports.services import require_importer
 from timeentries.models import Entry, Import
+from timeentries.rules.closed_periods import Closures
 
 
 def entries_of(upload: Import) -> QuerySet[Entry]:

@@ -7,9 +7,9 @@ from django.utils import timezone
 from django.utils.http import urlencode
 from django_htmx.http import HttpResponseClientRefresh
 
-from invup.names import count_of
 from invup.refusals import Forbidden, Invalid, Refusal
 from invup.roles import Permission
+from invup.text.strings import count_of
 from invup.web.views import (
     FORM,
     POST,

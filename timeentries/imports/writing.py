@@ -10,24 +10,24 @@ from zoneinfo import ZoneInfo
 
 from django.db import connection
 
+from invup.db.lookups import as_array
 from invup.firms.models import LockPolicy
-from invup.lookups import as_array
 from invup.members.services import add_member
 from invup.models import Firm, Member
 from rates.book import Work
-from rates.catalog.services import create_service
 from rates.chain import Source
-from rates.clients.services import create_client
+from rates.directory.clients.services import create_client
+from rates.directory.projects.services import add_project_services, create_project
+from rates.directory.service_types.services import create_service
+from rates.directory.tasks.services import create_task, create_topic
 from rates.models import Project, Service, Task
-from rates.projects.services import add_project_services, create_project
 from rates.queries import load_rate_book
-from rates.tasks.services import create_task, create_topic
 from timeentries.imports.matching import Matches, names_in, project_of
 from timeentries.imports.planning import Plan
 from timeentries.imports.reader.rows import Row
 from timeentries.imports.reader.words import name_key
-from timeentries.locks import lock_at_creation
 from timeentries.models import MAX_SECONDS, Import
+from timeentries.rules.rate_locks import lock_at_creation
 
 BATCH = 10_000
 _COLUMNS = """

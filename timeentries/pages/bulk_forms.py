@@ -8,10 +8,10 @@ from invup.models import Member
 from invup.roles import Permission
 from invup.web.fields import DayField, Picker, offer
 from invup.web.long_select import LongSelect, Option, list_in
+from rates.directory.tasks.forms import offer_topics, topics_field
 from rates.queries import projects_of, services_of, tasks_of
-from rates.tasks.forms import offer_topics, topics_field
+from timeentries.filtering.pickers import options_of, places_for, project_options
 from timeentries.models import DESCRIPTION_LENGTH, Entry
-from timeentries.options import options_of, places_for, project_options
 from timeentries.topics import own_topics
 
 KEEP = "Keep as it is"

@@ -13,13 +13,13 @@ from invup.models import Member
 from invup.roles import Permission
 from invup.web.fields import DayField, DurationField, Picker, offer
 from invup.web.long_select import LongSelect, list_in
+from rates.directory.tasks.forms import offer_topics, topics_field
 from rates.queries import projects_of, services_of, tasks_of
-from rates.tasks.forms import offer_topics, topics_field
-from timeentries import periods
-from timeentries.filter_form import EntryFilterForm
-from timeentries.filters import EntryFilter
+from timeentries.filtering import periods
+from timeentries.filtering.filters import EntryFilter
+from timeentries.filtering.forms import EntryFilterForm
+from timeentries.filtering.pickers import Places, options_of, places_for
 from timeentries.models import DESCRIPTION_LENGTH, Entry
-from timeentries.options import Places, options_of, places_for
 
 
 def _one(placeholder: str, refused: str, *, required: bool = False) -> Picker:

@@ -12,10 +12,11 @@ from django.db.models import QuerySet
 from invup.models import Member
 from invup.roles import Permission
 from rates.chain import Source
-from timeentries import guards, queries
-from timeentries.closures import Closures
+from timeentries import queries
 from timeentries.models import Entry
 from timeentries.pricing import PricedEntry, Totals, price_entries, priced_groups, total_of
+from timeentries.rules import guards
+from timeentries.rules.closed_periods import Closures
 from timeentries.topics import TopicsByEntry, carried_topics, names_of
 
 

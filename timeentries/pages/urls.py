@@ -1,16 +1,16 @@
 from django.urls import path
 
-from timeentries.pages import bulk, reading, writing
+from timeentries.pages import bulk_views, edit_views, list_views
 
 app_name = "time"
 urlpatterns = [
-    path("", reading.list_entries, name="list"),
-    path("log/", writing.log, name="log"),
-    path("preview/", writing.preview, name="preview"),
-    path("tasks/", writing.tasks, name="tasks"),
-    path("edit/", bulk.edit, name="bulk_edit"),
-    path("delete/", bulk.delete, name="bulk_delete"),
-    path("<int:entry_id>/", reading.show_entry, name="entry"),
-    path("<int:entry_id>/edit/", writing.edit, name="edit"),
-    path("<int:entry_id>/delete/", writing.delete, name="delete"),
+    path("", list_views.list_entries, name="list"),
+    path("log/", edit_views.log, name="log"),
+    path("preview/", edit_views.preview, name="preview"),
+    path("tasks/", edit_views.tasks, name="tasks"),
+    path("edit/", bulk_views.edit, name="bulk_edit"),
+    path("delete/", bulk_views.delete, name="bulk_delete"),
+    path("<int:entry_id>/", list_views.show_entry, name="entry"),
+    path("<int:entry_id>/edit/", edit_views.edit, name="edit"),
+    path("<int:entry_id>/delete/", edit_views.delete, name="delete"),
 ]

@@ -19,7 +19,7 @@ from rates.chain import Scope
 from rates.editing.proposals import Proposal
 from rates.queries import load_rate_book, projects_of
 from timeentries.models import BILLED_TIME, UNBILLED, Entry
-from timeentries.rerating.tally import Tally
+from timeentries.rerating.value_change import ValueChange
 
 _LOOKUPS = ("member", "project__client", "project", "service")
 
@@ -29,14 +29,14 @@ class Move(NamedTuple):
     currency: str
     before: Resolution
     after: Resolution
-    tally: Tally
+    tally: ValueChange
 
 
 @dataclass
 class Effect:
-    repriced: Tally = field(default_factory=Tally)
+    repriced: ValueChange = field(default_factory=ValueChange)
     # Their lock keeps them as they are. The tally says what re-rating would then do.
-    locked: Tally = field(default_factory=Tally)
+    locked: ValueChange = field(default_factory=ValueChange)
     locked_project_ids: set[int] = field(default_factory=set)
     # Concerned, but of another day or currency, or with a rate that outranks this one.
     untouched: int = 0
@@ -55,7 +55,7 @@ def effect_of(actor: Member, proposal: Proposal) -> Effect:
     scopes |= {Scope(service_id=pk) for pk in now.non_billable_service_ids ^ then.non_billable_service_ids}
     scopes |= {Scope()} if now.precedence != then.precedence else set()
 
-    moves: dict[tuple[int, str, Resolution, Resolution], Tally] = defaultdict(Tally)
+    moves: dict[tuple[int, str, Resolution, Resolution], ValueChange] = defaultdict(ValueChange)
     for work, lock, entries, seconds in _unbilled_work(actor.firm, scopes, [now, then]):
         before, after = now.bill_rate(work), then.bill_rate(work)
         if before.rate == after.rate or lock == after.rate is not None:

@@ -6,7 +6,7 @@ from django.http import QueryDict
 from invup.models import Member
 from invup.web.fields import IdsField
 from invup.web.rendering import RadioCards
-from timeentries.filter_form import EntryFilterForm
+from timeentries.filtering.forms import EntryFilterForm
 from timeentries.rerating.preview import Action, Rerating
 
 

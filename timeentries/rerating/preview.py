@@ -12,14 +12,14 @@ from django.db.models import F, Q, QuerySet
 from invup.firms.models import LockPolicy
 from invup.firms.queries import members_of
 from invup.models import Member
-from invup.names import sort_key
 from invup.roles import Permission
+from invup.text.strings import sort_key
 from rates.book import RateBook, Work
 from rates.chain import Source
 from rates.queries import load_rate_book, projects_of
-from timeentries.filters import EntryFilter
+from timeentries.filtering.filters import EntryFilter
 from timeentries.models import BILLED_TIME, UNBILLED, Entry
-from timeentries.rerating.tally import Tally
+from timeentries.rerating.value_change import ValueChange
 
 
 class Action(models.TextChoices):
@@ -63,7 +63,7 @@ class Group:
     project: str = ""
     member: str = ""
     entry_ids: list[int] = field(default_factory=list)
-    tally: Tally = field(default_factory=Tally)
+    tally: ValueChange = field(default_factory=ValueChange)
 
 
 @dataclass
@@ -71,7 +71,7 @@ class Preview:
     groups: list[Group] = field(default_factory=list)
     # Those too that were left out.
     offered: list[Group] = field(default_factory=list)
-    total: Tally = field(default_factory=Tally)
+    total: ValueChange = field(default_factory=ValueChange)
     # They stay as they are, because today's rates have nothing for them.
     without_rate: int = 0
 

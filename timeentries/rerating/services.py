@@ -1,11 +1,11 @@
 from django.db import connection, transaction
 
-from invup import formats
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.models import Firm, Member
-from invup.names import count_of
 from invup.refusals import Refusal
+from invup.text import formats
+from invup.text.strings import count_of
 from timeentries.rerating.preview import Action, Group, Preview, Price, Rerating, preview_rerating
 
 _DONE = {Action.RERATE: "Re-rated", Action.UNLOCK: "Unlocked", Action.FILL_COSTS: "Filled in the cost of"}

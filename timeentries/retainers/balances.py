@@ -12,13 +12,13 @@ from django.db.models import Case, Q, Sum, When
 from invup.models import Firm
 from timeentries.models import BILLED_TIME, Entry
 from timeentries.retainers.models import Pool
-from timeentries.retainers.schedule import Span
+from timeentries.retainers.schedule import BillingPeriod
 from timeentries.retainers.scope import NOTHING, pool_scopes
 
 
 @dataclass(frozen=True)
 class Balance:
-    period: Span
+    period: BillingPeriod
     included: int
     carried: int
     used: int
@@ -62,8 +62,8 @@ def _balances(
     pool: Pool, sums: Iterable[tuple[date, bool, int]], first_day: date, through: date, count_pending: bool
 ) -> list[Balance]:
     schedule = pool.schedule
-    used: Counter[Span | None] = Counter()
-    pending: Counter[Span | None] = Counter()
+    used: Counter[BillingPeriod | None] = Counter()
+    pending: Counter[BillingPeriod | None] = Counter()
     for day, approved, seconds in sums:
         (used if approved or count_pending else pending)[schedule.period_of(day)] += seconds
         through = max(through, day)

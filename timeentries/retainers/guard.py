@@ -5,11 +5,11 @@ from contextlib import contextmanager
 
 from django.db.models import Q
 
-from invup import formats
-from invup.durations import format_duration
+from invup.db import advisory_locks
 from invup.models import Firm
 from invup.refusals import Refusal, Unconfirmed
-from invup.turns import take_turn
+from invup.text import formats
+from invup.text.durations import format_duration
 from timeentries.models import Entry
 from timeentries.retainers.balances import Balance, balances_of
 from timeentries.retainers.models import Pool
@@ -27,7 +27,7 @@ def within_retainers(firm: Firm, entries: Collection[Entry], *, confirmed: bool)
     if not scopes:
         yield
         return
-    take_turn("a retainer's hours", [pool.pk for pool in scopes])
+    advisory_locks.acquire("a retainer's hours", [pool.pk for pool in scopes])
     since = min(entry.date for entry in entries)
 
     def beyond(pool: Pool, scope: Q) -> list[Balance]:

@@ -11,7 +11,7 @@ _MONTHS = {"monthly": 1, "quarterly": 3, "yearly": 12}
 UNITS = {"weekly": "week", "monthly": "month", "quarterly": "quarter", "yearly": "year"}
 
 
-class Span(NamedTuple):
+class BillingPeriod(NamedTuple):
     first: date
     last: date
 
@@ -28,14 +28,14 @@ class Schedule:
     def unit(self) -> str:
         return UNITS[self.frequency]
 
-    def periods(self, through: date = date.max) -> Iterator[Span]:
+    def periods(self, through: date = date.max) -> Iterator[BillingPeriod]:
         """Those that begin on or before that day. The end date cuts the last one short."""
         for index in count():
             if self._start(index) > min(through, self.ends_on or date.max):
                 return
             yield self._span(index)
 
-    def period_of(self, day: date) -> Span | None:
+    def period_of(self, day: date) -> BillingPeriod | None:
         if not self.starts_on <= day <= (self.ends_on or date.max):
             return None
         if self.frequency == "weekly":
@@ -44,8 +44,10 @@ class Schedule:
         index = months // _MONTHS[self.frequency]
         return self._span(index if self._start(index) <= day else index - 1)
 
-    def _span(self, index: int) -> Span:
-        return Span(self._start(index), min(self._start(index + 1) - timedelta(1), self.ends_on or date.max))
+    def _span(self, index: int) -> BillingPeriod:
+        return BillingPeriod(
+            self._start(index), min(self._start(index + 1) - timedelta(1), self.ends_on or date.max)
+        )
 
     def _start(self, index: int) -> date:
         if self.frequency == "weekly":

@@ -7,7 +7,7 @@ from operator import or_
 from django.db.models import Q
 
 from invup.models import Firm
-from timeentries.filters import EntryFilter
+from timeentries.filtering.filters import EntryFilter
 from timeentries.retainers.models import Pool
 
 NOTHING = Q(pk__in=[])

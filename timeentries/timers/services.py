@@ -6,20 +6,20 @@ from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import record
-from invup.durations import format_duration
+from invup.db import advisory_locks
 from invup.firms.home_currency import fix_home_currency
 from invup.models import Member
 from invup.refusals import Forbidden, Refusal
 from invup.roles import Permission
-from invup.turns import take_turn
+from invup.text.durations import format_duration
+from rates.directory.tasks.services import check_new_topics
 from rates.models import Project, Service, Task, Topic
 from rates.records import check_own
-from rates.tasks.services import check_new_topics
-from timeentries import guards
-from timeentries.locks import take_rates
 from timeentries.models import MAX_SECONDS, Entry
 from timeentries.pricing import book_for
 from timeentries.queries import entries_for
+from timeentries.rules import guards
+from timeentries.rules.rate_locks import take_rates
 from timeentries.services import add_entry
 from timeentries.timers.models import RATES, Timer
 from timeentries.timers.queries import timers_for
@@ -156,7 +156,7 @@ def discard_timer(*, actor: Member, timer_id: int, now: datetime) -> None:
 
 def _take_turn(actor: Member) -> None:
     actor.require(Permission.LOG_TIME)
-    take_turn(MEMBERS_TIMER, [actor.pk])
+    advisory_locks.acquire(MEMBERS_TIMER, [actor.pk])
 
 
 def _locked(actor: Member, timer_id: int) -> Timer:

@@ -7,9 +7,9 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django_htmx.http import reswap, retarget, trigger_client_event
 
-from invup.durations import format_duration
 from invup.refusals import Unconfirmed
 from invup.roles import Permission
+from invup.text.durations import format_duration
 from invup.web.views import (
     FORM,
     POST,
@@ -22,8 +22,8 @@ from invup.web.views import (
     render_form,
 )
 from timeentries.models import Entry
+from timeentries.pages.edit_views import blank_form, form_context
 from timeentries.pages.forms import EntryForm
-from timeentries.pages.writing import blank_form, form_context
 from timeentries.services import describe
 from timeentries.timers import queries, services
 from timeentries.timers.forms import AnswerForm, StartForm, TimerForm

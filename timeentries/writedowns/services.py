@@ -2,10 +2,10 @@ from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import record
-from invup.durations import format_duration
 from invup.models import Member
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
+from invup.text.durations import format_duration
 from timeentries.models import MAX_SECONDS, Entry
 from timeentries.queries import entries_for
 from timeentries.services import describe

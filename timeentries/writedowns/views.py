@@ -1,8 +1,8 @@
 from django import forms
 from django.http import HttpResponse
 
-from invup.durations import format_duration
 from invup.roles import Permission
+from invup.text.durations import format_duration
 from invup.web.fields import DurationField
 from invup.web.views import FORM, FirmRequest, done_in_place, firm_view, posted, refusals_on, render_form
 from timeentries.queries import entries_for, with_names

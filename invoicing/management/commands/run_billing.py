@@ -7,12 +7,12 @@ from django.core.management import BaseCommand
 from django.utils import timezone
 
 from invoicing.contracts.billing import bill_firm
-from invup import formats
 from invup.columns import EARLIEST_DATE, LATEST_DATE
 from invup.models import Firm
-from invup.names import count_of
 from invup.refusals import Refusal
 from invup.runtime.console import progress
+from invup.text import formats
+from invup.text.strings import count_of
 
 
 def _day(text: str) -> date:

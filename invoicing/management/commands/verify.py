@@ -2,11 +2,11 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from invoicing.books.queries import verify_books
+from invoicing.verify.queries import verify_books
 from invup.models import Firm
-from invup.names import count_of
 from invup.refusals import Refusal
 from invup.tenancy.context import inside_firm
+from invup.text.strings import count_of
 
 
 class Command(BaseCommand):

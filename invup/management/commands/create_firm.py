@@ -6,8 +6,8 @@ from django.db import transaction
 
 from invup.accounts.links import absolute, password_link
 from invup.accounts.services import ensure_account
-from invup.firms.services import create_firm
-from invup.formats import DEFAULT_LOCALE
+from invup.firm_admin.services import create_firm
+from invup.text.formats import DEFAULT_LOCALE
 
 
 class Command(BaseCommand):

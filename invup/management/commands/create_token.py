@@ -4,8 +4,8 @@ from typing import Any
 from django.core.management import BaseCommand
 from django.utils import timezone
 
-from invup.firms.closing import require_open
-from invup.models import Firm
+from invup.firm_admin.closing import require_open
+from invup.firms.models import Firm
 from invup.refusals import Refusal
 from invup.tenancy.context import inside_firm
 from invup.tokens.services import grant_token

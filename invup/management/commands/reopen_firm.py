@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from invup.accounts.links import absolute
-from invup.firms.closing import reopen_firm
+from invup.firm_admin.closing import reopen_firm
 
 
 class Command(BaseCommand):

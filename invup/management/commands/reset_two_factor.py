@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from invup.accounts.services import account_with
-from invup.accounts.two_factor.services import reset_second_factor
+from invup.sign_in.two_factor.services import reset_second_factor
 
 
 class Command(BaseCommand):

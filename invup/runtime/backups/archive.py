@@ -14,8 +14,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
-from invup.names import count_of
 from invup.refusals import Refusal
+from invup.text.strings import count_of
 
 FORMAT = "invup-backup"
 FORMAT_VERSION = 1

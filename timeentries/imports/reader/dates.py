@@ -8,7 +8,7 @@ from functools import cache, lru_cache, partial
 
 from babel.dates import get_day_names, get_month_names
 
-from invup.names import sort_key
+from invup.text.strings import sort_key
 from timeentries.imports.reader.questions import Interview
 
 ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from charset_normalizer import from_bytes
 
-from invup.names import shorten
 from invup.refusals import Invalid
+from invup.text.strings import shorten
 from timeentries.imports.reader.questions import Interview
 
 WESTERN = "cp1252"

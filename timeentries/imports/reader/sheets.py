@@ -6,8 +6,8 @@ from collections.abc import Hashable, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
-from invup.names import shorten, sort_key
 from invup.refusals import Invalid
+from invup.text.strings import shorten, sort_key
 from timeentries.imports.reader.dates import month_numbers
 from timeentries.imports.reader.questions import Interview
 from timeentries.imports.reader.table import (

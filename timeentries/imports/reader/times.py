@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import time
 from decimal import ROUND_HALF_UP, Decimal
 
-from invup.durations import parse_duration
+from invup.text.durations import parse_duration
 from timeentries.imports.reader.numbers import number_in
 
 DAY = 86400

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
-from invup.names import shorten
+from invup.text.strings import shorten
 from timeentries.imports.reader import dates, numbers, times, words
 from timeentries.imports.reader.questions import Interview
 from timeentries.imports.reader.units import (

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from enum import StrEnum
 from typing import NamedTuple
 
-from invup.names import shorten, sort_key
+from invup.text.strings import shorten, sort_key
 
 
 class Meaning(StrEnum):

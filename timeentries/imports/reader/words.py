@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from invup.money import known_currencies
-from invup.names import sort_key
+from invup.text.strings import sort_key
 from timeentries.imports.reader.numbers import SYMBOLS
 from timeentries.imports.reader.vocabulary import names, plain
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from tempfile import TemporaryFile
 from zipfile import BadZipFile, ZipFile
 
-from invup.names import shorten
 from invup.refusals import Invalid
+from invup.text.strings import shorten
 from timeentries.imports.reader import workbook_process
 from timeentries.imports.reader.decoding import visible
 from timeentries.imports.reader.table import MAX_COLUMNS, ROWS_ABOVE_HEADINGS, Record, check_row_count

@@ -9,13 +9,13 @@ from typing import Any
 from django.core.management import BaseCommand
 from django.utils import timezone
 
-from invup import formats
-from invup.firms.closing import require_open
+from invup.firm_admin.closing import require_open
 from invup.models import Firm, Member
-from invup.names import count_of
 from invup.refusals import Invalid, Refusal
 from invup.roles import Role
 from invup.tenancy.context import inside_firm
+from invup.text import formats
+from invup.text.strings import count_of
 from timeentries.imports import options as import_options
 from timeentries.imports import services
 from timeentries.imports.planning import Plan, plan_import

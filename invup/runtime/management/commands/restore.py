@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from invup.runtime.backups.restoring import restore
+from invup.runtime.restoring import restore
 
 
 class Command(BaseCommand):

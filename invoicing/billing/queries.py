@@ -1,0 +1,74 @@
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.db.models import QuerySet
+
+from invoicing.invoices.models import Invoice, Link
+from invoicing.rules.grouping import Grouping
+from invup.models import Member
+from invup.roles import Permission
+from invup.text.strings import sort_key
+from rates.models import Client
+from rates.queries import clients_of
+from timeentries.filtering.filters import EntryFilter
+from timeentries.models import UNBILLED, Entry
+from timeentries.pricing import Totals, priced_groups
+from timeentries.queries import entries_for
+from timeentries.retainers.scope import retainer_time
+
+
+@dataclass
+class Unbilled:
+    """A client's billable time that no invoice holds. Without a client, that of internal projects."""
+
+    client: Client | None
+    ready: Totals = field(default_factory=Totals)
+    awaiting_approval: Totals = field(default_factory=Totals)
+    since: date | None = None
+
+
+def unbilled_entries(actor: Member) -> QuerySet[Entry]:
+    actor.require(Permission.INVOICE)
+    return entries_for(actor).filter(UNBILLED, billable=True).exclude(retainer_time(actor.firm))
+
+
+def unbilled_by_client(
+    actor: Member, client: Client | None = None, *, within: EntryFilter | None = None
+) -> list[Unbilled]:
+    entries = unbilled_entries(actor)
+    if within:
+        entries = within.apply(entries)
+    if client:
+        entries = entries.filter(project__client=client)
+    rows: dict[int | None, Unbilled] = defaultdict(lambda: Unbilled(None))
+    for group in priced_groups(actor.firm, entries, "project__client", "approved"):
+        client_id, approved = group.key
+        if group.billable:
+            row = rows[client_id]
+            (row.ready if approved or not actor.firm.approvals_required else row.awaiting_approval).add(group)
+            row.since = min(row.since or date.max, group.first_date)
+    for found in clients_of(actor).filter(pk__in=[pk for pk in rows if pk]):
+        rows[found.pk].client = found
+    return sorted(rows.values(), key=lambda row: (not row.client, sort_key(str(row.client))))
+
+
+def remembered_grouping(client: Client) -> Grouping:
+    return remembered_groupings(client.firm_id, [client.pk])[client.pk]
+
+
+def remembered_groupings(firm_id: int, client_ids: Collection[int]) -> dict[int, Grouping]:
+    """That of each client's last invoice from the wizard."""
+    used = Invoice.objects.filter(firm=firm_id, client__any=client_ids).exclude(grouping="")
+    last = dict(used.order_by("client_id", "-id").distinct("client_id").values_list("client_id", "grouping"))
+    return {pk: Grouping(last.get(pk, Grouping.PROJECT)) for pk in client_ids}
+
+
+def invoices_holding(actor: Member, entry_ids: Collection[int]) -> dict[int | None, list[Invoice]]:
+    actor.require(Permission.INVOICE)
+    links = Link.objects.filter(firm=actor.firm, entry__in=entry_ids, released=False)
+    holders = defaultdict(list)
+    for link in links.select_related("line__invoice").order_by("id"):
+        holders[link.entry_id].append(link.line.invoice)
+    return dict(holders)

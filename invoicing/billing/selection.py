@@ -1,0 +1,136 @@
+"""Which entries the wizard offers, and at what rate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache
+from operator import attrgetter, itemgetter
+from sys import intern
+from typing import NamedTuple
+
+from django.db.models import Q, QuerySet, Value
+
+from invoicing.rules.grouping import Billable, Grouping, Names
+from invoicing.rules.rounding import Rounding
+from invup.models import Firm, Member
+from invup.money import ZERO
+from rates.book import Work
+from rates.chain import Source
+from rates.models import Client, Project, Service, Task
+from rates.queries import load_rate_book
+from timeentries.filtering.filters import EntryFilter
+from timeentries.models import BILLED_TIME, UNBILLED, Entry
+from timeentries.pricing import is_billable
+from timeentries.retainers.scope import retainer_time
+
+
+class ConvertTo(NamedTuple):
+    """A request to bill every currency in this one, at that day's exchange rates."""
+
+    currency: str
+    day: date
+
+
+@dataclass(frozen=True)
+class Selection:
+    client: Client
+    grouping: Grouping = Grouping.PROJECT
+    filter: EntryFilter = field(default_factory=EntryFilter)
+    billable_only: bool = True
+    exclude_invoiced: bool = True
+    # None takes all that match.
+    entry_ids: frozenset[int] | None = None
+    left_out_ids: frozenset[int] = frozenset()
+    # Which to bill now, when the entries are in several.
+    currency: str | None = None
+    # Takes the place of `currency`.
+    convert_to: ConvertTo | None = None
+    split_by_rate: bool = False
+    # None takes the client's default.
+    tax_ids: tuple[int, ...] | None = None
+
+
+def approved_in(firm: Firm) -> Q:
+    return Q(approved=True) if firm.approvals_required else Q()
+
+
+def offered_entries(firm: Firm, selection: Selection) -> QuerySet[Entry]:
+    """A retainer's unbilled time is for its contract to bill."""
+    return matching_entries(firm, selection).exclude(retainer_time(firm, [selection.client.pk]) & UNBILLED)
+
+
+def matching_entries(firm: Firm, selection: Selection) -> QuerySet[Entry]:
+    """Approved or not. Those of a non-billable service are told apart only once they are priced."""
+    projects = Project.objects.filter(firm=firm, client=selection.client)
+    entries = Entry.objects.filter(firm=firm, project__any=list(projects.values_list("id", flat=True)))
+    entries = selection.filter.apply(entries)
+    entries = entries.filter(UNBILLED if selection.exclude_invoiced else Q(invoiced_elsewhere=False))
+    if selection.billable_only:
+        entries = entries.filter(billable=True)
+    if selection.entry_ids is not None:
+        entries = entries.filter(pk__any=selection.entry_ids)
+    if selection.left_out_ids:
+        entries = entries.exclude(pk__any=selection.left_out_ids)
+    return entries
+
+
+def price_selection(firm: Firm, selection: Selection, rounding: Rounding, *, lock: bool) -> list[Billable]:
+    entries = offered_entries(firm, selection).filter(approved_in(firm)).order_by("id")
+    if lock:
+        # Always in id order, so that two who lock the same entries queue rather than deadlock.
+        entries = entries.select_for_update(of=["self"], no_key=True)
+    priced = price_time(firm, entries, rounding, with_descriptions=selection.grouping is Grouping.ENTRY)
+    left_out = Source.NON_BILLABLE if selection.billable_only else None
+    return [entry for entry in priced if entry.source is not left_out]
+
+
+def price_time(
+    firm: Firm, entries: QuerySet[Entry], rounding: Rounding, *, with_descriptions: bool
+) -> list[Billable]:
+    """Time that is not billable is valued at 0."""
+    rows = list(
+        entries.values_list(
+            *Work._fields,
+            *("id", "task_id", "billable", "invoiced", "locked_rate", "locked_source"),
+            BILLED_TIME,
+            "description" if with_descriptions else Value(""),
+        )
+    )
+    member_ids, project_ids, days = (set(map(itemgetter(index), rows)) for index in (0, 1, 3))
+    book = load_rate_book(firm, member_ids=member_ids, project_ids=project_ids, days=days)
+    rate_of, rounded, priced = book.bill_rate, cache(rounding.of_entry), []
+    rows.reverse()
+    while rows:
+        row = rows.pop()  # Frees each as it goes, so that a large invoice is not held twice.
+        member_id, project_id, service_id, day, currency = work = row[:5]
+        pk, task_id, flag, invoiced, locked_rate, locked_source, seconds, description = row[5:]
+        current = rate_of(work)
+        rate, source = current if locked_rate is None else (locked_rate, Source(locked_source))
+        if not is_billable(flag, source):
+            rate, source = ZERO, Source.NON_BILLABLE
+        # By position, as keywords take twice as long.
+        what = (pk, day, member_id, project_id, service_id, task_id, description)
+        price = (
+            intern(currency),
+            rounded(seconds),
+            rate or ZERO,
+            source,
+            invoiced,
+            locked_rate is not None,
+            current,
+        )
+        priced.append(Billable(*what, *price))
+    return priced
+
+
+def names_for(firm: Firm, entries: Sequence[Billable]) -> Names:
+    def names(model: type[Member | Project | Service | Task], column: str) -> dict[int, str]:
+        ids = set(map(attrgetter(column), entries)) - {None}
+        return dict(model.objects.filter(firm=firm, pk__any=ids).values_list("id", "name")) if ids else {}
+
+    return Names(
+        members=names(Member, "member_id"),
+        projects=names(Project, "project_id"),
+        services=names(Service, "service_id"),
+        tasks=names(Task, "task_id"),
+    )

@@ -1,0 +1,71 @@
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from django.db.models import Q, QuerySet
+
+from invoicing.defaults.models import ClientTerms, InvoiceSettings, Paper, Tax
+from invoicing.rules.rounding import Rounding
+from invup.models import Firm, Member
+from invup.refusals import Invalid
+from invup.roles import Permission
+from rates.models import Client
+
+_LETTER_COUNTRIES = ("US", "CA", "MX")
+
+
+def taxes_of(actor: Member) -> QuerySet[Tax]:
+    actor.require(Permission.INVOICE)
+    return Tax.objects.filter(firm=actor.firm).order_by("sort_name", "id")
+
+
+def usable_taxes(actor: Member, keeping: Collection[int] = ()) -> QuerySet[Tax]:
+    return taxes_of(actor).filter(Q(archived=False) | Q(pk__in=keeping))
+
+
+def chosen_taxes(actor: Member, ids: Collection[int], keeping: Collection[int] = ()) -> list[Tax]:
+    """The taxes that one line may carry."""
+    if len(set(ids)) > 2:
+        raise Invalid("A line can carry at most two taxes.", field="tax_ids")
+    taxes = list(usable_taxes(actor, keeping).filter(pk__in=ids).order_by("id"))
+    if len(taxes) < len(set(ids)):
+        raise Invalid("Choose from this firm's taxes that are not archived.", field="tax_ids")
+    return taxes
+
+
+def as_columns(taxes: Collection[Tax]) -> dict[str, Tax | None]:
+    return dict(zip(("tax1", "tax2"), (*taxes, None, None), strict=False))
+
+
+def settings_of(firm: Firm) -> InvoiceSettings:
+    """Unsaved defaults until the firm changes one."""
+    paper = Paper.LETTER if (firm.country or firm.locale[-2:]) in _LETTER_COUNTRIES else Paper.A4
+    return InvoiceSettings.objects.filter(firm=firm).first() or InvoiceSettings(firm=firm, paper=paper)
+
+
+def own_terms_of(client: Client) -> ClientTerms:
+    found = ClientTerms.objects.filter(firm=client.firm_id, client=client).first()
+    return found or ClientTerms(firm_id=client.firm_id, client=client)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a client's next invoice starts with."""
+
+    tax_ids: tuple[int, ...]
+    terms_days: int
+    locale: str
+    reference: str
+    rounding: Rounding
+    settings: InvoiceSettings
+
+
+def terms_for(firm: Firm, client: Client) -> Terms:
+    settings, own = settings_of(firm), own_terms_of(client)
+    return Terms(
+        tax_ids=(own if own.has_own_taxes else settings).tax_ids,
+        terms_days=settings.terms_days if own.terms_days is None else own.terms_days,
+        locale=own.locale or firm.locale,
+        reference=own.reference,
+        rounding=(settings if own.rounding_step is None else own).rounding,
+        settings=settings,
+    )

@@ -1,0 +1,85 @@
+"""Issuing and voiding."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+
+from django.db import transaction
+
+from invoicing.documents.services import store_documents
+from invoicing.invoices import queries
+from invoicing.invoices.drafts import lock_draft, release
+from invoicing.invoices.letterhead import Letterhead, letterhead_of
+from invoicing.invoices.models import Invoice, Status
+from invoicing.invoices.numbering import assign_number
+from invoicing.invoices.stored_totals import update_totals
+from invup.audit.models import Area
+from invup.audit.services import record
+from invup.db.validation import cleaned
+from invup.models import Member
+from invup.refusals import Invalid, Refusal
+from invup.text import formats
+
+
+@transaction.atomic
+def issue_invoice(
+    *,
+    actor: Member,
+    invoice_id: int,
+    issued_on: date,
+    due_on: date | None = None,
+    expected_total: Decimal | None = None,
+) -> Invoice:
+    """Number and freeze a draft. With `expected_total`, only if that is still its total."""
+    invoice = lock_draft(actor, invoice_id)
+    # A tax may have been changed at the moment that it was put on a line.
+    update_totals(invoice)
+    total = formats.money(invoice.total, invoice.currency)
+    due_on = due_on or issued_on + timedelta(invoice.terms_days)
+    if due_on < issued_on:
+        raise Invalid("The due date cannot be before the invoice's date.", field="due_on")
+    if not invoice.lines.exists():
+        raise Refusal("This draft has no lines. Add one, or delete the draft.")
+    if invoice.total < 0:
+        raise Refusal(
+            "The total is negative. Change the lines so that the client owes something, or nothing."
+        )
+    if expected_total is not None and expected_total != invoice.total:
+        raise Refusal(f"The draft has changed, and its total is now {total}. Check it before you issue it.")
+
+    draft = str(invoice)
+    invoice.due_on = due_on
+    freeze(invoice, letterhead_of(invoice), issued_on)
+    record(actor, Area.INVOICE, f"Issued {draft} as {invoice} to {invoice.client}: {total}", invoice)
+    return invoice
+
+
+def freeze(invoice: Invoice, letterhead: Letterhead, issued_on: date) -> None:
+    """The last step of issuing an invoice or a credit note."""
+    assign_number(invoice, issued_on)
+    invoice.letterhead, invoice.issued_on, invoice.status = letterhead.as_json(), issued_on, Status.ISSUED
+    invoice.save()
+    store_documents(invoice)
+
+
+@transaction.atomic
+def void_invoice(
+    *, actor: Member, invoice_id: int, voided_on: date, reason: str = "", unlock: bool = False
+) -> Invoice:
+    """It keeps its number, lines and links; its entries can be billed again."""
+    invoice = queries.lock_invoice(actor, invoice_id)
+    if invoice.is_draft:
+        raise Refusal("A draft has no number to keep. Delete it instead.")
+    if invoice.status == Status.VOID:
+        raise Refusal(f"{invoice} is already void.")
+    if invoice.is_credit_note:
+        raise Refusal("A credit note is final. If too much was credited, issue a new invoice for it.")
+    if invoice.paid:
+        raise Refusal(f"{invoice} has payments, so it cannot be voided. Reverse them, or credit it instead.")
+    if invoice.credit_notes.exists():
+        raise Refusal(f"{invoice} has a credit note, so it cannot be voided. Credit the rest of it instead.")
+    invoice.void_reason = cleaned(Invoice, {"void_reason": reason})["void_reason"]
+    invoice.status, invoice.voided_on = Status.VOID, voided_on
+    invoice.save(update_fields=["status", "voided_on", "void_reason"])
+    record(actor, Area.INVOICE, f"Voided {invoice}" + (f": {reason}" if reason else ""), invoice)
+    release(actor, invoice, queries.links_of(invoice), unlock=unlock)
+    return invoice

@@ -1,0 +1,134 @@
+from collections.abc import Collection
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.db.models import Q, QuerySet
+
+from invoicing.defaults.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES
+from invoicing.invoices.models import LINE_NAME_LENGTH, Invoice, Kind
+from invoicing.invoices.states import OWED, State
+from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit
+from invoicing.setup.forms import TaxedForm
+from invup.models import Member
+from invup.money import MAX_AMOUNT, RATE_PLACES
+from invup.web.fields import DayField, NumberField, Picker, choice_picker, currency_choices, offer
+from rates.queries import clients_of
+
+MAX_QUANTITY = Decimal(10**9)
+TABS = {
+    "draft": ("Drafts", Q(state=State.DRAFT)),
+    "unpaid": ("Unpaid", OWED),
+    "overdue": ("Overdue", Q(state=State.OVERDUE)),
+    "paid": ("Paid", Q(state__in=[State.PAID, State.REFUND_DUE])),
+    "credit_notes": ("Credit notes", Q(kind=Kind.CREDIT_NOTE)),
+    "void": ("Void", Q(state=State.VOID)),
+}
+
+
+class InvoiceFilterForm(forms.Form):
+    status = forms.ChoiceField(choices=[(tab, tab) for tab in TABS], required=False, widget=forms.HiddenInput)
+    client = Picker(required=False, empty_label="All clients")
+    search = forms.CharField(label="Number, client or order", required=False, max_length=100)
+    date_from = DayField(label="Issued from", required=False)
+    date_to = DayField(label="Issued to", required=False)
+
+    def __init__(self, data: Any, *, actor: Member) -> None:
+        super().__init__(data, auto_id="filter_%s")
+        offer(self, client=clients_of(actor))
+
+    def narrow(self, invoices: QuerySet[Invoice]) -> QuerySet[Invoice]:
+        """The invoices have their `state`."""
+        if not self.is_valid():
+            return invoices.none()
+        values = self.cleaned_data
+        lookups = {
+            "client": values["client"],
+            "issued_on__gte": values["date_from"],
+            "issued_on__lte": values["date_to"],
+        }
+        if values["status"]:
+            invoices = invoices.filter(TABS[values["status"]][1])
+        if text := values["search"]:
+            named = Q(number__icontains=text) | Q(client__name__icontains=text) | Q(reference__icontains=text)
+            invoices = invoices.filter(named)
+        return invoices.filter(**{lookup: value for lookup, value in lookups.items() if value})
+
+
+class NewInvoiceForm(forms.Form):
+    client = Picker()
+    currency = choice_picker(currency_choices, empty="The client's")
+
+    def __init__(self, data: Any, *, actor: Member) -> None:
+        super().__init__(data)
+        offer(self, client=clients_of(actor).filter(archived=False))
+
+
+class FiguresForm(forms.Form):
+    """What is edited in place."""
+
+    name = forms.CharField(label="Description", max_length=LINE_NAME_LENGTH)
+    quantity = NumberField(
+        min_value=0,
+        max_value=MAX_QUANTITY,
+        decimal_places=MAX_QUANTITY_PLACES,
+        shown_places=0,
+        initial=Decimal(1),
+    )
+    unit_price = NumberField(min_value=-MAX_AMOUNT, max_value=MAX_AMOUNT, decimal_places=RATE_PLACES)
+
+
+class LineForm(TaxedForm, FiguresForm):
+    unit = forms.ChoiceField(choices=[(Unit.PIECE.value, "Pieces"), (Unit.HOUR.value, "Hours")])
+    field_order = ["name", "unit_price", "quantity", "unit"]
+
+
+class DetailsForm(TaxedForm):
+    reference = forms.CharField(label="Purchase order", required=False, max_length=100)
+    terms_days = forms.IntegerField(label="Days to pay", min_value=0, max_value=MAX_TERMS_DAYS)
+    discount_percent = NumberField(
+        label="Discount, %",
+        required=False,
+        min_value=0,
+        max_value=100,
+        decimal_places=PERCENT_PLACES,
+        shown_places=0,
+    )
+    fixed_discount = NumberField(
+        label="or as an amount", required=False, min_value=0, max_value=MAX_AMOUNT, decimal_places=RATE_PLACES
+    )
+    notes = forms.CharField(required=False, max_length=NOTES_LENGTH, widget=forms.Textarea({"rows": 3}))
+    with_appendix = forms.BooleanField(label="Add the time behind each line to the PDF", required=False)
+    field_order = ["reference", "terms_days", "discount_percent", "fixed_discount"]
+
+    def __init__(
+        self, data: Any, *, actor: Member, invoice: Invoice, in_use: Collection[tuple[int, ...]]
+    ) -> None:
+        super().__init__(data, actor=actor, tax_ids=next(iter(in_use), ()), initial=vars(invoice))
+        # Where lines differ, saving must not make them alike.
+        if len(in_use) != 1:
+            self.drop_taxes()
+
+
+class IssueForm(forms.Form):
+    issued_on = DayField(label="Invoice date")
+    due_on = DayField(label="Due date", required=False)
+    expected_total = forms.DecimalField(widget=forms.HiddenInput)
+
+
+class ReleaseForm(forms.Form):
+    unlock = forms.BooleanField(
+        label="Also unlock their rates",
+        required=False,
+        help_text="The entries then follow the firm's rates again, instead of keeping the locked ones.",
+    )
+
+    def __init__(self, data: Any, *, entries: int) -> None:
+        super().__init__(data)
+        if not entries:
+            del self.fields["unlock"]
+
+
+class VoidForm(ReleaseForm):
+    reason = forms.CharField(required=False, max_length=500)
+    field_order = ["reason"]

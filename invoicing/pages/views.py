@@ -1,0 +1,111 @@
+"""Pages that show invoices."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from invoicing.billing.queries import invoices_holding, unbilled_by_client
+from invoicing.documents.queries import einvoice_of
+from invoicing.invoices import queries
+from invoicing.invoices.letterhead import letterhead_of
+from invoicing.invoices.models import Invoice, Line
+from invoicing.pages.forms import TABS, InvoiceFilterForm
+from invoicing.sending.queries import sending_of
+from invup.audit.queries import history_of
+from invup.roles import Permission
+from invup.web.views import FirmRequest, firm_view, page_of
+from rates.queries import clients_of
+from timeentries.queries import entries_for
+
+LINES_PER_PAGE = 500
+RECENT_INVOICES = 10
+RECENT_EVENTS = 50
+
+
+@firm_view(Permission.INVOICE)
+def list_invoices(request: FirmRequest) -> HttpResponse:
+    form = InvoiceFilterForm(request.GET, actor=request.member)
+    invoices = form.narrow(queries.invoices_on(request.member, request.today))
+    context = {
+        "form": form,
+        "statuses": TABS.items(),
+        "page": page_of(request, invoices),
+        "totals": queries.totals_by_currency(invoices),
+    }
+    return render(request, "invoices/list.html", context, status=422 if form.errors else 200)
+
+
+@firm_view(Permission.INVOICE)
+def show(request: FirmRequest, invoice_id: int) -> HttpResponse:
+    invoice = queries.invoices_on(request.member, request.today).get(pk=invoice_id)
+    context = {
+        **paper_of(request, invoice, queries.lines_of(invoice)),
+        "sending": sending_of(invoice),
+        "run": invoice.runs.select_related("contract").first(),
+        "credit_notes": invoice.credit_notes.order_by("id"),
+    }
+    return render(request, "invoices/show.html", context | summary_of(request, invoice))
+
+
+def paper_of(request: HttpRequest, invoice: Invoice, lines: QuerySet[Line]) -> dict[str, Any]:
+    return {
+        "page": page_of(request, lines, LINES_PER_PAGE),
+        "mixed_taxes": invoice.lines.values("tax1", "tax2").distinct().count() > 1,
+        "letterhead": letterhead_of(invoice),
+    }
+
+
+def summary_of(request: FirmRequest, invoice: Invoice) -> dict[str, Any]:
+    """What changes around the lines when one of them does."""
+    return {
+        "invoice": invoice,
+        "taxes": list(invoice.taxes.all()),
+        "time": queries.linked_time(queries.links_of(invoice), invoice.currency),
+        "einvoice": einvoice_of(invoice),
+        "history": history_of(request.member, invoice)[:RECENT_EVENTS],
+    }
+
+
+@firm_view(Permission.INVOICE)
+def line_entries(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResponse:
+    invoice = queries.invoices_for(request.member).get(pk=invoice_id)
+    line = invoice.lines.get(pk=line_id)
+    links = queries.links_of(invoice).filter(line=line).select_related("credited_by")
+    context = {
+        "invoice": invoice,
+        "line": line,
+        "page": page_of(request, queries.with_included_part(links), 100),
+        "time": queries.linked_time(links, invoice.currency),
+        "unconverted": line.source_currency and queries.linked_time(links, line.source_currency),
+    }
+    return render(request, "invoices/line_entries.html", context)
+
+
+@firm_view(Permission.INVOICE)
+def of_client(request: FirmRequest, client_id: int) -> HttpResponse:
+    client = clients_of(request.member).get(pk=client_id)
+    context = {
+        "client": client,
+        "invoices": queries.invoices_on(request.member, request.today).filter(client=client)[
+            :RECENT_INVOICES
+        ],
+        "unbilled": next(iter(unbilled_by_client(request.member, client)), None),
+    }
+    return render(request, "invoices/of_client.html", context)
+
+
+@firm_view(Permission.INVOICE)
+def of_entry(request: FirmRequest, entry_id: int) -> HttpResponse:
+    entry = entries_for(request.member).get(pk=entry_id)
+    return render(
+        request, "invoices/of_entry.html", {"links": queries.links_to_entry(request.member, entry.pk)}
+    )
+
+
+@firm_view(Permission.INVOICE)
+def marks(request: FirmRequest) -> HttpResponse:
+    """Turns the "Invoiced" badges of a list of entries into links."""
+    ids = [int(text) for text in request.GET.getlist("entry") if text.isdecimal() and len(text) < 19]
+    return render(request, "invoices/marks.html", {"holders": invoices_holding(request.member, ids)})

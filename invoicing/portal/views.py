@@ -1,0 +1,86 @@
+"""What a client sees behind an invoice's link, without an account."""
+
+from collections.abc import Callable
+from functools import wraps
+from io import BytesIO
+from zoneinfo import ZoneInfo
+
+from django.core.exceptions import ObjectDoesNotExist
+from django.db.models import Sum
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from invoicing.defaults.models import Logo
+from invoicing.documents.queries import file_name_of, pdf_of
+from invoicing.invoices.letterhead import letterhead_of
+from invoicing.invoices.models import Invoice, Status
+from invoicing.invoices.queries import links_of
+from invoicing.pages.views import paper_of
+from invoicing.sending import queries
+from invup.models import Firm
+from invup.tenancy.context import inside_firm
+from invup.text.formats import using_locale
+from invup.web.views import View, page_of
+
+ENTRIES_PER_PAGE = 200
+
+
+def behind_link(view: Callable[[HttpRequest, Invoice], HttpResponseBase]) -> View:
+    @never_cache
+    @require_safe
+    @wraps(view)
+    def open_link(request: HttpRequest, firm_slug: str, token: str) -> HttpResponseBase:
+        try:
+            firm = Firm.objects.get(slug=firm_slug, closed_at=None)
+            with inside_firm(firm.pk):
+                today = timezone.localdate(timezone=ZoneInfo(firm.time_zone))
+                invoice = queries.invoice_behind(firm, token, today)
+                with using_locale(letterhead_of(invoice).locale):
+                    response = view(request, invoice)
+        except ObjectDoesNotExist:
+            response = render(request, "sending/link_is_dead.html", status=404)
+        response["X-Robots-Tag"] = "noindex, nofollow"
+        response["Referrer-Policy"] = "no-referrer"
+        return response
+
+    return open_link
+
+
+@behind_link
+def show(request: HttpRequest, invoice: Invoice) -> HttpResponse:
+    context = {
+        "invoice": invoice,
+        "taxes": list(invoice.taxes.all()),
+        "seconds": links_of(invoice).aggregate(total=Sum("seconds"))["total"],
+    }
+    lines = invoice.lines.order_by("position")
+    return render(request, "sending/public.html", context | paper_of(request, invoice, lines))
+
+
+@behind_link
+def time(request: HttpRequest, invoice: Invoice) -> HttpResponse:
+    context = {
+        "invoice": invoice,
+        "letterhead": letterhead_of(invoice),
+        "page": page_of(request, queries.time_for_client(invoice), ENTRIES_PER_PAGE),
+        "seconds": links_of(invoice).aggregate(total=Sum("seconds"))["total"],
+    }
+    return render(request, "sending/public_time.html", context)
+
+
+@behind_link
+def pdf(request: HttpRequest, invoice: Invoice) -> HttpResponseBase:
+    if invoice.status == Status.VOID:
+        # The stored PDF still asks to be paid.
+        return redirect(request.path.removesuffix("pdf/"))
+    return FileResponse(BytesIO(pdf_of(invoice)), as_attachment=True, filename=file_name_of(invoice, "pdf"))
+
+
+@behind_link
+def logo(request: HttpRequest, invoice: Invoice) -> HttpResponse:
+    found = Logo.objects.get(firm=invoice.firm_id, pk=letterhead_of(invoice).logo_id or 0)
+    return HttpResponse(found.png, content_type="image/png")

@@ -1,0 +1,39 @@
+"""Checks for values that reach a service without passing through a form."""
+
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import ProhibitNullCharactersValidator
+from django.db.models import Field, Model
+
+from invup.money import MAX_AMOUNT, decimal_places, round_money
+from invup.refusals import Invalid
+from invup.text import formats
+
+
+def cleaned(model: type[Model], values: Mapping[str, Any], **known: Collection[str]) -> dict[str, Any]:
+    """Trim the values and check each against its column. `known` lists what a field may hold, if filled."""
+    result = {}
+    for name, value in values.items():
+        field = model._meta.get_field(name)
+        assert isinstance(field, Field)
+        try:
+            ProhibitNullCharactersValidator()(value)
+            result[name] = field.clean(value.strip() if isinstance(value, str) else value, None)
+        except ValidationError as error:
+            label = str(field.verbose_name)
+            raise Invalid(f"{label[0].upper()}{label[1:]}: {error.messages[0]}", field=name) from None
+        if name in known and result[name] and result[name] not in known[name]:
+            raise Invalid(f"{value!r} is not a known {field.verbose_name}.", field=name)
+    return result
+
+
+def check_amount(value: Decimal, currency: str, field: str, *, signed: bool = False) -> None:
+    if value == 0 or (value < 0 and not signed):
+        raise Invalid(f"Enter an amount {'other than' if signed else 'above'} zero.", field=field)
+    if abs(value) >= MAX_AMOUNT:
+        raise Invalid(f"Enter less than {formats.money(MAX_AMOUNT, currency)}.", field=field)
+    if round_money(value, currency) != value:
+        raise Invalid(f"Amounts in {currency} have {decimal_places(currency) or 'no'} decimals.", field=field)

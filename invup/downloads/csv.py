@@ -1,0 +1,73 @@
+"""CSV files that are safe to open in a spreadsheet."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from django.http import HttpResponse, StreamingHttpResponse
+from django.utils import timezone
+from django.utils.http import content_disposition_header
+
+from invup.firms.models import Member
+from invup.tenancy.context import inside_firm
+from invup.text.formats import using_locale
+
+# A number must be passed as one: as text, "-5" is marked like a formula.
+Cell = str | int | Decimal | date | timedelta | None
+Row = Sequence[Cell]
+
+_CHUNK_CHARACTERS = 64 * 1024
+_LIKE_A_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
+
+
+def _written(cell: Cell) -> Cell:
+    if isinstance(cell, str) and _LIKE_A_FORMULA.match(cell):
+        return f"'{cell}"
+    if isinstance(cell, Decimal):
+        return f"{cell:zf}"
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(cell // timedelta(seconds=1), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return cell
+
+
+def csv_chunks(rows: Iterable[Row]) -> Iterator[bytes]:
+    # Without the mark, Excel reads the file in the machine's legacy encoding.
+    yield codecs.BOM_UTF8
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    for row in rows:
+        writer.writerow(map(_written, row))
+        if buffer.tell() >= _CHUNK_CHARACTERS:
+            yield buffer.getvalue().encode()
+            buffer.seek(0)
+            buffer.truncate()
+    yield buffer.getvalue().encode()
+
+
+def csv_response(member: Member, name: str, rows: Iterable[Row]) -> StreamingHttpResponse:
+    """`rows` may query as it goes. It is read after the view has returned, so the firm is entered again."""
+
+    def stream() -> Iterator[bytes]:
+        with inside_firm(member.firm_id), using_locale(member.firm.locale), timezone.override(member.zone):
+            yield from csv_chunks(rows)
+
+    return StreamingHttpResponse(stream(), headers=download_headers(f"{name}.csv", "text/csv; charset=utf-8"))
+
+
+def zip_response(name: str, files: Mapping[str, Iterable[Row]]) -> HttpResponse:
+    """Several CSV files in one download, built in memory."""
+    content = io.BytesIO()
+    with ZipFile(content, "w", ZIP_DEFLATED) as archive:
+        for file_name, rows in files.items():
+            archive.writestr(f"{file_name}.csv", b"".join(csv_chunks(rows)))
+    return HttpResponse(content.getvalue(), headers=download_headers(f"{name}.zip", "application/zip"))
+
+
+def download_headers(file_name: str, content_type: str) -> dict[str, str | None]:
+    return {"Content-Type": content_type, "Content-Disposition": content_disposition_header(True, file_name)}

@@ -1,0 +1,107 @@
+from typing import Any
+
+from babel.numbers import get_territory_currencies
+from django import forms
+from django.utils.translation.trans_real import parse_accept_lang_header
+
+from invup.columns import NAME_LENGTH, PARTY_FIELDS
+from invup.firms.models import Firm, LockPolicy, Precedence
+from invup.text.formats import DEFAULT_LOCALE, LOCALES, locale_choices
+from invup.web.fields import choice_picker, country_choices, currency_choices, time_zone_choices
+from invup.web.rendering import RadioCards
+
+LOCK_POLICIES = {
+    LockPolicy.AT_CREATION: "An entry keeps the rate that applied when it was logged, whatever changes "
+    "later. One with no rate stays open until it is invoiced. Suits prices agreed before the work.",
+    LockPolicy.AT_INVOICE: "Unbilled time follows your rates, so a correction reaches all of it. Creating "
+    "an invoice, even a draft, locks its entries. Suits most firms.",
+    LockPolicy.NONE: "Entries always show what your rates say now, even after they are invoiced. "
+    "Invoices keep their amounts, so reports can come to differ from them.",
+}
+PRECEDENCES = {
+    Precedence.PROJECT_FIRST: "The project's rate, then the member's rate for that client, the client's, "
+    "the member's base rate and the firm's. A member at 120 on a project at 130 bills 130.",
+    Precedence.MEMBER_FIRST: "The member's rate for that client, then their base rate, the project's, "
+    "the client's and the firm's. A member at 120 on a project at 130 bills 120.",
+}
+
+
+class NewFirmForm(forms.Form):
+    name = forms.CharField(
+        label="Firm name", max_length=NAME_LENGTH, widget=forms.TextInput({"autocomplete": "organization"})
+    )
+    currency = choice_picker(
+        currency_choices, label="Home currency", help_text="For your costs. Clients can be billed in others."
+    )
+    time_zone = choice_picker(time_zone_choices, help_text="Decides which day is today.")
+    locale = choice_picker(locale_choices, label="Number and date format")
+
+
+def guess_region(accept_language: str) -> dict[str, str]:
+    """A first choice of locale and currency, from the languages that a browser asks for."""
+    tags = [tag.replace("-", "_") for tag, _ in parse_accept_lang_header(accept_language)]
+    matches = (locale for tag in tags for locale in LOCALES if locale.lower() in (tag, f"{tag}_{tag}"))
+    locale = next(matches, DEFAULT_LOCALE)
+    return {"locale": locale, "currency": get_territory_currencies(locale[-2:])[0], "time_zone": "UTC"}
+
+
+def keep_choice(form: forms.Form, name: str) -> None:
+    """Offer a saved value that the list leaves out, or saving the form would replace it with the first."""
+    field, value = form.fields[name], form.initial[name]
+    if isinstance(field, forms.ChoiceField) and not field.valid_value(value):
+        field.choices = [(value, value), *field.widget.choices]
+
+
+class SettingsForm(forms.Form):
+    def __init__(self, data: Any, *, firm: Firm) -> None:
+        super().__init__(data, initial={name: getattr(firm, name) for name in self.base_fields})
+
+
+class FirmForm(SettingsForm, NewFirmForm):
+    def __init__(self, data: Any, *, firm: Firm) -> None:
+        super().__init__(data, firm=firm)
+        self.fields.update(forms.fields_for_model(Firm, PARTY_FIELDS))
+        self.fields["country"] = choice_picker(country_choices, empty="Not set")
+        self.initial.update({name: getattr(firm, name) for name in PARTY_FIELDS})
+        keep_choice(self, "currency")
+        keep_choice(self, "time_zone")
+        if firm.currency_is_fixed:
+            self.fields["currency"] = forms.CharField(
+                label="Home currency",
+                disabled=True,
+                help_text="Fixed, as time has been logged. Clients can be billed in others.",
+            )
+        else:
+            self.fields[
+                "currency"
+            ].help_text = "Fixed once time is logged. Changing it converts no rate, client or project."
+
+
+class RateSettingsForm(SettingsForm):
+    rate_lock_policy = forms.ChoiceField(
+        label="Lock an entry's rate",
+        help_text="Changing this touches no existing lock and no invoice.",
+        choices=LockPolicy.choices,
+        widget=RadioCards(LOCK_POLICIES),
+    )
+    rate_precedence = forms.ChoiceField(
+        label="When both a project and a member have a rate",
+        help_text="Service rates, and a member's rate on a project, come before either. "
+        "Changing this reprices all time that is not locked.",
+        choices=Precedence.choices,
+        widget=RadioCards(PRECEDENCES),
+    )
+    staff_see_rates = forms.BooleanField(
+        label="Staff see the bill rate of their own time",
+        help_text="They never see other people's time, or any cost rate.",
+        required=False,
+    )
+
+
+class SecuritySettingsForm(SettingsForm):
+    two_factor_required = forms.BooleanField(
+        label="Require two-factor sign-in",
+        help_text="Members without it are led to set it up. Until they do, they see nothing of the firm "
+        "and their API tokens are refused.",
+        required=False,
+    )

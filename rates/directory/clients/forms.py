@@ -1,0 +1,46 @@
+from datetime import date
+from typing import Any
+
+from django import forms
+
+from invup.columns import PARTY_FIELDS
+from invup.models import Member
+from invup.roles import Permission
+from invup.web.fields import RateField, choice_picker, country_choices, currency_choices
+from rates.chain import Scope
+from rates.models import Client
+from rates.pages.name_fields import name_field, refuse_namesake
+from rates.pages.rate_forms.forms import RateSheet
+from rates.pages.rate_forms.groups import Overrides
+from rates.queries import clients_of, load_rate_book
+
+
+class ClientForm(forms.Form):
+    name = name_field()
+    currency = choice_picker(currency_choices, help_text="Its new projects start in this currency.")
+    rate = RateField(label="Hourly rate", help_text="For its projects that have no rate of their own.")
+
+    def __init__(self, data: Any, *, actor: Member, client: Client | None = None) -> None:
+        super().__init__(data, initial={"currency": actor.firm.currency})
+        self.actor, self.client = actor, client
+        self.fields.update(forms.fields_for_model(Client, PARTY_FIELDS))
+        self.fields["country"] = choice_picker(country_choices, empty="Choose…")
+        self.fields["legal_name"].help_text = "Printed on invoices, if it differs from the name."
+        if client:
+            self.initial = forms.model_to_dict(client, list(self.fields))
+        if client or not actor.can(Permission.SET_RATES):
+            del self.fields["rate"]
+
+    @property
+    def billing_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in PARTY_FIELDS]
+
+    def clean(self) -> None:
+        refuse_namesake(self.cleaned_data.get("name", ""), clients_of(self.actor), self.client)
+
+
+class ClientSheet(RateSheet):
+    def __init__(self, data: Any, *, actor: Member, today: date, client: Client) -> None:
+        super().__init__(data, actor=actor, book=load_rate_book(actor.firm, project_ids=[]), today=today)
+        self.own = self.add_rate("rate", "Hourly rate", Scope(client_id=client.pk), client.currency)
+        self.member_rates = Overrides(self, self.own, client.name, prefill=lambda member_id: None)

@@ -1,0 +1,105 @@
+import datetime
+from typing import Any
+
+from django import forms
+
+from invup.firms.queries import members_of
+from invup.models import Member
+from invup.money import decimal_places
+from invup.web.fields import DayField, Picker, RateField, choice_picker, currency_choices, offer
+from rates.book import RateRow, Work
+from rates.chain import COST_CHAIN, PARTS, Scope
+from rates.editing.changes import RateChange, SaveRow
+from rates.editing.history import UNSAVED
+from rates.editing.services import currency_of
+from rates.pages.matrix.queries import BROADEST_FIRST
+from rates.pages.name_fields import ProjectPicker
+from rates.queries import clients_of, projects_of, services_of
+
+
+class ScopeForm(forms.Form):
+    client = Picker(required=False, empty_label="Any client")
+    project = ProjectPicker(required=False, empty_label="Any project")
+    service = Picker(required=False, empty_label="Any service")
+    member = Picker(required=False, empty_label="Any member")
+
+    def __init__(self, data: Any, *, actor: Member, **options: Any) -> None:
+        super().__init__(data, **options)
+        self.actor = actor
+        offer(
+            self,
+            client=clients_of(actor),
+            project=projects_of(actor),
+            service=services_of(actor),
+            member=members_of(actor),
+        )
+
+
+class FilterForm(ScopeForm):
+    level = forms.ChoiceField(
+        choices=[("", "Any level"), *((level.value, level.label) for level in BROADEST_FIRST)], required=False
+    )
+    currency = forms.ChoiceField(required=False)
+
+    field_order = ["level"]
+
+    def __init__(self, data: Any, *, actor: Member, currencies: list[str]) -> None:
+        super().__init__(data, actor=actor, auto_id="filter-%s")
+        choices = [("", "Any currency"), *((code, code) for code in currencies)]
+        self.fields["currency"] = forms.ChoiceField(choices=choices, required=False)
+        if len(currencies) == 1:
+            self.fields["currency"].widget = forms.HiddenInput()
+
+
+class RowFields(forms.Form):
+    bill_rate = RateField()
+    cost_rate = RateField()
+    effective_from = DayField(label="First day", required=False)
+    effective_to = DayField(label="Last day", required=False)
+
+    def values(self) -> dict[str, Any]:
+        return {name: self.cleaned_data.get(name) for name in RowFields.base_fields}
+
+
+class NewRateForm(RowFields, ScopeForm):
+    currency = choice_picker(
+        currency_choices, empty="Automatic", help_text="The project's, else the client's, else the firm's."
+    )
+
+    field_order = ["client", "project", "service", "member", "bill_rate", "cost_rate"]
+    field_order += ["effective_from", "effective_to", "currency"]
+
+    def changes(self) -> list[RateChange]:
+        scope = Scope(*(getattr(self.cleaned_data[part], "pk", None) for part in PARTS))
+        values = self.values()
+        kind: Any = "cost_rate" if values["bill_rate"] is None else "bill_rate"
+        currency = self.cleaned_data["currency"] or currency_of(self.actor.firm, scope, kind)
+        return [SaveRow(RateRow(UNSAVED, scope, currency, **values))]
+
+
+class EditRateForm(RowFields):
+    def __init__(self, data: Any, *, row: RateRow, home_currency: str) -> None:
+        super().__init__(data, initial=row._asdict(), auto_id=f"rate-{row.id}-%s")
+        self.row = row
+        self.fields["bill_rate"] = RateField(shown_places=decimal_places(row.currency))
+        self.fields["bill_rate"].widget.attrs["autofocus"] = True
+        if row.cost_rate is None and (row.scope.level not in COST_CHAIN or row.currency != home_currency):
+            del self.fields["cost_rate"]
+
+    def changes(self) -> list[RateChange]:
+        return [SaveRow(self.row._replace(**self.values()))]
+
+
+class ExplainForm(forms.Form):
+    member = Picker()
+    project = ProjectPicker()
+    service = Picker(required=False, empty_label="No service")
+    date = DayField()
+
+    def __init__(self, data: Any, *, actor: Member, today: datetime.date) -> None:
+        super().__init__(data, initial={"date": today}, auto_id="explain-%s")
+        offer(self, member=members_of(actor), project=projects_of(actor), service=services_of(actor))
+
+    def work(self) -> Work:
+        member, project, service, day = (self.cleaned_data[name] for name in self.fields)
+        return Work(member.pk, project.pk, service.pk if service else None, day, project.currency)

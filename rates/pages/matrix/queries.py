@@ -1,0 +1,107 @@
+"""Rate rows as a member may see them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Case, F, Q, QuerySet, When
+
+from invup.models import Firm, Member
+from invup.roles import Permission
+from rates.book import Kind, RateBook, RateRow
+from rates.chain import LEVELS, PARTS, Scope, Source
+from rates.editing.history import KINDS
+from rates.models import Project, Rate, at_levels
+from rates.pages.rate_forms.hints import in_force
+from rates.queries import load_rate_book
+
+BROADEST_FIRST = list(reversed(LEVELS))
+_READING_ORDER = ("client", "project", "service", "member")
+
+
+def rates_of(actor: Member) -> QuerySet[Rate]:
+    actor.require(Permission.SEE_ALL_TIME)
+    rates = Rate.objects.filter(firm=actor.firm).select_related(*PARTS, "project__client")
+    if not actor.can(Permission.SEE_COSTS):
+        rates = rates.exclude(bill_rate=None)
+    return rates.order_by(
+        Case(*(When(at_levels([level]), then=rank) for rank, level in enumerate(BROADEST_FIRST))),
+        *(f"{part}{column}" for part in _READING_ORDER for column in ("__sort_name", "_id")),
+        Case(When(currency=actor.firm.currency, then=0), default=1),
+        "currency",
+        F("effective_from").desc(nulls_last=True),
+    )
+
+
+def narrowed(rates: QuerySet[Rate], filters: dict[str, object]) -> QuerySet[Rate]:
+    """A client's rates include those of its projects."""
+    chosen = {name: value for name, value in filters.items() if value}
+    if level := chosen.pop("level", None):
+        rates = rates.filter(at_levels([Source(str(level))]))
+    if client := chosen.pop("client", None):
+        rates = rates.filter(Q(client=client) | Q(project__client=client))
+    return rates.filter(**chosen)
+
+
+@dataclass(frozen=True)
+class RateLine:
+    """Holds no cost for a member who may not see one."""
+
+    row: RateRow
+    level: Source
+    title: str
+    names: list[str]
+    projects_client: str
+    status: str
+
+
+def lines_of(actor: Member, rates: Sequence[Rate], today: date) -> list[RateLine]:
+    book = load_rate_book(
+        actor.firm,
+        member_ids={rate.member_id for rate in rates if rate.member_id},
+        project_ids={rate.project_id for rate in rates if rate.project_id},
+    )
+    lines = []
+    for rate in rates:
+        row = rate.row if actor.can(Permission.SEE_COSTS) else rate.row._replace(cost_rate=None)
+        client = rate.project.client if rate.project else None
+        status = _status(book, row, today)
+        lines.append(RateLine(row, rate.level, rate.title, rate.names, client.name if client else "", status))
+    return lines
+
+
+def _status(book: RateBook, row: RateRow, today: date) -> str:
+    if not row.covers(today):
+        return "Scheduled" if (row.effective_from or today) > today else "Ended"
+    kinds = [kind for kind in KINDS if getattr(row, kind) is not None]
+    current = [
+        kind
+        for kind in kinds
+        if getattr(_current(book, row.scope, kind, row.currency, today), "id", 0) == row.id
+    ]
+    if current == kinds:
+        return "In force"
+    if not current:
+        return "Replaced"
+    return "Bill in force" if current == ["bill_rate"] else "Cost in force"
+
+
+def _current(book: RateBook, scope: Scope, kind: Kind, currency: str, today: date) -> RateRow | None:
+    return in_force(book.history(scope, kind, currency), today)
+
+
+def own_rates(firm: Firm, wanted: Iterable[tuple[Scope, str]], today: date) -> list[Decimal | None]:
+    """Today's bill rate on exactly each scope, which names no member, in its currency."""
+    wanted = list(wanted)
+    project_ids = {scope.project_id for scope, _ in wanted if scope.project_id}
+    book = load_rate_book(firm, member_ids=[], project_ids=project_ids)
+    rows = [_current(book, scope, "bill_rate", currency, today) for scope, currency in wanted]
+    return [row.bill_rate if row else None for row in rows]
+
+
+def currencies_of(firm: Firm) -> list[str]:
+    """Those that the firm bills in or has a rate in, its own first."""
+    billed = Project.objects.filter(firm=firm, archived=False).values_list("currency", flat=True)
+    rated = Rate.objects.filter(firm=firm).values_list("currency", flat=True)
+    return [firm.currency, *sorted(set(billed.union(rated)) - {firm.currency})]

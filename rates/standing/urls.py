@@ -1,6 +1,0 @@
-from django.urls import path
-
-from rates.standing import views
-
-app_name = "member_rates"
-urlpatterns = [path("<int:member_id>/rates/", views.member_panel, name="panel")]

@@ -1,0 +1,26 @@
+from typing import Any
+
+from django import forms
+
+from invup.money import decimal_places
+from invup.web.fields import NumberField
+from reports.planning.budgets.models import DEFAULT_THRESHOLD, Budget
+from reports.planning.hours import HoursField
+
+
+class BudgetForm(forms.Form):
+    seconds = HoursField(label="Hours", required=False, help_text="Counts all time worked, billable or not.")
+    amount = NumberField()
+    threshold = forms.IntegerField(
+        label="Tell the admins at (% used)", min_value=1, max_value=100, initial=DEFAULT_THRESHOLD
+    )
+
+    def __init__(self, data: Any, *, currency: str, budget: Budget | None) -> None:
+        initial = {name: getattr(budget, name) for name in self.base_fields} if budget else {}
+        super().__init__(data, initial=initial, auto_id="budget_%s")
+        self.fields["amount"] = NumberField(
+            label=f"Or an amount ({currency})",
+            required=False,
+            shown_places=decimal_places(currency),
+            help_text="Counts billable time at its bill rate, invoiced or not.",
+        )

@@ -1,0 +1,32 @@
+from django.db import models
+from django.db.models import Q
+
+from invup.columns import AMOUNT
+from invup.tenancy.models import FirmKey, FirmModel
+from rates.models import Project
+
+DEFAULT_THRESHOLD = 80
+
+
+class Budget(FirmModel):
+    """A limit for a project's whole life: either time worked, or the value of its billable time."""
+
+    project = FirmKey(Project, models.CASCADE, related_name="budgets")
+    seconds = models.PositiveBigIntegerField(null=True, blank=True)
+    amount = models.DecimalField(**AMOUNT, null=True, blank=True)
+    currency = models.CharField(max_length=3, blank=True)
+    # The percentage used at which admins are told.
+    threshold = models.PositiveSmallIntegerField(default=DEFAULT_THRESHOLD)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["firm", "project"], name="budget_one_per_project"),
+            models.CheckConstraint(
+                condition=Q(seconds__isnull=False, seconds__gt=0, amount=None, currency="")
+                | (Q(seconds=None, amount__isnull=False, amount__gt=0) & ~Q(currency="")),
+                name="budget_is_hours_or_money",
+            ),
+            models.CheckConstraint(
+                condition=Q(threshold__range=(1, 100)), name="budget_threshold_is_a_percentage"
+            ),
+        ]

@@ -1,0 +1,90 @@
+"""How much of each budget is used. Derived from the entries, and so right after any edit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from django.db.models import QuerySet, Sum
+
+from invup.models import Firm, Member
+from invup.money import ZERO
+from invup.roles import Permission
+from invup.text import formats
+from reports.planning.budgets.models import Budget
+from timeentries.models import Entry
+from timeentries.pricing import Totals, priced_groups, totals_by_key
+
+
+@dataclass(frozen=True)
+class Burn:
+    budget: Budget
+    # Seconds worked, or money.
+    used: Decimal
+    # What a budget in money cannot count.
+    without_rate: int = 0
+    in_other_currencies: Sequence[tuple[Decimal, str]] = ()
+
+    @property
+    def percent(self) -> int:
+        """Rounded down, so that 100 means that nothing is left."""
+        return int(Fraction(self.used) * 100 / Fraction(size_of(self.budget)))
+
+    @property
+    def is_over(self) -> bool:
+        return self.used > size_of(self.budget)
+
+    @property
+    def past_threshold(self) -> bool:
+        return self.percent >= self.budget.threshold
+
+    @property
+    def summary(self) -> str:
+        return f"{write(self.budget, self.used)} of {write(self.budget, size_of(self.budget))}"
+
+    @property
+    def rest(self) -> str:
+        gap = abs(size_of(self.budget) - self.used)
+        return f"{write(self.budget, gap)} {'over' if self.is_over else 'left'}"
+
+
+def size_of(budget: Budget) -> Decimal:
+    return budget.amount or Decimal(budget.seconds or 0)
+
+
+def write(budget: Budget, size: Decimal) -> str:
+    return formats.money(size, budget.currency) if budget.currency else f"{formats.plain_hours(int(size))} h"
+
+
+def budgets_for(actor: Member) -> QuerySet[Budget]:
+    actor.require(Permission.SEE_ALL_TIME)
+    budgets = Budget.objects.filter(firm=actor.firm).select_related("project__client")
+    return budgets.order_by("project__sort_name", "id")
+
+
+def burns_of(firm: Firm, budgets: Sequence[Budget]) -> list[Burn]:
+    """Time that awaits approval counts, so that a warning does not come late."""
+    entries = Entry.objects.filter(firm=firm)
+    in_hours = entries.filter(project__in=[each.project_id for each in budgets if not each.currency])
+    in_money = entries.filter(project__in=[each.project_id for each in budgets if each.currency])
+    worked = dict(in_hours.values_list("project").annotate(Sum("seconds")))
+    earned = totals_by_key(priced_groups(firm, in_money.filter(billable=True), "project_id"))
+    return [
+        _money_burn(budget, earned.get((budget.project_id,), Totals()))
+        if budget.currency
+        else Burn(budget, Decimal(worked.get(budget.project_id, 0)))
+        for budget in budgets
+    ]
+
+
+def running_burns(actor: Member) -> list[Burn]:
+    """Of the projects that are not archived, the most used first."""
+    burns = burns_of(actor.firm, list(budgets_for(actor).filter(project__archived=False)))
+    return sorted(burns, key=lambda burn: -burn.percent)
+
+
+def _money_burn(budget: Budget, totals: Totals) -> Burn:
+    amounts = {currency: value for value, currency in totals.amounts}
+    used = amounts.pop(budget.currency, ZERO)
+    others = [(value, currency) for currency, value in amounts.items() if value]
+    return Burn(budget, used, totals.without_rate, others)

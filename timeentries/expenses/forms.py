@@ -1,0 +1,25 @@
+from typing import Any
+
+from django import forms
+
+from invup.money import decimal_places
+from invup.web.fields import DayField, NumberField
+from timeentries.expenses.models import CATEGORY_LENGTH, NOTE_LENGTH
+
+
+class ExpenseForm(forms.Form):
+    amount = NumberField()
+    date = DayField()
+    category = forms.CharField(
+        max_length=CATEGORY_LENGTH,
+        widget=forms.TextInput({"list": "expense-categories", "autocomplete": "off"}),
+    )
+    note = forms.CharField(max_length=NOTE_LENGTH, required=False)
+
+    def __init__(self, data: Any, *, currency: str, initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial, auto_id="expense_%s")
+        self.fields["amount"] = NumberField(
+            label=f"Amount ({currency})",
+            shown_places=decimal_places(currency),
+            help_text="Below zero for a refund.",
+        )

@@ -1,0 +1,26 @@
+from django.db import models
+from django.db.models import Q
+
+from invup.columns import AMOUNT
+from invup.tenancy.models import FirmKey, FirmModel
+from rates.models import Project
+
+CATEGORY_LENGTH = 50
+NOTE_LENGTH = 500
+
+
+class Expense(FirmModel):
+    """Money spent on a project, in the home currency. Below zero, a refund."""
+
+    audit_name = "reports.expense"
+
+    project = FirmKey(Project, related_name="expenses")
+    date = models.DateField()
+    category = models.CharField(max_length=CATEGORY_LENGTH)
+    amount = models.DecimalField(**AMOUNT)
+    note = models.CharField(max_length=NOTE_LENGTH, blank=True)
+
+    class Meta:
+        db_table = "reports_expense"
+        indexes = [models.Index(fields=["firm", "project", "date"], name="expense_by_project")]
+        constraints = [models.CheckConstraint(condition=~Q(amount=0), name="expense_is_not_zero")]
