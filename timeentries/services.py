@@ -10,6 +10,7 @@ from django.db import transaction
 from invup.audit.models import Area
 from invup.audit.services import Changes, assign, record, record_all
 from invup.db import advisory_locks
+from invup.db.finding import not_found
 from invup.firms.home_currency import fix_home_currency
 from invup.models import Firm, Member
 from rates.directory.assignments import load_roster
@@ -199,7 +200,7 @@ def _lock(actor: Member, entry_ids: Collection[int], receiver: Member | None = N
         advisory_locks.acquire(MEMBERS_TIME, member_ids, shared=True)
     # Joined to its names, a row that was moved while this waited for it would be left out.
     if len(entries.select_for_update().values_list("id")) != len(set(entry_ids)):
-        raise Entry.DoesNotExist
+        raise not_found(Entry)
     return list(queries.with_names(entries))
 
 

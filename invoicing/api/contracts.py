@@ -14,6 +14,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Figure, Id, Number, Text, figure
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging, Shown, rows_among
+from invup.db.finding import find
 from invup.refusals import Invalid
 from invup.roles import Permission
 from rates.queries import clients_of
@@ -128,13 +129,13 @@ def create_contract(request: ApiRequest, body: NewContract) -> ShownContract:
 
 @routes.add("GET", "contracts/{int:contract_id}", Permission.INVOICE)
 def get_contract(request: ApiRequest, contract_id: int) -> ShownContract:
-    return _show(contracts_to_show(request.member).get(pk=contract_id), request.today)
+    return _show(find(contracts_to_show(request.member), pk=contract_id), request.today)
 
 
 @routes.add("PATCH", "contracts/{int:contract_id}", Permission.INVOICE)
 def change_contract(request: ApiRequest, contract_id: int, body: ContractChanges) -> ShownContract:
     """`ends_on` ends it. Once it has run, its start, frequency and currency are fixed."""
-    values, client_id = body.values(), contracts_of(request.member).get(pk=contract_id).client_id
+    values, client_id = body.values(), find(contracts_of(request.member), pk=contract_id).client_id
     if values.pop("client_id", client_id) != client_id:
         raise Invalid("A contract stays with its client. Start another.", field="client_id")
     services.update_contract(actor=request.member, contract_id=contract_id, **values)

@@ -10,6 +10,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Day, Ids, Number, Text
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging, rows_among
+from invup.db.finding import find
 from invup.refusals import Invalid
 from invup.roles import Permission
 from timeentries.queries import entries_for
@@ -29,7 +30,7 @@ class NewCreditNote(Body, Release):
 
 @routes.add("GET", "invoices/{int:invoice_id}/credit-notes", Permission.INVOICE)
 def list_credit_notes(request: ApiRequest, invoice_id: int, query: Query[Paging]) -> Listing[ShownInvoice]:
-    invoice = invoices_for(request.member).get(pk=invoice_id)
+    invoice = find(invoices_for(request.member), pk=invoice_id)
     return query.page(invoices_on(request.member, request.today).filter(corrects=invoice), show_invoices)
 
 

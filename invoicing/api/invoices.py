@@ -17,6 +17,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Id, Ids, Name, Number, Text, Whole
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging
+from invup.db.finding import find
 from invup.roles import Permission
 
 routes = Routes("Invoices")
@@ -119,10 +120,10 @@ def void_invoice(request: ApiRequest, invoice_id: int, body: Void = WITHOUT_REAS
 @routes.add("GET", "invoices/{int:invoice_id}/pdf", Permission.INVOICE, file_type="application/pdf")
 def get_pdf(request: ApiRequest, invoice_id: int) -> HttpResponse:
     """As stored at issue or, for a draft, as it is now."""
-    return pdf_response(invoices_for(request.member).get(pk=invoice_id))
+    return pdf_response(find(invoices_for(request.member), pk=invoice_id))
 
 
 @routes.add("GET", "invoices/{int:invoice_id}/xml", Permission.INVOICE, file_type="application/xml")
 def get_xml(request: ApiRequest, invoice_id: int, query: Query[XmlQuery]) -> HttpResponse:
     """The e-invoice as stored at issue. If none could be made, a 409 gives the reasons."""
-    return xml_response(invoices_for(request.member).get(pk=invoice_id), query.syntax)
+    return xml_response(find(invoices_for(request.member), pk=invoice_id), query.syntax)

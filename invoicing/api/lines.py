@@ -15,6 +15,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Figure, Id, Ids, Number, price
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging, Shown
+from invup.db.finding import find
 from invup.roles import Permission
 from rates.chain import Source
 
@@ -80,7 +81,7 @@ def list_billed_entries(
     request: ApiRequest, invoice_id: int, query: Query[BilledEntryQuery]
 ) -> Listing[BilledEntry]:
     """Each with the time and rate that it was billed at, oldest first."""
-    links = links_of(invoices_for(request.member).get(pk=invoice_id))
+    links = links_of(find(invoices_for(request.member), pk=invoice_id))
     return query.page(links, lambda page: map(_show, page))
 
 

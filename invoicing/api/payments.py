@@ -11,6 +11,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Day, Figure, Id, Number, Text, amount
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging, Shown
+from invup.db.finding import find
 from invup.roles import Permission
 
 routes = Routes("Payments")
@@ -60,7 +61,7 @@ def list_payments(request: ApiRequest, query: Query[PaymentQuery]) -> Listing[Sh
 def list_invoice_payments(
     request: ApiRequest, invoice_id: int, query: Query[Paging]
 ) -> Listing[ShownPayment]:
-    return _page(query, invoices_for(request.member).get(pk=invoice_id).payments.all())
+    return _page(query, find(invoices_for(request.member), pk=invoice_id).payments.all())
 
 
 @routes.add("POST", "invoices/{int:invoice_id}/payments", Permission.INVOICE, creates=True)

@@ -9,6 +9,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Name
 from invup.api.routing import Routes
 from invup.api.schemas import Listing, RecordQuery
+from invup.db.finding import find
 from invup.roles import Permission
 
 routes = Routes("Products")
@@ -53,7 +54,7 @@ def create_product(request: ApiRequest, body: NewProduct) -> ShownProduct:
 
 @routes.add("GET", "products/{int:product_id}", Permission.INVOICE)
 def get_product(request: ApiRequest, product_id: int) -> ShownProduct:
-    return show(products_of(request.member).get(pk=product_id))
+    return show(find(products_of(request.member), pk=product_id))
 
 
 @routes.add("PATCH", "products/{int:product_id}", Permission.MANAGE_PRODUCTS)

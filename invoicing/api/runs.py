@@ -14,6 +14,7 @@ from invoicing.contracts.queries import contracts_of, runs_of
 from invup.api.auth import ApiRequest
 from invup.api.routing import Routes
 from invup.api.schemas import Listing, Paging, Shown
+from invup.db.finding import find
 from invup.roles import Permission
 
 routes = Routes("Contracts")
@@ -49,7 +50,7 @@ class ShownContractPreview(ShownSums):
 @routes.add("GET", "contracts/{int:contract_id}/preview", Permission.INVOICE)
 def preview_contract(request: ApiRequest, contract_id: int) -> ShownContractPreview:
     """The oldest open period so far, which is what `bill-now` drafts."""
-    contract = contracts_of(request.member).get(pk=contract_id)
+    contract = find(contracts_of(request.member), pk=contract_id)
     (preview, with_fees), currency = preview_so_far(contract, request.today), contract.currency
     return ShownContractPreview.of(
         contract,
@@ -84,7 +85,7 @@ def bill_contract_now(request: ApiRequest, contract_id: int) -> ShownRun:
 @routes.add("GET", "contracts/{int:contract_id}/runs", Permission.INVOICE)
 def list_runs(request: ApiRequest, contract_id: int, query: Query[Paging]) -> Listing[ShownRun]:
     """The latest period first."""
-    return query.page(runs_of(contracts_of(request.member).get(pk=contract_id)), ShownRun.of_each)
+    return query.page(runs_of(find(contracts_of(request.member), pk=contract_id)), ShownRun.of_each)
 
 
 @routes.add(

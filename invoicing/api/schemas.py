@@ -17,6 +17,7 @@ from invoicing.rules.lines import MIN_QUANTITY_PLACES, Figures, Unit
 from invup.api.auth import ApiRequest
 from invup.api.fields import Figure, amount, figure, price
 from invup.api.schemas import Shown
+from invup.db.finding import find
 
 SUMS = ("subtotal", "discount", "tax_total", "total")
 
@@ -138,4 +139,4 @@ def show_invoices(invoices: list[Invoice]) -> Iterator[ShownInvoice]:
 
 
 def show_invoice(request: ApiRequest, invoice_id: int) -> ShownInvoice:
-    return next(show_invoices([invoices_on(request.member, request.today).get(pk=invoice_id)]))
+    return next(show_invoices([find(invoices_on(request.member, request.today), pk=invoice_id)]))

@@ -11,6 +11,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging, Shown
+from invup.db.finding import find
 from invup.roles import Permission
 
 routes = Routes("Sending")
@@ -52,7 +53,7 @@ def send_invoice(request: ApiRequest, invoice_id: int, body: Mail = USUAL_MAIL) 
 @routes.add("GET", "invoices/{int:invoice_id}/deliveries", Permission.INVOICE)
 def list_deliveries(request: ApiRequest, invoice_id: int, query: Query[Paging]) -> Listing[ShownDelivery]:
     """Newest first."""
-    invoice = invoices_for(request.member).get(pk=invoice_id)
+    invoice = find(invoices_for(request.member), pk=invoice_id)
     return query.page(invoice.deliveries.order_by("-id"), ShownDelivery.of_each)
 
 

@@ -10,6 +10,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Figure, Name, Number, Text, figure
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, RecordQuery, Shown
+from invup.db.finding import find
 from invup.roles import Permission
 
 routes = Routes("Taxes")
@@ -55,7 +56,7 @@ def create_tax(request: ApiRequest, body: NewTax) -> ShownTax:
 
 @routes.add("GET", "taxes/{int:tax_id}", Permission.INVOICE)
 def get_tax(request: ApiRequest, tax_id: int) -> ShownTax:
-    return show(taxes_of(request.member).get(pk=tax_id))
+    return show(find(taxes_of(request.member), pk=tax_id))
 
 
 @routes.add("PATCH", "taxes/{int:tax_id}", Permission.INVOICE)

@@ -13,6 +13,7 @@ from invoicing.invoices.stored_totals import check_size, update_totals
 from invoicing.rules.grouping import PlannedLine
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.finding import find
 from invup.models import Member
 from invup.refusals import Refusal
 from invup.roles import Permission
@@ -37,7 +38,7 @@ def create_invoice(
     actor.require(Permission.INVOICE)
     firm = actor.firm
     # One at a time for each client, so that a repeated request finds the first one's invoice.
-    client = clients_of(actor).select_for_update(no_key=True).get(pk=selection.client.pk)
+    client = find(clients_of(actor).select_for_update(no_key=True), pk=selection.client.pk)
     if request_key and (earlier := Invoice.objects.filter(firm=firm, request_key=request_key).first()):
         return earlier
     preview = preview_invoice(actor, selection, lock=True)

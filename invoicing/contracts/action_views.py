@@ -9,6 +9,7 @@ from invoicing.contracts import queries, runs, services
 from invoicing.contracts.forms import BillNowForm, EndForm, ResumeForm
 from invoicing.contracts.listing import ContractStatus, contracts_to_show, preview_so_far
 from invoicing.contracts.models import Contract, Run
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 
@@ -24,7 +25,7 @@ _BUTTONS = {
 
 @firm_view(Permission.INVOICE, FORM)
 def pause(request: FirmRequest, contract_id: int) -> HttpResponse:
-    contract = contracts_to_show(request.member).get(pk=contract_id)
+    contract = find(contracts_to_show(request.member), pk=contract_id)
     if request.method == "POST":
         services.pause_contract(actor=request.member, contract_id=contract_id)
         return done(request, _page_of(contract), "Contract paused.")
@@ -33,7 +34,7 @@ def pause(request: FirmRequest, contract_id: int) -> HttpResponse:
 
 @firm_view(Permission.INVOICE, FORM)
 def resume(request: FirmRequest, contract_id: int) -> HttpResponse:
-    contract = contracts_to_show(request.member).get(pk=contract_id)
+    contract = find(contracts_to_show(request.member), pk=contract_id)
     form = ResumeForm(posted(request)) if queries.due_periods(contract, request.today) else None
     if form.is_valid() if form else request.method == "POST":
         skips = form and form.cleaned_data["missed"] == "skip"
@@ -46,7 +47,7 @@ def resume(request: FirmRequest, contract_id: int) -> HttpResponse:
 
 @firm_view(Permission.INVOICE, FORM)
 def end(request: FirmRequest, contract_id: int) -> HttpResponse:
-    contract = contracts_to_show(request.member).get(pk=contract_id)
+    contract = find(contracts_to_show(request.member), pk=contract_id)
     period = contract.schedule.period_of(
         min(max(request.today, contract.starts_on), contract.ends_on or date.max)
     )
@@ -62,7 +63,7 @@ def end(request: FirmRequest, contract_id: int) -> HttpResponse:
 
 @firm_view(Permission.INVOICE, FORM)
 def delete(request: FirmRequest, contract_id: int) -> HttpResponse:
-    contract = contracts_to_show(request.member).get(pk=contract_id)
+    contract = find(contracts_to_show(request.member), pk=contract_id)
     if request.method == "POST":
         services.delete_contract(actor=request.member, contract_id=contract_id)
         return done(request, request.firm.url("clients:show", contract.client_id), "Contract deleted.")
@@ -71,7 +72,7 @@ def delete(request: FirmRequest, contract_id: int) -> HttpResponse:
 
 @firm_view(Permission.INVOICE, FORM)
 def bill_now(request: FirmRequest, contract_id: int) -> HttpResponse:
-    contract = contracts_to_show(request.member).get(pk=contract_id)
+    contract = find(contracts_to_show(request.member), pk=contract_id)
     if (sent := BillNowForm(posted(request))).is_valid():
         run = runs.bill_now(
             actor=request.member, contract_id=contract_id, today=request.today, expected=sent.expected
@@ -84,8 +85,8 @@ def bill_now(request: FirmRequest, contract_id: int) -> HttpResponse:
 
 @firm_view(Permission.INVOICE, FORM)
 def bill_again(request: FirmRequest, contract_id: int, run_id: int) -> HttpResponse:
-    contract = contracts_to_show(request.member).get(pk=contract_id)
-    run = contract.runs.get(pk=run_id)
+    contract = find(contracts_to_show(request.member), pk=contract_id)
+    run = find(contract.runs, pk=run_id)
     if request.method == "POST":
         return _billed(request, runs.bill_again(actor=request.member, contract_id=contract_id, run_id=run_id))
     return _ask(request, contract, "bill_again", preview=runs.preview_again(run))

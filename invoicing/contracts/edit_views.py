@@ -8,6 +8,7 @@ from invoicing.contracts.forms import ContractForm, NewContractForm, RowForm
 from invoicing.contracts.listing import ContractStatus, contracts_to_show
 from invoicing.contracts.models import Contract, ContractRow
 from invoicing.contracts.queries import contracts_of
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, POST, FirmRequest, done, firm_view, posted, refusals_on, render_form
 from rates.queries import clients_of
@@ -16,7 +17,7 @@ from timeentries.retainers.models import Frequency
 
 @firm_view(Permission.INVOICE, FORM)
 def create(request: FirmRequest, client_id: int) -> HttpResponse:
-    client = clients_of(request.member).get(pk=client_id)
+    client = find(clients_of(request.member), pk=client_id)
     usual = Contract(
         client=client,
         currency=client.currency,
@@ -34,7 +35,7 @@ def create(request: FirmRequest, client_id: int) -> HttpResponse:
 
 @firm_view(Permission.INVOICE, FORM)
 def edit(request: FirmRequest, contract_id: int) -> HttpResponse:
-    contract = contracts_of(request.member).get(pk=contract_id)
+    contract = find(contracts_of(request.member), pk=contract_id)
     form, back = (
         ContractForm(posted(request), initial=vars(contract)),
         request.firm.url("contracts:show", contract_id),
@@ -51,8 +52,8 @@ def edit(request: FirmRequest, contract_id: int) -> HttpResponse:
 
 @firm_view(Permission.INVOICE, FORM)
 def edit_row(request: FirmRequest, contract_id: int, row_id: int | None = None) -> HttpResponse:
-    contract = contracts_of(request.member).get(pk=contract_id)
-    row = ContractRow(contract=contract) if row_id is None else contract.rows.get(pk=row_id)
+    contract = find(contracts_of(request.member), pk=contract_id)
+    row = ContractRow(contract=contract) if row_id is None else find(contract.rows, pk=row_id)
     form, back = (
         RowForm(posted(request), actor=request.member, row=row),
         request.firm.url("contracts:show", contract_id),
@@ -72,8 +73,8 @@ def move_row_up(request: FirmRequest, contract_id: int, row_id: int) -> HttpResp
 
 @firm_view(Permission.INVOICE, FORM)
 def remove_row(request: FirmRequest, contract_id: int, row_id: int) -> HttpResponse:
-    contract = contracts_to_show(request.member).get(pk=contract_id)
-    row, back = contract.rows.get(pk=row_id), request.firm.url("contracts:show", contract_id)
+    contract = find(contracts_to_show(request.member), pk=contract_id)
+    row, back = find(contract.rows, pk=row_id), request.firm.url("contracts:show", contract_id)
     if request.method == "POST":
         services.remove_row(actor=request.member, contract_id=contract_id, row_id=row_id)
         return done(request, back, "Row removed.")

@@ -9,6 +9,7 @@ from invoicing.products.models import Product
 from invoicing.products.queries import products_of
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.finding import find
 from invup.models import Member
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
@@ -36,7 +37,7 @@ def create_product(
 def update_product(*, actor: Member, product_id: int, **values: Any) -> Product:
     """Its contracts follow from their next run on."""
     actor.require(Permission.MANAGE_PRODUCTS)
-    product = products_of(actor).select_for_update(no_key=True).get(pk=product_id)
+    product = find(products_of(actor).select_for_update(no_key=True), pk=product_id)
     rows = ContractRow.objects.filter(firm=actor.firm, product=product)
     list(
         Contract.objects.filter(pk__in=rows.values("contract")).order_by("id").select_for_update(no_key=True)
@@ -57,7 +58,7 @@ def update_product(*, actor: Member, product_id: int, **values: Any) -> Product:
 def remove_product(*, actor: Member, product_id: int) -> None:
     """One that a contract uses is archived: it goes on being billed, but is no longer offered."""
     actor.require(Permission.MANAGE_PRODUCTS)
-    product = products_of(actor).select_for_update().get(pk=product_id)
+    product = find(products_of(actor).select_for_update(), pk=product_id)
     if product.rows.exists():
         _save(actor, product, {"archived": True}, "Archived")
     else:

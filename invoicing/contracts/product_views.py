@@ -7,6 +7,7 @@ from invoicing.products.forms import ManagersForm, ProductForm
 from invoicing.products.models import Product
 from invoicing.products.queries import products_of
 from invoicing.products.wording import options_in_words, price_in_words
+from invup.db.finding import find
 from invup.firm_admin.services import update_firm
 from invup.roles import Permission
 from invup.text.strings import count_of
@@ -50,7 +51,7 @@ def edit(request: FirmRequest, product_id: int | None = None) -> HttpResponse:
     if product_id is None:
         product = Product(currency=request.firm.currency)
     else:
-        product = products_of(actor).annotate(contracts=_IN_CONTRACTS).get(pk=product_id)
+        product = find(products_of(actor).annotate(contracts=_IN_CONTRACTS), pk=product_id)
     form = ProductForm(posted(request), actor=actor, product=product)
     if form.is_valid():
         with refusals_on(form):
@@ -64,7 +65,7 @@ def edit(request: FirmRequest, product_id: int | None = None) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_PRODUCTS, FORM)
 def remove(request: FirmRequest, product_id: int) -> HttpResponse:
-    product = products_of(request.member).annotate(contracts=_IN_CONTRACTS).get(pk=product_id)
+    product = find(products_of(request.member).annotate(contracts=_IN_CONTRACTS), pk=product_id)
     back, verb = request.firm.url("products:list"), "Archive" if product.contracts else "Delete"
     if request.method == "POST":
         product_services.remove_product(actor=request.member, product_id=product.pk)

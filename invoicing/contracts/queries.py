@@ -4,6 +4,7 @@ from datetime import date
 from django.db.models import Max, Prefetch, Q, QuerySet
 
 from invoicing.contracts.models import Contract, ContractRow, Run
+from invup.db.finding import find
 from invup.models import Member
 from invup.roles import Permission
 from timeentries.retainers.schedule import BillingPeriod
@@ -24,7 +25,7 @@ def with_last_run(contracts: QuerySet[Contract]) -> QuerySet[Contract]:
 
 
 def lock_contract(actor: Member, contract_id: int) -> Contract:
-    return contracts_of(actor).select_for_update(of=["self"], no_key=True).get(pk=contract_id)
+    return find(contracts_of(actor).select_for_update(of=["self"], no_key=True), pk=contract_id)
 
 
 def runs_of(contract: Contract) -> QuerySet[Run]:

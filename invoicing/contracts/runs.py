@@ -16,6 +16,7 @@ from invoicing.issuing.services import issue_invoice
 from invoicing.sending.services import send_invoice
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.finding import find
 from invup.models import Member
 from invup.refusals import Refusal
 from invup.text import formats
@@ -73,7 +74,7 @@ def bill_now(
 def bill_again(*, actor: Member, contract_id: int, run_id: int) -> Run:
     """A new draft, fees included, for a period whose invoice was withdrawn."""
     contract = queries.lock_contract(actor, contract_id)
-    run = queries.runs_of(contract).get(pk=run_id)
+    run = find(queries.runs_of(contract), pk=run_id)
     if not is_withdrawn(run):
         raise Refusal(
             "A period can be billed again only when its invoice was deleted, voided, "

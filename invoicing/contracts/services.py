@@ -13,6 +13,7 @@ from invoicing.contracts.rows import check_product, drop_row, sync_pool, write_r
 from invup.audit.models import Area
 from invup.audit.services import assign, record
 from invup.columns import EARLIEST_DATE, LATEST_DATE
+from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.models import Member
 from invup.money import known_currencies
@@ -40,7 +41,7 @@ def create_contract(
 ) -> Contract:
     """`details` are `name`, `ends_on` and `finish`."""
     actor.require(Permission.INVOICE)
-    client = clients_of(actor).get(pk=client_id)
+    client = find(clients_of(actor), pk=client_id)
     if client.archived:
         raise Refusal(f"{client} is archived. Restore it first.", field="client_id")
     contract = Contract(firm=actor.firm, client=client)
@@ -88,7 +89,7 @@ def update_contract(
 def save_row(*, actor: Member, contract_id: int, row_id: int | None = None, **values: Any) -> ContractRow:
     contract = queries.lock_contract(actor, contract_id)
     if row_id:
-        return write_row(actor, contract.rows.get(pk=row_id), values)
+        return write_row(actor, find(contract.rows, pk=row_id), values)
     positions = list(contract.rows.values_list("position", flat=True))
     _check_row_count(len(positions) + 1)
     return write_row(
@@ -99,7 +100,7 @@ def save_row(*, actor: Member, contract_id: int, row_id: int | None = None, **va
 @transaction.atomic
 def remove_row(*, actor: Member, contract_id: int, row_id: int) -> None:
     contract = queries.lock_contract(actor, contract_id)
-    row = contract.rows.get(pk=row_id)
+    row = find(contract.rows, pk=row_id)
     _check_row_count(contract.rows.count() - 1)
     drop_row(actor, row)
 
@@ -108,7 +109,7 @@ def remove_row(*, actor: Member, contract_id: int, row_id: int) -> None:
 def move_row_up(*, actor: Member, contract_id: int, row_id: int) -> None:
     """Order matters, as an entry is billed by the first row that matches it."""
     contract = queries.lock_contract(actor, contract_id)
-    row = contract.rows.get(pk=row_id)
+    row = find(contract.rows, pk=row_id)
     if above := contract.rows.filter(position__lt=row.position).last():
         row.position, above.position = above.position, row.position
         ContractRow.objects.bulk_update([row, above], ["position"])

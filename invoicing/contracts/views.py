@@ -15,6 +15,7 @@ from invoicing.contracts.runs import is_withdrawn
 from invoicing.invoices.queries import invoices_on
 from invoicing.rules.grouping import PlannedLine
 from invup.audit.queries import history_of
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import PAGE_SIZE, FirmRequest, firm_view, page_of
 from rates.queries import clients_of
@@ -33,7 +34,7 @@ def list_contracts(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.INVOICE)
 def of_client(request: FirmRequest, client_id: int) -> HttpResponse:
-    client = clients_of(request.member).get(pk=client_id)
+    client = find(clients_of(request.member), pk=client_id)
     standings = [
         ContractStatus(each, request.today)
         for each in contracts_to_show(request.member).filter(client=client)
@@ -44,7 +45,7 @@ def of_client(request: FirmRequest, client_id: int) -> HttpResponse:
 
 @firm_view(Permission.INVOICE)
 def show(request: FirmRequest, contract_id: int) -> HttpResponse:
-    contract = contracts_to_show(request.member).get(pk=contract_id)
+    contract = find(contracts_to_show(request.member), pk=contract_id)
     page = page_of(request, queries.runs_of(contract), RUNS_PER_PAGE)
     invoices = invoices_on(request.member, request.today).in_bulk([run.invoice_id for run in page])
     context = {
@@ -60,7 +61,7 @@ def show(request: FirmRequest, contract_id: int) -> HttpResponse:
 
 @firm_view(Permission.INVOICE)
 def preview(request: FirmRequest, contract_id: int) -> HttpResponse:
-    contract = queries.contracts_of(request.member).get(pk=contract_id)
+    contract = find(queries.contracts_of(request.member), pk=contract_id)
     so_far, with_fees = listing.preview_so_far(contract, request.today)
     lines = {f"{each.row.pk}.{place}": each.line for place, each in enumerate(so_far.lines)}
     with_time = [key for key, line in lines.items() if line.entries]

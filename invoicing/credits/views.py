@@ -10,6 +10,7 @@ from invoicing.credits.services import credit_invoice
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.queries import freed_by, links_of
 from invoicing.pages.action_views import back_to, invoice_of
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, firm_view, page_of, posted, refusals_on
 
@@ -54,5 +55,5 @@ def _choices(invoice: Invoice, form: CreditForm) -> dict[str, Any]:
 @firm_view(Permission.INVOICE)
 def entries(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
-    links = links_of(invoice).filter(line=invoice.lines.get(pk=line_id), credited_by=None)
+    links = links_of(invoice).filter(line=find(invoice.lines, pk=line_id), credited_by=None)
     return render(request, "credits/entries.html", {"page": page_of(request, links, ENTRIES_PER_PAGE)})

@@ -5,18 +5,19 @@ from invoicing.documents import queries
 from invoicing.documents.models import Format
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.queries import invoices_for
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view
 
 
 @firm_view(Permission.INVOICE)
 def show_pdf(request: FirmRequest, invoice_id: int) -> HttpResponse:
-    return pdf_response(invoices_for(request.member).get(pk=invoice_id))
+    return pdf_response(find(invoices_for(request.member), pk=invoice_id))
 
 
 @firm_view(Permission.INVOICE)
 def download_xml(request: FirmRequest, invoice_id: int) -> HttpResponse:
-    invoice = invoices_for(request.member).get(pk=invoice_id)
+    invoice = find(invoices_for(request.member), pk=invoice_id)
     return xml_response(invoice, request.GET.get("syntax", Format.UBL))
 
 

@@ -15,6 +15,7 @@ from invoicing.invoices.stored_totals import check_size, update_totals
 from invoicing.rules.lines import Unit
 from invup.audit.models import Area
 from invup.audit.services import assign, record
+from invup.db.finding import find
 from invup.db.validation import check_amount, cleaned
 from invup.models import Firm, Member
 from invup.money import known_currencies, multiply
@@ -65,7 +66,7 @@ def start_draft(firm: Firm, client: Client, terms: Terms, **fields: Any) -> Invo
 def create_empty_draft(*, actor: Member, client_id: int, currency: str | None = None) -> Invoice:
     """For an invoice of manual lines only."""
     actor.require(Permission.INVOICE)
-    client = clients_of(actor).get(pk=client_id)
+    client = find(clients_of(actor), pk=client_id)
     values = cleaned(Invoice, {"currency": currency or client.currency}, currency=known_currencies())
     invoice = start_draft(actor.firm, client, terms_for(actor.firm, client), **values)
     record(actor, Area.INVOICE, f"Created {invoice} for {client}", invoice)
@@ -130,7 +131,7 @@ def edit_line(
 ) -> Line:
     """The line's links stay as they are: they say what the time was worth."""
     invoice = lock_draft(actor, invoice_id)
-    line = invoice.lines.get(pk=line_id)
+    line = find(invoice.lines, pk=line_id)
     before = _describe(line)
     taxes = {} if tax_ids is None else as_columns(chosen_taxes(actor, tax_ids, keeping=line.tax_ids))
     if changes := assign(line, cleaned(Line, values) | taxes):
@@ -144,7 +145,7 @@ def edit_line(
 @transaction.atomic
 def delete_line(*, actor: Member, invoice_id: int, line_id: int, unlock: bool = False) -> None:
     invoice = lock_draft(actor, invoice_id)
-    line = invoice.lines.get(pk=line_id)
+    line = find(invoice.lines, pk=line_id)
     record(actor, Area.INVOICE, f"Removed {_describe(line)} from {invoice}", invoice)
     release(actor, invoice, line.links.all(), unlock=unlock)
     line.delete()

@@ -10,6 +10,7 @@ from django.db.models import Case, Count, Exists, F, IntegerField, OuterRef, Q, 
 from invoicing.defaults.queries import terms_for
 from invoicing.invoices.models import Invoice, Kind, Line, Link, Status
 from invoicing.invoices.states import BALANCE, STANDING, state_on
+from invup.db.finding import find
 from invup.models import Member
 from invup.money import ZERO, round_money
 from invup.roles import Permission
@@ -29,7 +30,7 @@ def invoices_on(actor: Member, today: date) -> QuerySet[Invoice]:
 
 
 def lock_invoice(actor: Member, invoice_id: int) -> Invoice:
-    return invoices_for(actor).select_for_update(of=["self"], no_key=True).get(pk=invoice_id)
+    return find(invoices_for(actor).select_for_update(of=["self"], no_key=True), pk=invoice_id)
 
 
 def lines_of(invoice: Invoice) -> QuerySet[Line]:

@@ -19,13 +19,14 @@ from invoicing.pages.forms import (
     VoidForm,
 )
 from invoicing.pages.views import summary_of
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.text.strings import count_of
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 
 
 def invoice_of(request: FirmRequest, invoice_id: int) -> Invoice:
-    return queries.invoices_for(request.member).get(pk=invoice_id)
+    return find(queries.invoices_for(request.member), pk=invoice_id)
 
 
 def back_to(request: FirmRequest, invoice: Invoice, message: str = "") -> HttpResponse:
@@ -77,7 +78,7 @@ def add_line(request: FirmRequest, invoice_id: int) -> HttpResponse:
 @firm_view(Permission.INVOICE, FORM)
 def edit_line(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
-    line = invoice.lines.get(pk=line_id)
+    line = find(invoice.lines, pk=line_id)
     in_place = request.htmx.trigger == f"line-{line_id}"
     form = (
         FiguresForm(request.POST)
@@ -100,7 +101,7 @@ def edit_line(request: FirmRequest, invoice_id: int, line_id: int) -> HttpRespon
 @firm_view(Permission.INVOICE, FORM)
 def delete_line(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
-    line = invoice.lines.get(pk=line_id)
+    line = find(invoice.lines, pk=line_id)
     freed = queries.freed_by(line.links.all(), invoice.currency)
     form = ReleaseForm(posted(request), entries=freed.entries)
     if form.is_valid():

@@ -14,6 +14,7 @@ from invoicing.invoices.models import Invoice, Line
 from invoicing.pages.forms import TABS, InvoiceFilterForm
 from invoicing.sending.queries import sending_of
 from invup.audit.queries import history_of
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view, page_of
 from rates.queries import clients_of
@@ -39,7 +40,7 @@ def list_invoices(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.INVOICE)
 def show(request: FirmRequest, invoice_id: int) -> HttpResponse:
-    invoice = queries.invoices_on(request.member, request.today).get(pk=invoice_id)
+    invoice = find(queries.invoices_on(request.member, request.today), pk=invoice_id)
     context = {
         **paper_of(request, invoice, queries.lines_of(invoice)),
         "sending": sending_of(invoice),
@@ -70,8 +71,8 @@ def summary_of(request: FirmRequest, invoice: Invoice) -> dict[str, Any]:
 
 @firm_view(Permission.INVOICE)
 def line_entries(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResponse:
-    invoice = queries.invoices_for(request.member).get(pk=invoice_id)
-    line = invoice.lines.get(pk=line_id)
+    invoice = find(queries.invoices_for(request.member), pk=invoice_id)
+    line = find(invoice.lines, pk=line_id)
     links = queries.links_of(invoice).filter(line=line).select_related("credited_by")
     context = {
         "invoice": invoice,
@@ -85,7 +86,7 @@ def line_entries(request: FirmRequest, invoice_id: int, line_id: int) -> HttpRes
 
 @firm_view(Permission.INVOICE)
 def of_client(request: FirmRequest, client_id: int) -> HttpResponse:
-    client = clients_of(request.member).get(pk=client_id)
+    client = find(clients_of(request.member), pk=client_id)
     context = {
         "client": client,
         "invoices": queries.invoices_on(request.member, request.today).filter(client=client)[
@@ -98,7 +99,7 @@ def of_client(request: FirmRequest, client_id: int) -> HttpResponse:
 
 @firm_view(Permission.INVOICE)
 def of_entry(request: FirmRequest, entry_id: int) -> HttpResponse:
-    entry = entries_for(request.member).get(pk=entry_id)
+    entry = find(entries_for(request.member), pk=entry_id)
     return render(
         request, "invoices/of_entry.html", {"links": queries.links_to_entry(request.member, entry.pk)}
     )

@@ -12,6 +12,7 @@ from invoicing.invoices.models import Invoice
 from invoicing.payments.ageing import AgeingRow, AgeingTable, Band, ageing_on, open_invoices
 from invoicing.payments.forms import AgedInvoicesForm, AgeingForm, PeriodForm
 from invoicing.payments.statements import statements_for
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.text.formats import using_locale
 from invup.web.views import FirmRequest, firm_view, page_of
@@ -55,7 +56,7 @@ def aged_invoices(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.INVOICE)
 def statement(request: FirmRequest, client_id: int) -> HttpResponse:
-    client = clients_of(request.member).get(pk=client_id)
+    client = find(clients_of(request.member), pk=client_id)
     form = PeriodForm(
         {"date_from": date(request.today.year, 1, 1), "date_to": request.today} | request.GET.dict()
     )

@@ -9,6 +9,7 @@ from invoicing.invoices.queries import lock_invoice
 from invoicing.payments.models import Payment
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.finding import find
 from invup.db.validation import check_amount, cleaned
 from invup.models import Member
 from invup.refusals import Invalid, Refusal
@@ -62,7 +63,7 @@ def record_payment(
 @transaction.atomic
 def reverse_payment(*, actor: Member, invoice_id: int, payment_id: int, reversed_on: date) -> Payment:
     invoice = lock_invoice(actor, invoice_id)
-    payment = invoice.payments.get(pk=payment_id)
+    payment = find(invoice.payments, pk=payment_id)
     if payment.reversed_on:
         raise Refusal(f"This {payment.noun} has already been reversed.")
     if not 0 <= invoice.paid - payment.amount <= invoice.total:

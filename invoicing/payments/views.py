@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from invoicing.pages.action_views import back_to, dialog, invoice_of
 from invoicing.payments import services
 from invoicing.payments.forms import PaymentForm
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, firm_view, posted, refusals_on, render_form
 
@@ -37,7 +38,7 @@ def record(request: FirmRequest, invoice_id: int, refund: bool = False) -> HttpR
 @firm_view(Permission.INVOICE, FORM)
 def reverse(request: FirmRequest, invoice_id: int, payment_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
-    payment = invoice.payments.get(pk=payment_id)
+    payment = find(invoice.payments, pk=payment_id)
     form = forms.Form(posted(request))
     if form.is_valid():
         with refusals_on(form):

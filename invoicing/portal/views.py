@@ -5,7 +5,6 @@ from functools import wraps
 from io import BytesIO
 from zoneinfo import ZoneInfo
 
-from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import Sum
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -21,6 +20,7 @@ from invoicing.invoices.models import Invoice, Status
 from invoicing.invoices.queries import links_of
 from invoicing.pages.views import paper_of
 from invoicing.sending import queries
+from invup.db.finding import NotFound, find
 from invup.models import Firm
 from invup.tenancy.context import inside_firm
 from invup.text.formats import using_locale
@@ -35,13 +35,13 @@ def behind_link(view: Callable[[HttpRequest, Invoice], HttpResponseBase]) -> Vie
     @wraps(view)
     def open_link(request: HttpRequest, firm_slug: str, token: str) -> HttpResponseBase:
         try:
-            firm = Firm.objects.get(slug=firm_slug, closed_at=None)
+            firm = find(Firm.objects, slug=firm_slug, closed_at=None)
             with inside_firm(firm.pk):
                 today = timezone.localdate(timezone=ZoneInfo(firm.time_zone))
                 invoice = queries.invoice_behind(firm, token, today)
                 with using_locale(letterhead_of(invoice).locale):
                     response = view(request, invoice)
-        except ObjectDoesNotExist:
+        except NotFound:
             response = render(request, "sending/link_is_dead.html", status=404)
         response["X-Robots-Tag"] = "noindex, nofollow"
         response["Referrer-Policy"] = "no-referrer"
@@ -82,5 +82,5 @@ def pdf(request: HttpRequest, invoice: Invoice) -> HttpResponseBase:
 
 @behind_link
 def logo(request: HttpRequest, invoice: Invoice) -> HttpResponse:
-    found = Logo.objects.get(firm=invoice.firm_id, pk=letterhead_of(invoice).logo_id or 0)
+    found = find(Logo.objects, firm=invoice.firm_id, pk=letterhead_of(invoice).logo_id or 0)
     return HttpResponse(found.png, content_type="image/png")

@@ -9,6 +9,7 @@ from invoicing.invoices.queries import links_of, with_included_part
 from invoicing.invoices.states import OWED, state_on
 from invoicing.sending.headers import is_address
 from invoicing.sending.models import ClientLink, DeliveryState, ReminderExemption, ReminderSettings
+from invup.db.finding import find
 from invup.models import Firm, Member
 from invup.roles import Role
 
@@ -21,7 +22,7 @@ def live_link_of(invoice: Invoice) -> ClientLink | None:
 
 
 def invoice_behind(firm: Firm, token: str, today: date) -> Invoice:
-    link = ClientLink.objects.exclude(token="").get(firm=firm, token=token)
+    link = find(ClientLink.objects.exclude(token=""), firm=firm, token=token)
     return Invoice.objects.annotate(state=state_on(today)).get(firm=firm, pk=link.invoice_id)
 
 

@@ -14,6 +14,7 @@ from invoicing.sending.links import new_link
 from invoicing.sending.models import SUBJECT_LENGTH, Delivery, DeliveryState
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.models import Member
 from invup.refusals import Invalid, Refusal
@@ -71,7 +72,7 @@ def retry_delivery(*, actor: Member, invoice_id: int, delivery_id: int, now: dat
     """Start again with a mail that failed. Any other is left as it is."""
     invoice = lock_invoice(actor, invoice_id)
     # No worker writes to a failed delivery, so the invoice's lock is enough.
-    delivery = invoice.deliveries.get(pk=delivery_id)
+    delivery = find(invoice.deliveries, pk=delivery_id)
     if delivery.state != DeliveryState.FAILED:
         return delivery
     check_sendable(invoice)

@@ -13,6 +13,7 @@ from invoicing.invoices.numbering import start_series_at
 from invoicing.setup.logos import redraw_logo
 from invup.audit.models import Area
 from invup.audit.services import assign, record
+from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.firm_admin.services import lock_firm
 from invup.models import Member
@@ -69,7 +70,7 @@ def update_client_terms(
 ) -> ClientTerms:
     """Taxes that are the same as the firm's go on following the firm's."""
     actor.require(Permission.INVOICE)
-    client = clients_of(actor).select_for_update(no_key=True).get(pk=client_id)
+    client = find(clients_of(actor).select_for_update(no_key=True), pk=client_id)
     terms = queries.own_terms_of(client)
     values = cleaned(ClientTerms, values, locale=LOCALES)
     if tax_ids is not None:

@@ -12,6 +12,7 @@ from invoicing.invoices.models import Invoice, InvoiceTax, Status
 from invoicing.invoices.stored_totals import update_totals
 from invup.audit.models import Area
 from invup.audit.services import assign, record
+from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.models import Member
 from invup.money import trim
@@ -33,7 +34,7 @@ def create_tax(*, actor: Member, name: str, percent: Decimal, category: str = ""
 @transaction.atomic
 def update_tax(*, actor: Member, tax_id: int, **values: Any) -> Tax:
     """Drafts follow the change. Issued invoices have their own copy."""
-    tax = taxes_of(actor).select_for_update(no_key=True).get(pk=tax_id)
+    tax = find(taxes_of(actor).select_for_update(no_key=True), pk=tax_id)
     if values.get("archived") and _is_a_default(tax):
         raise Refusal(f"{tax} is the default of the firm or of a client. Choose another there first.")
     tax.percent = trim(tax.percent, 0)
@@ -48,7 +49,7 @@ def update_tax(*, actor: Member, tax_id: int, **values: Any) -> Tax:
 @transaction.atomic
 def retire_tax(*, actor: Member, tax_id: int) -> None:
     """Deletes it if it was never used, and otherwise archives it."""
-    tax = taxes_of(actor).select_for_update().get(pk=tax_id)
+    tax = find(taxes_of(actor).select_for_update(), pk=tax_id)
     if is_used(tax):
         update_tax(actor=actor, tax_id=tax_id, archived=True)
     else:

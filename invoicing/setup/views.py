@@ -11,6 +11,7 @@ from invoicing.invoices.numbering import series_for
 from invoicing.setup import services, taxes
 from invoicing.setup.forms import ClientTermsForm, EditTaxForm, SettingsForm, TaxForm
 from invoicing.setup.logos import MAX_BYTES
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 from rates.queries import clients_of
@@ -50,12 +51,12 @@ def _save_settings(
 
 @firm_view(Permission.INVOICE)
 def show_logo(request: FirmRequest, logo_id: int) -> HttpResponse:
-    return HttpResponse(Logo.objects.get(firm=request.firm, pk=logo_id).png, content_type="image/png")
+    return HttpResponse(find(Logo.objects, firm=request.firm, pk=logo_id).png, content_type="image/png")
 
 
 @firm_view(Permission.INVOICE, FORM)
 def edit_client_terms(request: FirmRequest, client_id: int) -> HttpResponse:
-    client = clients_of(request.member).get(pk=client_id)
+    client = find(clients_of(request.member), pk=client_id)
     terms, back = queries.terms_for(request.firm, client), request.firm.url("clients:show", client_id)
     initial = vars(queries.own_terms_of(client))
     form = ClientTermsForm(posted(request), actor=request.member, tax_ids=terms.tax_ids, initial=initial)
@@ -80,7 +81,7 @@ def list_taxes(request: FirmRequest) -> HttpResponse:
 @firm_view(Permission.INVOICE, FORM)
 def edit_tax(request: FirmRequest, tax_id: int | None = None) -> HttpResponse:
     back = request.firm.url("taxes:list")
-    tax = None if tax_id is None else queries.taxes_of(request.member).get(pk=tax_id)
+    tax = None if tax_id is None else find(queries.taxes_of(request.member), pk=tax_id)
     form = EditTaxForm(posted(request), initial=vars(tax)) if tax else TaxForm(posted(request))
     if form.is_valid():
         with refusals_on(form):

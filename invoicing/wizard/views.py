@@ -12,6 +12,7 @@ from invoicing.billing.selection import Selection
 from invoicing.billing.services import create_invoice
 from invoicing.contracts.assignment import shares_of_contracts
 from invoicing.wizard.forms import MAX_LEFT_OUT, CreateForm, SelectionForm, join_ids
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, page_of, posted, refusals_on
 from rates.queries import clients_of
@@ -32,7 +33,7 @@ def choose_client(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.INVOICE, FORM)
 def review(request: FirmRequest, client_id: int) -> HttpResponse:
-    client = clients_of(request.member).get(pk=client_id)
+    client = find(clients_of(request.member), pk=client_id)
     form = SelectionForm(request.GET, actor=request.member, client=client, today=request.today)
     create_form = CreateForm(posted(request))
     if form.is_valid() and create_form.is_valid():

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from django.core.exceptions import ObjectDoesNotExist, SuspiciousOperation
+from django.core.exceptions import SuspiciousOperation
 from django.db import DatabaseError
 from django.http import HttpRequest, JsonResponse
 from ninja.errors import ValidationError
 from psycopg.errors import ForeignKeyViolation
 
+from invup.db.finding import NotFound
 from invup.refusals import Forbidden, Invalid, Refusal
 
 MEANINGS = {
@@ -57,7 +58,7 @@ def answer_to(error: Exception) -> JsonResponse | None:
         case ValidationError():
             fields = dict(map(_field_and_message, error.errors[:_MOST_FIELDS]))
             return failure(422, " ".join(f"{name}: {message}" for name, message in fields.items()), fields)
-        case ObjectDoesNotExist():
+        case NotFound():
             return failure(404, MEANINGS[404])
         case SuspiciousOperation():
             return failure(422, "The request is too large. Send it in parts.")

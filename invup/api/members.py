@@ -7,6 +7,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Name, Text, Whole
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging, Shown
+from invup.db.finding import find
 from invup.firms.models import Member
 from invup.firms.queries import members_of
 from invup.members import services
@@ -86,7 +87,7 @@ def create_member(request: ApiRequest, body: NewMember) -> ShownMember:
 
 @routes.add("GET", "members/{int:member_id}", Permission.SEE_ALL_TIME)
 def get_member(request: ApiRequest, member_id: int) -> ShownMember:
-    return show(request.member, members_of(request.member).get(pk=member_id))
+    return show(request.member, find(members_of(request.member), pk=member_id))
 
 
 @routes.add("PATCH", "members/{int:member_id}", Permission.MANAGE_FIRM)

@@ -1,6 +1,7 @@
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invup.db.finding import find
 from invup.notifications import services
 from invup.notifications.queries import notifications_of
 from invup.roles import Permission
@@ -22,6 +23,6 @@ def open_notification(request: FirmRequest, notification_id: int) -> HttpRespons
 
 @firm_view(Permission.LOG_TIME, POST)
 def mark_all_read(request: FirmRequest, notification_id: int) -> HttpResponse:
-    newest = notifications_of(request.member).get(pk=notification_id)
+    newest = find(notifications_of(request.member), pk=notification_id)
     services.mark_all_read(actor=request.member, up_to_id=newest.pk)
     return done(request, request.firm.url("notifications:list"))

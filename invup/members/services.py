@@ -5,6 +5,7 @@ from django.db import IntegrityError, transaction
 from invup.accounts.services import end_sessions
 from invup.audit.models import Area
 from invup.audit.services import assign, record
+from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.firm_admin.services import known_time_zones, lock_firm
 from invup.firms.models import DEFAULT_CAPACITY, MAX_CAPACITY, Invitation, Member
@@ -81,7 +82,7 @@ def lock_member(actor: Member, member_id: int) -> Member:
     """A member whom the actor may manage, as they stand once earlier changes to members are through."""
     actor.require(Permission.MANAGE_FIRM)
     lock_firm(actor.firm_id)
-    member = members_of(actor).get(pk=member_id)
+    member = find(members_of(actor), pk=member_id)
     member.firm = actor.firm
     actor.require(permission_to_manage(member.role))
     return member

@@ -8,6 +8,7 @@ from django.utils import timezone
 from invup.accounts.links import absolute
 from invup.audit.models import Area
 from invup.audit.queries import history_of
+from invup.db.finding import find
 from invup.firms.mail_limit import count_mail
 from invup.firms.models import Invitation, Member
 from invup.firms.queries import members_of
@@ -42,7 +43,7 @@ def list_members(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM)
 def show(request: FirmRequest, member_id: int) -> HttpResponse:
-    member = members_of(request.member).select_related("user").get(pk=member_id)
+    member = find(members_of(request.member).select_related("user"), pk=member_id)
     invitation = queries.open_invitations(request.member, [member], timezone.now()).get(member.pk)
     context = {
         "member": member,
@@ -115,7 +116,7 @@ def withdraw(request: FirmRequest, member_id: int) -> HttpResponse:
 
 
 def _manageable(request: FirmRequest, member_id: int) -> Member:
-    member = members_of(request.member).get(pk=member_id)
+    member = find(members_of(request.member), pk=member_id)
     request.member.require(permission_to_manage(member.role))
     return member
 

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import transaction
 
 from invup.db import advisory_locks
+from invup.db.finding import find
 from invup.firms.models import Firm, Member
 from invup.notifications.mail import mail_notifications
 from invup.notifications.models import Notification
@@ -38,7 +39,7 @@ def settle(firm: Firm, members: Iterable[Member], *, path: str) -> None:
 
 
 def open_notification(*, actor: Member, notification_id: int) -> Notification:
-    notification = notifications_of(actor).get(pk=notification_id)
+    notification = find(notifications_of(actor), pk=notification_id)
     notification.read = True
     notification.save(update_fields=["read"])
     return notification

@@ -5,6 +5,7 @@ from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.firms.models import Firm, Member
 from invup.refusals import Refusal
@@ -35,7 +36,7 @@ def grant_token(*, firm: Firm, email: str, name: str, now: datetime) -> str:
 
 @transaction.atomic
 def revoke_token(*, actor: Member, token_id: int) -> None:
-    token = tokens_for(actor).select_for_update(of=["self"]).get(pk=token_id)
+    token = find(tokens_for(actor).select_for_update(of=["self"]), pk=token_id)
     record(actor, Area.ROLE, f"Revoked the API token “{token.name}” of {token.member.name}", token.member)
     token.delete()
 

@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.cache import patch_cache_control
 
 from invup.accounts.links import absolute
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.tokens import services
 from invup.tokens.forms import TokenForm
@@ -40,7 +41,7 @@ def create(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.LOG_TIME, FORM)
 def revoke(request: FirmRequest, token_id: int) -> HttpResponse:
-    token, back = tokens_for(request.member).get(pk=token_id), request.firm.url("tokens:list")
+    token, back = find(tokens_for(request.member), pk=token_id), request.firm.url("tokens:list")
     if request.method == "POST":
         services.revoke_token(actor=request.member, token_id=token_id)
         return done(request, back, f"Revoked “{token.name}”.")

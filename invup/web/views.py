@@ -8,7 +8,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
-from django.core.exceptions import ObjectDoesNotExist, PermissionDenied
+from django.core.exceptions import PermissionDenied
 from django.core.paginator import Page, Paginator
 from django.forms import BaseForm
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotAllowed, HttpResponseRedirect
@@ -20,6 +20,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh, trigger_client_event
 from django_htmx.middleware import HtmxDetails
 
+from invup.db.finding import NotFound, find
 from invup.firms.models import Firm, Member
 from invup.firms.second_factors import is_held_back
 from invup.notifications.queries import unread_count
@@ -47,7 +48,7 @@ View = Callable[..., HttpResponseBase]
 def firm_view(permission: Permission, methods: Sequence[str] = GET) -> Callable[[View], View]:
     """Run a view inside the firm of its URL, for a signed-in member who has the permission.
 
-    A row that is not found is a 404, and a refusal that the view lets through is a 409.
+    A row that `find` does not find is a 404, and a refusal that the view lets through is a 409.
     Either way, whatever the view wrote is rolled back.
     """
 
@@ -60,7 +61,7 @@ def firm_view(permission: Permission, methods: Sequence[str] = GET) -> Callable[
             try:
                 with inside_firm(firm.pk), using_locale(firm.locale):
                     members = Member.objects.annotate(unread=unread_count())
-                    member = members.get(firm=firm, user=request.user, is_active=True)
+                    member = find(members, firm=firm, user=request.user, is_active=True)
                     if firm.closed_at:
                         return _say_closed(request, firm)
                     if is_held_back(member, firm):
@@ -73,7 +74,7 @@ def firm_view(permission: Permission, methods: Sequence[str] = GET) -> Callable[
                         return HttpResponseNotAllowed(methods)
                     with timezone.override(member.zone):
                         response = view(request, **kwargs)
-            except ObjectDoesNotExist as missing:
+            except NotFound as missing:
                 raise Http404 from missing
             except Refusal as refusal:
                 response = _refuse(request, refusal)

@@ -4,6 +4,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Name
 from invup.api.routing import Routes
 from invup.api.schemas import Listing, PartyBody, RecordQuery, ShownParty
+from invup.db.finding import find
 from invup.roles import Permission
 from rates.api.records import set_archived
 from rates.directory.archive.services import retire_record
@@ -49,7 +50,7 @@ def create_client(request: ApiRequest, body: NewClient) -> ShownClient:
 
 @routes.add("GET", "clients/{int:client_id}", Permission.INVOICE)
 def get_client(request: ApiRequest, client_id: int) -> ShownClient:
-    return ShownClient.of(clients_of(request.member).get(pk=client_id))
+    return ShownClient.of(find(clients_of(request.member), pk=client_id))
 
 
 @routes.add("PATCH", "clients/{int:client_id}", Permission.INVOICE)
@@ -61,4 +62,4 @@ def change_client(request: ApiRequest, client_id: int, body: ClientChanges) -> S
 @routes.add("DELETE", "clients/{int:client_id}", Permission.MANAGE_FIRM)
 def delete_client(request: ApiRequest, client_id: int) -> None:
     """One that has been used is archived instead, with its projects."""
-    retire_record(actor=request.member, item=clients_of(request.member).get(pk=client_id))
+    retire_record(actor=request.member, item=find(clients_of(request.member), pk=client_id))

@@ -11,6 +11,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Id, Ids, Name
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, RecordQuery, Shown
+from invup.db.finding import find
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.roles import Permission
@@ -93,7 +94,7 @@ def create_project(request: ApiRequest, body: NewProject) -> ShownProject:
 
 @routes.add("GET", "projects/{int:project_id}", Permission.LOG_TIME)
 def get_project(request: ApiRequest, project_id: int) -> ShownProject:
-    return next(show_each(request.member, [projects_seen_by(request.member).get(pk=project_id)]))
+    return next(show_each(request.member, [find(projects_seen_by(request.member), pk=project_id)]))
 
 
 @routes.add("PATCH", "projects/{int:project_id}", Permission.MANAGE_FIRM)
@@ -110,4 +111,4 @@ def change_project(request: ApiRequest, project_id: int, body: ProjectChanges) -
 @routes.add("DELETE", "projects/{int:project_id}", Permission.MANAGE_FIRM)
 def delete_project(request: ApiRequest, project_id: int) -> None:
     """One that has been used is archived instead."""
-    retire_record(actor=request.member, item=projects_of(request.member).get(pk=project_id))
+    retire_record(actor=request.member, item=find(projects_of(request.member), pk=project_id))

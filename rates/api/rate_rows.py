@@ -8,6 +8,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Figure, Id, Number, price
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging, Shown
+from invup.db.finding import find
 from invup.models import Member
 from invup.roles import Permission
 from rates.chain import Scope, Source
@@ -85,7 +86,7 @@ def save_rate(request: ApiRequest, body: NewRate) -> Any:
 
 @routes.add("GET", "time/rates/{int:rate_id}", Permission.SEE_ALL_TIME)
 def get_rate(request: ApiRequest, rate_id: int) -> ShownRate:
-    return show(request.member, rates_of(request.member).get(pk=rate_id))
+    return show(request.member, find(rates_of(request.member), pk=rate_id))
 
 
 @routes.add("PATCH", "time/rates/{int:rate_id}", Permission.SET_RATES)

@@ -4,6 +4,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Name
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, RecordQuery, Shown
+from invup.db.finding import find
 from invup.roles import Permission
 from rates.api.records import set_archived
 from rates.directory.archive.services import retire_record
@@ -48,7 +49,7 @@ def create_service(request: ApiRequest, body: NewService) -> ShownService:
 
 @routes.add("GET", "services/{int:service_id}", Permission.LOG_TIME)
 def get_service(request: ApiRequest, service_id: int) -> ShownService:
-    return ShownService.of(services_of(request.member).get(pk=service_id))
+    return ShownService.of(find(services_of(request.member), pk=service_id))
 
 
 @routes.add("PATCH", "services/{int:service_id}", Permission.MANAGE_FIRM)
@@ -61,4 +62,4 @@ def change_service(request: ApiRequest, service_id: int, body: ServiceChanges) -
 @routes.add("DELETE", "services/{int:service_id}", Permission.MANAGE_FIRM)
 def delete_service(request: ApiRequest, service_id: int) -> None:
     """One that has been used is archived instead."""
-    retire_record(actor=request.member, item=services_of(request.member).get(pk=service_id))
+    retire_record(actor=request.member, item=find(services_of(request.member), pk=service_id))

@@ -7,6 +7,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Id, Ids, Name
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging, Shown
+from invup.db.finding import find
 from invup.models import Member
 from invup.refusals import Invalid
 from invup.roles import Permission
@@ -78,7 +79,7 @@ def create_task(request: ApiRequest, body: NewTask) -> ShownTask:
 
 @routes.add("GET", "tasks/{int:task_id}", Permission.LOG_TIME)
 def get_task(request: ApiRequest, task_id: int) -> ShownTask:
-    return next(show_each([tasks_seen_by(request.member).get(pk=task_id)]))
+    return next(show_each([find(tasks_seen_by(request.member), pk=task_id)]))
 
 
 @routes.add("PATCH", "tasks/{int:task_id}", Permission.MANAGE_FIRM)
@@ -94,7 +95,7 @@ def change_task(request: ApiRequest, task_id: int, body: TaskChanges) -> ShownTa
 @routes.add("DELETE", "tasks/{int:task_id}", Permission.MANAGE_FIRM)
 def delete_task(request: ApiRequest, task_id: int) -> None:
     """One that has been used is finished instead."""
-    if is_used(tasks_of(request.member).get(pk=task_id)):
+    if is_used(find(tasks_of(request.member), pk=task_id)):
         services.update_task(actor=request.member, task_id=task_id, finished=True)
     else:
         services.delete_task(actor=request.member, task_id=task_id)

@@ -4,6 +4,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Name
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, RecordQuery, Shown
+from invup.db.finding import find
 from invup.roles import Permission
 from rates.directory.tasks import services
 from rates.queries import topics_of
@@ -41,7 +42,7 @@ def create_topic(request: ApiRequest, body: NewTopic) -> ShownTopic:
 
 @routes.add("GET", "topics/{int:topic_id}", Permission.LOG_TIME)
 def get_topic(request: ApiRequest, topic_id: int) -> ShownTopic:
-    return ShownTopic.of(topics_of(request.member).get(pk=topic_id))
+    return ShownTopic.of(find(topics_of(request.member), pk=topic_id))
 
 
 @routes.add("PATCH", "topics/{int:topic_id}", Permission.MANAGE_FIRM)
@@ -52,7 +53,7 @@ def change_topic(request: ApiRequest, topic_id: int, body: TopicChanges) -> Show
 @routes.add("DELETE", "topics/{int:topic_id}", Permission.MANAGE_FIRM)
 def delete_topic(request: ApiRequest, topic_id: int) -> None:
     """One that has been used is archived instead."""
-    if is_used(topics_of(request.member).get(pk=topic_id)):
+    if is_used(find(topics_of(request.member), pk=topic_id)):
         services.update_topic(actor=request.member, topic_id=topic_id, archived=True)
     else:
         services.delete_topic(actor=request.member, topic_id=topic_id)

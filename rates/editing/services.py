@@ -10,6 +10,7 @@ from django.db.models import Q
 
 from invup.audit.models import Area
 from invup.audit.services import assign, record
+from invup.db.finding import find, not_found
 from invup.firm_admin.services import lock_firm
 from invup.models import Firm, Member
 from invup.money import decimal_places, trim
@@ -52,7 +53,7 @@ def update_rate(*, actor: Member, rate_id: int, **values: Any) -> Rate:
     """Changes only the values given, which are those of `save_rate` and the ids of a scope."""
     actor.require(Permission.SET_RATES)
     lock_firm(actor.firm_id)
-    row = Rate.objects.get(firm=actor.firm, pk=rate_id).row
+    row = find(Rate.objects, firm=actor.firm, pk=rate_id).row
     scope = row.scope._replace(**{name: values.pop(name) for name in Scope._fields if name in values})
     apply_changes(actor=actor, changes=[SaveRow(row._replace(scope=scope, **values))])
     return Rate.objects.get(firm=actor.firm, pk=rate_id)
@@ -131,7 +132,7 @@ def _stored_rates(firm: Firm, scopes: Collection[Scope], row_ids: set[int]) -> d
     wanted = Q(Q(pk__in=row_ids), *(Q(**scope._asdict()) for scope in scopes), _connector=Q.OR)
     stored = Rate.objects.filter(wanted, firm=firm).in_bulk()
     if not row_ids <= stored.keys():
-        raise Rate.DoesNotExist
+        raise not_found(Rate)
     return stored
 
 

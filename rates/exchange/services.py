@@ -8,6 +8,7 @@ from django.db import connection, transaction
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db import advisory_locks
+from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.models import Firm, Member
 from invup.money import known_currencies, round_to
@@ -75,7 +76,7 @@ def delete_exchange_rate(*, actor: Member, rate_id: int) -> None:
     """Invoices keep their own copy."""
     actor.require(Permission.SET_RATES)
     _take_turn(actor.firm)
-    rate = exchange_rates_of(actor).get(pk=rate_id)
+    rate = find(exchange_rates_of(actor), pk=rate_id)
     record(actor, Area.RATE, f"Deleted the exchange rate for {formats.day(rate.day)}, {rate}", rate)
     rate.delete()
 

@@ -2,6 +2,7 @@ from django.conf import settings
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.text import formats
 from invup.web.views import (
@@ -63,7 +64,7 @@ def upload(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.SET_RATES, FORM)
 def delete(request: FirmRequest, exchange_rate_id: int) -> HttpResponse:
-    rate = queries.exchange_rates_of(request.member).get(pk=exchange_rate_id)
+    rate = find(queries.exchange_rates_of(request.member), pk=exchange_rate_id)
     if request.method == "POST":
         services.delete_exchange_rate(actor=request.member, rate_id=rate.pk)
         return done(request, _back(request), "Exchange rate deleted.")

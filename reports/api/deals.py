@@ -9,6 +9,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Figure, Id, Name, Number, Whole, amount, figure, price
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging, Shown, rows_among
+from invup.db.finding import find
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.refusals import Invalid
@@ -112,7 +113,7 @@ def create_deal(request: ApiRequest, body: NewDeal) -> ShownDeal:
 
 @routes.add("GET", "deals/{int:deal_id}", Permission.INVOICE)
 def get_deal(request: ApiRequest, deal_id: int) -> ShownDeal:
-    return next(show_each(request, [deals_for(request.member).get(pk=deal_id)]))
+    return next(show_each(request, [find(deals_for(request.member), pk=deal_id)]))
 
 
 @routes.add("PATCH", "deals/{int:deal_id}", Permission.MANAGE_FIRM)

@@ -6,6 +6,7 @@ from django.shortcuts import render
 from django.utils.http import urlencode
 
 from invup.columns import NAME_LENGTH
+from invup.db.finding import find
 from invup.refusals import Invalid
 from invup.roles import Permission
 from invup.text import formats
@@ -101,7 +102,7 @@ def save(request: FirmRequest, tab: str) -> HttpResponse:
 
 @firm_view(Permission.LOG_TIME, FORM)
 def delete(request: FirmRequest, report_id: int) -> HttpResponse:
-    report, back = saved_by(request.member).get(pk=report_id), request.firm.url("reports:saved")
+    report, back = find(saved_by(request.member), pk=report_id), request.firm.url("reports:saved")
     if request.method == "POST":
         services.delete_report(actor=request.member, report_id=report_id)
         return done(request, back, f"Deleted “{report.name}”.")

@@ -1,5 +1,6 @@
 from django.db import transaction
 
+from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.models import Member
 from invup.refusals import Unconfirmed
@@ -25,4 +26,4 @@ def save_report(*, actor: Member, name: str, tab: str, query: str, confirmed: bo
 
 @transaction.atomic
 def delete_report(*, actor: Member, report_id: int) -> None:
-    saved_by(actor).get(pk=report_id).delete()
+    find(saved_by(actor), pk=report_id).delete()

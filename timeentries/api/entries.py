@@ -9,6 +9,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Day, Id, Whole
 from invup.api.routing import Routes
 from invup.api.schemas import Listing, Paging
+from invup.db.finding import find
 from invup.models import Member
 from invup.roles import Permission
 from timeentries import services
@@ -80,14 +81,14 @@ def create_entry(request: ApiRequest, body: NewEntry) -> ShownEntry:
 
 @routes.add("GET", "time/entries/{int:entry_id}", Permission.LOG_TIME)
 def get_entry(request: ApiRequest, entry_id: int) -> ShownEntry:
-    return show_entry(request.member, entries_for(request.member).get(pk=entry_id))
+    return show_entry(request.member, find(entries_for(request.member), pk=entry_id))
 
 
 @routes.add("PATCH", "time/entries/{int:entry_id}", Permission.LOG_TIME)
 def change_entry(request: ApiRequest, entry_id: int, body: EntryChanges) -> ShownEntry:
     """A new member, project, service or date prices it anew. A new duration drops its write-down."""
     actor = request.member
-    entry = entries_for(actor).get(pk=entry_id)
+    entry = find(entries_for(actor), pk=entry_id)
     before = show_entry(actor, entry)
     changed = {name for name, value in body.given().items() if value != getattr(before, name, value)}
     # Writing down takes other rights than editing, so what is merely sent back must ask for neither.

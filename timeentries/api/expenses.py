@@ -8,6 +8,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Figure, Id, Name, Number, Text, amount
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging, Shown
+from invup.db.finding import find
 from invup.models import Member
 from invup.refusals import Invalid
 from invup.roles import Permission
@@ -85,7 +86,7 @@ def create_expense(request: ApiRequest, body: NewExpense) -> ShownExpense:
 
 @routes.add("GET", "expenses/{int:expense_id}", Permission.SEE_COSTS)
 def get_expense(request: ApiRequest, expense_id: int) -> ShownExpense:
-    return show(request.member, expenses_for(request.member).get(pk=expense_id))
+    return show(request.member, find(expenses_for(request.member), pk=expense_id))
 
 
 @routes.add("PATCH", "expenses/{int:expense_id}", Permission.SEE_COSTS)

@@ -8,6 +8,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Day, Figure, Id, price
 from invup.api.routing import Routes
 from invup.api.schemas import Shown, rows_among
+from invup.db.finding import find
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.roles import Permission
@@ -68,7 +69,7 @@ def explain_rate(request: ApiRequest, query: Query[WorkQuery]) -> Explanation:
 
 @routes.add("GET", "time/entries/{int:entry_id}/explanation", Permission.SEE_OWN_RATES)
 def explain_entry(request: ApiRequest, entry_id: int) -> EntryExplanation:
-    entry = entries_for(request.member).get(pk=entry_id)
+    entry = find(entries_for(request.member), pk=entry_id)
     return EntryExplanation.of(
         entry,
         locked_rate=price(entry.locked_rate, entry.currency),

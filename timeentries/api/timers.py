@@ -8,6 +8,7 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Day, Id, Whole
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging
+from invup.db.finding import find
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
 from timeentries.api.schemas import ShownEntry, ShownWork, WorkBody, show_entry
@@ -59,7 +60,7 @@ def start_timer(request: ApiRequest, body: NewTimer) -> ShownTimer:
 
 @routes.add("GET", "time/timers/{int:timer_id}", Permission.LOG_TIME)
 def get_timer(request: ApiRequest, timer_id: int) -> ShownTimer:
-    return show(timers_for(request.member).get(pk=timer_id))
+    return show(find(timers_for(request.member), pk=timer_id))
 
 
 @routes.add("PATCH", "time/timers/{int:timer_id}", Permission.LOG_TIME)

@@ -13,6 +13,7 @@ from django.db.models import QuerySet
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db import advisory_locks
+from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.firms.queries import members_of
 from invup.models import Firm, Member
@@ -34,7 +35,7 @@ MOVED_ON = "This week no longer waits for you: it was withdrawn, or someone has 
 @transaction.atomic
 def submit_week(*, actor: Member, member_id: int, day: date) -> Week:
     """Submits the week that holds `day`."""
-    firm, member = actor.firm, members_of(actor).get(pk=member_id)
+    firm, member = actor.firm, find(members_of(actor), pk=member_id)
     _require_for(actor, member_id)
     _check_required(firm)
     advisory_locks.acquire(MEMBERS_TIME, [member_id])
@@ -57,7 +58,7 @@ def submit_week(*, actor: Member, member_id: int, day: date) -> Week:
 
 @transaction.atomic
 def withdraw_week(*, actor: Member, week_id: int) -> Week:
-    week = _locked(actor).get(pk=week_id)
+    week = find(_locked(actor), pk=week_id)
     _require_for(actor, week.member_id)
     if week.status != WeekStatus.SUBMITTED:
         remedy = " An admin can reopen it." if week.status == WeekStatus.APPROVED else ""
@@ -101,7 +102,7 @@ def reopen_week(*, actor: Member, week_id: int, reason: str = "") -> Week:
     """Its unbilled time needs approval again. What is invoiced stays approved, and fixed."""
     actor.require(Permission.MANAGE_FIRM)
     _check_required(actor.firm)
-    week = _locked(actor).get(pk=week_id)
+    week = find(_locked(actor), pk=week_id)
     if week.status not in CLOSED:
         raise Refusal("This week is already open.")
     if week.status == WeekStatus.APPROVED:

@@ -7,6 +7,7 @@ from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import assign, record
+from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.firm_admin.services import lock_firm, update_firm
 from invup.models import Member
@@ -60,7 +61,7 @@ def save_team(*, actor: Member, name: str, members: Collection[Member], team_id:
     """A member is in one team at most, so joining this one leaves any other."""
     _take_turn(actor)
     check_own(actor, members, "members")
-    team = teams_of(actor).get(pk=team_id) if team_id else Team(firm=actor.firm)
+    team = find(teams_of(actor), pk=team_id) if team_id else Team(firm=actor.firm)
     changes = assign(team, cleaned(Team, {"name": name}))
     if teams_of(actor).filter(sort_name=sort_key(team.name)).exclude(pk=team.pk).exists():
         raise Refusal(f"There is already a team called {team.name}.", field="name")
@@ -79,7 +80,7 @@ def save_team(*, actor: Member, name: str, members: Collection[Member], team_id:
 def delete_team(*, actor: Member, team_id: int) -> None:
     """Its chain goes with it."""
     _take_turn(actor)
-    team = teams_of(actor).get(pk=team_id)
+    team = find(teams_of(actor), pk=team_id)
     record(actor, Area.SETTINGS, f"Deleted the team {team}", team)
     team.delete()
 
@@ -110,7 +111,7 @@ def set_chain(*, actor: Member, subject: Subject, levels: Sequence[Approvers]) -
 @transaction.atomic
 def delete_chain(*, actor: Member, chain_id: int) -> None:
     _take_turn(actor)
-    chain = chains_of(actor).get(pk=chain_id)
+    chain = find(chains_of(actor), pk=chain_id)
     record(
         actor,
         Area.SETTINGS,

@@ -4,6 +4,7 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invup.db.finding import find
 from invup.firm_admin.services import update_firm
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
@@ -33,7 +34,7 @@ def chains(request: FirmRequest) -> HttpResponse:
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def edit_chain(request: FirmRequest, chain_id: int | None = None) -> HttpResponse:
     actor = request.member
-    chain = None if chain_id is None else queries.chains_of(actor).get(pk=chain_id)
+    chain = None if chain_id is None else find(queries.chains_of(actor), pk=chain_id)
     form = ChainForm(posted(request), actor=actor, chain=chain)
     if form.is_valid():
         with refusals_on(form):
@@ -45,7 +46,7 @@ def edit_chain(request: FirmRequest, chain_id: int | None = None) -> HttpRespons
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def edit_team(request: FirmRequest, team_id: int | None = None) -> HttpResponse:
     actor = request.member
-    team = None if team_id is None else queries.teams_of(actor).get(pk=team_id)
+    team = None if team_id is None else find(queries.teams_of(actor), pk=team_id)
     form = TeamForm(posted(request), actor=actor, team=team)
     if form.is_valid():
         with refusals_on(form):
@@ -57,7 +58,7 @@ def edit_team(request: FirmRequest, team_id: int | None = None) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def delete_chain(request: FirmRequest, chain_id: int) -> HttpResponse:
-    chain = queries.chains_of(request.member).get(pk=chain_id)
+    chain = find(queries.chains_of(request.member), pk=chain_id)
     return _delete(
         request,
         f"Delete this chain ({chain})?",
@@ -68,7 +69,7 @@ def delete_chain(request: FirmRequest, chain_id: int) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def delete_team(request: FirmRequest, team_id: int) -> HttpResponse:
-    team = queries.teams_of(request.member).get(pk=team_id)
+    team = find(queries.teams_of(request.member), pk=team_id)
     return _delete(
         request,
         f"Delete the team {team}?",

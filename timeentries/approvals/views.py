@@ -9,6 +9,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django_htmx.http import HttpResponseClientRefresh
 
+from invup.db.finding import find
 from invup.models import Member
 from invup.refusals import Refusal
 from invup.roles import Permission
@@ -66,7 +67,7 @@ def submit(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.LOG_TIME, POST)
 def withdraw(request: FirmRequest, week_id: int) -> HttpResponse:
-    week = queries.weeks_for(request.member).get(pk=week_id)
+    week = find(queries.weeks_for(request.member), pk=week_id)
     return _changed(request, services.withdraw_week(actor=request.member, week_id=week.pk), "Withdrew")
 
 
@@ -131,7 +132,7 @@ def everyone(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.LOG_TIME)
 def show(request: FirmRequest, week_id: int) -> HttpResponse:
-    week = queries.weeks_for(request.member).get(pk=week_id)
+    week = find(queries.weeks_for(request.member), pk=week_id)
     return render(request, "approvals/show.html", review.review_of(request.member, week))
 
 
@@ -163,7 +164,7 @@ def reopen(request: FirmRequest, week_id: int) -> HttpResponse:
 def _send_back(
     request: FirmRequest, week_id: int, act: Callable[[str], Week], verb: str, message: str, *, then: str
 ) -> HttpResponse:
-    week = queries.weeks_for(request.member).get(pk=week_id)
+    week = find(queries.weeks_for(request.member), pk=week_id)
     form = ReasonForm(posted(request), required=verb == "Reject")
     if form.is_valid():
         with refusals_on(form):

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import Changes, assign, record
+from invup.db.finding import find
 from invup.db.validation import check_amount, cleaned
 from invup.firms.home_currency import fix_home_currency
 from invup.models import Member
@@ -66,7 +67,7 @@ def describe(expense: Expense, currency: str) -> str:
 
 
 def _locked(actor: Member, expense_id: int) -> Expense:
-    return expenses_for(actor).select_for_update(of=["self"]).get(pk=expense_id)
+    return find(expenses_for(actor).select_for_update(of=["self"]), pk=expense_id)
 
 
 def _check_project(actor: Member, project: Project) -> None:

@@ -2,6 +2,7 @@ from django.db.models import Sum
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import (
     FORM,
@@ -24,7 +25,7 @@ ON_THE_PROJECT_PAGE = 10
 @firm_view(Permission.SEE_COSTS)
 def expense_list(request: FirmRequest, project_id: int) -> HttpResponse:
     """The latest as a card on the project's page, and all as a page of their own."""
-    project = projects_of(request.member).get(pk=project_id)
+    project = find(projects_of(request.member), pk=project_id)
     expenses = expenses_for(request.member).filter(project=project)
     embedded = bool(request.htmx) and "page" not in request.GET
     context = {
@@ -38,7 +39,7 @@ def expense_list(request: FirmRequest, project_id: int) -> HttpResponse:
 
 @firm_view(Permission.SEE_COSTS, FORM)
 def create(request: FirmRequest, project_id: int) -> HttpResponse:
-    project = projects_of(request.member).get(pk=project_id)
+    project = find(projects_of(request.member), pk=project_id)
     form = ExpenseForm(posted(request), currency=request.firm.currency, initial={"date": request.today})
     if form.is_valid():
         with refusals_on(form):
@@ -49,7 +50,7 @@ def create(request: FirmRequest, project_id: int) -> HttpResponse:
 
 @firm_view(Permission.SEE_COSTS, FORM)
 def edit(request: FirmRequest, expense_id: int) -> HttpResponse:
-    expense = expenses_for(request.member).get(pk=expense_id)
+    expense = find(expenses_for(request.member), pk=expense_id)
     initial = {name: getattr(expense, name) for name in ExpenseForm.base_fields}
     form = ExpenseForm(posted(request), currency=request.firm.currency, initial=initial)
     if form.is_valid():
@@ -61,7 +62,7 @@ def edit(request: FirmRequest, expense_id: int) -> HttpResponse:
 
 @firm_view(Permission.SEE_COSTS, FORM)
 def delete(request: FirmRequest, expense_id: int) -> HttpResponse:
-    expense = expenses_for(request.member).get(pk=expense_id)
+    expense = find(expenses_for(request.member), pk=expense_id)
     if request.method == "POST":
         services.delete_expense(actor=request.member, expense_id=expense_id)
         return _changed(request, expense.project_id, "Expense deleted.")

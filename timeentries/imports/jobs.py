@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.utils import timezone
 
+from invup.db.finding import find
 from invup.jobs.daily import daily
 from invup.jobs.firm_jobs import firm_job
 from invup.models import Firm, Member
@@ -22,7 +23,7 @@ KEPT_FOR = timedelta(days=1)
 def start_import(*, actor: Member, import_id: int, answers: Mapping[str, str], now: datetime) -> Import:
     """A small file comes back finished, and a large one queued."""
     services.require_importer(actor)
-    if queries.imports_for(actor).get(pk=import_id).size < LARGE_BYTES:
+    if find(queries.imports_for(actor), pk=import_id).size < LARGE_BYTES:
         return services.import_time(actor=actor, import_id=import_id, answers=answers, now=now)
     upload = services.lock_idle(actor, import_id)
     upload.queued_by, upload.failure = actor, ""

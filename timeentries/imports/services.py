@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.finding import find
 from invup.firm_admin.services import lock_firm
 from invup.firms.home_currency import fix_home_currency
 from invup.models import Member
@@ -110,7 +111,7 @@ def require_importer(actor: Member) -> None:
 
 def lock_idle(actor: Member, import_id: int) -> Import:
     """Looks before it locks, as a job holds the row until it ends."""
-    _check_not_queued(queries.imports_for(actor).get(pk=import_id))
+    _check_not_queued(find(queries.imports_for(actor), pk=import_id))
     _check_not_queued(upload := _lock_waiting(actor, import_id))
     return upload
 
@@ -136,7 +137,7 @@ def _create(
 
 
 def _lock_waiting(actor: Member, import_id: int) -> Import:
-    upload = queries.imports_for(actor).select_for_update().get(pk=import_id)
+    upload = find(queries.imports_for(actor).select_for_update(), pk=import_id)
     if upload.finished_at:
         raise Refusal(f"{upload.file_name} has already been imported.")
     return upload

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.http import urlencode
 from django_htmx.http import HttpResponseClientRefresh
 
+from invup.db.finding import find
 from invup.refusals import Forbidden, Invalid, Refusal
 from invup.roles import Permission
 from invup.text.strings import count_of
@@ -59,7 +60,7 @@ def show_import(request: FirmRequest, import_id: int) -> HttpResponse:
             raise
         except Refusal as refusal:
             context["refusal"] = refusal.message
-    upload = queries.imports_for(request.member).get(pk=import_id)
+    upload = find(queries.imports_for(request.member), pk=import_id)
     if upload.finished_at:
         return render(request, "imports/finished.html", {"upload": upload})
     if upload.queued_by_id:
@@ -69,7 +70,7 @@ def show_import(request: FirmRequest, import_id: int) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM)
 def show_progress(request: FirmRequest, import_id: int) -> HttpResponse:
-    upload = queries.imports_for(request.member).get(pk=import_id)
+    upload = find(queries.imports_for(request.member), pk=import_id)
     if not upload.queued_by_id:
         return HttpResponseClientRefresh()
     return render(request, "imports/running.html#progress", _progress(upload))
@@ -78,7 +79,7 @@ def show_progress(request: FirmRequest, import_id: int) -> HttpResponse:
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def undo_import(request: FirmRequest, import_id: int) -> HttpResponse:
     upload, url = (
-        queries.imports_for(request.member).get(pk=import_id),
+        find(queries.imports_for(request.member), pk=import_id),
         request.firm.url("imports:show", import_id),
     )
     if request.method == "POST":

@@ -7,6 +7,7 @@ from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import render
 from django_htmx.http import trigger_client_event
 
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import (
     FORM,
@@ -137,7 +138,7 @@ def delete(request: FirmRequest, entry_id: int) -> HttpResponse:
 
 def _own_or_managed(request: FirmRequest, entry_id: int | str) -> Entry:
     try:
-        entry = queries.with_names(queries.entries_for(request.member)).get(pk=entry_id)
+        entry = find(queries.with_names(queries.entries_for(request.member)), pk=entry_id)
     except ValueError:
         raise Http404 from None
     request.member.require(guards.permission_to_write(request.member, entry))

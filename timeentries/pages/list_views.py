@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.cache import patch_vary_headers
 
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view, page_of
 from timeentries import queries
@@ -63,6 +64,6 @@ def _matching(request: FirmRequest, filters: TimeFilterForm) -> dict[str, Any]:
 @firm_view(Permission.LOG_TIME)
 def show_entry(request: FirmRequest, entry_id: int) -> HttpResponse:
     actor = request.member
-    entry = queries.with_names(queries.entries_for(actor)).get(pk=entry_id)
+    entry = find(queries.with_names(queries.entries_for(actor)), pk=entry_id)
     [priced] = price_entries(request.firm, [entry])
     return render(request, "time/entry.html", {"row": row_of(actor, priced), **explain(actor, entry)})

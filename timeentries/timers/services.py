@@ -7,6 +7,7 @@ from django.db import transaction
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db import advisory_locks
+from invup.db.finding import find
 from invup.firms.home_currency import fix_home_currency
 from invup.models import Member
 from invup.refusals import Forbidden, Refusal
@@ -75,7 +76,7 @@ def restart_timer(*, actor: Member, now: datetime, entry_id: int | None = None) 
     """Time the work of an entry, by default the member's latest, as a new entry at today's rates."""
     entries = entries_for(actor)
     if entry_id is not None:
-        entry = entries.get(pk=entry_id)
+        entry = find(entries, pk=entry_id)
     elif latest := entries.filter(member=actor, date__lte=now.astimezone(actor.zone).date()).first():
         entry = latest
     else:
@@ -162,7 +163,7 @@ def _take_turn(actor: Member) -> None:
 def _locked(actor: Member, timer_id: int) -> Timer:
     """By id, so that a device that is behind cannot act on a newer timer."""
     _take_turn(actor)
-    timer = timers_for(actor).select_related("project", "service", "task").get(pk=timer_id)
+    timer = find(timers_for(actor).select_related("project", "service", "task"), pk=timer_id)
     timer.member = actor
     return timer
 

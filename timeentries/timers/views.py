@@ -7,6 +7,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django_htmx.http import reswap, retarget, trigger_client_event
 
+from invup.db.finding import find
 from invup.refusals import Unconfirmed
 from invup.roles import Permission
 from invup.text.durations import format_duration
@@ -115,7 +116,7 @@ def _stop(request: FirmRequest, timer_id: int, *, before_another: bool = False) 
 def edit(request: FirmRequest, timer_id: int) -> HttpResponse:
     """Changes a running timer, and saves a stopped one."""
     actor = request.member
-    timer = queries.timers_for(actor).get(pk=timer_id)
+    timer = find(queries.timers_for(actor), pk=timer_id)
     if timer.stopped_at:
         form: TimerForm = AnswerForm(posted(request), actor=actor, timer=timer)
     else:
@@ -136,7 +137,7 @@ def discard(request: FirmRequest, timer_id: int) -> HttpResponse:
     if request.method == "POST":
         services.discard_timer(actor=request.member, timer_id=timer_id, now=now)
         return _finish(request, "Discarded the timer.")
-    timer = queries.timers_for(request.member).get(pk=timer_id)
+    timer = find(queries.timers_for(request.member), pk=timer_id)
     question = {
         "title": "Discard this timer?",
         "message": f"Its {format_duration(timer.seconds_at(now))} h on {timer.project} will not be logged.",

@@ -2,6 +2,7 @@ from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.finding import find
 from invup.models import Member
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
@@ -20,7 +21,7 @@ def check_unbilled(entry: Entry) -> None:
 def set_billed_time(*, actor: Member, entry_id: int, billed_seconds: int | None, reason: str = "") -> Entry:
     """Write an entry down or up; None bills it as worked. Allowed in approved weeks and closed periods."""
     actor.require(Permission.INVOICE)
-    entry = entries_for(actor).select_for_update(no_key=True).get(pk=entry_id)
+    entry = find(entries_for(actor).select_for_update(no_key=True), pk=entry_id)
     check_unbilled(entry)
     most = max(MAX_SECONDS, entry.seconds)
     if billed_seconds is not None and not 0 <= billed_seconds <= most:

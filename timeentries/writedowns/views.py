@@ -1,6 +1,7 @@
 from django import forms
 from django.http import HttpResponse
 
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.text.durations import format_duration
 from invup.web.fields import DurationField
@@ -19,7 +20,7 @@ class BilledTimeForm(forms.Form):
 
 @firm_view(Permission.INVOICE, FORM)
 def edit(request: FirmRequest, entry_id: int) -> HttpResponse:
-    entry, back = with_names(entries_for(request.member)).get(pk=entry_id), request.firm.url("time:list")
+    entry, back = find(with_names(entries_for(request.member)), pk=entry_id), request.firm.url("time:list")
     check_unbilled(entry)
     form = BilledTimeForm(posted(request), initial={"billed_seconds": entry.billed_seconds})
     form.fields["billed_seconds"].widget.attrs["placeholder"] = format_duration(entry.seconds)

@@ -4,6 +4,7 @@ from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.finding import find
 from invup.models import Member
 from invup.refusals import Refusal
 from invup.roles import Permission
@@ -51,7 +52,7 @@ def retire_record(*, actor: Member, item: Record) -> None:
 
 def _locked(actor: Member, item: Record) -> Record:
     actor.require(Permission.MANAGE_FIRM)
-    return type(item).objects.select_for_update().get(firm=actor.firm, pk=item.pk)
+    return find(type(item).objects.select_for_update(), firm=actor.firm, pk=item.pk)
 
 
 def _set_archived(actor: Member, item: Record, archived: bool) -> None:

@@ -10,6 +10,7 @@ from django.shortcuts import render
 from django.urls import URLPattern, path
 
 from invup.columns import NAME_LENGTH
+from invup.db.finding import find
 from invup.models import Member
 from invup.roles import Permission
 from invup.text.strings import count_of, sort_key
@@ -86,7 +87,7 @@ def delete(request: FirmRequest, records: Records, **ids: int) -> HttpResponse:
 
 def _find(request: FirmRequest, records: Records, ids: dict[str, int]) -> Record:
     (pk,) = ids.values()
-    return records(request.member).get(pk=pk)
+    return find(records(request.member), pk=pk)
 
 
 def _url(request: FirmRequest, item: Record, page: str, *args: int) -> str:

@@ -2,6 +2,7 @@ from typing import TypedDict, Unpack
 
 from django.db import transaction
 
+from invup.db.finding import find
 from invup.models import Member
 from invup.roles import Permission
 from rates.models import Client
@@ -40,6 +41,6 @@ def create_client(
 def update_client(*, actor: Member, client_id: int, **values: Unpack[ClientValues]) -> Client:
     """Changes only the values given. Its projects keep their own currencies."""
     actor.require(Permission.INVOICE)
-    client = clients_of(actor).select_for_update(no_key=True).get(pk=client_id)
+    client = find(clients_of(actor).select_for_update(no_key=True), pk=client_id)
     save_record(actor, client, values)
     return client

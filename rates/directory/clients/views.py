@@ -3,6 +3,7 @@ from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.text.postal import address_lines
 from invup.web.views import (
@@ -51,7 +52,7 @@ def create(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.INVOICE, FORM)
 def edit(request: FirmRequest, client_id: int) -> HttpResponse:
-    client = clients_of(request.member).get(pk=client_id)
+    client = find(clients_of(request.member), pk=client_id)
     back = request.firm.url("clients:show", client.pk)
     form = ClientForm(posted(request), actor=request.member, client=client)
     if form.is_valid():
@@ -64,7 +65,7 @@ def edit(request: FirmRequest, client_id: int) -> HttpResponse:
 @firm_view(Permission.INVOICE, FORM)
 def show(request: FirmRequest, client_id: int) -> HttpResponse:
     actor = request.member
-    client = clients_of(actor).get(pk=client_id)
+    client = find(clients_of(actor), pk=client_id)
     if request.method == "POST":
         actor.require(Permission.SET_RATES)
     page = page_of(request, projects_of(actor).filter(client=client).order_by("archived", "sort_name", "id"))

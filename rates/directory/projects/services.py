@@ -6,6 +6,7 @@ from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.finding import find
 from invup.models import Member
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
@@ -89,7 +90,7 @@ def assign_members(
 
 def _locked(actor: Member, project_id: int) -> Project:
     actor.require(Permission.MANAGE_FIRM)
-    return projects_of(actor).select_for_update(of=["self"], no_key=True).get(pk=project_id)
+    return find(projects_of(actor).select_for_update(of=["self"], no_key=True), pk=project_id)
 
 
 def _check_client(actor: Member, client: Client | None) -> None:

@@ -2,6 +2,7 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 from rates.chain import Scope
@@ -39,7 +40,7 @@ def create(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def edit(request: FirmRequest, project_id: int) -> HttpResponse:
-    project = projects_of(request.member).get(pk=project_id)
+    project = find(projects_of(request.member), pk=project_id)
     back = request.firm.url("projects:show", project.pk)
     form = ProjectForm(posted(request), actor=request.member, project=project)
     if form.is_valid():
@@ -52,7 +53,7 @@ def edit(request: FirmRequest, project_id: int) -> HttpResponse:
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def show(request: FirmRequest, project_id: int) -> HttpResponse:
     actor = request.member
-    project = projects_of(actor).get(pk=project_id)
+    project = find(projects_of(actor), pk=project_id)
     sheet = ProjectSheet(posted(request), actor=actor, today=request.today, project=project)
 
     def save_members() -> None:

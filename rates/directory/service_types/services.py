@@ -2,6 +2,7 @@ from typing import TypedDict, Unpack
 
 from django.db import transaction
 
+from invup.db.finding import find
 from invup.models import Member
 from invup.roles import Permission
 from rates.models import Service
@@ -26,6 +27,6 @@ def create_service(*, actor: Member, name: str, billable: bool = True) -> Servic
 def update_service(*, actor: Member, service_id: int, **values: Unpack[ServiceValues]) -> Service:
     """Changes only the values given."""
     actor.require(Permission.MANAGE_FIRM)
-    service = services_of(actor).select_for_update(no_key=True).get(pk=service_id)
+    service = find(services_of(actor).select_for_update(no_key=True), pk=service_id)
     save_record(actor, service, values)
     return service

@@ -3,6 +3,7 @@ from django.db.models import Count, Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 from rates.chain import Scope
@@ -39,7 +40,7 @@ def create(request: FirmRequest) -> HttpResponse:
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def show(request: FirmRequest, service_id: int) -> HttpResponse:
     actor = request.member
-    service = services_of(actor).get(pk=service_id)
+    service = find(services_of(actor), pk=service_id)
     currencies = currencies_of(request.firm)
     currency = request.GET.get("currency", request.firm.currency)
     if currency not in currencies:

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db import advisory_locks
+from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.models import Member
 from invup.refusals import Refusal
@@ -42,7 +43,7 @@ def update_task(
 ) -> Task:
     """Changes only the values given."""
     actor.require(Permission.MANAGE_FIRM)
-    task = tasks_of(actor).select_for_update(no_key=True).get(pk=task_id)
+    task = find(tasks_of(actor).select_for_update(no_key=True), pk=task_id)
     _save(actor, task, dict(values), among=tasks_of(actor).filter(project=task.project_id))
     if topics is not None:
         _label(actor, task, topics)
@@ -52,7 +53,7 @@ def update_task(
 @transaction.atomic
 def delete_task(*, actor: Member, task_id: int) -> None:
     actor.require(Permission.MANAGE_FIRM)
-    _delete(actor, tasks_of(actor).select_for_update().get(pk=task_id))
+    _delete(actor, find(tasks_of(actor).select_for_update(), pk=task_id))
 
 
 @transaction.atomic
@@ -67,7 +68,7 @@ def create_topic(*, actor: Member, name: str) -> Topic:
 def update_topic(*, actor: Member, topic_id: int, **values: Unpack[TopicValues]) -> Topic:
     """Changes only the values given."""
     actor.require(Permission.MANAGE_FIRM)
-    topic = topics_of(actor).select_for_update(no_key=True).get(pk=topic_id)
+    topic = find(topics_of(actor).select_for_update(no_key=True), pk=topic_id)
     _save(actor, topic, dict(values), among=topics_of(actor))
     return topic
 
@@ -75,7 +76,7 @@ def update_topic(*, actor: Member, topic_id: int, **values: Unpack[TopicValues])
 @transaction.atomic
 def delete_topic(*, actor: Member, topic_id: int) -> None:
     actor.require(Permission.MANAGE_FIRM)
-    _delete(actor, topics_of(actor).select_for_update().get(pk=topic_id))
+    _delete(actor, find(topics_of(actor).select_for_update(), pk=topic_id))
 
 
 def check_unused(item: Task | Topic) -> None:

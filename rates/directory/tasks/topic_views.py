@@ -2,6 +2,7 @@ from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 from rates.directory.archive.views import listing
@@ -30,7 +31,7 @@ def create(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def edit(request: FirmRequest, topic_id: int) -> HttpResponse:
-    topic, back = topics_of(request.member).get(pk=topic_id), request.firm.url("topics:list")
+    topic, back = find(topics_of(request.member), pk=topic_id), request.firm.url("topics:list")
     form = TopicForm(posted(request), initial={"name": topic.name, "archived": topic.archived})
     if form.is_valid():
         with refusals_on(form):
@@ -42,7 +43,7 @@ def edit(request: FirmRequest, topic_id: int) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def delete(request: FirmRequest, topic_id: int) -> HttpResponse:
-    topic, back = topics_of(request.member).get(pk=topic_id), request.firm.url("topics:list")
+    topic, back = find(topics_of(request.member), pk=topic_id), request.firm.url("topics:list")
     if request.method == "POST":
         services.delete_topic(actor=request.member, topic_id=topic_id)
         return done(request, back, f"Deleted {topic}.")

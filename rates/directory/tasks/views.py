@@ -2,6 +2,7 @@ from django.db.models import Prefetch
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import (
     FORM,
@@ -24,7 +25,7 @@ from rates.queries import projects_of, tasks_of, topics_of
 def task_list(request: FirmRequest, project_id: int) -> HttpResponse:
     """A card on the project's page, and a page of its own when there are many."""
     actor = request.member
-    project = projects_of(actor).get(pk=project_id)
+    project = find(projects_of(actor), pk=project_id)
     tasks = tasks_of(actor).filter(project=project).order_by("finished", "sort_name", "id")
     page = page_of(request, tasks.prefetch_related(Prefetch("topics", topics_of(actor))))
     template = "tasks/list.html#card" if request.htmx else "tasks/list.html"
@@ -34,7 +35,7 @@ def task_list(request: FirmRequest, project_id: int) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def create(request: FirmRequest, project_id: int) -> HttpResponse:
-    project = projects_of(request.member).get(pk=project_id)
+    project = find(projects_of(request.member), pk=project_id)
     form = TaskForm(posted(request), actor=request.member)
     if form.is_valid():
         with refusals_on(form):
@@ -48,7 +49,7 @@ def create(request: FirmRequest, project_id: int) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def edit(request: FirmRequest, task_id: int) -> HttpResponse:
-    task = tasks_of(request.member).get(pk=task_id)
+    task = find(tasks_of(request.member), pk=task_id)
     form = TaskForm(posted(request), actor=request.member, task=task)
     if form.is_valid():
         with refusals_on(form):
@@ -67,7 +68,7 @@ def set_finished(request: FirmRequest, task_id: int, finished: bool) -> HttpResp
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def delete(request: FirmRequest, task_id: int) -> HttpResponse:
-    task = tasks_of(request.member).get(pk=task_id)
+    task = find(tasks_of(request.member), pk=task_id)
     if request.method == "POST":
         services.delete_task(actor=request.member, task_id=task_id)
         return _changed(request, task, f"Deleted {task}.")

@@ -3,6 +3,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invup.db.finding import find
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.roles import Permission
@@ -23,7 +24,7 @@ def firm_rate(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.SET_RATES, FORM)
 def member_panel(request: FirmRequest, member_id: int) -> HttpResponse:
-    member = members_of(request.member).get(pk=member_id)
+    member = find(members_of(request.member), pk=member_id)
 
     def sheet(data: Any) -> BaseRateSheet:
         return BaseRateSheet(data, actor=request.member, today=request.today, member=member)

@@ -4,6 +4,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import (
     FORM,
@@ -62,7 +63,7 @@ def create(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.SET_RATES, FORM)
 def edit(request: FirmRequest, rate_id: int) -> HttpResponse:
-    rate = queries.rates_of(request.member).get(pk=rate_id)
+    rate = find(queries.rates_of(request.member), pk=rate_id)
     form = EditRateForm(posted(request), row=rate.row, home_currency=request.firm.currency)
     if "effect" in request.POST:
         return _effect(request, form)
@@ -81,7 +82,7 @@ def _effect(request: FirmRequest, form: NewRateForm | EditRateForm) -> HttpRespo
 
 @firm_view(Permission.SET_RATES, FORM)
 def delete(request: FirmRequest, rate_id: int) -> HttpResponse:
-    rate = queries.rates_of(request.member).get(pk=rate_id)
+    rate = find(queries.rates_of(request.member), pk=rate_id)
     if request.method == "POST":
         delete_rate(actor=request.member, rate_id=rate.pk)
         return done(request, _next_url(request), "Rate deleted.")

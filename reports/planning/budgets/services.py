@@ -4,6 +4,7 @@ from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.finding import find
 from invup.db.validation import check_amount
 from invup.models import Member
 from invup.refusals import Invalid
@@ -47,7 +48,7 @@ def set_budget(
 @transaction.atomic
 def remove_budget(*, actor: Member, project_id: int) -> None:
     project = _locked(actor, project_id)
-    budget = budgets_for(actor).get(project=project)
+    budget = find(budgets_for(actor), project=project)
     changes = {"budget": (_describe(budget), None)}
     record(actor, Area.SETTINGS, f"Removed the budget of {project}", budget, changes)
     budget.delete()
@@ -55,7 +56,7 @@ def remove_budget(*, actor: Member, project_id: int) -> None:
 
 def _locked(actor: Member, project_id: int) -> Project:
     actor.require(Permission.MANAGE_FIRM)
-    return projects_of(actor).select_for_update(of=["self"], no_key=True).get(pk=project_id)
+    return find(projects_of(actor).select_for_update(of=["self"], no_key=True), pk=project_id)
 
 
 def _describe(budget: Budget) -> str:

@@ -1,6 +1,7 @@
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import (
     FORM,
@@ -31,7 +32,7 @@ def budget_list(request: FirmRequest) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM)
 def show(request: FirmRequest, project_id: int) -> HttpResponse:
-    project = projects_of(request.member).get(pk=project_id)
+    project = find(projects_of(request.member), pk=project_id)
     burns = burns_of(request.firm, list(budgets_for(request.member).filter(project=project)))
     context = {"project": project, "burn": next(iter(burns), None)}
     return render(request, "budgets/show.html#card" if request.htmx else "budgets/show.html", context)
@@ -39,7 +40,7 @@ def show(request: FirmRequest, project_id: int) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def edit(request: FirmRequest, project_id: int) -> HttpResponse:
-    project, back = projects_of(request.member).get(pk=project_id), _project_page(request, project_id)
+    project, back = find(projects_of(request.member), pk=project_id), _project_page(request, project_id)
     budget = budgets_for(request.member).filter(project=project).first()
     form = BudgetForm(posted(request), currency=project.currency, budget=budget)
     if form.is_valid():
@@ -52,7 +53,7 @@ def edit(request: FirmRequest, project_id: int) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def remove(request: FirmRequest, project_id: int) -> HttpResponse:
-    budget, back = budgets_for(request.member).get(project=project_id), _project_page(request, project_id)
+    budget, back = find(budgets_for(request.member), project=project_id), _project_page(request, project_id)
     if request.method == "POST":
         services.remove_budget(actor=request.member, project_id=project_id)
         return done_in_place(request, back, "Budget removed.", "budget-changed")

@@ -7,6 +7,7 @@ from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import Changes, assign, record
+from invup.db.finding import find
 from invup.db.validation import check_amount, cleaned
 from invup.models import Member
 from invup.money import round_money
@@ -91,7 +92,7 @@ def check_open(deal: Deal) -> None:
 
 def _locked(actor: Member, deal_id: int) -> Deal:
     actor.require(Permission.MANAGE_FIRM)
-    return deals_for(actor).select_for_update(of=["self"], no_key=True).get(pk=deal_id)
+    return find(deals_for(actor).select_for_update(of=["self"], no_key=True), pk=deal_id)
 
 
 def _not_won(actor: Member, deal_id: int) -> Deal:

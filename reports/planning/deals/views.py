@@ -1,6 +1,7 @@
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invup.db.finding import find
 from invup.roles import Permission
 from invup.text import formats
 from invup.web.views import (
@@ -28,7 +29,7 @@ ON_THE_CLIENT_PAGE = 10
 def deal_list(request: FirmRequest, client_id: int) -> HttpResponse:
     """The latest as a card on the client's page, and all as a page of their own."""
     actor = request.member
-    client = clients_of(actor).get(pk=client_id)
+    client = find(clients_of(actor), pk=client_id)
     deals = deals_for(actor).filter(client=client)
     embedded = bool(request.htmx) and "page" not in request.GET
     page = page_of(request, deals, ON_THE_CLIENT_PAGE) if embedded else page_of(request, deals)
@@ -40,7 +41,7 @@ def deal_list(request: FirmRequest, client_id: int) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def create(request: FirmRequest, client_id: int) -> HttpResponse:
-    client = clients_of(request.member).get(pk=client_id)
+    client = find(clients_of(request.member), pk=client_id)
     form = DealForm(posted(request), actor=request.member, currency=client.currency)
     if form.is_valid():
         with refusals_on(form):
@@ -50,7 +51,7 @@ def create(request: FirmRequest, client_id: int) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def edit(request: FirmRequest, deal_id: int) -> HttpResponse:
-    deal = deals_for(request.member).get(pk=deal_id)
+    deal = find(deals_for(request.member), pk=deal_id)
     services.check_open(deal)
     form = DealForm(posted(request), actor=request.member, currency=deal.currency, deal=deal)
     if form.is_valid():
@@ -63,7 +64,7 @@ def edit(request: FirmRequest, deal_id: int) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def win(request: FirmRequest, deal_id: int) -> HttpResponse:
-    deal = deals_for(request.member).get(pk=deal_id)
+    deal = find(deals_for(request.member), pk=deal_id)
     form = WinForm(posted(request), deal=deal)
     if form.is_valid():
         with refusals_on(form):
@@ -97,7 +98,7 @@ def reopen(request: FirmRequest, deal_id: int) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
 def delete(request: FirmRequest, deal_id: int) -> HttpResponse:
-    deal = deals_for(request.member).get(pk=deal_id)
+    deal = find(deals_for(request.member), pk=deal_id)
     if request.method == "POST":
         services.delete_deal(actor=request.member, deal_id=deal_id)
         return _changed(request, deal, "Deleted")
