@@ -5,7 +5,10 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, pairwise
+from operator import attrgetter
+from typing import Any
 
+import moneyed
 from babel.numbers import get_currency_precision, list_currencies
 
 SECONDS_PER_HOUR = 3600
@@ -23,6 +26,59 @@ def decimal_places(currency: str) -> int:
 @cache
 def known_currencies() -> frozenset[str]:
     return frozenset(list_currencies())
+
+
+def _register_currencies() -> None:
+    """py-moneyed lacks some that Invup accepts, such as XCG and ZWG."""
+    for code in known_currencies() - moneyed.CURRENCIES.keys():
+        moneyed.add_currency(code, numeric=None, sub_unit=10 ** decimal_places(code))
+
+
+_register_currencies()
+
+
+class Money(moneyed.Money):
+    """An amount in a currency. Adding or ordering two currencies raises `TypeError`.
+
+    It extends the class that django-money builds on and accepts. django-money's own cannot be imported
+    without Django's settings, which the pure rules do without.
+    """
+
+    @classmethod
+    def rounded(cls, value: Decimal | Fraction, currency: str) -> "Money":
+        return cls(round_money(value, currency), currency)
+
+    @property
+    def code(self) -> str:
+        """As a column holds it. `currency` is an object, which never equals text."""
+        return self.currency.code
+
+    def round(self, ndigits: int | None = 0) -> "Money":
+        """The inherited method rounds halves to even."""
+        return Money(round_to(self.amount, ndigits or 0), self.currency)
+
+
+class MoneyOf:
+    """A read-only `Money` view of a `Decimal` attribute, as in `total_money = MoneyOf("total")`."""
+
+    def __init__(self, amount: str, currency: str = "currency") -> None:
+        self._read = attrgetter(amount, currency)
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Money:
+        return self if instance is None else Money(*self._read(instance))  # type: ignore[return-value]
+
+
+def sum_by_currency(amounts: Iterable[Money]) -> list[Money]:
+    """One sum for each currency, in the order of their codes."""
+    sums: dict[str, Money] = {}
+    for each in amounts:
+        sums[each.code] = sums[each.code] + each if each.code in sums else each
+    return [sums[code] for code in sorted(sums)]
+
+
+def as_pairs(amounts: Iterable[Money]) -> list[tuple[Decimal, str]]:
+    """For the public names that give an amount as a `Decimal` beside its code."""
+    return [(each.amount, each.code) for each in amounts]
 
 
 def round_to(value: Decimal | Fraction, places: int) -> Decimal:

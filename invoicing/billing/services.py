@@ -85,7 +85,7 @@ def fill_draft(
         if line.exchange_rate
     )
     source = "; ".join(filter(None, [origin, time, *rates]))
-    total = formats.money(invoice.total, invoice.currency)
+    total = formats.money(invoice.total_money)
     record(actor, Area.INVOICE, f"Created {invoice} for {invoice.client} from {source}: {total}", invoice)
     if locked:
         how = " as the contract billed them, replacing any lock" if origin else ""

@@ -13,6 +13,7 @@ from invoicing.invoices.models import Invoice, InvoiceTax, Line, Link
 from invoicing.invoices.queries import lines_of, links_of
 from invoicing.rules.lines import Figures, Unit, figures_for
 from invup.db.validation import check_amount
+from invup.money import Money
 from invup.refusals import Invalid, Refusal
 from invup.text import formats
 
@@ -69,7 +70,7 @@ def preview_credit(invoice: Invoice, credit: Credit) -> CreditPreview:
 
 
 def _too_much(invoice: Invoice) -> Refusal:
-    left = formats.money(invoice.total - invoice.credited, invoice.currency)
+    left = formats.money(invoice.total_money - invoice.credited_money)
     return Refusal(f"Credits cannot exceed the invoice: {left} is left of {invoice}.", field="amount")
 
 
@@ -81,7 +82,7 @@ def _of_amount(invoice: Invoice, ledger: Ledger, credit: Credit, amount: Decimal
         raise _too_much(invoice)
     plan = ledger.credit_amount(amount)
     if plan.sums.total != amount:
-        nearest = formats.money(plan.sums.total, invoice.currency)
+        nearest = formats.money(Money(plan.sums.total, invoice.currency))
         raise Invalid(
             f"No amount before tax comes to exactly that. The nearest is {nearest}.", field="amount"
         )

@@ -17,6 +17,7 @@ from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db.validation import cleaned
 from invup.models import Member
+from invup.money import Money
 from invup.refusals import Invalid, Refusal
 from invup.text import formats
 
@@ -38,7 +39,7 @@ def credit_invoice(
     if request_key and (earlier := invoice.credit_notes.filter(request_key=request_key).first()):
         return earlier
     preview = preview_credit(invoice, credit)
-    total = formats.money(preview.plan.sums.total, invoice.currency)
+    total = formats.money(Money(preview.plan.sums.total, invoice.currency))
     if invoice.issued_on and issued_on < invoice.issued_on:
         raise Invalid(
             f"{invoice} is of {formats.day(invoice.issued_on)}. Choose that day or a later one.",

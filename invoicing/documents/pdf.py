@@ -15,6 +15,7 @@ from invoicing.invoices.letterhead import Letterhead, letterhead_of
 from invoicing.invoices.models import Invoice, InvoiceTax, Line
 from invoicing.invoices.parties import PartyDetails
 from invoicing.rules.lines import Unit
+from invup.money import Money
 from invup.text import formats
 from invup.text.strings import shorten
 
@@ -67,7 +68,7 @@ def _content(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any]:
         "currency": invoice.currency,
         "lines": _lines(invoice, taxes),
         "sums": _sums(invoice, taxes),
-        "total": formats.money(invoice.total, invoice.currency),
+        "total": formats.money(invoice.total_money),
         "tax_reasons": [f"{tax.name}: {tax.reason}" for tax in taxes if tax.reason],
         "payment": _payment(invoice, letterhead),
         "notes": invoice.notes,
@@ -114,7 +115,7 @@ def _lines(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[dict[str, Any]
             "quantity": formats.number(line.quantity, line.quantity_places)
             + ("\xa0h" if line.unit == Unit.HOUR else ""),
             "price": formats.price(line.unit_price, invoice.currency),
-            "amount": formats.amount(line.amount, invoice.currency),
+            "amount": formats.amount(Money(line.amount, invoice.currency)),
         }
         for line in lines + rest
     ]
@@ -142,10 +143,10 @@ def _sums(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[list[str]]:
         percent = f" {formats.number(invoice.discount_percent)}%" if invoice.discount_percent else ""
         sums.append((f"Discount{percent}", -invoice.discount))
     sums += [
-        (f"{one_line(tax.label)} on {formats.amount(tax.base, invoice.currency)}", tax.amount)
+        (f"{one_line(tax.label)} on {formats.amount(Money(tax.base, invoice.currency))}", tax.amount)
         for tax in taxes
     ]
-    return [[label, formats.amount(amount, invoice.currency)] for label, amount in sums]
+    return [[label, formats.amount(Money(amount, invoice.currency))] for label, amount in sums]
 
 
 def _payment(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any] | None:

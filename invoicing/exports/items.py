@@ -10,7 +10,7 @@ from invoicing.exports.documents import THEIR_PLACES, TaxRates
 from invoicing.invoices.models import Line
 from invoicing.rules.lines import Unit
 from invup.downloads.csv import Row
-from invup.money import ZERO, round_to, trim
+from invup.money import ZERO, Money, round_to, trim
 from invup.text import formats
 from invup.text.strings import shorten
 
@@ -43,7 +43,7 @@ def item_of(line: Line, currency: str, rates: TaxRates = (), less: Decimal = ZER
     unit = " h" if line.unit == Unit.HOUR else ""
     figures = f"{formats.number(line.quantity)}{unit} x {formats.price(line.unit_price, currency)}"
     if less:
-        figures += f", less {formats.amount(less, currency)} discount"
+        figures += f", less {formats.amount(Money(less, currency))} discount"
     return lump(f"{line.name} ({figures})", line.amount - less, rates)
 
 

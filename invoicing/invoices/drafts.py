@@ -158,7 +158,7 @@ def delete_line(*, actor: Member, invoice_id: int, line_id: int, unlock: bool = 
 @transaction.atomic
 def delete_draft(*, actor: Member, invoice_id: int, unlock: bool = False) -> None:
     invoice = lock_draft(actor, invoice_id)
-    total = formats.money(invoice.total, invoice.currency)
+    total = formats.money(invoice.total_money)
     record(actor, Area.INVOICE, f"Deleted {invoice} for {invoice.client}: {total}", invoice)
     release(actor, invoice, queries.links_of(invoice), unlock=unlock)
     # Its parts first: their trigger looks at the invoice.
@@ -184,7 +184,7 @@ def _check_discount(invoice: Invoice, *, is_new: bool) -> None:
     if fixed and is_new:
         check_amount(fixed, invoice.currency, "fixed_discount")
         if fixed > invoice.subtotal:
-            subtotal = formats.money(invoice.subtotal, invoice.currency)
+            subtotal = formats.money(invoice.subtotal_money)
             raise Invalid(f"The discount cannot be more than the lines, {subtotal}.", field="fixed_discount")
 
 

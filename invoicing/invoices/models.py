@@ -10,7 +10,7 @@ from invoicing.invoices import triggers
 from invoicing.rules.conversion import Conversion
 from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit
 from invup.columns import AMOUNT, AMOUNT_DIGITS, NAME_LENGTH
-from invup.money import RATE_PLACES, ZERO, value_of
+from invup.money import RATE_PLACES, ZERO, MoneyOf, value_of
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.chain import Source
 from rates.models import RATE_DIGITS, Client
@@ -94,6 +94,15 @@ class Invoice(FirmModel):
     credited = models.DecimalField(default=ZERO, **AMOUNT)
     voided_on = models.DateField(null=True, blank=True)
     void_reason = models.CharField(max_length=500, blank=True)
+
+    # Not `MoneyField`s, since several of those on one currency column relabel each other.
+    subtotal_money = MoneyOf("subtotal")
+    discount_money = MoneyOf("discount")
+    total_money = MoneyOf("total")
+    signed_total_money = MoneyOf("signed_total")
+    paid_money = MoneyOf("paid")
+    credited_money = MoneyOf("credited")
+    balance_money = MoneyOf("balance")
 
     class Meta:
         indexes = [models.Index(fields=["firm", "client"], name="invoice_by_client")]
@@ -187,6 +196,8 @@ class Line(Taxed, FirmModel):
     exchange_rate = models.DecimalField(max_digits=34, decimal_places=20, null=True, blank=True)
     exchange_date = models.DateField(null=True, blank=True)
 
+    money = MoneyOf("amount", "invoice.currency")
+
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["firm", "invoice", "position"], name="line_position_once"),
@@ -242,6 +253,8 @@ class Link(FirmModel):
     is_rebill = models.BooleanField(db_default=False)
     released = models.BooleanField(db_default=False)
     credited_by = FirmKey(Invoice, null=True, blank=True, related_name="+")
+
+    money = MoneyOf("amount")
 
     class Meta:
         indexes = [

@@ -33,7 +33,7 @@ def issue_invoice(
     invoice = lock_draft(actor, invoice_id)
     # A tax may have been changed at the moment that it was put on a line.
     update_totals(invoice)
-    total = formats.money(invoice.total, invoice.currency)
+    total = formats.money(invoice.total_money)
     due_on = due_on or issued_on + timedelta(invoice.terms_days)
     if due_on < issued_on:
         raise Invalid("The due date cannot be before the invoice's date.", field="due_on")

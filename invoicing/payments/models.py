@@ -7,6 +7,7 @@ from django.db.models import Q
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.triggers import PAYMENT_UPDATES_INVOICE
 from invup.columns import AMOUNT
+from invup.money import MoneyOf
 from invup.tenancy.models import FirmKey, FirmModel
 from invup.text import formats
 
@@ -24,6 +25,8 @@ class Payment(FirmModel):
     reversed_on = models.DateField(null=True, blank=True)
     # Sent with the form, so that submitting twice records one payment.
     request_key = models.UUIDField(null=True, blank=True)
+
+    money = MoneyOf("amount", "invoice.currency")
 
     class Meta:
         ordering = ["paid_on", "id"]
@@ -48,9 +51,7 @@ class Payment(FirmModel):
         ]
 
     def __str__(self) -> str:
-        return (
-            f"{self.noun} of {formats.money(self.size, self.invoice.currency)} ({formats.day(self.paid_on)})"
-        )
+        return f"{self.noun} of {formats.money(abs(self.money))} ({formats.day(self.paid_on)})"
 
     @property
     def noun(self) -> str:

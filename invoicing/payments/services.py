@@ -50,7 +50,7 @@ def record_payment(
         return earlier
     check_open(invoice, refund=refund)
     if amount > abs(invoice.balance):
-        left = formats.money(abs(invoice.balance), invoice.currency)
+        left = formats.money(abs(invoice.balance_money))
         raise Refusal(
             f"That is more than the {left} left to {'refund' if refund else 'pay'}.", field="amount"
         )

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import ProhibitNullCharactersValidator
 from django.db.models import Field, Model
 
-from invup.money import MAX_AMOUNT, decimal_places, round_money
+from invup.money import MAX_AMOUNT, Money, decimal_places, round_money
 from invup.refusals import Invalid
 from invup.text import formats
 
@@ -30,10 +30,19 @@ def cleaned(model: type[Model], values: Mapping[str, Any], **known: Collection[s
     return result
 
 
+def figure_in(currency: str, value: Money | Decimal, field: str) -> Decimal:
+    """A service takes `Money`, or a `Decimal` that is meant in the record's own currency."""
+    if not isinstance(value, Money):
+        return value
+    if value.code != currency:
+        raise Invalid(f"Enter an amount in {currency}, not in {value.code}.", field=field)
+    return value.amount
+
+
 def check_amount(value: Decimal, currency: str, field: str, *, signed: bool = False) -> None:
     if value == 0 or (value < 0 and not signed):
         raise Invalid(f"Enter an amount {'other than' if signed else 'above'} zero.", field=field)
     if abs(value) >= MAX_AMOUNT:
-        raise Invalid(f"Enter less than {formats.money(MAX_AMOUNT, currency)}.", field=field)
+        raise Invalid(f"Enter less than {formats.money(Money(MAX_AMOUNT, currency))}.", field=field)
     if round_money(value, currency) != value:
         raise Invalid(f"Amounts in {currency} have {decimal_places(currency) or 'no'} decimals.", field=field)

@@ -11,7 +11,7 @@ from babel import Locale
 from babel.dates import format_date, format_time
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
-from invup.money import decimal_places, hours_in, round_money, round_to, trim
+from invup.money import Money, decimal_places, hours_in, round_money, round_to, trim
 
 DEFAULT_LOCALE = "en_US"
 LOCALES = [
@@ -47,17 +47,17 @@ def number(value: Decimal | int, at_least: int = 0, *, grouped: bool = True) -> 
     return digits.translate(_separators(_current_locale.get()))
 
 
-def amount(value: Decimal, currency: str) -> str:
-    return number(round_money(value, currency), decimal_places(currency))
+def amount(value: Money) -> str:
+    return number(round_money(value.amount, value.code), decimal_places(value.code))
 
 
-def money(value: Decimal, currency: str) -> str:
+def money(value: Money) -> str:
     """With the currency's code, as `$` and `kr` each stand for several."""
-    return f"{amount(value, currency)} {currency}"
+    return f"{amount(value)} {value.code}"
 
 
-def difference(value: Decimal, currency: str) -> str:
-    return f"{'−' if value < 0 else '+'}{money(abs(value), currency)}"
+def difference(value: Money) -> str:
+    return f"{'−' if value.amount < 0 else '+'}{money(abs(value))}"
 
 
 def price(value: Decimal, currency: str) -> str:

@@ -14,7 +14,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import QuerySet
 
 from invup.columns import EARLIEST_DATE, LATEST_DATE
-from invup.money import MAX_RATE, RATE_PLACES, trim
+from invup.money import MAX_RATE, RATE_PLACES, Money, decimal_places, trim
 from invup.text import formats
 from invup.text.durations import format_duration, parse_duration
 from invup.text.strings import sort_key
@@ -76,6 +76,28 @@ class NumberField(forms.DecimalField):
             if re.fullmatch(rf"-?(?=.*\d)(?:{whole})(?:\{point}\d{{0,20}})?", text, re.ASCII):
                 return trim(Decimal(text.replace(group, "").replace(point, ".")), 0)
         raise forms.ValidationError(f"Enter a number, as in {formats.number(Decimal('1250.5'), 2)}.")
+
+
+class AmountField(NumberField):
+    """Cleans to `Money` in the form's currency. Not rounded, so a service can refuse a stray decimal."""
+
+    def __init__(self, currency: str, **options: Any) -> None:
+        super().__init__(**{"shown_places": decimal_places(currency), **options})
+        self.currency = currency
+
+    def prepare_value(self, value: Any) -> Any:
+        return super().prepare_value(_figure_of(value))
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return super().has_changed(_figure_of(initial), data)
+
+    def clean(self, value: Any) -> Money | None:
+        figure = super().clean(_figure_of(value))
+        return None if figure is None else Money(figure, self.currency)
+
+
+def _figure_of(value: Any) -> Any:
+    return value.amount if isinstance(value, Money) else value
 
 
 class RateField(NumberField):

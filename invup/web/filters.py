@@ -6,6 +6,7 @@ from typing import Any
 from django import template
 from django.utils import timezone
 
+from invup.money import Money
 from invup.text import formats
 from invup.text.durations import format_duration
 
@@ -21,9 +22,14 @@ def _register(name: str, write: Callable[..., str]) -> None:
     register.filter(name, apply)
 
 
-_register("money", formats.money)
-_register("amount", formats.amount)
-_register("difference", formats.difference)
+def _register_money(name: str, write: Callable[[Money], str]) -> None:
+    """Takes a `Money`. A bare figure within a document, such as a line's, is given its currency."""
+    _register(name, lambda value, currency=None: write(value if currency is None else Money(value, currency)))
+
+
+_register_money("money", formats.money)
+_register_money("amount", formats.amount)
+_register_money("difference", formats.difference)
 _register("price", formats.price)
 _register("number", formats.number)
 _register("hours", formats.hours)

@@ -2,6 +2,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from invup.downloads.csv import Row
+from invup.money import Money
 from invup.roles import Permission
 from invup.text import formats
 from invup.web.views import FirmRequest, page_of
@@ -28,7 +29,9 @@ def _context(request: FirmRequest, asked: Asked) -> dict[str, Any]:
     margins = [(row, row.figures.margin) for row in found.rows if row.figures.margin is not None]
     drawn = margins[:BARS_AT_EACH_END] + margins[BARS_AT_EACH_END:][-BARS_AT_EACH_END:]
     amounts = [
-        Amount(row.group.name, formats.money(margin, request.firm.currency), links_of(row).entries, margin)
+        Amount(
+            row.group.name, formats.money(Money(margin, request.firm.currency)), links_of(row).entries, margin
+        )
         for row, margin in drawn
     ]
     page = page_of(request, found.rows)

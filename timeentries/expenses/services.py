@@ -10,7 +10,7 @@ from invup.db.finding import find
 from invup.db.validation import check_amount, cleaned
 from invup.firms.home_currency import fix_home_currency
 from invup.models import Member
-from invup.money import round_money
+from invup.money import Money, round_money
 from invup.refusals import Refusal
 from invup.roles import Permission
 from invup.text import formats
@@ -63,7 +63,9 @@ def delete_expense(*, actor: Member, expense_id: int) -> None:
 
 
 def describe(expense: Expense, currency: str) -> str:
-    return f"{formats.money(expense.amount, currency)} ({expense.category}, {formats.day(expense.date)})"
+    return (
+        f"{formats.money(Money(expense.amount, currency))} ({expense.category}, {formats.day(expense.date)})"
+    )
 
 
 def _locked(actor: Member, expense_id: int) -> Expense:

@@ -42,10 +42,7 @@ class Command(BaseCommand):
                 for result in bill_firm(firm, on or timezone.localdate(timezone=ZoneInfo(firm.time_zone))):
                     title = f"{firm.slug}: {result.contract} of {result.contract.client}"
                     for run in result.runs:
-                        made = (
-                            run.invoice
-                            and f"{run.invoice}, {formats.money(run.invoice.total, run.invoice.currency)}"
-                        )
+                        made = run.invoice and f"{run.invoice}, {formats.money(run.invoice.total_money)}"
                         period = f"{run.period_start} to {run.period_end}"
                         self.stdout.write(f"{title}, {period}: {made or 'nothing'}. {run.note}".strip())
                         invoices += run.invoice is not None

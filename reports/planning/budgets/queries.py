@@ -8,7 +8,7 @@ from fractions import Fraction
 from django.db.models import QuerySet, Sum
 
 from invup.models import Firm, Member
-from invup.money import ZERO
+from invup.money import ZERO, Money
 from invup.roles import Permission
 from invup.text import formats
 from reports.planning.budgets.models import Budget
@@ -53,7 +53,11 @@ def size_of(budget: Budget) -> Decimal:
 
 
 def write(budget: Budget, size: Decimal) -> str:
-    return formats.money(size, budget.currency) if budget.currency else f"{formats.plain_hours(int(size))} h"
+    return (
+        formats.money(Money(size, budget.currency))
+        if budget.currency
+        else f"{formats.plain_hours(int(size))} h"
+    )
 
 
 def budgets_for(actor: Member) -> QuerySet[Budget]:

@@ -6,7 +6,7 @@ from django.db.models import Q
 from invup.columns import NAME_LENGTH
 from invup.firms.queries import members_of
 from invup.models import Member
-from invup.money import decimal_places
+from invup.money import Money, decimal_places
 from invup.text import formats
 from invup.web.fields import NumberField
 from invup.web.rendering import RadioCards
@@ -46,7 +46,7 @@ class WinForm(forms.Form):
             self.fields["budget_in_hours"] = forms.TypedChoiceField(
                 label="Budget",
                 choices=[
-                    ("money", formats.money(deal.value, deal.currency)),
+                    ("money", formats.money(Money(deal.value, deal.currency))),
                     ("hours", f"{formats.plain_hours(seconds)} h"),
                 ],
                 coerce="hours".__eq__,
