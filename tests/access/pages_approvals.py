@@ -1,7 +1,8 @@
 from invup.notifications.services import notify
 from invup.roles import Role
-from tests import factories
 from tests.access.walk import Page, row
+from tests.factories import DAY
+from tests.rows import configure
 from timeentries.approvals.services import submit_week
 from timeentries.approvals.setup import Approvers, save_team, set_chain
 
@@ -9,8 +10,8 @@ from timeentries.approvals.setup import Approvers, save_team, set_chain
 @row
 def submitted_week(world):
     """The staff member's own, waiting for any admin."""
-    factories.configure(world.firm, approvals_required=True)
-    return submit_week(actor=world.staff, member_id=world.staff.pk, day=factories.DAY)
+    configure(world.firm, approvals_required=True)
+    return submit_week(actor=world.staff, member_id=world.staff.pk, day=DAY)
 
 
 @row

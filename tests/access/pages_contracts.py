@@ -6,7 +6,7 @@ from invoicing.invoices.drafts import delete_draft
 from invup.roles import Role
 from tests.access.walk import Page, row
 from tests.contracts.running import fixed, monthly
-from tests.invoicing import billing
+from tests.factories import TaxFactory
 
 ACCOUNTANT = Role.ACCOUNTANT
 SCHEDULE = {"frequency": "monthly", "starts_on": "2026-03-01", "finish": "draft", "currency": "USD"}
@@ -41,7 +41,7 @@ def withdrawn_run(world):
 
 @row
 def product_tax(world):
-    return billing.tax(world.owner, 7)
+    return TaxFactory(actor=world.owner, percent=7)
 
 
 def product_data(world):

@@ -1,14 +1,14 @@
 from invup.roles import Role
-from tests import factories
 from tests.access.walk import Page, row
-from tests.invoicing import billing
+from tests.factories import ClientFactory, ManualInvoiceFactory
+from tests.rows import configure
 
 
 @row
 def einvoice(world):
-    factories.configure(world.firm, country="DE", tax_id="DE123456788")
-    client = factories.client(world.firm, name="Abroad Example", country="FR")
-    return billing.issue(world.owner, billing.manual_draft(world.owner, client, ["100"]))
+    configure(world.firm, country="DE", tax_id="DE123456788")
+    client = ClientFactory(firm=world.firm, name="Abroad Example", country="FR")
+    return ManualInvoiceFactory(actor=world.owner, client=client, lines=[["100"]], issued=True)
 
 
 PAGES = [

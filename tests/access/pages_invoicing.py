@@ -1,14 +1,12 @@
-from invoicing.defaults.models import Logo
 from invup.roles import Role
-from tests import factories
 from tests.access.walk import Page, row
-from tests.invoicing import billing
+from tests.factories import EntryFactory, InvoiceFactory, LogoFactory, TaxFactory
 
 
 @row
 def draft(world):
-    factories.entry(world.staff, world.project)
-    return billing.draft(world.owner, world.client)
+    EntryFactory(member=world.staff, project=world.project)
+    return InvoiceFactory(actor=world.owner, client=world.client)
 
 
 @row
@@ -18,8 +16,8 @@ def line(world):
 
 @row
 def invoice(world):
-    factories.entry(world.staff, world.project)
-    return billing.issued(world.owner, world.client)
+    EntryFactory(member=world.staff, project=world.project)
+    return InvoiceFactory(actor=world.owner, client=world.client, issued=True)
 
 
 @row
@@ -29,12 +27,12 @@ def issued_line(world):
 
 @row
 def tax(world):
-    return billing.tax(world.owner, 20)
+    return TaxFactory(actor=world.owner, percent=20)
 
 
 @row
 def logo(world):
-    return Logo.objects.create(firm=world.firm, png=b"pixels")
+    return LogoFactory(firm=world.firm, png=b"pixels")
 
 
 def line_data(world):

@@ -1,17 +1,17 @@
 from invup.roles import Role
 from tests.access.walk import Page, row
-from tests.invoicing import billing
+from tests.factories import CreditNoteFactory, ManualInvoiceFactory, PaymentFactory
 
 PERIOD = {"date_from": "2026-01-01", "date_to": "2026-12-31"}
 
 
 def invoice_of_100(world):
-    return billing.issue(world.owner, billing.manual_draft(world.owner, world.client, ["100"]))
+    return ManualInvoiceFactory(actor=world.owner, client=world.client, lines=[["100"]], issued=True)
 
 
 @row
 def part_payment(world):
-    return billing.pay(world.owner, invoice_of_100(world), "40")
+    return PaymentFactory(actor=world.owner, invoice=invoice_of_100(world), amount="40")
 
 
 @row
@@ -22,8 +22,8 @@ def part_paid_invoice(world):
 @row
 def overpaid_invoice(world):
     invoice = invoice_of_100(world)
-    billing.pay(world.owner, invoice, "100")
-    billing.credit(world.owner, invoice, "30")
+    PaymentFactory(actor=world.owner, invoice=invoice, amount="100")
+    CreditNoteFactory(actor=world.owner, invoice=invoice, amount="30")
     return invoice
 
 

@@ -3,19 +3,19 @@ from django.utils import timezone
 
 from invup.members.invitations import invite_member
 from invup.roles import Role
-from tests import factories
 from tests.access.walk import ACCOUNT, VISITOR, Page, row
+from tests.factories import MemberFactory
 
 
 @row
 def newcomer(world):
     """Has no login yet."""
-    return factories.member(world.firm, name="Nina Newcomer", user=None)
+    return MemberFactory(firm=world.firm, name="Nina Newcomer", user=None)
 
 
 @row
 def former_member(world):
-    return factories.member(world.firm, name="Fred Former", is_active=False)
+    return MemberFactory(firm=world.firm, name="Fred Former", is_active=False)
 
 
 def invitation_token(world):

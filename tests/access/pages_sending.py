@@ -4,25 +4,22 @@ from uuid import uuid4
 from PIL import Image
 
 from invoicing.sending.links import share_invoice
-from invoicing.sending.models import Delivery
 from invoicing.setup.services import set_logo
 from invup.roles import Role
 from tests.access.walk import VISITOR, Page, row
-from tests.invoicing import billing
+from tests.factories import DeliveryFactory, ManualInvoiceFactory
 
 
 @row
 def delivery(world):
-    return Delivery.objects.create(
-        firm=world.firm, invoice=world.invoice, request_key=uuid4(), recipient="pay@example.com"
-    )
+    return DeliveryFactory(invoice=world.invoice, request_key=uuid4(), recipient="pay@example.com")
 
 
 @row
 def client_link(world):
     Image.new("RGB", (8, 8)).save(png := BytesIO(), "PNG")
     set_logo(actor=world.owner, content=png.getvalue())
-    invoice = billing.issue(world.owner, billing.manual_draft(world.owner, world.client, ["100"]))
+    invoice = ManualInvoiceFactory(actor=world.owner, client=world.client, lines=[["100"]], issued=True)
     return share_invoice(actor=world.owner, invoice_id=invoice.pk)
 
 

@@ -1,17 +1,16 @@
 from invup.roles import Role
-from rates.models import Topic
-from tests import factories
 from tests.access.walk import Page, row
+from tests.factories import TaskFactory, TopicFactory
 
 
 @row
 def task(world):
-    return factories.task(world.project)
+    return TaskFactory(project=world.project)
 
 
 @row
 def topic(world):
-    return Topic.objects.create(firm=world.firm, name="Test Topic")
+    return TopicFactory(firm=world.firm, name="Test Topic")
 
 
 def a_task(world):

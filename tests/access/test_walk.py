@@ -9,10 +9,10 @@ from django.urls import URLResolver, get_resolver, reverse
 from django.utils.http import urlencode
 
 from invup.tenancy.context import inside_firm
-from tests import factories
 from tests.access.walk import ACCOUNT, RANKS, VISITOR, World, known_pages
 from tests.api.walk import known_calls
 from tests.clients import SignedIn
+from tests.factories import MemberFactory
 from tests.queries import writes_during
 
 PAGES = known_pages()
@@ -83,7 +83,9 @@ def test_the_walk_knows_every_url():
 
 @pytest.mark.parametrize("namespace", NAMESPACES)
 def test_a_firms_pages_admit_only_the_right_people(world, foreign, namespace):
-    members = {role: factories.member(world.firm, role=role) for role in RANKS[1:]} | {RANKS[0]: world.staff}
+    members = {role: MemberFactory(firm=world.firm, role=role) for role in RANKS[1:]} | {
+        RANKS[0]: world.staff
+    }
     browsers = {role: SignedIn(member) for role, member in members.items()}
     visitor, outsider = SignedIn(None), SignedIn(foreign.owner)
 

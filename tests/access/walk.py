@@ -11,7 +11,14 @@ from importlib import import_module
 from pathlib import Path
 
 from invup.roles import Role
-from tests import factories
+from tests.factories import (
+    ClientFactory,
+    EntryFactory,
+    MemberFactory,
+    ProjectFactory,
+    RateFactory,
+    ServiceFactory,
+)
 
 VISITOR = "visitor"
 ACCOUNT = "anyone signed in"
@@ -38,33 +45,33 @@ class World:
 
 @row
 def staff(world):
-    return factories.member(world.firm, name="Sam Staff")
+    return MemberFactory(firm=world.firm, name="Sam Staff")
 
 
 @row
 def client(world):
-    return factories.client(world.firm)
+    return ClientFactory(firm=world.firm)
 
 
 @row
 def service(world):
-    return factories.service(world.firm)
+    return ServiceFactory(firm=world.firm)
 
 
 @row
 def project(world):
-    return factories.project(world.firm, client=world.client, services=[world.service])
+    return ProjectFactory(firm=world.firm, client=world.client, services=[world.service])
 
 
 @row
 def rate(world):
-    return factories.rate(world.firm, 100, project=world.project)
+    return RateFactory(firm=world.firm, bill_rate=100, project=world.project)
 
 
 @row
 def entry(world):
     """The staff member's own."""
-    return factories.entry(world.staff, world.project, service=world.service)
+    return EntryFactory(member=world.staff, project=world.project, service=world.service)
 
 
 @dataclass(frozen=True)

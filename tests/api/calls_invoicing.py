@@ -1,8 +1,8 @@
 from invup.roles import Role
-from tests import factories
 from tests.access.walk import row
 from tests.api.walk import Call, resource
-from tests.invoicing import billing
+from tests.factories import ClientFactory, ManualInvoiceFactory, PaymentFactory, TaxFactory
+from tests.rows import configure
 
 ACCOUNTANT = Role.ACCOUNTANT
 ADDRESS = {"address_line1": "1 Example St", "city": "Berlin", "postal_code": "10115", "country": "DE"}
@@ -10,19 +10,19 @@ ADDRESS = {"address_line1": "1 Example St", "city": "Berlin", "postal_code": "10
 
 @row
 def vat(world):
-    return billing.tax(world.owner, 19)
+    return TaxFactory(actor=world.owner, percent=19)
 
 
 @row
 def buyer(world):
     """With all that an e-invoice needs."""
-    factories.configure(world.firm, tax_id="DE123456789", email="billing@example.com", **ADDRESS)
-    return factories.client(world.firm, name="Buyer", email="pay@example.com", **ADDRESS)
+    configure(world.firm, tax_id="DE123456789", email="billing@example.com", **ADDRESS)
+    return ClientFactory(firm=world.firm, name="Buyer", email="pay@example.com", **ADDRESS)
 
 
 @row
 def open_draft(world):
-    return billing.manual_draft(world.owner, world.buyer, ["100", world.vat])
+    return ManualInvoiceFactory(actor=world.owner, client=world.buyer, lines=[["100", world.vat]])
 
 
 @row
@@ -32,7 +32,9 @@ def draft_line(world):
 
 @row
 def unpaid(world):
-    return billing.issue(world.owner, billing.manual_draft(world.owner, world.buyer, ["100", world.vat]))
+    return ManualInvoiceFactory(
+        actor=world.owner, client=world.buyer, lines=[["100", world.vat]], issued=True
+    )
 
 
 @row
@@ -42,12 +44,12 @@ def unpaid_line(world):
 
 @row
 def part_paid(world):
-    return billing.issue(world.owner, billing.manual_draft(world.owner, world.buyer, ["100"]))
+    return ManualInvoiceFactory(actor=world.owner, client=world.buyer, lines=[["100"]], issued=True)
 
 
 @row
 def first_payment(world):
-    return billing.pay(world.owner, world.part_paid, "10")
+    return PaymentFactory(actor=world.owner, invoice=world.part_paid, amount="10")
 
 
 def time_to_bill(world):

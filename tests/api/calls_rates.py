@@ -1,15 +1,15 @@
 from invup.roles import Role
 from rates.directory.tasks.services import create_topic
-from tests import factories
 from tests.access.walk import row
 from tests.api.walk import Call, resource
+from tests.factories import TaskFactory
 
 STAFF, ACCOUNTANT, ADMIN = Role.STAFF, Role.ACCOUNTANT, Role.ADMIN
 
 
 @row
 def open_task(world):
-    return factories.task(world.project, name="Open task")
+    return TaskFactory(project=world.project, name="Open task")
 
 
 @row

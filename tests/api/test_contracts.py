@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 import time_machine
 
-from tests import factories
+from tests.factories import EntryFactory, RateFactory
 from tests.queries import count_queries
 
 
@@ -20,8 +20,11 @@ def create(api, customer, *rows, status=201, starts_on="2026-03-01"):
 
 
 def test_a_member_rate_product_is_previewed_and_billed(api, firm, admin, staff, customer, project):
-    factories.rate(firm, 120, member=admin)
-    entries = [factories.entry(admin, project, 180), factories.entry(staff, project, 300)]
+    RateFactory(firm=firm, bill_rate=120, member=admin)
+    entries = [
+        EntryFactory(member=admin, project=project, minutes=180),
+        EntryFactory(member=staff, project=project, minutes=300),
+    ]
     product = api.post("products", name="Team", calculation="member_rate")
     assert "price" not in product
     contract = create(api, customer, {"product_id": product["id"]})
@@ -34,7 +37,7 @@ def test_a_member_rate_product_is_previewed_and_billed(api, firm, admin, staff, 
 
     preview = api.get(f"{path}/preview")
     assert (preview["total"], preview["member_ids_without_rate"]) == ("360.00", [staff.pk])
-    factories.rate(firm, 60, member=staff)
+    RateFactory(firm=firm, bill_rate=60, member=staff)
     [line] = api.get(f"{path}/preview")["lines"]
     assert (line["name"], line["amount"], line["entry_ids"]) == ("Team", "660.00", [e.pk for e in entries])
 

@@ -5,8 +5,8 @@ import pytest
 from django.utils import timezone
 
 from invoicing.invoices.models import Invoice
-from tests import factories
 from tests.api.calls_invoicing import ADDRESS
+from tests.factories import EntryFactory, ProjectFactory, RateFactory
 
 
 @pytest.fixture
@@ -24,8 +24,8 @@ def preview(bill):
 
 @pytest.fixture
 def hour(firm, staff, project):
-    factories.rate(firm, 100)
-    return factories.entry(staff, project)
+    RateFactory(firm=firm, bill_rate=100)
+    return EntryFactory(member=staff, project=project)
 
 
 def figures(invoice):
@@ -48,8 +48,10 @@ def sums(invoice):
 def test_a_line_has_the_decimals_that_multiply_out(
     firm, staff, customer, preview, bill, currency, minutes, rate, line
 ):
-    factories.rate(firm, rate, currency=currency)
-    factories.entry(staff, factories.project(firm, client=customer, currency=currency), minutes)
+    RateFactory(firm=firm, bill_rate=rate, currency=currency)
+    EntryFactory(
+        member=staff, project=ProjectFactory(firm=firm, client=customer, currency=currency), minutes=minutes
+    )
     for answer in (preview(), bill()):
         assert (answer["currency"], figures(answer), answer["total"]) == (currency, [line], line[2])
 
@@ -76,7 +78,7 @@ def test_nothing_to_bill_is_an_empty_preview_and_no_invoice(preview, bill):
 
 
 def test_a_named_entry_is_never_dropped_in_silence(staff, project, hour, preview, bill):
-    free = factories.entry(staff, project, billable=False).pk
+    free = EntryFactory(member=staff, project=project, billable=False).pk
     assert preview(entry_ids=[hour.pk, free])["unbillable_entry_ids"] == [free]
     assert f"cannot be billed here: {free}." in bill(409, entry_ids=[hour.pk, free])["detail"]
     bill(409, entry_ids=[])
@@ -102,12 +104,12 @@ def test_time_is_billed_again_only_on_purpose_or_once_released(api, hour, previe
 
 
 def test_two_currencies_and_a_stale_preview_are_refused(firm, staff, customer, project, hour, preview, bill):
-    factories.entry(staff, factories.project(firm, client=customer, currency="EUR"))
+    EntryFactory(member=staff, project=ProjectFactory(firm=firm, client=customer, currency="EUR"))
     for path in ("invoices/preview", "invoices"):
         assert "EUR and USD" in bill(409, path)["detail"]
     assert preview(currency="EUR")["entries_without_rate"] == 1
     stale = preview(currency="USD")["fingerprint"]
-    factories.entry(staff, project)
+    EntryFactory(member=staff, project=project)
     bill(409, currency="USD", fingerprint=stale)
     assert bill(currency="USD", fingerprint=preview(currency="USD")["fingerprint"])["total"] == "200.00"
 
@@ -158,7 +160,7 @@ def test_an_invoices_files(api, staff, customer, project, hour, bill):
     assert "country" in api.get(f"invoices/{bare}/xml", 409)["detail"]
     api.patch("firm", tax_id="DE123456789", **ADDRESS)
     api.patch(f"clients/{customer.pk}", **ADDRESS)
-    factories.entry(staff, project)
+    EntryFactory(member=staff, project=project)
     whole = issued(tax_ids=[api.post("taxes", name="VAT", percent="19")["id"]])
     for query, root in [("", "oasis"), ("?syntax=ubl", "oasis"), ("?syntax=cii", "CrossIndustryInvoice")]:
         xml = api.send("GET", f"invoices/{whole}/xml{query}").text

@@ -1,30 +1,46 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from tests import factories
 from tests.api.calling import Api
-from tests.invoicing import billing
+from tests.factories import (
+    ClientFactory,
+    EntryFactory,
+    InvoiceFactory,
+    ManualInvoiceFactory,
+    MemberFactory,
+    PaymentFactory,
+    ProjectFactory,
+    RateFactory,
+    ServiceFactory,
+    TaskFactory,
+    TaxFactory,
+)
 
 
 def test_whatever_a_get_gave_can_be_sent_back(firm, api, admin, staff, customer, project):
-    service = factories.service(firm)
+    service = ServiceFactory(firm=firm)
     topic = api.post("topics", name="Year end")
     task = api.post("tasks", name="Stock", project_id=project.pk, topic_ids=[topic["id"]])
     api.patch(f"projects/{project.pk}", service_ids=[service.pk], member_ids=[staff.pk])
-    draft = billing.manual_draft(admin, customer, ["10", billing.tax(admin, 5)], ["20"])
+    draft = ManualInvoiceFactory(
+        actor=admin, client=customer, lines=[["10", TaxFactory(actor=admin, percent=5)], ["20"]]
+    )
     for path in (
         *("firm", f"members/{staff.pk}", f"clients/{customer.pk}", f"projects/{project.pk}"),
         *(f"services/{service.pk}", f"topics/{topic['id']}", f"tasks/{task['id']}", f"invoices/{draft.pk}"),
-        f"time/rates/{factories.rate(firm, 100, 50, member=staff).pk}",
-        f"time/entries/{factories.entry(staff, project).pk}",
-        f"taxes/{billing.tax(admin, '9.975').pk}",
+        f"time/rates/{RateFactory(firm=firm, bill_rate=100, cost_rate=50, member=staff).pk}",
+        f"time/entries/{EntryFactory(member=staff, project=project).pk}",
+        f"taxes/{TaxFactory(actor=admin, percent='9.975').pk}",
     ):
         shown = api.get(path)
         assert api.patch(path, **shown) == shown
 
 
 def test_a_project_takes_its_defaults_and_changes_only_what_is_sent(firm, api, staff):
-    client, service = api.post("clients", name="Euro", currency="eur", country="de"), factories.service(firm)
+    client, service = (
+        api.post("clients", name="Euro", currency="eur", country="de"),
+        ServiceFactory(firm=firm),
+    )
     assert (client["currency"], client["country"]) == ("EUR", "DE")
     project = api.post(
         "projects",
@@ -43,7 +59,11 @@ def test_a_project_takes_its_defaults_and_changes_only_what_is_sent(firm, api, s
 
 
 def test_delete_removes_what_was_never_used_and_archives_the_rest(firm, api, admin, staff, customer, project):
-    service, task, tax = factories.service(firm), factories.task(project), billing.tax(admin, 5)
+    service, task, tax = (
+        ServiceFactory(firm=firm),
+        TaskFactory(project=project),
+        TaxFactory(actor=admin, percent=5),
+    )
     topic = api.post("topics", name="Used")
     work = {
         "project_id": project.pk,
@@ -52,7 +72,7 @@ def test_delete_removes_what_was_never_used_and_archives_the_rest(firm, api, adm
         "topic_ids": [topic["id"]],
     }
     api.post("time/entries", date="2026-03-02", seconds=60, **work)
-    billing.manual_draft(admin, customer, ["1", tax])
+    ManualInvoiceFactory(actor=admin, client=customer, lines=[["1", tax]])
     for path, used, extra in [
         ("tasks", task.pk, {"project_id": project.pk}),
         ("services", service.pk, {}),
@@ -93,7 +113,9 @@ def test_posting_a_rate_with_its_id_changes_what_is_sent(firm, api, staff):
     assert api.post("time/rates", 200, id=rate["id"], cost_rate=None)["cost_rate"] is None
     api.delete(f"time/rates/{rate['id']}")
     api.post("time/rates", 404, id=rate["id"], bill_rate="1")
-    yen = api.post("time/rates", project_id=factories.project(firm, currency="JPY").pk, bill_rate="10000.00")
+    yen = api.post(
+        "time/rates", project_id=ProjectFactory(firm=firm, currency="JPY").pk, bill_rate="10000.00"
+    )
     assert (yen["currency"], yen["bill_rate"]) == ("JPY", "10000")
 
 
@@ -117,16 +139,20 @@ def test_no_list_takes_more_queries_for_more_rows(firm, api, admin, staff):
     paths += ["time/entries", "invoices", "payments"]
 
     def add_rows(number):
-        member, service = factories.member(firm, user=None), factories.service(firm)
-        client, tax = factories.client(firm), billing.tax(admin, 5)
-        project = factories.project(firm, client=client, services=[service])
+        member, service = MemberFactory(firm=firm, user=None), ServiceFactory(firm=firm)
+        client, tax = ClientFactory(firm=firm), TaxFactory(actor=admin, percent=5)
+        project = ProjectFactory(firm=firm, client=client, services=[service])
         api.patch(f"projects/{project.pk}", member_ids=[member.pk, staff.pk])
         api.post(
             "tasks", name="T", project_id=project.pk, topic_ids=[api.post("topics", name=f"T{number}")["id"]]
         )
-        factories.rate(firm, 100, project=project)
-        factories.entry(member, project, service=service)
-        billing.pay(admin, billing.issued(admin, client, tax_ids=(tax.pk,)), "1")
+        RateFactory(firm=firm, bill_rate=100, project=project)
+        EntryFactory(member=member, project=project, service=service)
+        PaymentFactory(
+            actor=admin,
+            invoice=InvoiceFactory(actor=admin, client=client, issued=True, tax_ids=(tax.pk,)),
+            amount="1",
+        )
 
     def queries_of(path):
         with CaptureQueriesContext(connection) as queries:

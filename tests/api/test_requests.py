@@ -12,8 +12,8 @@ from django.utils import timezone
 from invup.api.idempotency import delete_expired_receipts
 from invup.models import IdempotencyRecord
 from rates.models import Client, Rate
-from tests import factories
 from tests.api.calling import Api
+from tests.factories import ClientFactory
 
 BAD_REQUESTS = [
     (404, "GET", "nothing", None, "no such path"),
@@ -88,7 +88,7 @@ def test_a_fault_is_json_and_leaves_nothing(api, monkeypatch, caplog):
 
 def test_a_list_is_ordered_and_paged_and_counts_all_that_match(firm, api):
     for name in ("b", "Ä", "C", "d"):
-        factories.client(firm, name=name)
+        ClientFactory(firm=firm, name=name)
     page = api.get("clients?limit=2&offset=1")
     assert ([item["name"] for item in page["items"]], page["count"]) == (["b", "C"], 4)
 

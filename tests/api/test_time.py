@@ -4,9 +4,17 @@ import pytest
 import time_machine
 
 from rates.directory.projects.services import assign_members
-from tests import factories
 from tests.api.calling import Api
-from tests.invoicing import billing
+from tests.factories import (
+    EntryFactory,
+    InvoiceFactory,
+    MemberFactory,
+    ProjectFactory,
+    RateFactory,
+    TaskFactory,
+)
+from tests.invoicing import actions
+from tests.rows import configure
 
 PRICE = ("rate", "rate_source", "rate_locked", "currency", "amount", "cost_rate", "invoice_ids")
 
@@ -25,23 +33,23 @@ def test_an_entry_shows_its_rate_from_logging_to_invoice(firm, api, admin, custo
     entry = log(api, project)
     path = f"time/entries/{entry['id']}"
     assert price_of(entry) == [None, None, False, "USD", "0.00", None, []]
-    factories.rate(firm, 80, 50, member=admin)
-    other = factories.project(firm, client=customer)
-    factories.rate(firm, 140, project=other)
+    RateFactory(firm=firm, bill_rate=80, cost_rate=50, member=admin)
+    other = ProjectFactory(firm=firm, client=customer)
+    RateFactory(firm=firm, bill_rate=140, project=other)
     moved = api.patch(path, project_id=other.pk)
     assert price_of(moved) == ["140.00", "project-rate", False, "USD", "210.00", "50.00", []]
-    invoice = billing.draft(admin, customer)
+    invoice = InvoiceFactory(actor=admin, client=customer)
     assert price_of(api.get(path)) == ["140.00", "project-rate", True, "USD", "210.00", "50.00", [invoice.pk]]
     api.patch(path, 409, seconds=60)
     api.patch(path, 409, billed_seconds=60)
     api.delete(path, 409)
-    billing.void(admin, billing.issue(admin, invoice))
+    actions.void(admin, actions.issue(admin, invoice))
     assert api.get(path)["invoice_ids"] == []
     api.delete(path)
 
 
 def test_writing_down_takes_an_accountant_and_sending_it_back_does_not(firm, accountant, staff, project):
-    factories.rate(firm, 100)
+    RateFactory(firm=firm, bill_rate=100)
     own, books = Api(staff), Api(accountant)
     log(own, project, 403, billed_seconds=60)
     path = f"time/entries/{log(own, project)['id']}"
@@ -57,13 +65,15 @@ def test_entries_obey_the_rules_of_the_pages(firm, staff, project):
     own = Api(staff)
     for seconds in (0, -1, 86_401, 1.5):
         assert "seconds" in log(own, project, 422, seconds=seconds)["fields"]
-    factories.configure(firm, locked_until=date(2026, 3, 2))
+    configure(firm, locked_until=date(2026, 3, 2))
     log(own, project, 409)
 
 
 def test_entries_are_filtered_newest_first(firm, api, admin, staff, project):
-    early = factories.entry(staff, project, date=date(2026, 3, 1)).pk
-    late = factories.entry(admin, factories.project(firm), date=date(2026, 3, 9), billable=False).pk
+    early = EntryFactory(member=staff, project=project, date=date(2026, 3, 1)).pk
+    late = EntryFactory(
+        member=admin, project=ProjectFactory(firm=firm), date=date(2026, 3, 9), billable=False
+    ).pk
     assert api.ids("time/entries") == [late, early]
     for query in (
         f"member_id={staff.pk}",
@@ -76,9 +86,9 @@ def test_entries_are_filtered_newest_first(firm, api, admin, staff, project):
 
 
 def test_staff_list_only_the_projects_and_tasks_that_are_open_to_them(firm, admin, staff, project):
-    closed = factories.project(firm, name="Closed")
+    closed = ProjectFactory(firm=firm, name="Closed")
     assign_members(actor=admin, project_id=closed.pk, members=[admin])
-    task, hidden, own = factories.task(project), factories.task(closed), Api(staff)
+    task, hidden, own = TaskFactory(project=project), TaskFactory(project=closed), Api(staff)
     assert (own.ids("projects"), own.ids("tasks")) == ([project.pk], [task.pk])
     own.get(f"tasks/{hidden.pk}", 404)
     own.get(f"time/rates/explanation?project_id={closed.pk}", 422)
@@ -86,10 +96,10 @@ def test_staff_list_only_the_projects_and_tasks_that_are_open_to_them(firm, admi
 
 
 def test_the_explanation_gives_every_level(firm, api, staff, project):
-    factories.rate(firm, 120, 50, member=staff)
-    factories.rate(firm, 130, project=project)
-    factories.rate(firm, 150, project=project, member=staff, effective_from=date(2026, 4, 1))
-    factories.rate(firm, 90, currency="EUR")
+    RateFactory(firm=firm, bill_rate=120, cost_rate=50, member=staff)
+    RateFactory(firm=firm, bill_rate=130, project=project)
+    RateFactory(firm=firm, bill_rate=150, project=project, member=staff, effective_from=date(2026, 4, 1))
+    RateFactory(firm=firm, bill_rate=90, currency="EUR")
     told = api.get(f"time/rates/explanation?project_id={project.pk}&member_id={staff.pk}&date=2026-03-15")
     assert (told["rate"], told["rate_source"], told["cost_rate"]) == ("130.00", "project-rate", "50.00")
     assert [(step["source"], step["outcome"], step["rate"]) for step in told["steps"]] == [
@@ -100,7 +110,7 @@ def test_the_explanation_gives_every_level(firm, api, staff, project):
         ("member-rate", "outranked", "120.00"),
         ("firm-rate", "other-currency", "90.00"),
     ]
-    of_entry = api.get(f"time/entries/{factories.entry(staff, project).pk}/explanation")
+    of_entry = api.get(f"time/entries/{EntryFactory(member=staff, project=project).pk}/explanation")
     assert of_entry == told | {"locked_rate": None, "locked_source": None}
 
 
@@ -117,13 +127,13 @@ def test_the_explanation_gives_every_level(firm, api, staff, project):
 def test_what_a_role_may_not_see_is_nowhere(
     firm, owner, accountant, staff, customer, project, reader, unseen
 ):
-    rate = factories.rate(firm, "173.31", "61.17", member=staff)
-    cost_only = factories.rate(firm, cost="61.17", project=project)
-    entry = factories.entry(staff, project, 120)
-    invoice = billing.draft(owner, customer)
-    factories.configure(firm, staff_see_rates="may not" not in reader)
+    rate = RateFactory(firm=firm, bill_rate="173.31", cost_rate="61.17", member=staff)
+    cost_only = RateFactory(firm=firm, cost_rate="61.17", project=project)
+    entry = EntryFactory(member=staff, project=project, minutes=120)
+    invoice = InvoiceFactory(actor=owner, client=customer)
+    configure(firm, staff_see_rates="may not" not in reader)
     api = Api(
-        {"owner": owner, "accountant": accountant, "colleague": factories.member(firm)}.get(reader, staff)
+        {"owner": owner, "accountant": accountant, "colleague": MemberFactory(firm=firm)}.get(reader, staff)
     )
     paths = [
         *("firm", "me", "members", f"members/{staff.pk}", "projects", "clients", "invoices", "time/timers"),
@@ -143,7 +153,7 @@ def test_what_a_role_may_not_see_is_nowhere(
 
 
 def test_a_timer_becomes_an_entry(firm, staff, project):
-    factories.rate(firm, 100)
+    RateFactory(firm=firm, bill_rate=100)
     own = Api(staff)
     with time_machine.travel(datetime(2026, 3, 2, 9, tzinfo=UTC), tick=False) as clock:
         timer = own.post("time/timers", project_id=project.pk)

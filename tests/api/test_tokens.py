@@ -6,8 +6,8 @@ from django.core.management import call_command
 from invup.members.services import update_member
 from invup.models import AuditEvent, Token
 from invup.refusals import Refusal
-from tests import factories
 from tests.api.calling import Api
+from tests.factories import MemberFactory
 from tests.queries import count_queries
 
 
@@ -70,7 +70,7 @@ def test_the_command_gives_a_token_to_a_member_without_a_login(api, capsys):
     ],
 )
 def test_the_command_says_why_it_gives_none(firm, slug, email, message):
-    factories.member(firm, email="gone@example.com", is_active=False)
-    factories.member(firm, email="", user=None)
+    MemberFactory(firm=firm, email="gone@example.com", is_active=False)
+    MemberFactory(firm=firm, email="", user=None)
     with pytest.raises(Refusal, match=message):
         call_command("create_token", slug, email)

@@ -8,11 +8,11 @@ from django.utils.http import urlencode
 
 from invup.api.urls import openapi
 from invup.tenancy.context import inside_firm
-from tests import factories
 from tests.access.test_walk import arguments, ids, rows_in, undone
 from tests.access.walk import RANKS, World
 from tests.api.calling import Api
 from tests.api.walk import known_calls
+from tests.factories import MemberFactory
 from tests.queries import writes_during
 
 CALLS = known_calls()
@@ -58,7 +58,7 @@ def test_the_walk_knows_every_operation():
 def test_operations_admit_only_the_right_people(owner, outsider, settings):
     settings.MAIL_CONFIGURED = True
     world, foreign, known = World(owner), World(outsider), operations()
-    members = [world.staff, *(factories.member(world.firm, role=role) for role in RANKS[1:-1]), owner]
+    members = [world.staff, *(MemberFactory(firm=world.firm, role=role) for role in RANKS[1:-1]), owner]
     apis = {member.role: Api(member) for member in members}
     visitor, other_firm = Api(), Api(outsider)
 

@@ -1,14 +1,15 @@
 import pytest
 
-from tests import factories
+from tests.factories import MemberFactory
+from tests.rows import configure
 
 
 @pytest.fixture(autouse=True)
 def _approval_required(firm, owner):
-    factories.configure(firm, approvals_required=True)
+    configure(firm, approvals_required=True)
 
 
 @pytest.fixture
 def lead(firm):
     """An approver with the staff role."""
-    return factories.member(firm, name="Lee Lead")
+    return MemberFactory(firm=firm, name="Lee Lead")

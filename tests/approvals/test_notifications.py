@@ -1,12 +1,12 @@
 from invup.notifications.services import notify, settle
-from tests import factories
+from tests.factories import MemberFactory
 from tests.jobs.running import run_jobs
 from tests.time.support import text_of
 
 
 def test_one_mail_holds_all_that_is_still_unread(firm, staff, settings, mailoutbox):
     settings.MAIL_CONFIGURED, settings.BASE_URL = True, "https://time.example.com"
-    no_login = factories.member(firm, user=None)
+    no_login = MemberFactory(firm=firm, user=None)
     for name in ("first", "second", "settled"):
         assert notify(firm, [staff, no_login], title=f"The {name} & more", path=f"/{name}/") == 1
     settle(firm, [staff], path="/settled/")

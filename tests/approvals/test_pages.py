@@ -5,11 +5,12 @@ from playwright.sync_api import expect
 
 from invup.models import AuditEvent
 from invup.refusals import Refusal
-from tests import factories
 from tests.approvals.support import MONDAY, chain, status, steps_for, submit
 from tests.browser import pick, serious_findings
 from tests.clients import HTMX
+from tests.factories import EntryFactory, MemberFactory, ProjectFactory, RateFactory
 from tests.queries import count_queries
+from tests.rows import configure
 from tests.time.support import text_of
 from timeentries.approvals import services, setup
 from timeentries.weeks.models import Chain
@@ -18,9 +19,9 @@ from timeentries.weeks.models import Chain
 def test_a_staff_approver_sees_their_chains_hours_and_no_rate(
     firm, owner, accountant, staff, lead, project, as_
 ):
-    factories.rate(firm, 137)
-    factories.entry(staff, project, 90, description="Stock count")
-    factories.entry(staff, factories.project(firm, "Secret"), 45)
+    RateFactory(firm=firm, bill_rate=137)
+    EntryFactory(member=staff, project=project, minutes=90, description="Stock count")
+    EntryFactory(member=staff, project=ProjectFactory(firm=firm, name="Secret"), minutes=45)
     chain(owner, project, lead)
     week = submit(staff)
     url = firm.url("approvals:show", week.pk)
@@ -31,9 +32,9 @@ def test_a_staff_approver_sees_their_chains_hours_and_no_rate(
         assert not [hidden for hidden in ("Secret", "0:45", "2:15", "137", "USD") if hidden in text]
     assert [row.price for *_, rows in response.context["days"] for row in rows] == [None]
     assert all(shown in text_of(as_(accountant).get(url)) for shown in ("Secret", "2:15", "205.50 USD"))
-    assert as_(factories.member(firm)).get(url).status_code == 404
+    assert as_(MemberFactory(firm=firm)).get(url).status_code == 404
 
-    factories.configure(firm, staff_see_rates=False)
+    configure(firm, staff_see_rates=False)
     assert "USD" not in text_of(as_(staff).get(url), "main")
     services.withdraw_week(actor=staff, week_id=week.pk)
     assert "Stock count" not in as_(lead).get(url).text
@@ -54,7 +55,7 @@ def test_bulk_approval_says_what_it_left_out(firm, owner, staff, as_):
 
 def test_the_status_fragment(firm, owner, staff, lead, project, as_):
     browser, url = as_(staff), firm.url("approvals:week", week="2026-03-11")
-    factories.entry(staff, project)
+    EntryFactory(member=staff, project=project)
     assert text_of(browser.get(url)) == "Mar 9, 2026 – Mar 15, 2026 Not submitted Submit week"
     assert "Pending" in browser.get(firm.url("time:list", date_from="", date_to="")).text
 
@@ -65,7 +66,7 @@ def test_the_status_fragment(firm, owner, staff, lead, project, as_):
     for query in ({"member": lead.pk}, {"week": "9999-12-31"}, {"week": "\0"}, {"member": "9" * 30}):
         assert browser.get(firm.url("approvals:week", **query)).status_code == 404
 
-    factories.configure(firm, approvals_required=False)
+    configure(firm, approvals_required=False)
     assert browser.get(url).text == ""
     assert "Approvals" not in browser.get(firm.url("time:list")).text
 
@@ -85,7 +86,7 @@ def test_lock_dates_are_set_and_audited(firm, owner, staff, project, as_):
     assert "Locked up to Mar 15, 2026" in browser.get(firm.url("projects:show", project.pk)).text
     assert 'value="2026-03-15"' in browser.get(firm.url("projects:edit", project.pk)).text
     with pytest.raises(Refusal, match="locked up to Mar 15"):
-        factories.entry(staff, project)
+        EntryFactory(member=staff, project=project)
 
 
 def test_the_chain_and_team_forms_refuse_mistakes(firm, owner, lead, outsider, as_):
@@ -99,10 +100,10 @@ def test_the_chain_and_team_forms_refuse_mistakes(firm, owner, lead, outsider, a
 
 def test_query_counts_do_not_grow(firm, owner, project, as_):
     def add_member(number):
-        member = factories.member(firm)
+        member = MemberFactory(firm=firm)
         chain(owner, setup.save_team(actor=owner, name=f"Team {number}", members=[member]), owner)
         for each, day in ((member, MONDAY), (owner, MONDAY - timedelta(weeks=number))):
-            factories.entry(each, project, date=day)
+            EntryFactory(member=each, project=project, date=day)
         return submit(member)
 
     week, browser = add_member(0), as_(owner)
@@ -119,8 +120,8 @@ def test_query_counts_do_not_grow(firm, owner, project, as_):
 
 @pytest.mark.django_db(transaction=True)
 def test_a_week_goes_through_two_levels_into_the_wizard(visit, firm, owner, staff, lead, project):
-    factories.rate(firm, 120)
-    factories.entry(staff, project, 150)
+    RateFactory(firm=firm, bill_rate=120)
+    EntryFactory(member=staff, project=project, minutes=150)
 
     page = visit(owner, firm.url("approvals:chains"))
     page.get_by_role("link", name="Add chain").click()

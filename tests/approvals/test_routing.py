@@ -2,15 +2,15 @@ import pytest
 
 from invup.members.services import update_member
 from invup.refusals import Invalid
-from tests import factories
 from tests.approvals.support import approve, approved, asked, chain, status, steps_for, submit, told
+from tests.factories import EntryFactory, MemberFactory, ProjectFactory
 from timeentries.approvals import services, setup
 
 
 def test_the_most_specific_chain_wins(firm, owner, admin, staff, project):
-    people = [factories.member(firm) for _ in range(4)]
+    people = [MemberFactory(firm=firm) for _ in range(4)]
     team = setup.save_team(actor=owner, name="Juniors", members=[staff])
-    factories.entry(staff, project)
+    EntryFactory(member=staff, project=project)
 
     def routed_to():
         week = submit(staff)
@@ -25,7 +25,7 @@ def test_the_most_specific_chain_wins(firm, owner, admin, staff, project):
 
 
 def test_every_chain_must_agree_each_in_its_order(firm, owner, admin, accountant, staff, lead, project):
-    entries = [factories.entry(staff, each) for each in (project, factories.project(firm))]
+    entries = [EntryFactory(member=staff, project=each) for each in (project, ProjectFactory(firm=firm))]
     chain(owner, project, lead, admin)
     chain(owner, None, accountant)
     week, everyone = submit(staff), (owner, admin, accountant, lead)

@@ -4,7 +4,6 @@ import pytest
 
 from invup.firm_admin.services import update_firm
 from invup.refusals import Forbidden, Invalid, Refusal
-from tests import factories
 from tests.approvals.support import (
     MONDAY,
     SUNDAY,
@@ -17,20 +16,23 @@ from tests.approvals.support import (
     submit,
     told,
 )
+from tests.factories import EntryFactory, MemberFactory, ProjectFactory, TimerFactory
 from tests.threads import race
 from tests.time.support import bill
 from timeentries.approvals import queries, services, setup
 from timeentries.services import delete_entry, edit_entry
-from timeentries.timers.models import Timer
 from timeentries.weeks.models import Week
 
 
 def test_approval_covers_the_members_seven_days_only(owner, staff, lead, project):
     days = [MONDAY - timedelta(1), MONDAY, SUNDAY, SUNDAY + timedelta(1)]
-    entries = [*(factories.entry(staff, project, date=day) for day in days), factories.entry(lead, project)]
+    entries = [
+        *(EntryFactory(member=staff, project=project, date=day) for day in days),
+        EntryFactory(member=lead, project=project),
+    ]
     submit(staff)
     with pytest.raises(Refusal, match="is submitted"):
-        factories.entry(staff, project)
+        EntryFactory(member=staff, project=project)
     with pytest.raises(Refusal, match="already submitted"):
         submit(staff, SUNDAY)
     approve(owner)
@@ -39,7 +41,7 @@ def test_approval_covers_the_members_seven_days_only(owner, staff, lead, project
 
 def test_rejection_needs_a_reason_and_starts_over(owner, staff, lead, project):
     chain(owner, None, lead, owner)
-    entry, week = factories.entry(staff, project), submit(staff)
+    entry, week = EntryFactory(member=staff, project=project), submit(staff)
     approve(lead)
     [step] = steps_for(owner)
     for reason in (" ", "a\0", "x" * 1001):
@@ -76,13 +78,16 @@ def test_only_admins_act_for_others(owner, accountant, staff):
 
 def test_a_week_with_a_timer_is_not_submitted(firm, staff, project):
     started = datetime(2026, 3, 15, 9, tzinfo=UTC)
-    Timer.objects.create(firm=firm, member=staff, project=project, date=SUNDAY, started_at=started)
+    TimerFactory(member=staff, project=project, date=SUNDAY, started_at=started)
     with pytest.raises(Refusal, match="timer"):
         submit(staff)
 
 
 def test_reopening_leaves_invoiced_entries_fixed(firm, owner, staff, project):
-    billed, other = factories.entry(staff, project), factories.entry(staff, factories.project(firm))
+    billed, other = (
+        EntryFactory(member=staff, project=project),
+        EntryFactory(member=staff, project=ProjectFactory(firm=firm)),
+    )
     week = submit(staff)
     approve(owner)
     bill(owner, project.client)
@@ -97,7 +102,7 @@ def test_reopening_leaves_invoiced_entries_fixed(firm, owner, staff, project):
 
 
 def test_turning_approval_off_and_on(owner, staff, project):
-    entry, week = factories.entry(staff, project), submit(staff)
+    entry, week = EntryFactory(member=staff, project=project), submit(staff)
     setup.set_approvals_required(actor=owner, required=True)
     assert (status(week), approved(entry)) == ("submitted", [False])
 
@@ -107,7 +112,7 @@ def test_turning_approval_off_and_on(owner, staff, project):
         submit(staff)
 
     setup.set_approvals_required(actor=owner, required=True)
-    assert approved(entry, factories.entry(staff, project)) == [True, False]
+    assert approved(entry, EntryFactory(member=staff, project=project)) == [True, False]
     edit_entry(actor=staff, entry_id=entry.pk, seconds=60)
     assert approved(entry) == [False]
 
@@ -127,9 +132,9 @@ def test_moving_the_first_day_leaves_no_day_out_and_none_twice(owner, staff):
 
 
 def test_who_has_not_submitted_is_reminded_once_a_day(firm, owner, staff, lead, accountant, project):
-    factories.member(firm, user=None)
+    MemberFactory(firm=firm, user=None)
     services.mark_entries(
-        accountant.entries.filter(pk=factories.entry(accountant, project).pk), approved=True
+        accountant.entries.filter(pk=EntryFactory(member=accountant, project=project).pk), approved=True
     )
     submit(lead)
     late = [line.member for line in queries.everyones_week(owner, MONDAY) if line.to_submit]
@@ -148,7 +153,7 @@ def test_two_at_once(firm, owner, admin, staff, project):
 
     def submitted():
         day = next(days)
-        return factories.entry(staff, project, date=day), submit(staff, day), steps_for(owner)
+        return EntryFactory(member=staff, project=project, date=day), submit(staff, day), steps_for(owner)
 
     def approving(actor, steps):
         return lambda: services.approve_weeks(actor=actor, step_ids=steps)
@@ -170,7 +175,7 @@ def test_two_at_once(firm, owner, admin, staff, project):
         logged, *weeks = race(
             firm,
             [
-                lambda day=day: factories.entry(staff, project, date=day),
+                lambda day=day: EntryFactory(member=staff, project=project, date=day),
                 *[lambda day=day: submit(staff, day)] * 2,
             ],
         )

@@ -19,10 +19,9 @@ from invup.refusals import Forbidden, Refusal
 from invup.tenancy.context import inside_firm
 from invup.text.hashes import hash_of
 from reports.firm_data.export import export_firm
-from tests import factories
 from tests.api.calling import Api
 from tests.clients import HTMX
-from tests.invoicing import billing
+from tests.factories import ClientFactory, EntryFactory, InvoiceFactory, MemberFactory, RateFactory
 from tests.jobs.running import run_jobs, waiting_jobs
 from tests.tenancy.test_catalogue import names
 
@@ -36,13 +35,13 @@ def note_a_run(firm, *, number):
 
 @pytest.fixture
 def invoice(owner, project):
-    factories.rate(owner.firm, 100, project=project)
-    factories.entry(owner, project, minutes=90, description='=1+1, "Zoë"\nand more')
-    return billing.issued(owner, project.client)
+    RateFactory(firm=owner.firm, bill_rate=100, project=project)
+    EntryFactory(member=owner, project=project, minutes=90, description='=1+1, "Zoë"\nand more')
+    return InvoiceFactory(actor=owner, client=project.client, issued=True)
 
 
 def invite(owner):
-    newcomer = factories.member(owner.firm, name="Nina Newcomer", user=None)
+    newcomer = MemberFactory(firm=owner.firm, name="Nina Newcomer", user=None)
     return invite_member(actor=owner, member_id=newcomer.pk, now=timezone.now())
 
 
@@ -54,7 +53,7 @@ def test_the_export_has_every_table_of_the_firm_and_its_documents_but_no_secret(
     link = share_invoice(actor=owner, invoice_id=invoice.pk)
     secrets = [link.token, hash_of(Api(owner).token), hash_of(invite(owner)), owner.user.password]
     with inside_firm(outsider.firm_id):
-        factories.client(outsider.firm, name="Foreign Client")
+        ClientFactory(firm=outsider.firm, name="Foreign Client")
 
     response = as_(owner).post(firm.url("firm_data:export"))
     files = zipfile.ZipFile(io.BytesIO(response.getvalue()))

@@ -17,7 +17,7 @@ from django.utils import timezone
 from invoicing.documents.models import Document
 from invoicing.sending.delivery import deliver
 from invoicing.verify.queries import verify_books
-from invup.models import AuditEvent, Firm, Member, User
+from invup.models import AuditEvent, Firm, Member
 from invup.refusals import Refusal
 from invup.runtime import bootstrap, versions
 from invup.runtime.backups import archive, catalogue, taking
@@ -27,9 +27,16 @@ from invup.runtime.console import StartupError
 from invup.runtime.models import Installation
 from invup.runtime.restoring import restore
 from invup.tenancy.context import inside_firm
-from tests import factories
 from tests.clients import SignedIn, set_session_firm
-from tests.invoicing import billing
+from tests.factories import (
+    ClientFactory,
+    EntryFactory,
+    FirmFactory,
+    InvoiceFactory,
+    PaymentFactory,
+    RateFactory,
+    UserFactory,
+)
 from tests.tenancy.test_catalogue import SHARED, UNPROTECTED, names
 
 AWKWARD = "Tab\there\nnew line \\. \\N \\ \r Ünï 🙂"
@@ -101,16 +108,16 @@ def test_every_table_comes_back_as_it_was_when_the_backup_began(
     owner, outsider, project, tmp_path, monkeypatch, capsys
 ):
     firm, path = owner.firm, tmp_path / "invup.zip"
-    factories.rate(firm, 100, project=project)
-    factories.entry(owner, project, description=AWKWARD)
-    invoice = billing.issued(owner, project.client)
-    billing.pay(owner, invoice, "40")
+    RateFactory(firm=firm, bill_rate=100, project=project)
+    EntryFactory(member=owner, project=project, description=AWKWARD)
+    invoice = InvoiceFactory(actor=owner, client=project.client, issued=True)
+    PaymentFactory(actor=owner, invoice=invoice, amount="40")
     deliver.queue(firm, delivery_id=1, attempts=0)
     Installation.objects.create(secret_key="the key")
     owner.user.set_password(PASSWORD)
     owner.user.save()
     TOTP.activate(owner.user, base64.b32encode(SEED).decode())
-    deleted_id = (spare := factories.client(firm, name="Spare")).pk
+    deleted_id = (spare := ClientFactory(firm=firm, name="Spare")).pk
     spare.delete()
     set_session_firm(None)
     before, guards = everything(), names(GUARDS)
@@ -120,7 +127,7 @@ def test_every_table_comes_back_as_it_was_when_the_backup_began(
 
     def add_while_others_write(self, name, *rest):
         if not self.manifest.tables:
-            in_threads(lambda: factories.firm(slug="latecomer"))
+            in_threads(lambda: FirmFactory(slug="latecomer"))
         return add(self, name, *rest)
 
     monkeypatch.setattr(Archive, "add", add_while_others_write)
@@ -141,7 +148,7 @@ def test_every_table_comes_back_as_it_was_when_the_backup_began(
         assert (names(UNPROTECTED), names(GUARDS)) == (SHARED, guards)
         with inside_firm(firm.pk):
             assert sum(verdict.found for verdict in verify_books(firm)) == 0
-            assert factories.client(firm, name="Next").pk == deleted_id + 1
+            assert ClientFactory(firm=firm, name="Next").pk == deleted_id + 1
             with pytest.raises(DatabaseError, match="Cannot update or delete"), transaction.atomic():
                 AuditEvent.objects.update(summary="")
         assert invoice.number in sign_in_with_a_code(owner.user, firm.url("invoices:show", invoice.pk)).text
@@ -196,7 +203,7 @@ def test_a_database_in_use_is_left_alone(db, tmp_path):
     run("INSERT INTO procrastinate_workers (last_heartbeat) VALUES (now())")
     with pytest.raises(Refusal, match="Invup is running"):
         restore(path)
-    User.objects.create(email="first@example.com")
+    UserFactory(email="first@example.com")
     with pytest.raises(Refusal, match="already holds accounts or firms"):
         restore(path)
 

@@ -29,9 +29,18 @@ from invup.refusals import Refusal
 from invup.tenancy.context import inside_firm
 from rates.chain import Scope
 from rates.editing.services import delete_rate, save_rate
-from tests import factories
 from tests.books.model import Model, Time
-from tests.invoicing import billing
+from tests.factories import (
+    ClientFactory,
+    CreditNoteFactory,
+    EntryFactory,
+    FirmFactory,
+    InvoiceFactory,
+    MemberFactory,
+    ProjectFactory,
+    TaxFactory,
+)
+from tests.invoicing import actions
 from timeentries.approvals.services import approve_weeks, reopen_week, submit_week
 from timeentries.approvals.setup import set_approvals_required
 from timeentries.models import Entry
@@ -64,13 +73,13 @@ class Firm(RuleBasedStateMachine):
         super().__init__()
         self.firm_scope = ExitStack()
         self.firm_scope.enter_context(transaction.atomic())
-        self.firm = firm = factories.firm()
+        self.firm = firm = FirmFactory()
         self.firm_scope.enter_context(inside_firm(firm.pk))
-        self.admin = factories.member(firm, role="owner")
-        self.members = [factories.member(firm) for _ in range(2)]
-        self.client = factories.client(firm)
-        self.projects = [factories.project(firm, client=self.client) for _ in range(2)]
-        update_settings(actor=self.admin, tax_ids=[billing.tax(self.admin, 20).pk])
+        self.admin = MemberFactory(firm=firm, role="owner")
+        self.members = [MemberFactory(firm=firm) for _ in range(2)]
+        self.client = ClientFactory(firm=firm)
+        self.projects = [ProjectFactory(firm=firm, client=self.client) for _ in range(2)]
+        update_settings(actor=self.admin, tax_ids=[TaxFactory(actor=self.admin, percent=20).pk])
         self.contract = create_contract(
             actor=self.admin,
             client_id=self.client.pk,
@@ -121,7 +130,9 @@ class Firm(RuleBasedStateMachine):
         member, project = pick(self.members, member), pick(self.projects, project)
         time = Time(member.pk, project.pk, day, seconds, approved=not self.firm.approvals_required)
         with refused_if(time.week in self.model.closed_weeks):
-            self.model.entries[factories.entry(member, project, seconds / 60, day).pk] = time
+            self.model.entries[
+                EntryFactory(member=member, project=project, minutes=seconds / 60, date=day).pk
+            ] = time
             self.model.write(time)
 
     @precondition(lambda self: self.model.entries)
@@ -171,7 +182,9 @@ class Firm(RuleBasedStateMachine):
     def run_wizard(self, again, then_issue):
         ids = self.model.billable(again=again)
         with refused_if(not ids):
-            invoice = billing.draft(self.admin, self.client, exclude_invoiced=not again, confirm_rebill=again)
+            invoice = InvoiceFactory(
+                actor=self.admin, client=self.client, exclude_invoiced=not again, confirm_rebill=again
+            )
             self.model.bill(invoice.pk, ids)
         if ids and then_issue:
             self.issue(len(self.model.invoices) - 1)
@@ -196,7 +209,7 @@ class Firm(RuleBasedStateMachine):
     def issue(self, index):
         invoice, bill = self.chosen_invoice(index)
         with refused_if(bill.status != "draft"):
-            assert billing.issue(self.admin, invoice).number == f"{self.model.issued + 1:04}"
+            assert actions.issue(self.admin, invoice).number == f"{self.model.issued + 1:04}"
             self.model.issued, bill.status = self.model.issued + 1, "issued"
 
     @precondition(lambda self: self.model.invoices)
@@ -208,7 +221,7 @@ class Firm(RuleBasedStateMachine):
                 delete_draft(actor=self.admin, invoice_id=invoice.pk, unlock=unlock)
                 del self.model.invoices[invoice.pk]
             else:
-                billing.void(self.admin, invoice, unlock=unlock)
+                actions.void(self.admin, invoice, unlock=unlock)
             bill.status = "void"
             self.model.release(invoice.pk, bill.entries, unlock)
 
@@ -217,7 +230,7 @@ class Firm(RuleBasedStateMachine):
     def credit_an_amount(self, index, amount):
         invoice, bill = self.chosen_invoice(index)
         with refused_if(bill.status != "issued" or bill.credited + amount > bill.total):
-            billing.credit(self.admin, invoice, amount)
+            CreditNoteFactory(actor=self.admin, invoice=invoice, amount=amount)
             bill.credited, bill.has_notes = bill.credited + amount, True
 
     @precondition(lambda self: any(bill.status == "issued" for bill in self.model.invoices.values()))
@@ -228,7 +241,7 @@ class Firm(RuleBasedStateMachine):
         left = sorted(bill.entries - bill.credited_entries)
         named = [pick(left, entry)] if left and entry is not None else []
         with refused_if(bill.status != "issued" or not left):
-            note = billing.credit(self.admin, invoice, entry_ids=named, release=True)
+            note = CreditNoteFactory(actor=self.admin, invoice=invoice, entry_ids=named, release=True)
             bill.credited_entries |= set(named or left)
             bill.credited = (
                 bill.total if bill.credited_entries == bill.entries else bill.credited + note.total

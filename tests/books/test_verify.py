@@ -7,8 +7,15 @@ from django.db import connection, transaction
 
 from invoicing.invoices.drafts import edit_draft
 from invup.refusals import Refusal
-from tests import factories
-from tests.invoicing.billing import credit, draft, issue, issued, pay, tax, void
+from tests.factories import (
+    CreditNoteFactory,
+    EntryFactory,
+    InvoiceFactory,
+    PaymentFactory,
+    RateFactory,
+    TaxFactory,
+)
+from tests.invoicing.actions import issue, void
 
 # Each as someone with the database's password could do it.
 DAMAGE = {
@@ -38,16 +45,16 @@ TABLES = ["timeentries_entry", "invup_auditevent"] + [
 @pytest.fixture
 def books(firm, admin, customer, project):
     """Paid in part and credited; a discounted re-bill; and a void invoice."""
-    factories.rate(firm, "135.03")
-    taxes = {"tax_ids": (tax(admin, 20).pk,)}
-    factories.entry(admin, project, 50)
-    first = issued(admin, customer, **taxes)
-    pay(admin, first, "50")
-    credit(admin, first, "12.03")
-    again = draft(admin, customer, exclude_invoiced=False, confirm_rebill=True, **taxes)
+    RateFactory(firm=firm, bill_rate="135.03")
+    taxes = {"tax_ids": (TaxFactory(actor=admin, percent=20).pk,)}
+    EntryFactory(member=admin, project=project, minutes=50)
+    first = InvoiceFactory(actor=admin, client=customer, issued=True, **taxes)
+    PaymentFactory(actor=admin, invoice=first, amount="50")
+    CreditNoteFactory(actor=admin, invoice=first, amount="12.03")
+    again = InvoiceFactory(actor=admin, client=customer, exclude_invoiced=False, confirm_rebill=True, **taxes)
     issue(admin, edit_draft(actor=admin, invoice_id=again.pk, discount_percent=Decimal(10)))
-    factories.entry(admin, project)
-    void(admin, issued(admin, customer))
+    EntryFactory(member=admin, project=project)
+    void(admin, InvoiceFactory(actor=admin, client=customer, issued=True))
 
 
 def damage(sql):

@@ -8,10 +8,11 @@ from django.db import IntegrityError
 
 from invup.refusals import Refusal
 from rates.models import Rate
-from tests import factories
 from tests.calendars.files import calendar, event
+from tests.factories import EntryFactory, ProjectFactory, RateFactory, ServiceFactory
 from tests.jobs.running import run_daily_jobs
 from tests.queries import count_queries
+from tests.rows import configure
 from tests.threads import race
 from timeentries.calendars import expansion, queries, services
 from timeentries.calendars.models import Calendar, Conversion, Meeting
@@ -47,8 +48,8 @@ def convert(member, meetings, *placement):
 
 
 def test_a_meeting_is_logged_on_its_members_day_at_the_rates_of_the_conversion(firm, staff, project, upload):
-    factories.configure(firm, rate_lock_policy="at_creation")
-    factories.rate(firm, 100, 40, member=staff)
+    configure(firm, rate_lock_policy="at_creation")
+    RateFactory(firm=firm, bill_rate=100, cost_rate=40, member=staff)
     staff.time_zone = "Pacific/Auckland"
     meetings = upload(staff, event(start=":20260316T200000Z", end=":20260316T213000Z"))
     Rate.objects.update(bill_rate=120, cost_rate=50)
@@ -71,13 +72,13 @@ def test_a_meeting_is_converted_once_until_its_entry_is_deleted(staff, admin, pr
     delete_entry(actor=staff, entry_id=entry.pk)
     assert len(convert(staff, upload(staff, event()), project)) == 1
     copy = Conversion.objects.get(member=staff)
-    copy.pk, copy.entry = None, factories.entry(staff, project)
+    copy.pk, copy.entry = None, EntryFactory(member=staff, project=project)
     with pytest.raises(IntegrityError, match="converted_once"):
         copy.save()
 
 
 def test_conversion_is_all_or_nothing_and_names_what_refuses(firm, staff, project, upload):
-    factories.configure(firm, locked_until=date(2026, 3, 20))
+    configure(firm, locked_until=date(2026, 3, 20))
 
     with pytest.raises(
         Refusal, match=r"Nothing was logged. “Review” \(Mar 16, 2026\): The firm's time is locked"
@@ -88,8 +89,8 @@ def test_conversion_is_all_or_nothing_and_names_what_refuses(firm, staff, projec
 
 
 def test_the_page_suggests_from_the_series_then_the_title(firm, staff, project, upload, as_):
-    tax = factories.service(firm, "Tax")
-    books = factories.project(firm, "Books", services=[tax])
+    tax = ServiceFactory(firm=firm, name="Tax")
+    books = ProjectFactory(firm=firm, name="Books", services=[tax])
     first, namesake, later, renamed, other = upload(
         staff,
         event("RRULE:FREQ=DAILY;INTERVAL=3;COUNT=2"),

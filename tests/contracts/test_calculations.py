@@ -7,10 +7,17 @@ from invoicing.contracts.product_services import create_product, update_product
 from invoicing.setup.services import update_settings
 from invup.models import AuditEvent
 from invup.refusals import Forbidden, Invalid, Refusal
-from rates.models import Topic
-from tests import factories
 from tests.contracts.running import APRIL, MAY, fixed, lines, monthly, run
-from tests.invoicing.billing import tax
+from tests.factories import (
+    ClientFactory,
+    EntryFactory,
+    ProjectFactory,
+    RateFactory,
+    TaskFactory,
+    TaxFactory,
+    TopicFactory,
+)
+from tests.rows import configure
 from timeentries.models import Entry
 
 
@@ -29,9 +36,9 @@ def locks():
 def test_member_rate_uses_base_rates_and_nothing_else(
     firm, admin, staff, second_rate, firm_rate, amount, second_lock
 ):
-    factories.configure(firm, rate_lock_policy="at_creation")
-    customer = factories.client(firm, currency="EUR")
-    project = factories.project(firm, client=customer)
+    configure(firm, rate_lock_policy="at_creation")
+    customer = ClientFactory(firm=firm, currency="EUR")
+    project = ProjectFactory(firm=firm, client=customer)
     for rate, scope in (
         (999, {"project": project}),
         (120, {"member": admin}),
@@ -39,9 +46,9 @@ def test_member_rate_uses_base_rates_and_nothing_else(
         (firm_rate, {}),
     ):
         if rate:
-            factories.rate(firm, rate, currency="EUR", **scope)
-    factories.entry(admin, project, 180)
-    factories.entry(staff, project, 300)
+            RateFactory(firm=firm, bill_rate=rate, currency="EUR", **scope)
+    EntryFactory(member=admin, project=project, minutes=180)
+    EntryFactory(member=staff, project=project, minutes=300)
     product = create_product(actor=admin, name="Consulting", calculation="member_rate")
     monthly(admin, customer, {"product_id": product.pk})
 
@@ -63,16 +70,16 @@ def test_member_rate_uses_base_rates_and_nothing_else(
     ],
 )
 def test_minimum_time_is_a_floor_for_each_task_and_is_charged_once(firm, admin, customer, project, row):
-    factories.rate(firm, 120)
-    short = factories.task(project)
-    factories.entry(admin, project, 10, task=short)
-    factories.entry(admin, project, 50, task=factories.task(project))
+    RateFactory(firm=firm, bill_rate=120)
+    short = TaskFactory(project=project)
+    EntryFactory(member=admin, project=project, minutes=10, task=short)
+    EntryFactory(member=admin, project=project, minutes=50, task=TaskFactory(project=project))
     monthly(admin, customer, row | {"minimum_seconds": 1800})
     assert run(firm, APRIL)[0].invoice.total == 160
 
-    factories.entry(admin, project, 5, task=short)
+    EntryFactory(member=admin, project=project, minutes=5, task=short)
     for _ in range(2):
-        factories.entry(admin, project, 5, APRIL)
+        EntryFactory(member=admin, project=project, minutes=5, date=APRIL)
 
     # Five late minutes of a task that has had its minimum, and April's ten without a task.
     assert run(firm, MAY)[0].invoice.total == 10 + 60
@@ -80,21 +87,21 @@ def test_minimum_time_is_a_floor_for_each_task_and_is_charged_once(firm, admin, 
 
 @pytest.mark.parametrize("free", [{"billable": False}, {"billed_seconds": 0}])
 def test_time_billed_at_no_charge_does_not_use_up_the_minimum(firm, admin, customer, project, free):
-    factories.rate(firm, 120)
-    Entry.objects.filter(pk=factories.entry(admin, project, 10).pk).update(**free)
+    RateFactory(firm=firm, bill_rate=120)
+    Entry.objects.filter(pk=EntryFactory(member=admin, project=project, minutes=10).pk).update(**free)
     monthly(admin, customer, {"calculation": "time", "billable_only": False, "minimum_seconds": 1800})
     assert run(firm, APRIL)[0].invoice.total == 0
 
-    factories.entry(admin, project, 5)
+    EntryFactory(member=admin, project=project, minutes=5)
 
     assert run(firm, MAY)[0].invoice.total == 60
 
 
 @pytest.mark.parametrize(("waiting", "totals"), [(5, [50, 10]), (50, [20, 100])])
 def test_time_awaiting_approval_counts_towards_the_minimum(firm, admin, customer, project, waiting, totals):
-    factories.entry(admin, project, 10)
-    factories.configure(firm, approvals_required=True)
-    factories.entry(admin, project, waiting)
+    EntryFactory(member=admin, project=project, minutes=10)
+    configure(firm, approvals_required=True)
+    EntryFactory(member=admin, project=project, minutes=waiting)
     monthly(admin, customer, {"calculation": "hourly", "price": Decimal(120), "minimum_seconds": 1800})
 
     [march] = run(firm, APRIL)
@@ -108,8 +115,8 @@ def test_time_awaiting_approval_counts_towards_the_minimum(firm, admin, customer
 
 def test_added_time_is_priced_at_the_tasks_average_rate(firm, admin, staff, customer, project):
     for member, rate, minutes in ((admin, 100, 10), (staff, 200, 20)):
-        factories.rate(firm, rate, member=member)
-        factories.entry(member, project, minutes)
+        RateFactory(firm=firm, bill_rate=rate, member=member)
+        EntryFactory(member=member, project=project, minutes=minutes)
     monthly(admin, customer, {"calculation": "time", "minimum_seconds": 3600})
 
     assert lines(run(firm, APRIL)[0]) == [
@@ -120,13 +127,13 @@ def test_added_time_is_priced_at_the_tasks_average_rate(firm, admin, staff, cust
 
 @pytest.mark.parametrize(("policy", "lock"), [("at_invoice", (90, "product-rate")), ("none", (None, ""))])
 def test_an_entry_is_billed_by_the_first_row_that_matches(firm, admin, customer, project, policy, lock):
-    factories.configure(firm, rate_lock_policy=policy)
-    factories.rate(firm, 200)
-    urgent = Topic.objects.create(firm=firm, name="Urgent")
-    factories.entry(admin, project, 120, topics=[urgent])
-    factories.entry(admin, project, 60)
-    factories.entry(admin, project, 60, billable=False)
-    factories.entry(admin, project, 60, date(2026, 2, 28))
+    configure(firm, rate_lock_policy=policy)
+    RateFactory(firm=firm, bill_rate=200)
+    urgent = TopicFactory(firm=firm, name="Urgent")
+    EntryFactory(member=admin, project=project, minutes=120, topics=[urgent])
+    EntryFactory(member=admin, project=project, minutes=60)
+    EntryFactory(member=admin, project=project, minutes=60, billable=False)
+    EntryFactory(member=admin, project=project, minutes=60, date=date(2026, 2, 28))
     by_topic = {
         "name": "Urgent work",
         "calculation": "hourly",
@@ -152,19 +159,19 @@ def test_an_entry_is_billed_by_the_first_row_that_matches(firm, admin, customer,
 
 @pytest.mark.parametrize(("bill_by", "hours"), [("all", 15), ("approved", 7), ("finished_tasks", 1)])
 def test_bill_by_picks_the_time(firm, admin, customer, project, bill_by, hours):
-    done = factories.task(project, finished=True)
-    factories.entry(admin, project, 60, task=done)
-    factories.entry(admin, project, 120, task=factories.task(project))
-    factories.entry(admin, project, 240)
-    factories.configure(firm, approvals_required=True)
-    factories.entry(admin, project, 480, task=done)
+    done = TaskFactory(project=project, finished=True)
+    EntryFactory(member=admin, project=project, minutes=60, task=done)
+    EntryFactory(member=admin, project=project, minutes=120, task=TaskFactory(project=project))
+    EntryFactory(member=admin, project=project, minutes=240)
+    configure(firm, approvals_required=True)
+    EntryFactory(member=admin, project=project, minutes=480, task=done)
     monthly(admin, customer, {"calculation": "hourly", "price": Decimal(1), "bill_by": bill_by})
 
     assert run(firm, APRIL)[0].invoice.total == hours
 
 
 def test_time_in_another_currency_is_left_and_named(firm, admin, customer):
-    factories.entry(admin, factories.project(firm, client=customer, currency="EUR"))
+    EntryFactory(member=admin, project=ProjectFactory(firm=firm, client=customer, currency="EUR"))
     monthly(admin, customer, {"calculation": "hourly", "price": Decimal(1)})
 
     [billed] = run(firm, APRIL)
@@ -173,8 +180,8 @@ def test_time_in_another_currency_is_left_and_named(firm, admin, customer):
 
 
 def test_a_row_follows_its_product_and_its_tax(firm, admin, customer):
-    update_settings(actor=admin, tax_ids=[tax(admin, 20).pk])
-    product = create_product(actor=admin, **fixed(100), tax_ids=[tax(admin, 5).pk])
+    update_settings(actor=admin, tax_ids=[TaxFactory(actor=admin, percent=20).pk])
+    product = create_product(actor=admin, **fixed(100), tax_ids=[TaxFactory(actor=admin, percent=5).pk])
     monthly(admin, customer, {"product_id": product.pk}, fixed(10))
     update_product(actor=admin, product_id=product.pk, price=Decimal(200))
 
@@ -207,7 +214,7 @@ def test_a_price_is_never_billed_in_another_currency(admin, customer):
 
 
 def test_the_owner_can_take_products_away_from_admins(firm, owner, admin):
-    factories.configure(firm, admins_manage_products=False)
+    configure(firm, admins_manage_products=False)
 
     assert create_product(actor=owner, **fixed()).pk
     with pytest.raises(Forbidden):

@@ -12,9 +12,8 @@ from invoicing.invoices.drafts import delete_draft
 from invoicing.invoices.models import Invoice
 from invoicing.products.models import Product
 from rates.models import Project
-from tests import factories
 from tests.contracts.running import APRIL, fixed, monthly, retainer, run
-from tests.invoicing import billing
+from tests.factories import EntryFactory, MemberFactory, RateFactory, TaxFactory
 from tests.queries import count_queries
 
 # What a browser sends for the fields that nobody touched, hidden ones included.
@@ -33,7 +32,7 @@ def words(response):
 
 
 def test_a_product_keeps_only_the_fields_of_its_calculation(as_, firm, admin):
-    vat = billing.tax(admin, 20)
+    vat = TaxFactory(actor=admin, percent=20)
     typed = {"name": "Team", "calculation": "member_rate", "minimum_seconds": "30m", "tax1": vat.pk}
     left_over = {"price": "99", "included_seconds": "nonsense", "hard_block": "on"}
 
@@ -45,7 +44,7 @@ def test_a_product_keeps_only_the_fields_of_its_calculation(as_, firm, admin):
 
 
 def test_bad_input_is_named_beside_its_field(as_, firm, admin, customer):
-    vat, browser = billing.tax(admin, 20), as_(admin)
+    vat, browser = TaxFactory(actor=admin, percent=20), as_(admin)
     euros = create_product(actor=admin, name="Seat", calculation="fixed", price=Decimal(5), currency="EUR")
     for typed, field in [
         ({"calculation": ""}, "calculation"),
@@ -94,9 +93,9 @@ def test_a_row_changes_between_a_calculation_and_a_product(as_, firm, admin, cus
 def test_the_preview_goes_down_to_entries_and_names_who_bills_nothing(
     as_, firm, admin, staff, customer, project
 ):
-    factories.rate(firm, 120, member=admin)
-    factories.entry(admin, project, 180, description="<b>Stock count</b>")
-    factories.entry(staff, project, 300)
+    RateFactory(firm=firm, bill_rate=120, member=admin)
+    EntryFactory(member=admin, project=project, minutes=180, description="<b>Stock count</b>")
+    EntryFactory(member=staff, project=project, minutes=300)
     contract = monthly(admin, customer, {"calculation": "member_rate"})
     url = firm.url("contracts:preview", contract.pk)
 
@@ -109,8 +108,8 @@ def test_the_preview_goes_down_to_entries_and_names_who_bills_nothing(
 
 
 def test_the_wizard_names_time_that_a_contract_would_bill(as_, firm, admin, customer, project):
-    factories.entry(admin, project, 30, date(2026, 2, 28))
-    march = factories.entry(admin, project, 120)
+    EntryFactory(member=admin, project=project, minutes=30, date=date(2026, 2, 28))
+    march = EntryFactory(member=admin, project=project, minutes=120)
     monthly(admin, customer, {"calculation": "hourly", "price": Decimal(90)}, name="Care")
     url = firm.url("wizard:review", customer.pk)
 
@@ -200,8 +199,8 @@ def test_no_page_queries_for_each_row(as_, firm, admin, customer, project):
     def grow(billed_on):
         product = create_product(actor=admin, name="Seat", calculation="fixed", price=Decimal(5))
         monthly(admin, customer, {"product_id": product.pk}, fixed())
-        for member in (admin, factories.member(firm)):
-            factories.entry(member, project, date=billed_on)
+        for member in (admin, MemberFactory(firm=firm)):
+            EntryFactory(member=member, project=project, date=billed_on)
         run(firm, billed_on)
         return [count_queries(browser, url) for url in urls]
 

@@ -2,18 +2,20 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from tests import factories
 from tests.browser import serious_findings
+from tests.factories import ClientFactory, EntryFactory, ProjectFactory, RateFactory
 
 
 @pytest.mark.django_db(transaction=True)
 def test_from_a_member_rate_product_to_its_line(visit, firm, admin, staff):
-    client = factories.client(firm, name="Beispiel GmbH", currency="EUR")
-    project = factories.project(firm, name="Audit", client=client)
-    factories.rate(firm, 120, member=admin, currency="EUR")
-    factories.rate(firm, 999, project=project, currency="EUR")
-    factories.entry(admin, project, 180, date=timezone.localdate(), description="Stock count")
-    factories.entry(staff, project, 300, date=timezone.localdate())
+    client = ClientFactory(firm=firm, name="Beispiel GmbH", currency="EUR")
+    project = ProjectFactory(firm=firm, name="Audit", client=client)
+    RateFactory(firm=firm, bill_rate=120, member=admin, currency="EUR")
+    RateFactory(firm=firm, bill_rate=999, project=project, currency="EUR")
+    EntryFactory(
+        member=admin, project=project, minutes=180, date=timezone.localdate(), description="Stock count"
+    )
+    EntryFactory(member=staff, project=project, minutes=300, date=timezone.localdate())
     page = visit(admin, firm.url("products:list"))
     dialog, preview = page.get_by_role("dialog"), page.get_by_role("region", name="Preview")
 

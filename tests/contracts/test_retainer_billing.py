@@ -10,9 +10,9 @@ from invoicing.documents.appendix import appendix_of
 from invoicing.invoices.drafts import delete_draft, edit_draft
 from invoicing.sending.queries import time_for_client
 from invup.refusals import Refusal
-from tests import factories
 from tests.contracts.running import APRIL, JUNE, MARCH, MAY, fixed, lines, monthly, retainer, run
-from tests.invoicing.billing import preview
+from tests.factories import EntryFactory, ProjectFactory, RateFactory
+from tests.invoicing.actions import preview
 from timeentries.models import Entry
 from timeentries.pricing import priced_groups, total_of
 
@@ -22,7 +22,7 @@ BEYOND = "Support: beyond the included hours"
 @pytest.fixture
 def log(firm, staff, project):
     """Written directly, as the question that logging past the pool asks is not the subject here."""
-    factories.rate(firm, 150)
+    RateFactory(firm=firm, bill_rate=150)
 
     def hours(day, *amounts):
         for amount in amounts:
@@ -68,7 +68,7 @@ def test_an_entry_that_crosses_the_limit_says_how_much_was_included(as_, firm, a
 def test_a_retainers_time_is_not_offered_for_billing(firm, admin, customer, project, log):
     log(MARCH, 5)
     log(date(2026, 2, 28), 1)
-    factories.entry(admin, factories.project(firm, client=customer), 120)
+    EntryFactory(member=admin, project=ProjectFactory(firm=firm, client=customer), minutes=120)
     monthly(admin, customer, {"calculation": "time"}, retainer(project_ids=[project.pk]))
 
     offered = preview(admin, customer)

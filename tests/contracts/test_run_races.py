@@ -9,10 +9,9 @@ from django.db import connection, transaction
 from invoicing.contracts.models import Run
 from invoicing.contracts.runs import run_next_period
 from invoicing.invoices.models import Invoice, Link
-from tests import factories
 from tests.contracts.running import APRIL, fixed, monthly
 from tests.database import command_environment
-from tests.invoicing.billing import draft
+from tests.factories import EntryFactory, InvoiceFactory, RateFactory
 from tests.threads import race
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -20,9 +19,9 @@ pytestmark = pytest.mark.django_db(transaction=True)
 
 @pytest.fixture
 def contract(firm, admin, customer, project):
-    factories.rate(firm, 100)
+    RateFactory(firm=firm, bill_rate=100)
     for _ in range(5):
-        factories.entry(admin, project)
+        EntryFactory(member=admin, project=project)
     return monthly(admin, customer, fixed(), {"calculation": "time"})
 
 
@@ -67,7 +66,7 @@ def test_a_run_killed_halfway_and_then_two_at_once_leave_one_invoice(contract):
 def test_a_run_that_races_the_wizard_bills_no_entry_twice(firm, admin, customer, contract):
     by_contract = partial(run_next_period, actor=admin, contract_id=contract.pk, today=APRIL)
 
-    race(firm, [by_contract, partial(draft, admin, customer)] * 4)
+    race(firm, [by_contract, partial(InvoiceFactory, actor=admin, client=customer)] * 4)
 
     assert (Run.objects.count(), Link.objects.count()) == (1, 5)
     assert sum(Invoice.objects.values_list("total", flat=True)) == 1000

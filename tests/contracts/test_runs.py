@@ -16,9 +16,10 @@ from invoicing.invoices.drafts import delete_draft, delete_line
 from invoicing.invoices.models import Invoice
 from invup.notifications.models import Notification
 from invup.refusals import Refusal
-from tests import factories
 from tests.contracts.running import APRIL, JUNE, MARCH, MAY, fixed, monthly, run
+from tests.factories import DAY, EntryFactory, RateFactory
 from tests.jobs.running import run_daily_jobs, run_jobs
+from tests.rows import configure
 from timeentries.retainers.schedule import Schedule
 
 TIME = {"calculation": "time"}
@@ -47,25 +48,25 @@ def test_each_day_is_in_the_period_that_spans_it(frequency):
 
 
 def test_an_empty_period_makes_no_invoice_and_its_late_time_goes_along(firm, admin, customer, project):
-    factories.rate(firm, 100)
+    RateFactory(firm=firm, bill_rate=100)
     monthly(admin, customer, TIME)
     assert run(firm, date(2026, 3, 31)) == []
     assert [each.invoice for each in run(firm, APRIL)] == [None]
 
-    factories.entry(admin, project)
+    EntryFactory(member=admin, project=project)
 
     assert run(firm, MAY)[0].invoice.total == 100
 
 
 def test_bill_now_takes_the_fee_once(firm, admin, customer, project):
-    factories.rate(firm, 100)
+    RateFactory(firm=firm, bill_rate=100)
     contract = monthly(admin, customer, fixed(), TIME)
-    now = {"actor": admin, "contract_id": contract.pk, "today": factories.DAY}
+    now = {"actor": admin, "contract_id": contract.pk, "today": DAY}
 
     assert bill_now(**now).invoice.total == 500
     with pytest.raises(Refusal, match="nothing to bill"):
         bill_now(**now)
-    factories.entry(admin, project)
+    EntryFactory(member=admin, project=project)
     assert bill_now(**now).invoice.total == 100
     assert run(firm, APRIL) == []
     with pytest.raises(Refusal, match="has run"):
@@ -96,7 +97,7 @@ def test_a_run_issues_and_sends(firm, admin, customer, settings, mailoutbox):
 
 
 def test_what_a_run_cannot_finish_is_kept_and_told(firm, admin, staff, customer, project):
-    factories.entry(admin, project)
+    EntryFactory(member=admin, project=project)
     monthly(admin, customer, TIME, finish="issue")
     monthly(admin, customer, fixed(), finish="send")
 
@@ -123,7 +124,7 @@ def test_one_contracts_failure_does_not_stop_the_others(firm, admin, customer):
 
 @pytest.mark.parametrize(("zone", "runs"), [("Pacific/Auckland", 1), ("America/New_York", 0)])
 def test_the_worker_bills_by_the_firms_own_day(firm, admin, customer, zone, runs):
-    factories.configure(firm, time_zone=zone)
+    configure(firm, time_zone=zone)
     monthly(admin, customer, fixed())
 
     with time_machine.travel(datetime(2026, 3, 31, 20, tzinfo=UTC)):
@@ -145,7 +146,7 @@ def test_a_credited_period_is_billed_again_only_if_nothing_of_it_stands(
     as_, firm, admin, customer, project, price, credit, total
 ):
     if price:
-        factories.entry(admin, project, 120, date=MARCH)
+        EntryFactory(member=admin, project=project, minutes=120, date=MARCH)
     hourly = {"calculation": "hourly", "price": Decimal(100)}
     contract = monthly(admin, customer, fixed(price), hourly, finish="issue")
     [march] = run(firm, APRIL)
@@ -162,7 +163,7 @@ def test_a_credited_period_is_billed_again_only_if_nothing_of_it_stands(
 def test_billing_again_stops_at_an_end_that_was_set_since(firm, admin, customer, project):
     end = date(2026, 3, 15)
     for day in (end, date(2026, 3, 16)):
-        factories.entry(admin, project, 240, date=day)
+        EntryFactory(member=admin, project=project, minutes=240, date=day)
     contract = monthly(admin, customer, {"calculation": "hourly", "price": Decimal(10)})
     [march] = run(firm, APRIL)
     delete_draft(actor=admin, invoice_id=march.invoice_id)

@@ -7,9 +7,19 @@ from pypdf import PdfReader
 from invoicing.documents import einvoice_checks
 from invoicing.documents.queries import einvoice_of, pdf_of, xml_of
 from invup.refusals import Refusal
-from tests import factories
 from tests.documents.reading import broken_rules, text_of, values_in
-from tests.invoicing.billing import credit, draft, issue, manual_draft, tax
+from tests.factories import (
+    ClientFactory,
+    CreditNoteFactory,
+    EntryFactory,
+    InvoiceFactory,
+    ManualInvoiceFactory,
+    ProjectFactory,
+    RateFactory,
+    TaxFactory,
+)
+from tests.invoicing.actions import issue
+from tests.rows import configure
 
 TAXES = {
     "vat": {"percent": 19},
@@ -56,9 +66,9 @@ CASES = {
 
 def drafted(actor, client, lines, **details):
     names = dict.fromkeys(name for line in lines for name in line.split()[1:])
-    taxes = {name: tax(actor, name=name, **TAXES[name]) for name in names}
+    taxes = {name: TaxFactory(actor=actor, name=name, **TAXES[name]) for name in names}
     priced = [[price, *(taxes[name] for name in on)] for price, *on in map(str.split, lines)]
-    return manual_draft(actor, client, *priced, **details)
+    return ManualInvoiceFactory(actor=actor, client=client, lines=priced, **details)
 
 
 def check(invoice, total):
@@ -75,7 +85,7 @@ def check(invoice, total):
 def test_an_invoice_and_its_credit_note_pass(owner, european, lines, details, total, breakdown):
     invoice = issue(owner, drafted(owner, european, lines, **details))
 
-    for document in (invoice, credit(owner, invoice)):
+    for document in (invoice, CreditNoteFactory(actor=owner, invoice=invoice)):
         _, ubl = check(document, total)
         columns = (
             values_in(ubl, f"TaxSubtotal/{name}") for name in ("TaxCategory/ID", "TaxableAmount", "TaxAmount")
@@ -84,13 +94,13 @@ def test_an_invoice_and_its_credit_note_pass(owner, european, lines, details, to
 
 
 def test_time_at_mixed_rates_passes(firm, owner, staff, european):
-    audit, advice = (factories.project(firm, name, european) for name in ("Audit", "Advice"))
-    factories.rate(firm, 100, currency="EUR")
-    factories.rate(firm, 150, currency="EUR", member=owner)
+    audit, advice = (ProjectFactory(firm=firm, name=name, client=european) for name in ("Audit", "Advice"))
+    RateFactory(firm=firm, bill_rate=100, currency="EUR")
+    RateFactory(firm=firm, bill_rate=150, currency="EUR", member=owner)
     for member, project, minutes in ((staff, audit, 60), (owner, audit, 30), (staff, advice, 20)):
-        factories.entry(member, project, minutes)
+        EntryFactory(member=member, project=project, minutes=minutes)
 
-    _, ubl = check(issue(owner, draft(owner, european)), "208.33")
+    _, ubl = check(InvoiceFactory(actor=owner, client=european, issued=True), "208.33")
 
     assert values_in(ubl, "InvoicedQuantity") == ["0.3333", "1"]
     assert values_in(ubl, "PriceAmount") == ["100.00", "175.00"]
@@ -100,15 +110,15 @@ def test_credits_in_parts_pass_and_name_their_invoice(owner, european):
     invoice = issue(owner, drafted(owner, european, ["100 vat", "10 low"]))
 
     for amount in ("0.03", "43.21", "86.46"):
-        cii, ubl = check(credit(owner, invoice, amount), amount)
+        cii, ubl = check(CreditNoteFactory(actor=owner, invoice=invoice, amount=amount), amount)
         assert values_in(cii, "ExchangedDocument/TypeCode") == values_in(ubl, "CreditNoteTypeCode") == ["381"]
         assert values_in(cii, "InvoiceReferencedDocument/IssuerAssignedID") == [invoice.number]
         assert values_in(ubl, "InvoiceDocumentReference/ID") == [invoice.number]
 
 
 def test_odd_text_and_a_tax_id_without_prefix_pass(firm, owner, european):
-    factories.configure(firm, tax_id="12/345/67890")
-    client = factories.client(firm, name="<b>&amp;\x08 ]]> กข", currency="JPY", country="XK", tax_id="810")
+    configure(firm, tax_id="12/345/67890")
+    client = ClientFactory(firm=firm, name="<b>&amp;\x08 ]]> กข", currency="JPY", country="XK", tax_id="810")
     invoice = drafted(owner, client, ["100 vat"], notes="One\x1b\ufffe\r\nTwo", reference="PO <7>")
 
     cii, ubl = check(issue(owner, invoice), "119")
@@ -155,8 +165,8 @@ def test_the_pdf_is_a_factur_x(owner, european):
     ],
 )
 def test_a_gap_is_named_and_the_plain_pdf_still_works(firm, owner, european, lines, seller, buyer, message):
-    factories.configure(firm, **seller)
-    factories.configure(european, **buyer)
+    configure(firm, **seller)
+    configure(european, **buyer)
     invoice = drafted(owner, european, lines)
 
     [gap] = einvoice_of(invoice).gaps

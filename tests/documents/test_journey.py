@@ -1,10 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests import factories
 from tests.browser import serious_findings
 from tests.documents.reading import text_of, values_in
-from tests.invoicing import billing
+from tests.factories import EntryFactory, InvoiceFactory, ProjectFactory, RateFactory, TaxFactory
 from tests.jobs.running import run_jobs
 from tests.sending.mail_server import mail_server
 
@@ -14,11 +13,13 @@ def test_from_draft_to_sent_part_paid_and_credited_with_the_same_totals(
     visit, firm, accountant, european, settings
 ):
     type(european).objects.update(email="accounts@example.com")
-    factories.rate(firm, 150, currency="EUR")
+    RateFactory(firm=firm, bill_rate=150, currency="EUR")
     for name, minutes in (("Audit", 360), ("Payroll", 240)):
-        factories.entry(accountant, factories.project(firm, name, european), minutes)
-    vat = billing.tax(accountant, 19)
-    page = visit(accountant, firm.url("invoices:show", billing.draft(accountant, european).pk))
+        EntryFactory(
+            member=accountant, project=ProjectFactory(firm=firm, name=name, client=european), minutes=minutes
+        )
+    vat = TaxFactory(actor=accountant, percent=19)
+    page = visit(accountant, firm.url("invoices:show", InvoiceFactory(actor=accountant, client=european).pk))
     dialog, totals = page.get_by_role("dialog"), page.locator("#invoice-totals")
 
     def assert_totals_agree(tax, total):

@@ -1,10 +1,10 @@
 from invoicing.documents.queries import pdf_of, xml_of
-from tests import factories
-from tests.invoicing.billing import issue, manual_draft
+from tests.factories import ManualInvoiceFactory
+from tests.rows import configure
 
 
 def test_the_invoice_page_offers_its_files(as_, firm, accountant, european):
-    invoice = issue(accountant, manual_draft(accountant, european, ["100"]))
+    invoice = ManualInvoiceFactory(actor=accountant, client=european, lines=[["100"]], issued=True)
     browser, xml_url = as_(accountant), firm.url("documents:xml", invoice.pk)
 
     page = browser.get(firm.url("invoices:show", invoice.pk)).text
@@ -23,7 +23,7 @@ def test_the_invoice_page_offers_its_files(as_, firm, accountant, european):
 
 
 def test_a_draft_says_what_is_missing_and_who_can_fix_it(as_, firm, admin, accountant, customer):
-    invoice = manual_draft(admin, customer, ["100"])
+    invoice = ManualInvoiceFactory(actor=admin, client=customer, lines=[["100"]])
     url = firm.url("invoices:show", invoice.pk)
 
     page = as_(admin).get(url).text
@@ -34,17 +34,17 @@ def test_a_draft_says_what_is_missing_and_who_can_fix_it(as_, firm, admin, accou
     assert f'{firm.url("clients:edit", customer.pk)}">Edit the client' in page
     assert "Edit the firm" not in as_(accountant).get(url).text
 
-    factories.configure(firm, country="US", tax_id="12-3456789")
-    factories.configure(customer, country="US")
+    configure(firm, country="US", tax_id="12-3456789")
+    configure(customer, country="US")
     assert "Once issued, this is also an e-invoice" in as_(admin).get(url).text
     refused = as_(admin).get(firm.url("documents:xml", invoice.pk))
     assert (refused.status_code, "Issue it first" in refused.text) == (409, True)
 
 
 def test_details_added_later_make_no_einvoice_of_an_issued_one(as_, firm, admin, customer):
-    invoice = issue(admin, manual_draft(admin, customer, ["100"]))
-    factories.configure(firm, country="US", tax_id="12-3456789")
-    factories.configure(customer, country="US")
+    invoice = ManualInvoiceFactory(actor=admin, client=customer, lines=[["100"]], issued=True)
+    configure(firm, country="US", tax_id="12-3456789")
+    configure(customer, country="US")
 
     page = as_(admin).get(firm.url("invoices:show", invoice.pk)).text
 

@@ -9,27 +9,48 @@ from PIL import Image
 from pypdf import PdfReader
 from segno import make
 
-from invoicing.defaults.models import ClientTerms, InvoiceSettings, Logo
 from invoicing.documents import appendix, pdf, services, typeset
 from invoicing.documents.queries import file_name_of, pdf_of, xml_of
 from invoicing.documents.sepa import transfer_code
 from invoicing.invoices.drafts import edit_draft
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Line
-from tests import factories
 from tests.documents.reading import pages_of, text_of
-from tests.invoicing.billing import credit, draft, issue, manual_draft, tax, void
+from tests.factories import (
+    ClientTermsFactory,
+    CreditNoteFactory,
+    EntryFactory,
+    InvoiceFactory,
+    InvoiceSettingsFactory,
+    LogoFactory,
+    ManualInvoiceFactory,
+    ProjectFactory,
+    RateFactory,
+    TaxFactory,
+)
+from tests.invoicing.actions import issue, void
 from tests.queries import count_queries
+from tests.rows import configure
 
 
 def named(actor, client, name):
-    invoice = manual_draft(actor, client, ["1234.56"])
+    invoice = ManualInvoiceFactory(actor=actor, client=client, lines=[["1234.56"]])
     invoice.lines.update(name=name)
     return pdf_of(issue(actor, invoice))
 
 
 def test_two_taxes_are_each_rounded_once(owner, customer):
-    invoice = manual_draft(owner, customer, ["100", tax(owner, 5, "GST"), tax(owner, "9.975", "QST")])
+    invoice = ManualInvoiceFactory(
+        actor=owner,
+        client=customer,
+        lines=[
+            [
+                "100",
+                TaxFactory(actor=owner, percent=5, name="GST"),
+                TaxFactory(actor=owner, percent="9.975", name="QST"),
+            ]
+        ],
+    )
 
     text = text_of(pdf_of(issue(owner, invoice)))
 
@@ -38,7 +59,7 @@ def test_two_taxes_are_each_rounded_once(owner, customer):
 
 
 def test_a_draft_is_marked_and_follows_its_changes(owner, customer):
-    invoice = manual_draft(owner, customer, ["100"])
+    invoice = ManualInvoiceFactory(actor=owner, client=customer, lines=[["100"]])
     assert "Draft, not to be paid" in text_of(pdf_of(invoice))
 
     invoice = edit_draft(actor=owner, invoice_id=invoice.pk, discount_percent=Decimal(10))
@@ -50,9 +71,9 @@ def test_a_draft_is_marked_and_follows_its_changes(owner, customer):
 @pytest.mark.parametrize(("paper", "size"), [("a4", (595, 842)), ("letter", (612, 792))])
 def test_paper_logo_and_the_clients_formats(firm, owner, customer, paper, size):
     Image.new("RGB", (40, 20), "navy").save(png := BytesIO(), "PNG")
-    logo = Logo.objects.create(firm=firm, png=png.getvalue())
-    InvoiceSettings.objects.create(firm=firm, paper=paper, logo=logo)
-    ClientTerms.objects.create(firm=firm, client=customer, locale="de_DE")
+    logo = LogoFactory(firm=firm, png=png.getvalue())
+    InvoiceSettingsFactory(firm=firm, paper=paper, logo=logo)
+    ClientTermsFactory(firm=firm, client=customer, locale="de_DE")
 
     document = named(owner, customer, "Advice")
 
@@ -64,9 +85,9 @@ def test_paper_logo_and_the_clients_formats(firm, owner, customer, paper, size):
 
 
 def test_a_credit_note_names_its_invoice_and_asks_for_nothing(owner, european):
-    invoice = issue(owner, manual_draft(owner, european, ["100"]))
+    invoice = ManualInvoiceFactory(actor=owner, client=european, lines=[["100"]], issued=True)
 
-    text = text_of(pdf_of(credit(owner, invoice, "40")))
+    text = text_of(pdf_of(CreditNoteFactory(actor=owner, invoice=invoice, amount="40")))
 
     assert "Corrects Invoice 0001 of Apr 1, 2026" in text
     assert "Total credited 40.00 EUR" in text
@@ -75,8 +96,8 @@ def test_a_credit_note_names_its_invoice_and_asks_for_nothing(owner, european):
 
 
 def test_the_transfer_code_is_on_issued_euro_invoices_only(owner, european, customer):
-    unissued = manual_draft(owner, european, ["1234.56"])
-    invoice = issue(owner, manual_draft(owner, european, ["1234.56"]))
+    unissued = ManualInvoiceFactory(actor=owner, client=european, lines=[["1234.56"]])
+    invoice = ManualInvoiceFactory(actor=owner, client=european, lines=[["1234.56"]], issued=True)
     transfer = (
         "BCD\n002\n1\nSCT\nCOBADEFFXXX\nSample & Partners\nDE89370400440532013000\nEUR1234.56\n\n\n0001"
     )
@@ -85,7 +106,10 @@ def test_the_transfer_code_is_on_issued_euro_invoices_only(owner, european, cust
     assert transfer_code(invoice, letterhead_of(invoice)) == expected.getvalue()
     assert "Scan to pay" in text_of(pdf_of(invoice))
     others = [(customer, "5"), (european, "0"), (european, "1000000000")]
-    for other in (unissued, *(issue(owner, manual_draft(owner, to, [price])) for to, price in others)):
+    for other in (
+        unissued,
+        *(ManualInvoiceFactory(actor=owner, client=to, lines=[[price]], issued=True) for to, price in others),
+    ):
         assert "Scan to pay" not in text_of(pdf_of(other))
 
 
@@ -132,7 +156,7 @@ def test_long_text_stays_whole_and_clear_of_the_figures(owner, customer, name):
 
 
 def test_every_page_of_a_long_invoice_has_headings_and_a_number(firm, owner, customer):
-    invoice = manual_draft(owner, customer)
+    invoice = ManualInvoiceFactory(actor=owner, client=customer, lines=[])
     figures = {"quantity": 1, "unit": "piece", "unit_price": 2, "amount": 2}
     Line.objects.bulk_create(
         Line(firm=firm, invoice=invoice, position=number, name=f"Item {number}", **figures)
@@ -149,9 +173,15 @@ def test_every_page_of_a_long_invoice_has_headings_and_a_number(firm, owner, cus
 
 def test_lines_beyond_the_limit_are_summed_by_tax(owner, customer, monkeypatch):
     monkeypatch.setattr(pdf, "MAX_LINES", 1)
-    vat = tax(owner, 10)
+    vat = TaxFactory(actor=owner, percent=10)
 
-    text = text_of(pdf_of(manual_draft(owner, customer, ["1"], ["20", vat], ["300", vat], ["4000"])))
+    text = text_of(
+        pdf_of(
+            ManualInvoiceFactory(
+                actor=owner, client=customer, lines=[["1"], ["20", vat], ["300", vat], ["4000"]]
+            )
+        )
+    )
 
     assert "2 further lines, summed VAT 10% 1 320.00 320.00" in text
     assert "1 further line, summed No tax 1 4,000.00 4,000.00 Subtotal 4,321.00" in text
@@ -159,11 +189,13 @@ def test_lines_beyond_the_limit_are_summed_by_tax(owner, customer, monkeypatch):
 
 @pytest.fixture
 def with_time(firm, owner, staff, customer, project):
-    factories.rate(firm, 100)
-    factories.entry(staff, project, 90, description="Counted boxes")
-    factories.entry(staff, project, 30, description="x " * 2000)
-    factories.entry(owner, factories.project(firm, "Tax", customer), 15)
-    return edit_draft(actor=owner, invoice_id=draft(owner, customer).pk, with_appendix=True)
+    RateFactory(firm=firm, bill_rate=100)
+    EntryFactory(member=staff, project=project, minutes=90, description="Counted boxes")
+    EntryFactory(member=staff, project=project, minutes=30, description="x " * 2000)
+    EntryFactory(member=owner, project=ProjectFactory(firm=firm, name="Tax", client=customer), minutes=15)
+    return edit_draft(
+        actor=owner, invoice_id=InvoiceFactory(actor=owner, client=customer).pk, with_appendix=True
+    )
 
 
 def test_the_appendix_is_optional_and_lists_each_entry(owner, with_time):
@@ -192,8 +224,10 @@ def test_a_long_appendix_is_summed_and_says_so(with_time, monkeypatch):
 
 
 def test_a_drafts_queries_do_not_grow_with_its_lines(as_, firm, owner, customer):
-    vat = tax(owner, 20)
-    invoices = [manual_draft(owner, customer, *[["1", vat]] * count) for count in (1, 4)]
+    vat = TaxFactory(actor=owner, percent=20)
+    invoices = [
+        ManualInvoiceFactory(actor=owner, client=customer, lines=[["1", vat]] * count) for count in (1, 4)
+    ]
 
     short, long = (count_queries(as_(owner), firm.url("documents:pdf", each.pk)) for each in invoices)
 
@@ -201,10 +235,10 @@ def test_a_drafts_queries_do_not_grow_with_its_lines(as_, firm, owner, customer)
 
 
 def test_issued_files_never_change(firm, owner, european):
-    invoice = issue(owner, manual_draft(owner, european, ["100"]))
+    invoice = ManualInvoiceFactory(actor=owner, client=european, lines=[["100"]], issued=True)
     before = {"pdf": pdf_of(invoice), "cii": xml_of(invoice, "cii"), "ubl": xml_of(invoice, "ubl")}
 
-    factories.configure(european, city="Paris", country="")
+    configure(european, city="Paris", country="")
     invoice = void(owner, invoice)
     for sql in ("UPDATE invoicing_document SET content = 'x'", "DELETE FROM invoicing_document"):
         with pytest.raises(DatabaseError, match="Cannot update or delete"), transaction.atomic():
@@ -216,7 +250,7 @@ def test_issued_files_never_change(firm, owner, european):
 
 
 def test_a_failed_pdf_leaves_the_draft_and_its_number(owner, customer, monkeypatch):
-    invoice = manual_draft(owner, customer, ["100"])
+    invoice = ManualInvoiceFactory(actor=owner, client=customer, lines=[["100"]])
     monkeypatch.setattr(services, "render_pdf", Mock(side_effect=MemoryError))
     with pytest.raises(MemoryError):
         issue(owner, invoice)

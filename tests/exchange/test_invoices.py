@@ -16,13 +16,14 @@ from invoicing.sending.links import share_invoice
 from invup.refusals import Refusal
 from rates.exchange.converter import Exchange
 from rates.exchange.services import upload_exchange_rates
-from tests import factories
 from tests.api.calling import Api
 from tests.browser import serious_findings
 from tests.documents.reading import text_of, values_in
 from tests.exchange.support import FRIDAY, HISTORY, MONDAY, enter
-from tests.invoicing import billing
+from tests.factories import CreditNoteFactory, EntryFactory, InvoiceFactory, ProjectFactory, RateFactory
+from tests.invoicing import actions
 from tests.queries import count_queries
+from tests.rows import configure
 
 IN_DOLLARS = ConvertTo("USD", MONDAY)
 POUNDS = "Converted from 1,250.00 GBP at 1 GBP = 1.33333 USD (rate of Mar 30, 2026)"
@@ -33,13 +34,13 @@ CENTS = {"USD": "0.01", "JPY": "1", "KWD": "0.001"}
 def pounds(firm, admin, customer, project):
     """300 USD, 200 EUR and 1,250 GBP, the last in the two entries that this returns."""
     upload_exchange_rates(actor=admin, content=HISTORY)
-    paris = factories.project(firm, "Paris", customer, currency="EUR")
-    london = factories.project(firm, "London", customer, currency="GBP")
+    paris = ProjectFactory(firm=firm, name="Paris", client=customer, currency="EUR")
+    london = ProjectFactory(firm=firm, name="London", client=customer, currency="GBP")
     for currency in ("USD", "EUR", "GBP"):
-        factories.rate(firm, 100, currency=currency)
-    factories.entry(admin, project, 180)
-    factories.entry(admin, paris, 120)
-    return [factories.entry(admin, london, minutes) for minutes in (600, 150)]
+        RateFactory(firm=firm, bill_rate=100, currency=currency)
+    EntryFactory(member=admin, project=project, minutes=180)
+    EntryFactory(member=admin, project=paris, minutes=120)
+    return [EntryFactory(member=admin, project=london, minutes=minutes) for minutes in (600, 150)]
 
 
 def figures(invoice):
@@ -88,11 +89,11 @@ def test_a_line_is_rounded_once(time, factor, currency, expected, source):
 
 def test_currencies_share_an_invoice_only_on_request(accountant, customer, pounds):
     with pytest.raises(Refusal, match="in EUR and GBP and USD"):
-        billing.draft(accountant, customer)
+        InvoiceFactory(actor=accountant, client=customer)
     with pytest.raises(Refusal, match=r"from EUR to JPY for Mar 30, 2026\. .* from GBP to JPY"):
-        billing.draft(accountant, customer, convert_to=ConvertTo("JPY", MONDAY))
+        InvoiceFactory(actor=accountant, client=customer, convert_to=ConvertTo("JPY", MONDAY))
 
-    invoice = billing.draft(accountant, customer, "single", convert_to=IN_DOLLARS)
+    invoice = InvoiceFactory(actor=accountant, client=customer, grouping="single", convert_to=IN_DOLLARS)
     assert figures(invoice) == decimals("3 100 300", "12.5 133.333 1666.66", "2 120 240")
     assert (invoice.currency, invoice.total) == ("USD", Decimal("2206.66"))
     assert set(Link.objects.values_list("currency", "rate")) == {("USD", 100), ("EUR", 100), ("GBP", 100)}
@@ -103,20 +104,20 @@ def test_currencies_share_an_invoice_only_on_request(accountant, customer, pound
 def test_the_fingerprint_covers_the_rate_and_its_date(admin, customer, pounds):
     selection = Selection(customer, convert_to=ConvertTo("USD", FRIDAY.replace(day=29)))
     for units in ("1.25", "1.2500001"):
-        seen = billing.preview(admin, customer, convert_to=selection.convert_to)
+        seen = actions.preview(admin, customer, convert_to=selection.convert_to)
         enter(admin, "EUR", units, "USD", FRIDAY.replace(day=28))
-        assert billing.preview(admin, customer, convert_to=selection.convert_to).sums == seen.sums
+        assert actions.preview(admin, customer, convert_to=selection.convert_to).sums == seen.sums
         with pytest.raises(Refusal, match="have changed"):
             create_invoice(actor=admin, selection=selection, fingerprint=seen.fingerprint)
 
 
 def test_every_copy_of_the_invoice_prints_the_rate_that_it_was_made_at(firm, admin, customer, pounds, as_):
-    factories.configure(firm, country="US", tax_id="12-3456789")
-    factories.configure(customer, country="GB")
-    invoice = billing.draft(admin, customer, convert_to=IN_DOLLARS)
+    configure(firm, country="US", tax_id="12-3456789")
+    configure(customer, country="GB")
+    invoice = InvoiceFactory(actor=admin, client=customer, convert_to=IN_DOLLARS)
     edit_draft(actor=admin, invoice_id=invoice.pk, with_appendix=True)
     enter(admin, "GBP", "2", "USD")
-    invoice = billing.issue(admin, invoice)
+    invoice = actions.issue(admin, invoice)
 
     page = as_(admin).get(firm.url("invoices:show", invoice.pk))
     assert POUNDS in page.text
@@ -134,11 +135,11 @@ def test_every_copy_of_the_invoice_prints_the_rate_that_it_was_made_at(firm, adm
 
 
 def test_credit_notes_copy_the_rate_and_cancel_to_the_cent(admin, customer, pounds):
-    invoice = billing.issued(admin, customer, convert_to=IN_DOLLARS)
-    part = billing.credit(admin, invoice, entry_ids=[pounds[1].pk])
+    invoice = InvoiceFactory(actor=admin, client=customer, issued=True, convert_to=IN_DOLLARS)
+    part = CreditNoteFactory(actor=admin, invoice=invoice, entry_ids=[pounds[1].pk])
     assert figures(part) == decimals("2.5 133.333 333.33")
     assert part.lines.get().conversion_note == POUNDS.replace("1,250.00 ", "")
-    rest = billing.credit(admin, invoice)
+    rest = CreditNoteFactory(actor=admin, invoice=invoice)
     assert rest.lines.get(name="Paris").conversion_note.startswith(
         "Converted from 200.00 EUR at 1 EUR = 1.2 "
     )
@@ -146,7 +147,7 @@ def test_credit_notes_copy_the_rate_and_cancel_to_the_cent(admin, customer, poun
 
 
 def test_an_edited_line_no_longer_claims_its_source_amount(admin, customer, pounds):
-    invoice = billing.draft(admin, customer, convert_to=IN_DOLLARS)
+    invoice = InvoiceFactory(actor=admin, client=customer, convert_to=IN_DOLLARS)
     line = invoice.lines.get(name="London")
     line = edit_line(actor=admin, invoice_id=invoice.pk, line_id=line.pk, quantity=Decimal(12))
     assert line.conversion_note == POUNDS.replace("1,250.00 ", "")
@@ -155,7 +156,7 @@ def test_an_edited_line_no_longer_claims_its_source_amount(admin, customer, poun
 def test_converted_lines_cost_no_queries_of_their_own(firm, admin, customer, pounds, as_):
     browser = as_(admin)
     invoices = [
-        billing.draft(admin, customer, "entry", convert_to=IN_DOLLARS, entry_ids=ids)
+        InvoiceFactory(actor=admin, client=customer, grouping="entry", convert_to=IN_DOLLARS, entry_ids=ids)
         for ids in (frozenset({pounds[0].pk}), None)
     ]
     browser.get(firm.url("invoices:list"))

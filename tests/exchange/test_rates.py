@@ -10,9 +10,9 @@ from invup.runtime.console import StartupError
 from invup.runtime.environment import web_address
 from invup.tenancy.context import inside_firm
 from rates.exchange.services import upload_exchange_rates
-from tests import factories
 from tests.api.calling import Api
 from tests.exchange.support import FRIDAY, HISTORY, MONDAY, ONE_DAY, XML, enter, stored, zipped
+from tests.factories import ClientFactory
 from tests.jobs.running import run_daily_jobs, run_jobs
 from tests.queries import count_queries
 
@@ -72,13 +72,13 @@ def test_an_upload_corrects_uploads_but_leaves_what_was_entered_by_hand(firm, ad
 
 @time_machine.travel("2026-03-31 12:00Z")
 def test_the_page_shows_todays_rates_in_as_many_queries_for_more_rows(firm, admin, accountant, as_):
-    factories.client(firm, currency="GBP")
+    ClientFactory(firm=firm, currency="GBP")
     browser, url = as_(accountant), firm.url("exchange:list")
     enter(admin, "EUR", "180", "JPY")
     assert "No rate" in browser.get(url).text
     before = count_queries(browser, url)
     upload_exchange_rates(actor=admin, content=HISTORY)
-    factories.client(firm, currency="EUR")
+    ClientFactory(firm=firm, currency="EUR")
     assert count_queries(browser, url) == before
     page = browser.get(url, {"currency": "JPY"})
     assert "1.33333 USD" in page.text

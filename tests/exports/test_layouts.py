@@ -12,9 +12,10 @@ from invoicing.invoices.models import Invoice, Line
 from invoicing.setup.taxes import update_tax
 from invup.audit.models import AuditEvent
 from invup.money import multiply
-from tests import factories
 from tests.exports.importers import APRIL, download, quickbooks_totals, xero_totals
-from tests.invoicing.billing import credit, issue, manual_draft, pay, tax, void
+from tests.factories import ClientFactory, CreditNoteFactory, ManualInvoiceFactory, PaymentFactory, TaxFactory
+from tests.invoicing.actions import issue, void
+from tests.rows import configure
 
 
 @pytest.fixture
@@ -49,9 +50,14 @@ def table(files, *columns):
 
 
 def test_figures_stay_unless_the_importer_would_round_them(export, accountant, customer):
-    vat = tax(accountant, 10)
+    vat = TaxFactory(actor=accountant, percent=10)
     lines = [("2.5", "100.02", vat), ("0.33333", "150.15", vat)]
-    credit(accountant, issue_lines(accountant, customer, lines, reference="PO 7"), "11", date(2026, 4, 2))
+    CreditNoteFactory(
+        actor=accountant,
+        invoice=issue_lines(accountant, customer, lines, reference="PO 7"),
+        amount="11",
+        issued_on=date(2026, 4, 2),
+    )
 
     xero = export("xero", date_order="dmy", sales="4000")
     # Invup's tax is 10% of 300.10, and Xero's is 25.01 + 5.01.
@@ -81,9 +87,10 @@ def test_figures_stay_unless_the_importer_would_round_them(export, accountant, c
 def test_their_arithmetic_arrives_at_our_totals_for_random_invoices(export, firm, accountant, customer):
     dice = random.Random(7)
     gst, qst, vat, zero = (
-        tax(accountant, *each) for each in [(5, "GST"), ("9.975", "QST"), (19,), (0, "Zero")]
+        TaxFactory(actor=accountant, percent=percent, name=name)
+        for percent, name in [(5, "GST"), ("9.975", "QST"), (19, "VAT"), (0, "Zero")]
     )
-    clients = [customer, factories.client(firm, "Yen Example", currency="JPY")]
+    clients = [customer, ClientFactory(firm=firm, name="Yen Example", currency="JPY")]
 
     def figure(low, high, places):
         places = dice.choice(places)
@@ -100,7 +107,9 @@ def test_their_arithmetic_arrives_at_our_totals_for_random_invoices(export, firm
         discount = dice.choice([{}, {"discount_percent": figure(1, 100, [0, 4])}])
         invoice = issue_lines(accountant, dice.choice(clients), lines, **discount)
         if invoice and invoice.total > 10 and number % 2:
-            credit(accountant, invoice, dice.choice([None, str(int(invoice.total) // 3)]))
+            CreditNoteFactory(
+                actor=accountant, invoice=invoice, amount=dice.choice([None, str(int(invoice.total) // 3)])
+            )
     # A deduction that leaves a negative net, and one that leaves a negative tax.
     issue_lines(accountant, customer, [(1, 100, vat), (1, -110)])
     issue_lines(accountant, customer, [(1, -10, vat), (1, 110)])
@@ -112,7 +121,7 @@ def test_their_arithmetic_arrives_at_our_totals_for_random_invoices(export, firm
 
 
 def test_long_invoices_fit_the_importers_files(export, accountant, customer):
-    vat = tax(accountant, 10)
+    vat = TaxFactory(actor=accountant, percent=10)
     for count in (498, 499, 999):
         issue_lines(accountant, customer, [(1, "0.05", vat)] * count)
     ours = {"0001": Decimal("27.39"), "0002": Decimal("27.45"), "0003": Decimal("54.95")}
@@ -137,14 +146,16 @@ def test_a_file_holds_only_so_many_documents():
 
 
 def test_plain_columns_add_up_and_void_invoices_are_marked(export, firm, accountant, customer):
-    vat = tax(accountant, 20)
-    invoice = issue(accountant, manual_draft(accountant, customer, ["100", vat], ["50"], discount_percent=10))
-    pay(accountant, invoice, "53")
-    credit(accountant, invoice)
-    void(accountant, issue(accountant, manual_draft(accountant, customer, ["7", vat])))
-    manual_draft(accountant, customer, ["8"])
+    vat = TaxFactory(actor=accountant, percent=20)
+    invoice = ManualInvoiceFactory(
+        actor=accountant, client=customer, lines=[["100", vat], ["50"]], discount_percent=10, issued=True
+    )
+    PaymentFactory(actor=accountant, invoice=invoice, amount="53")
+    CreditNoteFactory(actor=accountant, invoice=invoice)
+    void(accountant, ManualInvoiceFactory(actor=accountant, client=customer, lines=[["7", vat]], issued=True))
+    ManualInvoiceFactory(actor=accountant, client=customer, lines=[["8"]])
     for day in (date(2026, 3, 31), date(2026, 5, 1)):
-        issue(accountant, manual_draft(accountant, customer, ["9"]), day)
+        ManualInvoiceFactory(actor=accountant, client=customer, lines=[["9"]], issued_on=day)
 
     columns = [
         "Number",
@@ -177,16 +188,22 @@ def test_plain_columns_add_up_and_void_invoices_are_marked(export, firm, account
 
 
 def test_every_layout_keeps_text_as_issued_and_costs_no_query_per_row(export, firm, accountant):
-    client = factories.client(firm, '=SUM(1,"Ω")')
+    client = ClientFactory(firm=firm, name='=SUM(1,"Ω")')
     names = {"invoices": "Client", "lines": "Client", "xero": "*ContactName", "quickbooks": "*Customer"}
-    vat, counts = tax(accountant, 20), []
+    vat, counts = TaxFactory(actor=accountant, percent=20), []
     for layout in names:
-        invoice = issue(accountant, manual_draft(accountant, client, ["10", vat], ["5"]))
-        credit(accountant, invoice, "3")
+        invoice = ManualInvoiceFactory(
+            actor=accountant, client=client, lines=[["10", vat], ["5"]], issued=True
+        )
+        CreditNoteFactory(actor=accountant, invoice=invoice, amount="3")
         export(layout)
     for _ in range(2):
-        credit(accountant, issue(accountant, manual_draft(accountant, client, ["10", vat])), "3")
-        factories.configure(client, name="Renamed")
+        CreditNoteFactory(
+            actor=accountant,
+            invoice=ManualInvoiceFactory(actor=accountant, client=client, lines=[["10", vat]], issued=True),
+            amount="3",
+        )
+        configure(client, name="Renamed")
         with CaptureQueriesContext(connection) as queries:
             for layout, column in names.items():
                 assert table(export(layout), column)[0] == ("""'=SUM(1,"Ω")""",)
@@ -199,14 +216,21 @@ def test_the_dialog_checks_and_remembers_answers_and_says_what_is_left_out(
     export, as_, firm, accountant, customer
 ):
     browser, url = as_(accountant), firm.url("exports:download", layout="xero", **APRIL)
-    issue(accountant, manual_draft(accountant, factories.client(firm, currency="KWD"), ["1.234"]))
+    ManualInvoiceFactory(
+        actor=accountant, client=ClientFactory(firm=firm, currency="KWD"), lines=[["1.234"]], issued=True
+    )
     empty = browser.post(url, {"date_order": "dmy", "sales": "200", "tax": "None"})
     assert empty.status_code == 422
     assert "nothing to export" in empty.text
     assert "Documents in KWD are left out" in empty.text
     assert table(export("invoices"), "Total") == [("1.234",)]
 
-    issue(accountant, manual_draft(accountant, customer, ["10", vat := tax(accountant, 20)]))
+    ManualInvoiceFactory(
+        actor=accountant,
+        client=customer,
+        lines=[["10", vat := TaxFactory(actor=accountant, percent=20)]],
+        issued=True,
+    )
     bad = browser.post(url, {"date_order": "ymd", "sales": "4" * 11, "tax": "\0"})
     assert set(bad.context["form"].errors) == {"date_order", "sales", "tax", f"tax_{vat.pk}-20"}
     assert browser.get(firm.url("exports:download", layout="xero", date_from="9999-01-01")).status_code == 422

@@ -7,7 +7,8 @@ from invup.downloads.csv import csv_chunks, csv_response
 from invup.tenancy.context import inside_firm
 from invup.text import formats
 from rates.models import Client
-from tests import factories
+from tests.factories import ClientFactory
+from tests.rows import configure
 
 
 def written(*cells):
@@ -52,9 +53,9 @@ def test_rows_are_read_inside_the_firm_and_its_locale(firm, accountant, customer
         for client in Client.objects.iterator():
             yield [client.name, formats.number(1000)]
 
-    factories.configure(firm, locale="de_DE")
+    configure(firm, locale="de_DE")
     with inside_firm(outsider.firm_id):
-        factories.client(outsider.firm, "Not ours")
+        ClientFactory(firm=outsider.firm, name="Not ours")
         content = csv_response(accountant, "clients", rows()).getvalue()
 
     assert content.decode("utf-8-sig") == "Acme Example Co,1.000\r\n"

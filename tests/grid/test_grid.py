@@ -2,16 +2,24 @@ from datetime import date
 
 import pytest
 
-from rates.models import Project, Topic
-from tests import factories
+from rates.models import Project
 from tests.clients import HTMX
+from tests.factories import (
+    ClientFactory,
+    EntryFactory,
+    ProjectFactory,
+    ServiceFactory,
+    TaskFactory,
+    TopicFactory,
+    WeekFactory,
+)
 from tests.queries import count_queries
+from tests.rows import configure
 from tests.threads import race
 from tests.time.support import bill, text_of
 from timeentries.grid.services import ChangedElsewhere, set_cell
 from timeentries.grid.week import Place
 from timeentries.models import Entry
-from timeentries.weeks.models import Week
 
 MONDAY, TUESDAY, WEDNESDAY = (date(2026, 3, day) for day in (9, 10, 11))
 
@@ -60,10 +68,10 @@ def test_a_cell_is_filled_changed_and_emptied_and_never_overwritten_unseen(send)
 def test_emptying_asks_before_it_deletes_what_the_grid_does_not_show(firm, staff, project, send):
     for hidden, words in [
         ({"description": "Stock count"}, "its description, “Stock count”"),
-        ({"task": factories.task(project, "Fieldwork")}, "the task Fieldwork"),
-        ({"topics": [Topic.objects.create(firm=firm, name="Tax")]}, "its topics"),
+        ({"task": TaskFactory(project=project, name="Fieldwork")}, "the task Fieldwork"),
+        ({"topics": [TopicFactory(firm=firm, name="Tax")]}, "its topics"),
     ]:
-        factories.entry(staff, project, date=MONDAY, **hidden)
+        EntryFactory(member=staff, project=project, date=MONDAY, **hidden)
         send("save", seconds="2", seen=3600)
         assert words in text_of(send("save", seconds="", seen=7200))
         assert saved() == [7200]
@@ -73,7 +81,9 @@ def test_emptying_asks_before_it_deletes_what_the_grid_does_not_show(firm, staff
 
 def test_several_entries_are_opened_and_not_merged(firm, staff, project, send, as_):
     for minutes in (30, 45):
-        factories.entry(staff, project, minutes, MONDAY, description=f"Took {minutes}")
+        EntryFactory(
+            member=staff, project=project, minutes=minutes, date=MONDAY, description=f"Took {minutes}"
+        )
 
     answers = [send("save", seconds=typed, seen=4500, discard="on") for typed in ("2", "")]
     opened = as_(staff).get(firm.url("grid:cell", week=MONDAY, day=MONDAY, project=project.pk))
@@ -84,13 +94,13 @@ def test_several_entries_are_opened_and_not_merged(firm, staff, project, send, a
 
 
 def test_totals_follow_the_firms_first_day(firm, staff, admin, project, as_):
-    design = factories.service(firm, "Design")
+    design = ServiceFactory(firm=firm, name="Design")
     for day, minutes, service in [(8, 10, None), (9, 20, None), (9, 40, design), (15, 80, None)]:
-        factories.entry(staff, project, minutes, date(2026, 3, day), service=service)
-    factories.entry(admin, project, date=MONDAY)
+        EntryFactory(member=staff, project=project, minutes=minutes, date=date(2026, 3, day), service=service)
+    EntryFactory(member=admin, project=project, date=MONDAY)
 
     from_monday = table(as_(staff), firm)
-    factories.configure(firm, week_starts_on=6)
+    configure(firm, week_starts_on=6)
     from_sunday = table(as_(admin), firm, member=staff.pk)
 
     assert [(row.service, row.seconds // 60) for row in from_monday.rows] == [("", 100), ("Design", 40)]
@@ -102,15 +112,15 @@ def test_closed_days_are_read_only_with_the_reason(firm, staff, admin, project, 
     def reasons(member):
         return [cell.why_fixed[:25] for cell in table(as_(member), firm, member=staff.pk).rows[0].cells[:3]]
 
-    factories.entry(staff, project, date=TUESDAY)
+    EntryFactory(member=staff, project=project, date=TUESDAY)
     bill(admin, project.client)
     Project.objects.update(locked_until=MONDAY)
     assert reasons(staff) == ["Audit is locked up to Mar", "This entry is on an invoi", ""]
     assert reasons(admin) == ["", "This entry is on an invoi", ""]
     Project.objects.update(archived=True)
     assert reasons(staff)[2] == "Audit is archived. Choose"
-    factories.configure(firm, approvals_required=True)
-    Week.objects.create(firm=firm, member=staff, first_day=MONDAY, last_day="2026-03-15", status="approved")
+    configure(firm, approvals_required=True)
+    WeekFactory(member=staff, first_day=MONDAY, last_day="2026-03-15", status="approved")
     assert reasons(admin)[2] == "The week of Mar 9, 2026 i"
     assert "is approved" in send("save", seconds="1", seen=0, day=WEDNESDAY).context["problem"]
     assert saved() == [3600]
@@ -120,9 +130,9 @@ def test_rows_are_kept_removed_and_copied_without_their_time(firm, staff, projec
     def rows(week):
         return [(row.project, row.seconds) for row in table(as_(staff), firm, week=week).rows]
 
-    empty, closed = factories.project(firm, "Empty"), factories.project(firm, "Closed")
+    empty, closed = ProjectFactory(firm=firm, name="Empty"), ProjectFactory(firm=firm, name="Closed")
     for logged_on in (project, closed):
-        factories.entry(staff, logged_on, date=MONDAY)
+        EntryFactory(member=staff, project=logged_on, date=MONDAY)
     Project.objects.filter(pk=closed.pk).update(archived=True)
 
     assert [send("add_row", project=row.pk).status_code for row in (empty, empty, closed)] == [200, 200, 409]
@@ -153,9 +163,9 @@ def test_the_number_of_queries_does_not_grow(firm, admin, as_):
     counts = []
     for size in (1, 6):
         for _ in range(size):
-            service = factories.service(firm)
-            project = factories.project(firm, client=factories.client(firm), services=[service])
-            factories.entry(admin, project, date=MONDAY, service=service)
+            service = ServiceFactory(firm=firm)
+            project = ProjectFactory(firm=firm, client=ClientFactory(firm=firm), services=[service])
+            EntryFactory(member=admin, project=project, date=MONDAY, service=service)
         counts.append(count_queries(as_(admin), firm.url("grid:show", week=MONDAY)))
     assert counts[0] == counts[1]
 

@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 from playwright.sync_api import expect
 
-from tests import factories
 from tests.browser import serious_findings
+from tests.factories import EntryFactory, ProjectFactory, ServiceFactory
 from timeentries.models import Entry
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -23,8 +23,8 @@ def saved():
 
 
 def test_a_week_is_filled_by_keyboard_before_the_server_answers_once(firm, staff, project, visit):
-    design = factories.service(firm, "Design")
-    factories.project(firm, "Website", services=[design])
+    design = ServiceFactory(firm=firm, name="Design")
+    ProjectFactory(firm=firm, name="Website", services=[design])
     page = visit(staff, firm.url("grid:show", week=MONDAY))
     held = []
     page.route("**/week/**", lambda route: held.append(route))
@@ -55,11 +55,11 @@ def test_a_week_is_filled_by_keyboard_before_the_server_answers_once(firm, staff
 
 def test_a_cell_that_is_not_saved_keeps_its_text_and_says_why(firm, staff, project, visit):
     for day, description in [(9, "Stock count"), (13, "One"), (13, "Two")]:
-        factories.entry(staff, project, date=date(2026, 3, day), description=description)
+        EntryFactory(member=staff, project=project, date=date(2026, 3, day), description=description)
     page = visit(staff, firm.url("grid:show", week=MONDAY))
     monday, tuesday, wednesday, thursday, friday = page.locator("td.day input").all()[:5]
     state, dialog = page.locator("#save-state"), page.get_by_role("dialog")
-    factories.entry(staff, project, 120, date(2026, 3, 10))
+    EntryFactory(member=staff, project=project, minutes=120, date=date(2026, 3, 10))
 
     tuesday.focus()
     keys(page, "5", "Tab", "soon", "Tab")

@@ -18,13 +18,13 @@ from invup.models import Firm
 from invup.refusals import Refusal
 from invup.sign_in.forms import SignUpForm
 from invup.tenancy.models import FirmModel
-from tests import factories
 from tests.access.test_walk import FIRM_PAGES, address, ids, send, undone
 from tests.access.walk import World
 from tests.clients import SignedIn
 from tests.documents.reading import text_of
 from tests.exports.importers import download, read
-from tests.invoicing import billing
+from tests.factories import EntryFactory, InvoiceFactory, RateFactory, ServiceFactory, TaskFactory, TaxFactory
+from tests.invoicing import actions
 from tests.jobs.running import run_jobs
 
 HOSTILE = "=1+1<u x>\"'#panic()\r\nBcc: a@b.c"
@@ -121,15 +121,17 @@ def test_hostile_text_is_inert_in_documents_mail_and_exports(
     firm, owner, customer, project, settings, mailoutbox
 ):
     settings.MAIL_CONFIGURED = True
-    factories.rate(firm, 100)
-    factories.entry(owner, project, service=factories.service(firm), task=factories.task(project))
-    invoice = billing.draft(owner, customer, tax_ids=(billing.tax(owner, 20).pk,))
+    RateFactory(firm=firm, bill_rate=100)
+    EntryFactory(
+        member=owner, project=project, service=ServiceFactory(firm=firm), task=TaskFactory(project=project)
+    )
+    invoice = InvoiceFactory(actor=owner, client=customer, tax_ids=(TaxFactory(actor=owner, percent=20).pk,))
     type(customer).objects.update(country="DE")
     poison(firm)
     Firm.objects.update(country="DE", tax_id="DE123456789")
     type(invoice).objects.update(with_appendix=True)
     owner.refresh_from_db()
-    invoice = billing.issue(owner, invoice)
+    invoice = actions.issue(owner, invoice)
     send_invoice(actor=owner, invoice_id=invoice.pk, recipients=["client@example.com"])
     run_jobs()
 

@@ -6,10 +6,10 @@ from datetime import UTC, date, datetime
 
 import pytest
 
+from tests.factories import WeekFactory
 from timeentries.imports import services
 from timeentries.imports.reader.questions import Interview, Unanswered
 from timeentries.imports.reader.rows import read_file
-from timeentries.weeks.models import Week
 
 NOW = datetime(2026, 4, 1, 9, tzinfo=UTC)
 DEFAULTS = {
@@ -57,7 +57,7 @@ def question_on(file):
 
 def close_week(member):
     days = {"first_day": date(2026, 3, 16), "last_day": date(2026, 3, 22)}
-    return Week.objects.create(firm=member.firm, member=member, status="submitted", **days)
+    return WeekFactory(member=member, status="submitted", **days)
 
 
 def upload(actor, text, now=NOW):

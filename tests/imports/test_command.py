@@ -5,7 +5,7 @@ import pytest
 from django.core.management import call_command
 
 from invup.refusals import Refusal
-from tests import factories
+from tests.factories import MemberFactory
 from tests.imports import trackers
 from tests.imports.files import harvest
 from timeentries.models import Entry, Import
@@ -62,7 +62,7 @@ def test_each_refusal_names_the_option_that_settles_it(run, owner):
 
 
 def test_namesakes_are_settled_and_assumptions_are_said(run, firm):
-    first, second = (factories.member(firm, name="Robin Sample") for _ in range(2))
+    first, second = (MemberFactory(firm=firm, name="Robin Sample") for _ in range(2))
     file, option = harvest({"Currency": "Euro - EUR"}), f"--match member-{first.pk}={second.pk}"
     with pytest.raises(Refusal, match=option):
         run(file)

@@ -10,9 +10,17 @@ from invup.audit.models import AuditEvent
 from invup.models import Member
 from invup.refusals import Forbidden, Refusal
 from rates.models import Client, Project, Service, Task, Topic
-from tests import factories
+from tests.factories import (
+    ClientFactory,
+    MemberFactory,
+    ProjectFactory,
+    RateFactory,
+    ServiceFactory,
+    TaskFactory,
+)
 from tests.imports import trackers
 from tests.imports.files import NOW, bring_in, close_week, harvest, upload
+from tests.rows import configure
 from tests.threads import race
 from timeentries.imports import services, writing
 from timeentries.models import UNBILLED, Entry, Import
@@ -23,8 +31,8 @@ def entries(*fields):
 
 
 def test_a_file_brings_its_records_and_locks_its_rates(firm, admin, mailoutbox):
-    factories.configure(firm, rate_lock_policy="none")
-    factories.rate(firm, 500)
+    configure(firm, rate_lock_policy="none")
+    RateFactory(firm=firm, bill_rate=500)
     done = bring_in(
         admin,
         harvest(
@@ -59,7 +67,7 @@ def test_a_file_brings_its_records_and_locks_its_rates(firm, admin, mailoutbox):
 
 
 def test_rounded_hours_and_clock_times(firm, admin):
-    factories.configure(firm, time_zone="Europe/Berlin")
+    configure(firm, time_zone="Europe/Berlin")
     bring_in(
         admin, harvest({"Hours": "1.4", "Hours Rounded": "1.5", "Started At": "23:00", "Ended At": "0:24"})
     )
@@ -73,16 +81,22 @@ def test_rounded_hours_and_clock_times(firm, admin):
     ("policy", "lock"), [("at_creation", (120, "firm-rate")), ("at_invoice", (None, ""))]
 )
 def test_a_row_without_rates_is_priced_like_new_time(firm, admin, policy, lock):
-    factories.configure(firm, rate_lock_policy=policy)
-    factories.rate(firm, 120)
-    factories.rate(firm, cost=45, member=factories.member(firm, name="Robin Sample"))
+    configure(firm, rate_lock_policy=policy)
+    RateFactory(firm=firm, bill_rate=120)
+    RateFactory(firm=firm, cost_rate=45, member=MemberFactory(firm=firm, name="Robin Sample"))
     bring_in(admin, harvest({"Billable Rate": "", "Cost Rate": ""}))
     assert entries("locked_rate", "locked_source", "cost_rate") == [(*lock, 45)]
 
 
 def test_existing_records_are_used(firm, admin):
-    client = factories.client(firm, name="BIRCHWOOD example.")
-    shop = factories.project(firm, "Shop", client, [factories.service(firm, "Advice")], archived=True)
+    client = ClientFactory(firm=firm, name="BIRCHWOOD example.")
+    shop = ProjectFactory(
+        firm=firm,
+        name="Shop",
+        client=client,
+        services=[ServiceFactory(firm=firm, name="Advice")],
+        archived=True,
+    )
     bring_in(admin, harvest({}, {"Client": "Cedar Example"}))
     assert entries("project")[0] == shop.pk != entries("project")[1]
     assert sorted(map(str, shop.services.all())) == ["Advice", "Design"]
@@ -90,8 +104,8 @@ def test_existing_records_are_used(firm, admin):
 
 
 def test_people_are_matched_by_email_and_then_by_name(firm, admin):
-    renamed = factories.member(firm, name="Robin Renamed", email="robin@example.com")
-    by_name = factories.member(firm, name="Kim Sample", email="kim@example.com")
+    renamed = MemberFactory(firm=firm, name="Robin Renamed", email="robin@example.com")
+    by_name = MemberFactory(firm=firm, name="Kim Sample", email="kim@example.com")
     bring_in(
         admin,
         harvest(
@@ -106,7 +120,7 @@ def test_people_are_matched_by_email_and_then_by_name(firm, admin):
 
 
 def test_namesakes_and_nameless_rows_are_questions(firm, admin):
-    first, second = (factories.member(firm, name="Robin Sample") for _ in range(2))
+    first, second = (MemberFactory(firm=firm, name="Robin Sample") for _ in range(2))
     file = harvest({}, {"First Name": "", "Last Name": ""})
     with pytest.raises(Refusal, match="Whose time is it"):
         bring_in(admin, file)
@@ -130,7 +144,9 @@ def test_costs_beside_a_foreign_currency_are_kept_only_if_the_user_says_so(admin
 
 
 def test_a_rate_keeps_its_currency_on_a_project_that_has_another(firm, admin):
-    factories.project(firm, "Shop", factories.client(firm, "Birchwood Example", currency="EUR"))
+    ProjectFactory(
+        firm=firm, name="Shop", client=ClientFactory(firm=firm, name="Birchwood Example", currency="EUR")
+    )
     bring_in(admin, harvest({}, {"Billable Rate": ""}))
     assert entries("currency", "locked_rate") == [("USD", 80), ("EUR", None)]
 
@@ -157,7 +173,7 @@ def test_time_invoiced_since_the_last_import_is_no_longer_offered(admin):
 def test_one_bad_row_stops_the_whole_file(firm, admin):
     with pytest.raises(Refusal, match=r"1 row must be corrected\. Line 3: Hours “soon”"):
         bring_in(admin, harvest({}, {"Hours": "soon"}))
-    factories.client(firm, "Cedar Example", archived=True)
+    ClientFactory(firm=firm, name="Cedar Example", archived=True)
     with pytest.raises(Refusal, match="Line 3: Cedar Example is archived"):
         bring_in(admin, harvest({}, {"Client": "Cedar Example"}))
     assert (Entry.objects.count(), Project.objects.count(), Member.objects.count()) == (0, 0, 1)
@@ -181,15 +197,15 @@ def test_bad_rows_can_be_skipped_and_brought_in_later(admin):
 
 
 def test_invups_own_rates_can_be_preferred(firm, admin):
-    factories.configure(firm, rate_lock_policy="at_creation")
-    factories.rate(firm, 120)
+    configure(firm, rate_lock_policy="at_creation")
+    RateFactory(firm=firm, bill_rate=120)
     bring_in(admin, harvest({}), {"rates": "own"})
     assert entries("locked_rate", "locked_source", "cost_rate") == [(120, "firm-rate", None)]
 
 
 def test_tasks_and_tags_become_tasks_and_topics(firm, admin):
-    shop = factories.project(firm, "Shop", factories.client(firm, "Birchwood Example"))
-    known = factories.task(shop, "CHECKOUT")
+    shop = ProjectFactory(firm=firm, name="Shop", client=ClientFactory(firm=firm, name="Birchwood Example"))
+    known = TaskFactory(project=shop, name="CHECKOUT")
     bring_in(admin, trackers.TOGGL_CLASSIC)
     assert entries("task") == [known.pk, None, Task.objects.get(project__name="Audit").pk]
     labels = [sorted(map(str, entry.topics.all())) for entry in Entry.objects.order_by("id")]
@@ -213,7 +229,7 @@ def test_invups_own_export_keeps_its_write_down_and_costs(admin):
 
 
 def test_a_row_in_a_closed_week_is_a_bad_row(firm, admin):
-    factories.configure(firm, approvals_required=True)
+    configure(firm, approvals_required=True)
     bring_in(admin, harvest({}))
     close_week(Member.objects.get(name="Robin Sample"))
     file = harvest({}, {"Date": "2026-03-22", "Client": "Cedar Example"}, {"Date": "2026-03-23"})
@@ -224,7 +240,7 @@ def test_a_row_in_a_closed_week_is_a_bad_row(firm, admin):
 
 
 def test_importing_behind_a_lock_date_is_audited(firm, admin):
-    factories.configure(firm, locked_until=date(2026, 3, 16))
+    configure(firm, locked_until=date(2026, 3, 16))
     bring_in(admin, harvest({}, {"Date": "2026-03-17"}))
     assert AuditEvent.objects.filter(summary__endswith="though a lock date covers 1 of them").count() == 1
 

@@ -7,10 +7,11 @@ from invup.audit.models import AuditEvent
 from invup.models import Member
 from invup.refusals import Forbidden, Refusal
 from rates.models import Client
-from tests import factories
+from tests.factories import InvoiceFactory
 from tests.imports import trackers
 from tests.imports.files import NOW, bring_in, close_week, harvest
-from tests.invoicing import billing
+from tests.invoicing import actions
+from tests.rows import configure
 from timeentries.imports.undoing import undo_import
 from timeentries.models import Entry, EntryTopic
 
@@ -21,7 +22,7 @@ def undo(actor, done):
 
 def test_undoing_deletes_only_that_imports_entries_and_frees_its_rows(as_, firm, admin):
     other, done = bring_in(admin, harvest({})), bring_in(admin, trackers.TOGGL_CLASSIC)
-    factories.configure(firm, locked_until=date(2026, 3, 2))
+    configure(firm, locked_until=date(2026, 3, 2))
     browser, url = as_(admin), firm.url("imports:undo", done.pk)
     assert "Deletes 3 entries" in browser.get(url).text
     assert "This import was undone" in browser.post(url, follow=True).text
@@ -35,16 +36,16 @@ def test_undoing_deletes_only_that_imports_entries_and_frees_its_rows(as_, firm,
 
 def test_an_invoice_stands_in_the_way_until_it_is_void(admin):
     done = bring_in(admin, harvest({}, {"Client": "Cedar Example"}))
-    invoice = billing.issued(admin, Client.objects.get(name="Cedar Example"))
+    invoice = InvoiceFactory(actor=admin, client=Client.objects.get(name="Cedar Example"), issued=True)
     with pytest.raises(Refusal, match="an invoice holds 1 of its entries"):
         undo(admin, done)
-    billing.void(admin, invoice)
+    actions.void(admin, invoice)
     assert (undo(admin, done), Link.objects.get().entry) == (2, None)
 
 
 def test_a_closed_week_or_a_low_role_stands_in_the_way(firm, admin, accountant):
     done = bring_in(admin, harvest({}))
-    factories.configure(firm, approvals_required=True)
+    configure(firm, approvals_required=True)
     close_week(Member.objects.get(name="Robin Sample"))
     with pytest.raises(Refusal, match=r"time of Robin Sample\. The week of .* is submitted"):
         undo(admin, done)

@@ -5,8 +5,9 @@ import pytest
 from invoicing.setup.services import update_client_terms, update_settings
 from invup.models import AuditEvent
 from invup.refusals import Refusal
-from tests import factories
-from tests.invoicing.billing import draft, preview
+from tests.factories import EntryFactory, InvoiceFactory, RateFactory
+from tests.invoicing.actions import preview
+from tests.rows import configure
 from timeentries.models import Entry
 from timeentries.writedowns.services import set_billed_time
 
@@ -26,12 +27,12 @@ from timeentries.writedowns.services import set_billed_time
 def test_billed_time_is_rounded_but_never_recorded_time(
     firm, admin, customer, project, minutes, step, direction, per, quantity, amount
 ):
-    factories.rate(firm, 135)
+    RateFactory(firm=firm, bill_rate=135)
     update_settings(actor=admin, rounding_step=step, rounding_direction=direction, rounding_per=per)
     for each in minutes:
-        factories.entry(admin, project, each)
+        EntryFactory(member=admin, project=project, minutes=each)
 
-    line = draft(admin, customer).lines.get()
+    line = InvoiceFactory(actor=admin, client=customer).lines.get()
 
     assert (line.quantity, line.amount) == (Decimal(quantity), Decimal(amount))
     assert [entry.billed_time / 60 for entry in Entry.objects.all()] == minutes
@@ -39,8 +40,8 @@ def test_billed_time_is_rounded_but_never_recorded_time(
 
 def test_a_line_rounds_the_time_at_each_rate_and_a_client_can_differ(firm, admin, staff, customer, project):
     for member, rate in ((admin, 200), (staff, 100)):
-        factories.rate(firm, rate, member=member)
-        factories.entry(member, project, 6)
+        RateFactory(firm=firm, bill_rate=rate, member=member)
+        EntryFactory(member=member, project=project, minutes=6)
     update_settings(actor=admin, rounding_step=900, rounding_direction="up", rounding_per="line")
     assert preview(admin, customer).subtotal == 75
 
@@ -50,15 +51,15 @@ def test_a_line_rounds_the_time_at_each_rate_and_a_client_can_differ(firm, admin
 
 
 def test_a_write_down_is_billed_audited_and_then_fixed(as_, firm, accountant, staff, customer, project):
-    factories.rate(firm, 120)
-    entry = factories.entry(staff, project, 300)
-    factories.configure(firm, locked_until=entry.date)
+    RateFactory(firm=firm, bill_rate=120)
+    entry = EntryFactory(member=staff, project=project, minutes=300)
+    configure(firm, locked_until=entry.date)
     url = firm.url("writedowns:edit", entry.pk)
 
     assert as_(accountant).post(url, {"billed_seconds": "25"}).status_code == 422
     as_(accountant).post(url, {"billed_seconds": "3", "reason": "Training"})
 
-    assert draft(accountant, customer).total == 360
+    assert InvoiceFactory(actor=accountant, client=customer).total == 360
     assert Entry.objects.get().seconds == 18000
     assert AuditEvent.objects.get(area="time").changes == {"billed time": ["5:00", "3:00"]}
     with pytest.raises(Refusal, match="has been invoiced"):

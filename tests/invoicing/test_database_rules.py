@@ -3,8 +3,7 @@
 import pytest
 from django.db import DatabaseError, connection, transaction
 
-from tests import factories
-from tests.invoicing.billing import draft, issued, tax
+from tests.factories import EntryFactory, InvoiceFactory, RateFactory, TaxFactory
 
 COPY_LINK = """
     INSERT INTO invoicing_link (firm_id, line_id, entry_id, date, member_name, project_name, description,
@@ -26,12 +25,14 @@ def refused(sql):
 
 @pytest.fixture(autouse=True)
 def entry(firm, staff, project):
-    factories.rate(firm, 100)
-    return factories.entry(staff, project)
+    RateFactory(firm=firm, bill_rate=100)
+    return EntryFactory(member=staff, project=project)
 
 
 def test_an_issued_invoice_is_frozen(accountant, customer):
-    issued(accountant, customer, tax_ids=(tax(accountant, 20).pk,))
+    InvoiceFactory(
+        actor=accountant, client=customer, issued=True, tax_ids=(TaxFactory(actor=accountant, percent=20).pk,)
+    )
     statements = [
         "UPDATE invoicing_invoicetax SET amount = 0",
         "DELETE FROM invoicing_invoicetax",
@@ -53,7 +54,7 @@ def test_an_issued_invoice_is_frozen(accountant, customer):
 
 
 def test_a_second_live_link_must_be_a_rebill(accountant, customer):
-    draft(accountant, customer)
+    InvoiceFactory(actor=accountant, client=customer)
 
     assert refused(COPY_LINK.format("false"))
     assert not refused(COPY_LINK.format("true"))

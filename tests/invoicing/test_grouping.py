@@ -3,8 +3,16 @@ from decimal import Decimal
 
 import pytest
 
-from tests import factories
-from tests.invoicing.billing import draft, preview
+from tests.factories import (
+    EntryFactory,
+    InvoiceFactory,
+    MemberFactory,
+    ProjectFactory,
+    RateFactory,
+    ServiceFactory,
+    TaskFactory,
+)
+from tests.invoicing.actions import preview
 
 
 def lines(result):
@@ -13,15 +21,24 @@ def lines(result):
 
 @pytest.fixture
 def month(firm, customer, staff, admin):
-    review, filing = factories.service(firm, "review"), factories.service(firm, "Éditing")
-    payroll = factories.project(firm, "Payroll", customer, services=[review, filing])
-    audit = factories.project(firm, "Audit", customer)
-    factories.rate(firm, 150, project=audit)
-    factories.rate(firm, 200, project=payroll)
-    task = factories.task(audit, "Stock count")
-    factories.entry(staff, audit, 480, date(2026, 3, 1), task=task, description="Counted\nboxes")
-    factories.entry(admin, payroll, 180, date(2026, 3, 31), service=review)
-    factories.entry(staff, payroll, 60, date(2026, 3, 15), service=filing, description="Forms")
+    review, filing = ServiceFactory(firm=firm, name="review"), ServiceFactory(firm=firm, name="Éditing")
+    payroll = ProjectFactory(firm=firm, name="Payroll", client=customer, services=[review, filing])
+    audit = ProjectFactory(firm=firm, name="Audit", client=customer)
+    RateFactory(firm=firm, bill_rate=150, project=audit)
+    RateFactory(firm=firm, bill_rate=200, project=payroll)
+    task = TaskFactory(project=audit, name="Stock count")
+    EntryFactory(
+        member=staff,
+        project=audit,
+        minutes=480,
+        date=date(2026, 3, 1),
+        task=task,
+        description="Counted\nboxes",
+    )
+    EntryFactory(member=admin, project=payroll, minutes=180, date=date(2026, 3, 31), service=review)
+    EntryFactory(
+        member=staff, project=payroll, minutes=60, date=date(2026, 3, 15), service=filing, description="Forms"
+    )
 
 
 @pytest.mark.parametrize(
@@ -45,7 +62,7 @@ def month(firm, customer, staff, admin):
 def test_each_grouping_is_invoiced_as_previewed(month, accountant, customer, grouping, expected):
     assert lines(preview(accountant, customer, grouping)) == expected
 
-    invoice = draft(accountant, customer, grouping)
+    invoice = InvoiceFactory(actor=accountant, client=customer, grouping=grouping)
 
     stored = invoice.lines.order_by("position").values_list("name", "quantity", "unit_price", "amount")
     assert list(stored) == expected
@@ -69,38 +86,38 @@ def test_a_mixed_line_can_be_split_by_rate(month, accountant, customer):
 )
 def test_a_single_line_names_its_period(accountant, customer, project, days, name):
     for day in days:
-        factories.entry(accountant, project, date=day)
+        EntryFactory(member=accountant, project=project, date=day)
 
     assert preview(accountant, customer, "single").lines[0].name == name
 
 
 def test_two_members_with_one_name_get_two_lines(firm, accountant, customer, project):
     for _ in range(2):
-        factories.entry(factories.member(firm, "Alex Example"), project)
+        EntryFactory(member=MemberFactory(firm=firm, name="Alex Example"), project=project)
 
     assert [line.name for line in preview(accountant, customer, "member").lines] == ["Alex Example"] * 2
 
 
 def test_a_long_name_is_cut_to_100_characters(firm, accountant, customer):
-    factories.entry(accountant, factories.project(firm, "x" * 101, customer))
+    EntryFactory(member=accountant, project=ProjectFactory(firm=firm, name="x" * 101, client=customer))
 
     assert preview(accountant, customer).lines[0].name == "x" * 97 + "..."
 
 
 def test_work_is_priced_by_its_date_not_by_when_it_was_typed(firm, accountant, customer, project):
-    factories.rate(firm, 100, project=project, effective_to=date(2026, 3, 31))
-    factories.rate(firm, 120, project=project, effective_from=date(2026, 4, 1))
-    factories.entry(accountant, project, 120, date(2026, 3, 31))
-    factories.entry(accountant, project, 120, date(2026, 4, 1))
+    RateFactory(firm=firm, bill_rate=100, project=project, effective_to=date(2026, 3, 31))
+    RateFactory(firm=firm, bill_rate=120, project=project, effective_from=date(2026, 4, 1))
+    EntryFactory(member=accountant, project=project, minutes=120, date=date(2026, 3, 31))
+    EntryFactory(member=accountant, project=project, minutes=120, date=date(2026, 4, 1))
 
-    assert draft(accountant, customer).total == Decimal("440.00")
+    assert InvoiceFactory(actor=accountant, client=customer).total == Decimal("440.00")
 
 
 def test_non_billable_time_is_left_out_or_valued_at_zero(firm, accountant, customer, project):
-    factories.rate(firm, 100)
-    factories.entry(accountant, project)
-    factories.entry(accountant, project, billable=False)
-    factories.entry(accountant, project, service=factories.service(firm, billable=False))
+    RateFactory(firm=firm, bill_rate=100)
+    EntryFactory(member=accountant, project=project)
+    EntryFactory(member=accountant, project=project, billable=False)
+    EntryFactory(member=accountant, project=project, service=ServiceFactory(firm=firm, billable=False))
 
     billable, everything = preview(accountant, customer), preview(accountant, customer, billable_only=False)
 

@@ -3,21 +3,21 @@ from decimal import Decimal
 import pytest
 
 from invoicing.invoices.models import Invoice
-from tests import factories
 from tests.clients import HTMX
-from tests.invoicing.billing import draft, issue
+from tests.factories import EntryFactory, InvoiceFactory, RateFactory
+from tests.invoicing.actions import issue
 from tests.queries import count_queries
 
 
 @pytest.fixture
 def entry(firm, staff, project):
-    factories.rate(firm, 100)
-    return factories.entry(staff, project, 90, description="Counted boxes")
+    RateFactory(firm=firm, bill_rate=100)
+    return EntryFactory(member=staff, project=project, minutes=90, description="Counted boxes")
 
 
 @pytest.fixture
 def invoice(accountant, customer, entry):
-    return draft(accountant, customer)
+    return InvoiceFactory(actor=accountant, client=customer)
 
 
 def edit_in_place(browser, invoice, **values):
@@ -30,10 +30,10 @@ def edit_in_place(browser, invoice, **values):
 
 
 def test_the_time_behind_an_unedited_invoice_is_worth_its_subtotal(as_, firm, accountant, customer, project):
-    factories.rate(firm, 100)
+    RateFactory(firm=firm, bill_rate=100)
     for _ in range(3):
-        factories.entry(accountant, project, 20)
-    invoice = draft(accountant, customer, "entry")
+        EntryFactory(member=accountant, project=project, minutes=20)
+    invoice = InvoiceFactory(actor=accountant, client=customer, grouping="entry")
 
     time = as_(accountant).get(firm.url("invoices:show", invoice.pk)).context["time"]
 
@@ -96,8 +96,8 @@ def test_an_issued_invoice_keeps_the_parties_as_they_were(as_, firm, accountant,
 
 
 def test_a_confirmation_counts_only_what_it_frees(as_, firm, accountant, customer, project, invoice):
-    factories.entry(accountant, project, 30)
-    second = draft(accountant, customer, exclude_invoiced=False, confirm_rebill=True)
+    EntryFactory(member=accountant, project=project, minutes=30)
+    second = InvoiceFactory(actor=accountant, client=customer, exclude_invoiced=False, confirm_rebill=True)
 
     assert "1 entry, 0.50 h" in as_(accountant).get(firm.url("invoices:delete", second.pk)).text
 
@@ -113,8 +113,10 @@ def test_links_can_be_followed_both_ways(as_, firm, accountant, entry, invoice):
 
 
 def test_a_line_of_another_invoice_is_not_found(as_, firm, accountant, customer, project, invoice):
-    factories.entry(accountant, project)
-    url = firm.url("invoices:delete_line", draft(accountant, customer).pk, invoice.lines.get().pk)
+    EntryFactory(member=accountant, project=project)
+    url = firm.url(
+        "invoices:delete_line", InvoiceFactory(actor=accountant, client=customer).pk, invoice.lines.get().pk
+    )
 
     assert as_(accountant).post(url).status_code == 404
 
@@ -126,6 +128,6 @@ def test_queries_do_not_grow_with_rows(as_, firm, accountant, customer, project,
 
     before = counts(invoice)
     for _ in range(4):
-        factories.entry(accountant, project)
+        EntryFactory(member=accountant, project=project)
 
-    assert counts(draft(accountant, customer, "entry")) == before
+    assert counts(InvoiceFactory(actor=accountant, client=customer, grouping="entry")) == before

@@ -10,8 +10,9 @@ from invoicing.invoices.models import Invoice, Link
 from invup.models import AuditEvent
 from invup.refusals import Refusal
 from rates.models import Rate
-from tests import factories
-from tests.invoicing.billing import draft, issue, issued, preview, void
+from tests.factories import EntryFactory, InvoiceFactory, ProjectFactory, RateFactory
+from tests.invoicing.actions import issue, preview, void
+from tests.rows import configure
 from timeentries.models import Entry
 from timeentries.pricing import price_entries
 from timeentries.services import delete_entry, edit_entry
@@ -25,8 +26,8 @@ def shown(entry):
 
 @pytest.fixture
 def entry(firm, staff, project):
-    factories.rate(firm, 100, project=project)
-    return factories.entry(staff, project, 360)
+    RateFactory(firm=firm, bill_rate=100, project=project)
+    return EntryFactory(member=staff, project=project, minutes=360)
 
 
 @pytest.mark.parametrize(
@@ -34,11 +35,11 @@ def entry(firm, staff, project):
     [("at_creation", 100, 100), ("at_invoice", 120, 120), ("none", 120, 150)],
 )
 def test_the_policy_says_when_a_rate_freezes(firm, accountant, customer, project, policy, billed, afterwards):
-    factories.configure(firm, rate_lock_policy=policy)
-    factories.rate(firm, 100, project=project)
-    entry = factories.entry(accountant, project)
+    configure(firm, rate_lock_policy=policy)
+    RateFactory(firm=firm, bill_rate=100, project=project)
+    entry = EntryFactory(member=accountant, project=project)
     Rate.objects.update(bill_rate=120)
-    invoice = draft(accountant, customer)
+    invoice = InvoiceFactory(actor=accountant, client=customer)
     Rate.objects.update(bill_rate=150)
 
     assert invoice.lines.get().unit_price == billed
@@ -46,18 +47,18 @@ def test_the_policy_says_when_a_rate_freezes(firm, accountant, customer, project
 
 
 def test_voiding_offers_the_time_again_once_and_keeps_the_record(accountant, customer, entry):
-    invoice = issued(accountant, customer)
+    invoice = InvoiceFactory(actor=accountant, client=customer, issued=True)
     assert preview(accountant, customer).seconds == 0
 
     void(accountant, invoice)
 
-    assert draft(accountant, customer).total == 600
+    assert InvoiceFactory(actor=accountant, client=customer).total == 600
     assert preview(accountant, customer).seconds == 0
     assert invoice.lines.get().links.get().entry == entry
 
 
 def test_a_void_invoice_still_shows_an_entry_that_is_later_deleted(accountant, staff, customer, entry):
-    invoice = void(accountant, issued(accountant, customer))
+    invoice = void(accountant, InvoiceFactory(actor=accountant, client=customer, issued=True))
 
     delete_entry(actor=staff, entry_id=entry.pk)
 
@@ -66,10 +67,10 @@ def test_a_void_invoice_still_shows_an_entry_that_is_later_deleted(accountant, s
 
 
 def test_a_rebill_needs_confirming_and_holds_the_entry_by_itself(accountant, customer, entry):
-    first = issued(accountant, customer)
+    first = InvoiceFactory(actor=accountant, client=customer, issued=True)
     with pytest.raises(Refusal, match="1 entry is already on Invoice 0001"):
-        draft(accountant, customer, exclude_invoiced=False)
-    second = draft(accountant, customer, exclude_invoiced=False, confirm_rebill=True)
+        InvoiceFactory(actor=accountant, client=customer, exclude_invoiced=False)
+    second = InvoiceFactory(actor=accountant, client=customer, exclude_invoiced=False, confirm_rebill=True)
 
     void(accountant, first)
 
@@ -80,7 +81,7 @@ def test_a_rebill_needs_confirming_and_holds_the_entry_by_itself(accountant, cus
 
 
 def test_an_invoiced_entry_cannot_be_edited_or_deleted(accountant, staff, customer, entry):
-    draft(accountant, customer)
+    InvoiceFactory(actor=accountant, client=customer)
 
     with pytest.raises(Refusal, match="on an invoice"):
         edit_entry(actor=staff, entry_id=entry.pk, seconds=60)
@@ -90,7 +91,7 @@ def test_an_invoiced_entry_cannot_be_edited_or_deleted(accountant, staff, custom
 
 @pytest.mark.parametrize(("unlock", "rate"), [(False, 100), (True, 130)])
 def test_releasing_keeps_locks_unless_asked(accountant, customer, entry, unlock, rate):
-    invoice = draft(accountant, customer)
+    invoice = InvoiceFactory(actor=accountant, client=customer)
     Rate.objects.update(bill_rate=130)
 
     drafts.delete_draft(actor=accountant, invoice_id=invoice.pk, unlock=unlock)
@@ -100,8 +101,8 @@ def test_releasing_keeps_locks_unless_asked(accountant, customer, entry, unlock,
 
 
 def test_deleting_a_line_releases_only_its_entries(firm, accountant, customer, entry):
-    other = factories.entry(accountant, factories.project(firm, "Zoning", customer))
-    invoice = draft(accountant, customer)
+    other = EntryFactory(member=accountant, project=ProjectFactory(firm=firm, name="Zoning", client=customer))
+    invoice = InvoiceFactory(actor=accountant, client=customer)
 
     drafts.delete_line(actor=accountant, invoice_id=invoice.pk, line_id=invoice.lines.get(name="Audit").pk)
 
@@ -110,9 +111,9 @@ def test_deleting_a_line_releases_only_its_entries(firm, accountant, customer, e
 
 
 def test_no_rate_is_held_at_zero_only_while_the_invoice_stands(firm, accountant, customer, project):
-    entry = factories.entry(accountant, project)
-    invoice = issued(accountant, customer)
-    factories.rate(firm, 90)
+    entry = EntryFactory(member=accountant, project=project)
+    invoice = InvoiceFactory(actor=accountant, client=customer, issued=True)
+    RateFactory(firm=firm, bill_rate=90)
     assert shown(entry) == (0, "no-rate")
 
     void(accountant, invoice)
@@ -127,7 +128,7 @@ def test_a_failure_leaves_no_invoice_link_or_lock(accountant, customer, entry):
         return execute(sql, params, many, context)
 
     with connection.execute_wrapper(fail_at_the_last_write), pytest.raises(DatabaseError):
-        draft(accountant, customer)
+        InvoiceFactory(actor=accountant, client=customer)
 
     entry.refresh_from_db()
     assert (Invoice.objects.count(), Link.objects.count(), entry.invoiced, entry.is_locked) == (
@@ -139,13 +140,16 @@ def test_a_failure_leaves_no_invoice_link_or_lock(accountant, customer, entry):
 
 
 def test_mixed_currencies_are_billed_one_at_a_time(firm, accountant, customer, entry):
-    euros = factories.project(firm, "Berlin", customer, currency="EUR")
-    factories.rate(firm, 200, project=euros, currency="EUR")
-    factories.entry(accountant, euros)
+    euros = ProjectFactory(firm=firm, name="Berlin", client=customer, currency="EUR")
+    RateFactory(firm=firm, bill_rate=200, project=euros, currency="EUR")
+    EntryFactory(member=accountant, project=euros)
 
     with pytest.raises(Refusal, match="EUR and USD"):
-        draft(accountant, customer)
-    invoices = [draft(accountant, customer, currency="EUR"), draft(accountant, customer)]
+        InvoiceFactory(actor=accountant, client=customer)
+    invoices = [
+        InvoiceFactory(actor=accountant, client=customer, currency="EUR"),
+        InvoiceFactory(actor=accountant, client=customer),
+    ]
 
     assert [(invoice.total, invoice.currency) for invoice in invoices] == [(200, "EUR"), (600, "USD")]
 
@@ -166,8 +170,8 @@ def test_submitting_twice_creates_one_invoice(accountant, customer, entry):
 
 def test_numbers_survive_voids_and_discarded_drafts(accountant, customer, project):
     def next_draft():
-        factories.entry(accountant, project)
-        return draft(accountant, customer)
+        EntryFactory(member=accountant, project=project)
+        return InvoiceFactory(actor=accountant, client=customer)
 
     invoices = [issue(accountant, next_draft()) for _ in range(3)]
     void(accountant, invoices[1])

@@ -4,12 +4,14 @@ import pytest
 
 from invoicing.setup.services import set_next_number, update_settings
 from invup.refusals import Invalid, Refusal
-from tests.invoicing.billing import ISSUE_DAY, credit, issue, manual_draft
+from tests.factories import ISSUE_DAY, CreditNoteFactory, ManualInvoiceFactory
 
 
 @pytest.fixture
 def issue_on(admin, customer):
-    return lambda day=ISSUE_DAY: issue(admin, manual_draft(admin, customer, ["10"]), day)
+    return lambda day=ISSUE_DAY: ManualInvoiceFactory(
+        actor=admin, client=customer, lines=[["10"]], issued_on=day
+    )
 
 
 def test_a_pattern_with_the_year_starts_again_each_year(admin, issue_on):
@@ -19,7 +21,7 @@ def test_a_pattern_with_the_year_starts_again_each_year(admin, issue_on):
     invoices = [issue_on(), issue_on(date(2027, 1, 2)), issue_on(date(2026, 12, 31))]
 
     assert [invoice.number for invoice in invoices] == ["INV-2026-0041", "INV-2027-0001", "INV-2026-0042"]
-    assert credit(admin, invoices[0]).number == "CN-2026-0001"
+    assert CreditNoteFactory(actor=admin, invoice=invoices[0]).number == "CN-2026-0001"
 
 
 def test_a_series_in_use_cannot_jump(admin, issue_on):

@@ -4,8 +4,8 @@ import pytest
 
 from invoicing.invoices.models import Invoice, Link
 from invup.refusals import Refusal
-from tests import factories
-from tests.invoicing.billing import draft, issue
+from tests.factories import EntryFactory, InvoiceFactory
+from tests.invoicing.actions import issue
 from tests.threads import race
 from timeentries.models import Entry
 from timeentries.services import edit_entry
@@ -16,8 +16,8 @@ pytestmark = pytest.mark.django_db(transaction=True)
 def test_twenty_drafts_issued_at_once_get_1_to_20(firm, accountant, customer, project):
     drafts = []
     for _ in range(20):
-        factories.entry(accountant, project)
-        drafts.append(draft(accountant, customer))
+        EntryFactory(member=accountant, project=project)
+        drafts.append(InvoiceFactory(actor=accountant, client=customer))
 
     results = race(firm, [partial(issue, accountant, invoice) for invoice in drafts])
 
@@ -26,19 +26,19 @@ def test_twenty_drafts_issued_at_once_get_1_to_20(firm, accountant, customer, pr
 
 def test_twenty_wizards_on_the_same_entries_give_one_invoice(firm, accountant, customer, project):
     for _ in range(5):
-        factories.entry(accountant, project)
+        EntryFactory(member=accountant, project=project)
 
-    results = race(firm, [partial(draft, accountant, customer)] * 20)
+    results = race(firm, [partial(InvoiceFactory, actor=accountant, client=customer)] * 20)
 
     assert [result for result in results if not isinstance(result, Refusal)] == [Invoice.objects.get()]
     assert Link.objects.count() == 5
 
 
 def test_an_edit_that_races_the_wizard_is_billed_or_refused(firm, accountant, customer, project):
-    entries = [factories.entry(accountant, project) for _ in range(8)]
+    entries = [EntryFactory(member=accountant, project=project) for _ in range(8)]
     edits = [partial(edit_entry, actor=accountant, entry_id=entry.pk, seconds=60) for entry in entries]
 
-    race(firm, [*edits[:4], partial(draft, accountant, customer), *edits[4:]])
+    race(firm, [*edits[:4], partial(InvoiceFactory, actor=accountant, client=customer), *edits[4:]])
 
     assert dict(Link.objects.values_list("entry", "seconds")) == dict(
         Entry.objects.values_list("id", "seconds")

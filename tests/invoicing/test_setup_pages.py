@@ -8,7 +8,7 @@ from invoicing.defaults.models import InvoiceSettings, Logo
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
 from tests.clients import HTMX
-from tests.invoicing.billing import issue, manual_draft, tax
+from tests.factories import ManualInvoiceFactory, TaxFactory
 
 SETTINGS = {"paper": "a4", "terms_days": 14, "credit_prefix": "CN-"}
 
@@ -21,7 +21,7 @@ def picture(size=(40, 20), kind="JPEG", extra=b""):
 def test_a_logo_is_redrawn_and_an_issued_invoice_keeps_it(as_, firm, admin, customer):
     url, browser = firm.url("invoice_settings:edit"), as_(admin)
     browser.post(url, SETTINGS | {"logo": picture(extra=b"<script>")})
-    invoice = issue(admin, manual_draft(admin, customer, ["1"]))
+    invoice = ManualInvoiceFactory(actor=admin, client=customer, lines=[["1"]], issued=True)
 
     browser.post(url, SETTINGS | {"remove_logo": "on"})
 
@@ -50,9 +50,12 @@ def test_a_bad_setting_saves_none_of_the_others(as_, firm, admin, field, value, 
 
 
 def test_details_set_the_taxes_of_all_lines_unless_they_differ(as_, firm, accountant, customer):
-    gst, qst = tax(accountant, 5, "GST"), tax(accountant, "9.975", "QST")
-    alike = manual_draft(accountant, customer, ["60"], ["40"])
-    mixed = manual_draft(accountant, customer, ["60", gst], ["40"])
+    gst, qst = (
+        TaxFactory(actor=accountant, percent=5, name="GST"),
+        TaxFactory(actor=accountant, percent="9.975", name="QST"),
+    )
+    alike = ManualInvoiceFactory(actor=accountant, client=customer, lines=[["60"], ["40"]])
+    mixed = ManualInvoiceFactory(actor=accountant, client=customer, lines=[["60", gst], ["40"]])
 
     for invoice in (alike, mixed):
         data = {"terms_days": 30, "tax1": gst.pk, "tax2": qst.pk}
@@ -64,7 +67,12 @@ def test_details_set_the_taxes_of_all_lines_unless_they_differ(as_, firm, accoun
 
 
 def test_a_credit_note_is_previewed_and_then_issued_once(as_, firm, accountant, customer):
-    invoice = issue(accountant, manual_draft(accountant, customer, ["100", tax(accountant, 20)], ["50"]))
+    invoice = ManualInvoiceFactory(
+        actor=accountant,
+        client=customer,
+        lines=[["100", TaxFactory(actor=accountant, percent=20)], ["50"]],
+        issued=True,
+    )
     url, browser = firm.url("credits:create", invoice.pk), as_(accountant)
     data = browser.get(url).context["form"].data | {
         "what": "named",

@@ -7,8 +7,8 @@ from invoicing.invoices.letterhead import letterhead_of
 from invoicing.setup.services import update_client_terms, update_settings
 from invoicing.setup.taxes import update_tax
 from invup.refusals import Invalid, Refusal
-from tests import factories
-from tests.invoicing.billing import draft, issue, manual_draft, preview, tax
+from tests.factories import EntryFactory, InvoiceFactory, ManualInvoiceFactory, RateFactory, TaxFactory
+from tests.invoicing.actions import preview
 
 
 def figures(invoice):
@@ -18,23 +18,31 @@ def figures(invoice):
 
 
 def test_a_tax_is_rounded_once_on_the_sum(accountant, customer):
-    invoice = manual_draft(accountant, customer, *[["10.03", tax(accountant, 20)]] * 3)
+    invoice = ManualInvoiceFactory(
+        actor=accountant, client=customer, lines=[["10.03", TaxFactory(actor=accountant, percent=20)]] * 3
+    )
 
     assert figures(invoice) == ("0.00", ["6.02 on 30.09"], "36.11")
 
 
 def test_two_taxes_on_a_line_do_not_compound(accountant, customer):
-    invoice = manual_draft(accountant, customer, ["100", tax(accountant, 5), tax(accountant, "9.975")])
+    invoice = ManualInvoiceFactory(
+        actor=accountant,
+        client=customer,
+        lines=[
+            ["100", TaxFactory(actor=accountant, percent=5), TaxFactory(actor=accountant, percent="9.975")]
+        ],
+    )
 
     assert figures(invoice) == ("0.00", ["5.00 on 100.00", "9.98 on 100.00"], "114.98")
 
 
 @pytest.mark.parametrize("discount", [{"discount_percent": Decimal(10)}, {"fixed_discount": Decimal(40)}])
 def test_taxes_are_charged_after_each_lines_share_of_the_discount(accountant, customer, discount):
-    full, reduced = tax(accountant, 20), tax(accountant, 5)
+    full, reduced = TaxFactory(actor=accountant, percent=20), TaxFactory(actor=accountant, percent=5)
     lines = ["100", full], ["200", reduced], ["50", full], ["50"]
 
-    invoice = manual_draft(accountant, customer, *lines, **discount)
+    invoice = ManualInvoiceFactory(actor=accountant, client=customer, lines=lines, **discount)
 
     assert figures(invoice) == ("40.00", ["27.00 on 135.00", "9.00 on 180.00"], "396.00")
 
@@ -51,13 +59,13 @@ def test_taxes_are_charged_after_each_lines_share_of_the_discount(accountant, cu
 )
 def test_an_impossible_discount_is_refused(accountant, customer, discount):
     with pytest.raises(Invalid):
-        manual_draft(accountant, customer, ["100"], **discount)
+        ManualInvoiceFactory(actor=accountant, client=customer, lines=[["100"]], **discount)
 
 
 def test_a_changed_tax_reaches_drafts_but_not_issued_invoices(accountant, customer):
-    vat = tax(accountant, 20)
-    issued = issue(accountant, manual_draft(accountant, customer, ["100", vat]))
-    open_draft = manual_draft(accountant, customer, ["100", vat])
+    vat = TaxFactory(actor=accountant, percent=20)
+    issued = ManualInvoiceFactory(actor=accountant, client=customer, lines=[["100", vat]], issued=True)
+    open_draft = ManualInvoiceFactory(actor=accountant, client=customer, lines=[["100", vat]])
 
     update_tax(actor=accountant, tax_id=vat.pk, name="Sales tax", percent=Decimal(21))
 
@@ -66,14 +74,14 @@ def test_a_changed_tax_reaches_drafts_but_not_issued_invoices(accountant, custom
 
 
 def test_a_clients_terms_replace_the_firms(firm, admin, customer, project):
-    vat = tax(admin, 20)
-    factories.rate(firm, 100)
-    factories.entry(admin, project)
+    vat = TaxFactory(actor=admin, percent=20)
+    RateFactory(firm=firm, bill_rate=100)
+    EntryFactory(member=admin, project=project)
     update_settings(actor=admin, tax_ids=[vat.pk], terms_days=14, iban="de89 3704 0044 0532 0130 00")
     assert preview(admin, customer).sums.total == 120
 
     update_client_terms(actor=admin, client_id=customer.pk, tax_ids=[], terms_days=7, locale="de_DE")
-    invoice = issue(admin, draft(admin, customer))
+    invoice = InvoiceFactory(actor=admin, client=customer, issued=True)
     update_settings(actor=admin, iban="")
 
     assert (invoice.total, str(invoice.due_on)) == (100, "2026-04-08")
@@ -93,18 +101,24 @@ def test_a_clients_terms_replace_the_firms(firm, admin, customer, project):
 )
 def test_a_tax_must_fit_its_kind(accountant, percent, category, field):
     with pytest.raises(Invalid) as refusal:
-        tax(accountant, percent, category=category)
+        TaxFactory(actor=accountant, percent=percent, category=category)
 
     assert refusal.value.field == field
 
 
 def test_a_line_carries_at_most_two_taxes(accountant, customer):
     with pytest.raises(Invalid, match="at most two"):
-        manual_draft(accountant, customer, ["1", *(tax(accountant, percent) for percent in (1, 2, 3))])
+        ManualInvoiceFactory(
+            actor=accountant,
+            client=customer,
+            lines=[["1", *(TaxFactory(actor=accountant, percent=percent) for percent in (1, 2, 3))]],
+        )
 
 
 def test_a_new_line_is_taxed_as_the_one_before(accountant, customer):
-    invoice = manual_draft(accountant, customer, ["100", tax(accountant, 20)])
+    invoice = ManualInvoiceFactory(
+        actor=accountant, client=customer, lines=[["100", TaxFactory(actor=accountant, percent=20)]]
+    )
 
     drafts.add_line(actor=accountant, invoice_id=invoice.pk, name="More", quantity=2, unit_price=Decimal(5))
 

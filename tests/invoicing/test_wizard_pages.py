@@ -4,9 +4,15 @@ import pytest
 
 from invoicing.invoices.models import Invoice
 from rates.models import Rate
-from tests import factories
 from tests.clients import HTMX
-from tests.invoicing.billing import issued
+from tests.factories import (
+    ClientFactory,
+    EntryFactory,
+    InvoiceFactory,
+    MemberFactory,
+    ProjectFactory,
+    RateFactory,
+)
 from tests.queries import count_queries
 
 
@@ -17,8 +23,11 @@ def url(firm, customer):
 
 @pytest.fixture
 def entries(firm, staff, project):
-    factories.rate(firm, 100, project=project)
-    return [factories.entry(staff, project, 60 * day, date(2026, 3, day)) for day in (1, 2, 4)]
+    RateFactory(firm=firm, bill_rate=100, project=project)
+    return [
+        EntryFactory(member=staff, project=project, minutes=60 * day, date=date(2026, 3, day))
+        for day in (1, 2, 4)
+    ]
 
 
 def create(browser, page, **data):
@@ -63,7 +72,7 @@ def test_a_changed_rate_shows_the_new_preview_instead(as_, accountant, url, entr
 
 
 def test_a_rebill_names_the_invoice_and_needs_a_tick(as_, accountant, customer, url, entries):
-    issued(accountant, customer)
+    InvoiceFactory(actor=accountant, client=customer, issued=True)
     browser = as_(accountant)
     assert "Nothing to bill" in browser.get(url, {"grouping": "project"}).text
     page = browser.get(url, {"exclude_invoiced": "off"})
@@ -74,7 +83,7 @@ def test_a_rebill_names_the_invoice_and_needs_a_tick(as_, accountant, customer, 
 
 
 def test_time_with_no_rate_warns_and_links_to_setting_one(as_, admin, project, url):
-    factories.entry(admin, project, 90)
+    EntryFactory(member=admin, project=project, minutes=90)
 
     text = as_(admin).get(url).text
 
@@ -83,9 +92,9 @@ def test_time_with_no_rate_warns_and_links_to_setting_one(as_, admin, project, u
 
 
 def test_mixed_currencies_offer_a_choice_and_no_button(as_, firm, accountant, customer, url, entries):
-    euros = factories.project(firm, "Berlin", customer, currency="EUR")
-    factories.rate(firm, 200, project=euros, currency="EUR")
-    factories.entry(accountant, euros)
+    euros = ProjectFactory(firm=firm, name="Berlin", client=customer, currency="EUR")
+    RateFactory(firm=firm, bill_rate=200, project=euros, currency="EUR")
+    EntryFactory(member=accountant, project=euros)
 
     text = as_(accountant).get(url).text
 
@@ -114,7 +123,7 @@ def test_a_bad_filter_is_named_and_creates_nothing(as_, accountant, url, entries
 
 
 def test_the_grouping_is_remembered_for_the_client(as_, accountant, customer, url, entries):
-    issued(accountant, customer, "member")
+    InvoiceFactory(actor=accountant, client=customer, grouping="member", issued=True)
 
     assert as_(accountant).get(url).context["selection"].grouping == "member"
 
@@ -123,9 +132,9 @@ def test_queries_do_not_grow_with_rows(as_, firm, accountant, customer, project,
     urls = [firm.url("wizard:clients"), firm.url("dashboard:show"), f"{url}?open={project.pk}"]
     before = [count_queries(as_(accountant), address) for address in urls]
     for _ in range(3):
-        member = factories.member(firm)
-        factories.entry(member, project)
-        factories.entry(member, factories.project(firm, client=customer))
-        factories.entry(member, factories.project(firm, client=factories.client(firm)))
+        member = MemberFactory(firm=firm)
+        EntryFactory(member=member, project=project)
+        EntryFactory(member=member, project=ProjectFactory(firm=firm, client=customer))
+        EntryFactory(member=member, project=ProjectFactory(firm=firm, client=ClientFactory(firm=firm)))
 
     assert [count_queries(as_(accountant), address) for address in urls] == before

@@ -15,8 +15,9 @@ from invup.jobs.worker import work
 from invup.models import Member
 from invup.text import formats
 from rates.models import Client
-from tests import factories
+from tests.factories import ClientFactory, FirmFactory
 from tests.jobs.running import run_daily_jobs, run_jobs, waiting_jobs
+from tests.rows import configure
 
 seen = []
 
@@ -42,7 +43,7 @@ def note_the_day(firm):
 @firm_job(retry_on=(TimeoutError,), on_failure=lambda firm, passing: seen.append("gave up"))
 def stumble(firm, *, passing):
     seen.append("tried")
-    factories.client(firm)
+    ClientFactory(firm=firm)
     look.queue(firm)
     raise TimeoutError if passing else ValueError
 
@@ -53,7 +54,7 @@ def execute(sql):
 
 
 def test_a_job_runs_inside_its_firm_with_its_locale_and_time_zone(firm, owner, outsider):
-    factories.configure(firm, locale="de_DE", time_zone="Europe/Berlin")
+    configure(firm, locale="de_DE", time_zone="Europe/Berlin")
     look.queue(firm)
     look.queue(outsider.firm)
     assert run_jobs() == 2
@@ -96,10 +97,10 @@ def test_a_job_that_keeps_killing_its_worker_is_given_up(firm):
 def test_daily_work_runs_once_a_day_by_each_firms_clock_whatever_others_do(db, time_machine, monkeypatch):
     app.perform_import_paths()
     monkeypatch.setattr(daily, "HOURS", {note_the_day: 8})
-    factories.firm(name="Broken")
-    factories.firm(time_zone="Nowhere/Known")
-    factories.firm(slug="auckland", time_zone="Pacific/Auckland")
-    factories.firm(slug="denver", time_zone="America/Denver")
+    FirmFactory(name="Broken")
+    FirmFactory(time_zone="Nowhere/Known")
+    FirmFactory(slug="auckland", time_zone="Pacific/Auckland")
+    FirmFactory(slug="denver", time_zone="America/Denver")
     for day, hour, expected in [
         (1, 13, []),  # 01:00 on the 2nd in Auckland, 07:00 in Denver
         (1, 14, [("denver", 1)]),

@@ -7,17 +7,23 @@ import time_machine
 
 from invoicing.contracts.models import Contract
 from invoicing.invoices.models import Invoice
-from rates.models import Topic
-from tests import factories
 from tests.contracts.running import APRIL, fixed, monthly, retainer, run
-from tests.invoicing import billing
+from tests.factories import (
+    ClientFactory,
+    EntryFactory,
+    InvoiceFactory,
+    ProjectFactory,
+    RateFactory,
+    TopicFactory,
+)
 from tests.queries import count_queries
+from tests.rows import configure
 from timeentries.models import Entry
 
 
 @pytest.fixture(autouse=True)
 def in_april(firm):
-    factories.rate(firm, 100)
+    RateFactory(firm=firm, bill_rate=100)
     with time_machine.travel(datetime(2026, 4, 10, 12, tzinfo=UTC)):
         yield
 
@@ -35,8 +41,10 @@ def url(firm):
 @pytest.fixture
 def worked(firm, staff):
     def for_new_client(name, minutes=60, **fields):
-        project = factories.project(firm, name=f"{name} work", client=factories.client(firm, name, **fields))
-        factories.entry(staff, project, minutes)
+        project = ProjectFactory(
+            firm=firm, name=f"{name} work", client=ClientFactory(firm=firm, name=name, **fields)
+        )
+        EntryFactory(member=staff, project=project, minutes=minutes)
         return project
 
     return for_new_client
@@ -56,10 +64,10 @@ def drafts():
 
 def test_ticked_clients_get_a_draft_each_once_in_their_own_grouping(browser, url, admin, staff, worked):
     alpha = worked("Alpha")
-    billing.draft(admin, alpha.client, "member")
-    factories.entry(staff, alpha, 90)
-    factories.entry(staff, alpha, date=APRIL)
-    factories.entry(staff, alpha, billable=False)
+    InvoiceFactory(actor=admin, client=alpha.client, grouping="member")
+    EntryFactory(member=staff, project=alpha, minutes=90)
+    EntryFactory(member=staff, project=alpha, date=APRIL)
+    EntryFactory(member=staff, project=alpha, billable=False)
     worked("Beta", 30)
     worked("Gamma")
     form = as_sent(browser.get(url))
@@ -79,11 +87,13 @@ def test_what_holds_a_client_back_is_shown_with_its_fix(browser, url, firm, staf
     worked("Clear")
     unrated = worked("Unrated", currency="EUR")
     mixed = worked("Mixed").client
-    factories.entry(staff, factories.project(firm, client=mixed, currency="GBP"))
+    EntryFactory(member=staff, project=ProjectFactory(firm=firm, client=mixed, currency="GBP"))
     waiting = worked("Waiting")
-    factories.entry(staff, factories.project(firm, name="Internal"))
-    factories.configure(firm, approvals_required=True)
-    Entry.objects.filter(pk=factories.entry(staff, waiting, 150).pk).update(approved=False)
+    EntryFactory(member=staff, project=ProjectFactory(firm=firm, name="Internal"))
+    configure(firm, approvals_required=True)
+    Entry.objects.filter(pk=EntryFactory(member=staff, project=waiting, minutes=150).pk).update(
+        approved=False
+    )
 
     response = browser.get(url)
 
@@ -98,13 +108,13 @@ def test_what_holds_a_client_back_is_shown_with_its_fix(browser, url, firm, staf
 
 
 def test_time_that_a_contract_will_bill_is_left_to_it(browser, url, firm, admin, staff, worked):
-    support, topic = worked("Alpha", 120), Topic.objects.create(firm=firm, name="Urgent")
-    factories.entry(staff, support, 45, date=date(2026, 2, 20))
-    factories.entry(staff, factories.project(firm, client=support.client), 30)
+    support, topic = worked("Alpha", 120), TopicFactory(firm=firm, name="Urgent")
+    EntryFactory(member=staff, project=support, minutes=45, date=date(2026, 2, 20))
+    EntryFactory(member=staff, project=ProjectFactory(firm=firm, client=support.client), minutes=30)
     rows = [{"project_ids": [support.pk]}, {"topic_ids": [topic.pk]}]
     monthly(admin, support.client, *({"calculation": "hourly", "price": Decimal(70), **row} for row in rows))
     monthly(admin, worked("Beta", 180).client, retainer(fee=2000))
-    failed = monthly(admin, factories.client(firm, "Gamma"), fixed(500))
+    failed = monthly(admin, ClientFactory(firm=firm, name="Gamma"), fixed(500))
     Contract.objects.filter(pk=failed.pk).update(failure="The tax is gone.")
 
     response = browser.get(url)
@@ -120,7 +130,7 @@ def test_late_time_of_an_ended_contract_is_offered(browser, url, firm, admin, st
     project = worked("Alpha")
     monthly(admin, project.client, {"calculation": "time"}, ends_on=date(2026, 3, 31))
     run(firm, APRIL)
-    factories.entry(staff, project, 30)
+    EntryFactory(member=staff, project=project, minutes=30)
 
     assert browser.get(url).context["total"] == (1800, [(50, "USD")])
 
@@ -128,9 +138,9 @@ def test_late_time_of_an_ended_contract_is_offered(browser, url, firm, admin, st
 def test_a_client_that_changed_is_named_and_the_others_are_drafted(browser, url, firm, admin, staff, worked):
     added, repriced, taken, _ = (worked(name) for name in ("Added", "Repriced", "Taken", "Unchanged"))
     form = as_sent(browser.get(url))
-    factories.entry(staff, added)
-    factories.rate(firm, 110, project=repriced)
-    billing.draft(admin, taken.client, "single")
+    EntryFactory(member=staff, project=added)
+    RateFactory(firm=firm, bill_rate=110, project=repriced)
+    InvoiceFactory(actor=admin, client=taken.client, grouping="single")
 
     response = browser.post(url, form)
 

@@ -4,19 +4,23 @@ from invup.models import Notification
 from rates.directory.projects.services import update_project
 from reports.planning.budgets.models import Budget
 from reports.planning.budgets.services import set_budget
-from tests import factories
 from tests.api.calling import Api
 from tests.clients import HTMX
+from tests.factories import EntryFactory, ProjectFactory, RateFactory
 from tests.jobs.running import run_daily_jobs
 from tests.overview.days import HOUR
 from timeentries.writedowns.services import set_billed_time
 
 
 def test_hours_count_all_work_and_money_counts_what_is_billed(as_, firm, admin, project):
-    factories.rate(firm, 120)
-    set_billed_time(actor=admin, entry_id=factories.entry(admin, project, 300).pk, billed_seconds=3 * HOUR)
-    factories.entry(admin, project, 60, billable=False)
-    factories.entry(admin, factories.project(firm))
+    RateFactory(firm=firm, bill_rate=120)
+    set_billed_time(
+        actor=admin,
+        entry_id=EntryFactory(member=admin, project=project, minutes=300).pk,
+        billed_seconds=3 * HOUR,
+    )
+    EntryFactory(member=admin, project=project, minutes=60, billable=False)
+    EntryFactory(member=admin, project=ProjectFactory(firm=firm))
     browser = as_(admin)
 
     def burn(**typed):
@@ -32,10 +36,10 @@ def test_hours_count_all_work_and_money_counts_what_is_billed(as_, firm, admin, 
 
 
 def test_a_budget_in_money_says_what_it_cannot_count(as_, firm, admin, project):
-    factories.rate(firm, 100)
-    factories.entry(admin, project)
+    RateFactory(firm=firm, bill_rate=100)
+    EntryFactory(member=admin, project=project)
     project = update_project(actor=admin, project_id=project.pk, currency="EUR")
-    factories.entry(admin, project)
+    EntryFactory(member=admin, project=project)
 
     made = Api(admin).post(f"projects/{project.pk}/budget", 200, amount="500")
 
@@ -60,7 +64,7 @@ def test_bad_budgets_are_refused_beside_their_field(as_, firm, admin, project):
 
 def test_admins_are_told_once_at_the_threshold_and_once_at_the_end(admin, accountant, project, time_machine):
     def told_after(minutes):
-        factories.entry(admin, project, minutes)
+        EntryFactory(member=admin, project=project, minutes=minutes)
         Notification.objects.update(read=True)
         time_machine.shift(timedelta(days=1))
         run_daily_jobs()

@@ -6,26 +6,34 @@ from playwright.sync_api import expect
 from invoicing.invoices.models import Invoice
 from invup.members.services import update_member
 from reports.planning.budgets.services import set_budget
-from tests import factories
 from tests.browser import serious_findings
 from tests.clients import HTMX
-from tests.invoicing.billing import issue, manual_draft, pay
+from tests.factories import (
+    ClientFactory,
+    EntryFactory,
+    ManualInvoiceFactory,
+    MemberFactory,
+    PaymentFactory,
+    ProjectFactory,
+    RateFactory,
+)
 from tests.overview.days import HOUR, TODAY, ago
 from tests.queries import count_queries
+from tests.rows import configure
 from timeentries.expenses.services import add_expense
 
 
 def test_unbilled_time_is_aged_by_client(as_, firm, accountant, staff, customer, project):
-    factories.rate(firm, 100)
+    RateFactory(firm=firm, bill_rate=100)
     for days, hours in {-1: 1, 30: 2, 31: 3, 60: 4, 61: 5, 90: 6, 91: 7}.items():
-        factories.entry(staff, project, hours * 60, ago(days))
-    factories.entry(staff, project, date=TODAY, billable=False)
-    abroad = factories.client(firm, name="Abroad", currency="EUR")
-    factories.rate(firm, 80, currency="EUR")
-    factories.entry(staff, factories.project(firm, client=abroad), 90, TODAY)
-    factories.entry(staff, factories.project(firm), 60, ago(200))
-    factories.configure(firm, approvals_required=True)
-    factories.entry(staff, project, 30, TODAY)
+        EntryFactory(member=staff, project=project, minutes=hours * 60, date=ago(days))
+    EntryFactory(member=staff, project=project, date=TODAY, billable=False)
+    abroad = ClientFactory(firm=firm, name="Abroad", currency="EUR")
+    RateFactory(firm=firm, bill_rate=80, currency="EUR")
+    EntryFactory(member=staff, project=ProjectFactory(firm=firm, client=abroad), minutes=90, date=TODAY)
+    EntryFactory(member=staff, project=ProjectFactory(firm=firm), minutes=60, date=ago(200))
+    configure(firm, approvals_required=True)
+    EntryFactory(member=staff, project=project, minutes=30, date=TODAY)
 
     context = as_(accountant).get(firm.url("dashboard:show")).context
 
@@ -37,11 +45,16 @@ def test_unbilled_time_is_aged_by_client(as_, firm, accountant, staff, customer,
 
 
 def test_drafts_and_what_is_still_owed_on_overdue_invoices(as_, firm, accountant, customer):
-    manual_draft(accountant, customer, ["70"])
-    late = issue(accountant, manual_draft(accountant, customer, ["500"]), on=ago(90))
-    pay(accountant, late, 120, on=ago(5))
-    pay(accountant, issue(accountant, manual_draft(accountant, customer, ["40"]), on=ago(90)), 40, on=ago(5))
-    issue(accountant, manual_draft(accountant, customer, ["900"]), on=TODAY)
+    ManualInvoiceFactory(actor=accountant, client=customer, lines=[["70"]])
+    late = ManualInvoiceFactory(actor=accountant, client=customer, lines=[["500"]], issued_on=ago(90))
+    PaymentFactory(actor=accountant, invoice=late, amount=120, paid_on=ago(5))
+    PaymentFactory(
+        actor=accountant,
+        invoice=ManualInvoiceFactory(actor=accountant, client=customer, lines=[["40"]], issued_on=ago(90)),
+        amount=40,
+        paid_on=ago(5),
+    )
+    ManualInvoiceFactory(actor=accountant, client=customer, lines=[["900"]], issued_on=TODAY)
 
     page = as_(accountant).get(firm.url("dashboard:show"))
 
@@ -52,11 +65,11 @@ def test_drafts_and_what_is_still_owed_on_overdue_invoices(as_, firm, accountant
 
 
 def test_staff_get_only_their_own_week(as_, firm, admin, staff, project):
-    factories.rate(firm, 123, 77, member=staff)
-    factories.entry(staff, project, 120, ago(2))
-    factories.entry(staff, project, 600, TODAY, billable=False)
-    factories.entry(staff, project, 60, ago(3))
-    factories.entry(admin, project, 60, TODAY)
+    RateFactory(firm=firm, bill_rate=123, cost_rate=77, member=staff)
+    EntryFactory(member=staff, project=project, minutes=120, date=ago(2))
+    EntryFactory(member=staff, project=project, minutes=600, date=TODAY, billable=False)
+    EntryFactory(member=staff, project=project, minutes=60, date=ago(3))
+    EntryFactory(member=admin, project=project, minutes=60, date=TODAY)
 
     page = as_(staff).get(firm.url("dashboard:show"))
 
@@ -72,9 +85,9 @@ def test_utilisation_is_billable_time_against_four_weeks_of_capacity(as_, firm, 
     too_much = browser.post(firm.url("members:edit", staff.pk), form | {"capacity_seconds": "169"})
     assert too_much.context["form"].errors == {"capacity_seconds": ["Enter from 0 to 168 hours a week."]}
     browser.post(firm.url("members:edit", staff.pk), form | {"capacity_seconds": "12:30"})
-    update_member(actor=admin, member_id=factories.member(firm).pk, capacity_seconds=0)
+    update_member(actor=admin, member_id=MemberFactory(firm=firm).pk, capacity_seconds=0)
     for days, billable in [(0, True), (27, True), (28, True), (-1, True), (1, False)]:
-        factories.entry(staff, project, 600, ago(days), billable=billable)
+        EntryFactory(member=staff, project=project, minutes=600, date=ago(days), billable=billable)
 
     context = browser.get(firm.url("dashboard:utilisation"), headers=HTMX).context
 
@@ -83,8 +96,8 @@ def test_utilisation_is_billable_time_against_four_weeks_of_capacity(as_, firm, 
 
 
 def test_margin_counts_expenses(as_, firm, admin, staff, project):
-    factories.rate(firm, 120, 50, member=staff)
-    factories.entry(staff, project, 300, TODAY)
+    RateFactory(firm=firm, bill_rate=120, cost_rate=50, member=staff)
+    EntryFactory(member=staff, project=project, minutes=300, date=TODAY)
     for day in (ago(27), ago(28)):
         add_expense(actor=admin, project=project, date=day, category="Travel", amount=Decimal(30))
 
@@ -95,20 +108,20 @@ def test_margin_counts_expenses(as_, firm, admin, staff, project):
 
 def test_queries_do_not_grow_with_rows(as_, firm, admin):
     def add_rows():
-        member, client = factories.member(firm, user=None), factories.client(firm)
+        member, client = MemberFactory(firm=firm, user=None), ClientFactory(firm=firm)
         for size in ({"seconds": HOUR}, {"amount": Decimal(50)}):
-            project = factories.project(firm, client=client)
-            factories.entry(member, project, date=TODAY)
+            project = ProjectFactory(firm=firm, client=client)
+            EntryFactory(member=member, project=project, date=TODAY)
             set_budget(actor=admin, project_id=project.pk, **size)
-        manual_draft(admin, client, ["1"])
-        issue(admin, manual_draft(admin, client, ["1"]))
+        ManualInvoiceFactory(actor=admin, client=client, lines=[["1"]])
+        ManualInvoiceFactory(actor=admin, client=client, lines=[["1"]], issued=True)
 
     def counts():
         names = ("dashboard:show", "dashboard:utilisation", "dashboard:margin", "budgets:list")
         return [count_queries(browser, firm.url(name)) for name in names]
 
     browser = as_(admin)
-    factories.rate(firm, 100)
+    RateFactory(firm=firm, bill_rate=100)
     add_rows()
     before = counts()
     add_rows()
@@ -117,8 +130,8 @@ def test_queries_do_not_grow_with_rows(as_, firm, admin):
 
 @pytest.mark.django_db(transaction=True)
 def test_from_the_overview_to_an_issued_invoice_in_four_clicks(visit, firm, admin, project):
-    factories.rate(firm, 100)
-    factories.entry(admin, project, date=TODAY)
+    RateFactory(firm=firm, bill_rate=100)
+    EntryFactory(member=admin, project=project, date=TODAY)
     set_budget(actor=admin, project_id=project.pk, seconds=4 * HOUR)
 
     page = visit(admin, firm.url("dashboard:show"))

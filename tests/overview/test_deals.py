@@ -8,9 +8,9 @@ from rates.models import Project
 from reports.planning.budgets.models import Budget
 from reports.planning.deals.models import Deal
 from reports.planning.deals.services import create_deal, lose_deal, reopen_deal, update_deal, win_deal
-from tests import factories
 from tests.api.calling import Api
 from tests.clients import HTMX
+from tests.factories import ClientFactory, RateFactory
 from tests.overview.days import HOUR, TODAY, ago
 from tests.queries import count_queries
 from tests.threads import race
@@ -18,8 +18,8 @@ from tests.threads import race
 
 @pytest.fixture
 def deal(firm, admin, staff, customer):
-    factories.rate(firm, cost=40, member=staff)
-    factories.rate(firm, cost=55, member=staff, effective_from=ago(1))
+    RateFactory(firm=firm, cost_rate=40, member=staff)
+    RateFactory(firm=firm, cost_rate=55, member=staff, effective_from=ago(1))
     plan = {staff: 100 * HOUR}
     return create_deal(actor=admin, client=customer, name="Review", value=Decimal(9000), plan=plan)
 
@@ -37,7 +37,7 @@ def test_planned_hours_give_cost_and_margin_and_unknown_is_not_zero(as_, firm, a
 
     browser.post(url, typed)
     assert projected(browser, deal) == (None, None, None)
-    factories.rate(firm, cost=100, member=admin)
+    RateFactory(firm=firm, cost_rate=100, member=admin)
     assert projected(browser, deal) == (5750, 3250, Decimal("36.1"))
 
     for field, text in [("value", "0"), ("value", "1.234"), (f"hours_{staff.pk}", "-1"), ("name", "")]:
@@ -47,7 +47,7 @@ def test_planned_hours_give_cost_and_margin_and_unknown_is_not_zero(as_, firm, a
 
 
 def test_a_foreign_value_has_a_margin_only_with_an_exchange_rate(as_, firm, admin, staff, deal):
-    abroad, browser = factories.client(firm, currency="EUR"), as_(admin)
+    abroad, browser = ClientFactory(firm=firm, currency="EUR"), as_(admin)
     offer = create_deal(
         actor=admin, client=abroad, name="Study", value=Decimal(1000), plan={staff: 10 * HOUR}
     )

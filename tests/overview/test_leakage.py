@@ -2,11 +2,18 @@ from decimal import Decimal
 
 from rates.exchange.services import set_exchange_rate
 from reports.leakage import views
-from tests import factories
 from tests.contracts.running import monthly, retainer
-from tests.invoicing.billing import draft
+from tests.factories import (
+    ClientFactory,
+    EntryFactory,
+    InvoiceFactory,
+    MemberFactory,
+    ProjectFactory,
+    RateFactory,
+)
 from tests.overview.days import HOUR, TODAY, ago
 from tests.queries import count_queries
+from tests.rows import configure
 from timeentries.approvals.services import submit_week
 from timeentries.writedowns.services import set_billed_time
 
@@ -22,10 +29,10 @@ def write_down(actor, entry, hours):
 
 
 def test_time_with_no_rate_leads_to_the_rate_that_fixes_it(as_, firm, admin, accountant, customer, project):
-    free = factories.project(firm, client=customer)
-    factories.rate(firm, 0, project=free)
-    for each in (project, project, free, factories.project(firm)):
-        factories.entry(admin, each, 90, TODAY)
+    free = ProjectFactory(firm=firm, client=customer)
+    RateFactory(firm=firm, bill_rate=0, project=free)
+    for each in (project, project, free, ProjectFactory(firm=firm)):
+        EntryFactory(member=admin, project=each, minutes=90, date=TODAY)
     browser, url = as_(admin), firm.url("leakage:show")
 
     section = browser.get(url).context["without_rate"]
@@ -42,9 +49,9 @@ def test_time_with_no_rate_leads_to_the_rate_that_fixes_it(as_, firm, admin, acc
 
 
 def test_old_time_leads_to_a_bill_for_just_that_time(as_, firm, accountant, project):
-    factories.rate(firm, 100)
+    RateFactory(firm=firm, bill_rate=100)
     for days, hours in {60: 1, 61: 2, 400: 4}.items():
-        factories.entry(accountant, project, hours * 60, ago(days))
+        EntryFactory(member=accountant, project=project, minutes=hours * 60, date=ago(days))
     browser = as_(accountant)
 
     section = browser.get(firm.url("leakage:show")).context["stale"]
@@ -54,11 +61,11 @@ def test_old_time_leads_to_a_bill_for_just_that_time(as_, firm, accountant, proj
 
 
 def test_weeks_are_stuck_a_week_after_their_end(as_, firm, admin, staff, project):
-    factories.rate(firm, 100)
-    factories.entry(staff, project, date=ago(40))
-    factories.configure(firm, approvals_required=True)
+    RateFactory(firm=firm, bill_rate=100)
+    EntryFactory(member=staff, project=project, date=ago(40))
+    configure(firm, approvals_required=True)
     for days, hours in {9: 1, 10: 2, 20: 3}.items():
-        factories.entry(staff, project, hours * 60, ago(days))
+        EntryFactory(member=staff, project=project, minutes=hours * 60, date=ago(days))
     week = submit_week(actor=staff, member_id=staff.pk, day=ago(10))
 
     section = as_(admin).get(firm.url("leakage:show")).context["stuck"]
@@ -72,12 +79,12 @@ def test_weeks_are_stuck_a_week_after_their_end(as_, firm, admin, staff, project
 
 def test_write_downs_are_totalled_beyond_those_listed(as_, firm, admin, customer, project, monkeypatch):
     monkeypatch.setattr(views, "SHOWN", 1)
-    factories.rate(firm, 120)
+    RateFactory(firm=firm, bill_rate=120)
     for days in (89, 90):
-        write_down(admin, factories.entry(admin, project, 240, ago(days)), 0)
-    draft(admin, customer)
+        write_down(admin, EntryFactory(member=admin, project=project, minutes=240, date=ago(days)), 0)
+    InvoiceFactory(actor=admin, client=customer)
     for billed in (4, 3, 6):
-        write_down(admin, factories.entry(admin, project, 300, TODAY), billed)
+        write_down(admin, EntryFactory(member=admin, project=project, minutes=300, date=TODAY), billed)
 
     context = as_(admin).get(firm.url("leakage:show")).context
 
@@ -88,19 +95,19 @@ def test_write_downs_are_totalled_beyond_those_listed(as_, firm, admin, customer
 
 
 def test_work_below_cost_is_compared_in_the_home_currency(as_, firm, admin, staff, customer, project):
-    factories.rate(firm, cost=70, member=staff)
-    euro = factories.project(firm, "Euro", customer, currency="EUR")
-    even = factories.project(firm, "Even", customer)
+    RateFactory(firm=firm, cost_rate=70, member=staff)
+    euro = ProjectFactory(firm=firm, name="Euro", client=customer, currency="EUR")
+    even = ProjectFactory(firm=firm, name="Even", client=customer)
     for each, rate in {project: 60, euro: 50, even: 70}.items():
-        factories.rate(firm, rate, project=each, currency=each.currency)
-        factories.entry(staff, each, 180, TODAY)
-    factories.entry(staff, project, 60, ago(89))
-    factories.entry(staff, project, 60, ago(90))
-    draft(admin, customer, currency="USD")
-    factories.entry(staff, project, 30, TODAY)
-    factories.entry(staff, project, 60, TODAY, billable=False)
-    factories.entry(admin, project, 60, TODAY)
-    factories.entry(staff, euro, 60, ago(30))
+        RateFactory(firm=firm, bill_rate=rate, project=each, currency=each.currency)
+        EntryFactory(member=staff, project=each, minutes=180, date=TODAY)
+    EntryFactory(member=staff, project=project, minutes=60, date=ago(89))
+    EntryFactory(member=staff, project=project, minutes=60, date=ago(90))
+    InvoiceFactory(actor=admin, client=customer, currency="USD")
+    EntryFactory(member=staff, project=project, minutes=30, date=TODAY)
+    EntryFactory(member=staff, project=project, minutes=60, date=TODAY, billable=False)
+    EntryFactory(member=admin, project=project, minutes=60, date=TODAY)
+    EntryFactory(member=staff, project=euro, minutes=60, date=ago(30))
     set_exchange_rate(actor=admin, day=TODAY, currency="USD", units=Decimal("1.1"))
 
     context = as_(admin).get(firm.url("leakage:below_cost")).context
@@ -111,14 +118,20 @@ def test_work_below_cost_is_compared_in_the_home_currency(as_, firm, admin, staf
 
 def test_retainers_over_their_hours_in_a_fixed_number_of_queries(as_, firm, admin):
     def add_rows(hours):
-        client = factories.client(firm)
+        client = ClientFactory(firm=firm)
         contract = monthly(admin, client, retainer(hours=2), starts_on=JUNE)
-        project = factories.project(firm, client=client)
-        factories.entry(admin, project, hours * 60, TODAY, confirm_overage=True)
-        write_down(admin, factories.entry(factories.member(firm, user=None), project, 120, ago(70)), 1)
+        project = ProjectFactory(firm=firm, client=client)
+        EntryFactory(member=admin, project=project, minutes=hours * 60, date=TODAY, confirm_overage=True)
+        write_down(
+            admin,
+            EntryFactory(
+                member=MemberFactory(firm=firm, user=None), project=project, minutes=120, date=ago(70)
+            ),
+            1,
+        )
         return contract
 
-    factories.configure(firm, approvals_required=True)
+    configure(firm, approvals_required=True)
     browser, url = as_(admin), firm.url("leakage:show")
     contract = add_rows(5)
     before = count_queries(browser, url)

@@ -11,15 +11,16 @@ from invoicing.payments.ageing import ageing_on
 from invoicing.payments.services import reverse_payment
 from invoicing.payments.statements import statements_for
 from invup.refusals import Refusal
-from tests import factories
-from tests.invoicing.billing import credit, issue, manual_draft, pay, void
+from tests.factories import ClientFactory, CreditNoteFactory, ManualInvoiceFactory, PaymentFactory
+from tests.invoicing.actions import void
 from tests.queries import count_queries
+from tests.rows import configure
 
 DAY = date(2026, 6, 30)
 
 
 def due(actor, client, amount, on):
-    return issue(actor, manual_draft(actor, client, [amount], terms_days=0), on)
+    return ManualInvoiceFactory(actor=actor, client=client, lines=[[amount]], terms_days=0, issued_on=on)
 
 
 def reverse(actor, payment):
@@ -33,12 +34,12 @@ def nonzero(amounts):
 def test_each_figure_holds_and_leads_to_the_invoices_of_its_band(as_, firm, accountant, customer):
     for power, days in enumerate([-1, 0, 1, 30, 31, 60, 61, 90, 91]):
         due(accountant, customer, str(2**power), DAY - timedelta(days))
-    abroad = factories.client(firm, "Zed <b>", currency="EUR")
+    abroad = ClientFactory(firm=firm, name="Zed <b>", currency="EUR")
     due(accountant, abroad, "7", DAY)
-    due(accountant, factories.client(firm, "Beta"), "1000", DAY)
+    due(accountant, ClientFactory(firm=firm, name="Beta"), "1000", DAY)
     overpaid = due(accountant, abroad, "50", DAY)
-    pay(accountant, overpaid, "50", DAY)
-    credit(accountant, overpaid, "20", DAY)
+    PaymentFactory(actor=accountant, invoice=overpaid, amount="50", paid_on=DAY)
+    CreditNoteFactory(actor=accountant, invoice=overpaid, amount="20", issued_on=DAY)
 
     dollars, euros = ageing_on(accountant, DAY)
 
@@ -59,14 +60,18 @@ def test_each_figure_holds_and_leads_to_the_invoices_of_its_band(as_, firm, acco
 
 def test_a_statement_runs_from_its_opening_to_its_closing_balance(as_, firm, accountant, customer):
     march = due(accountant, customer, "100", date(2026, 3, 31))
-    pay(accountant, march, "30", date(2026, 3, 31))
-    pay(accountant, march, "70", date(2026, 4, 1), note="Chased twice")
+    PaymentFactory(actor=accountant, invoice=march, amount="30", paid_on=date(2026, 3, 31))
+    PaymentFactory(
+        actor=accountant, invoice=march, amount="70", paid_on=date(2026, 4, 1), note="Chased twice"
+    )
     april = due(accountant, customer, "250.50", date(2026, 4, 1))
-    reverse(accountant, pay(accountant, april, "99", date(2026, 4, 2)))
+    reverse(
+        accountant, PaymentFactory(actor=accountant, invoice=april, amount="99", paid_on=date(2026, 4, 2))
+    )
     void(accountant, due(accountant, customer, "888", date(2026, 4, 3)))
-    credit(accountant, march, "10", date(2026, 4, 20))
-    pay(accountant, march, "10", date(2026, 4, 30), refund=True)
-    pay(accountant, april, "1", date(2026, 5, 1))
+    CreditNoteFactory(actor=accountant, invoice=march, amount="10", issued_on=date(2026, 4, 20))
+    PaymentFactory(actor=accountant, invoice=march, amount="10", paid_on=date(2026, 4, 30), refund=True)
+    PaymentFactory(actor=accountant, invoice=april, amount="1", paid_on=date(2026, 5, 1))
 
     url = firm.url("payments:statement", customer.pk, date_from="2026-04-01", date_to="2026-04-30")
     response = as_(accountant).get(url)
@@ -85,7 +90,7 @@ def test_a_statement_runs_from_its_opening_to_its_closing_balance(as_, firm, acc
 
 def test_statement_ageing_and_balances_agree_on_any_day(firm, accountant, customer):
     dice, start = random.Random(5), date(2026, 1, 1)
-    clients = [customer, factories.client(firm, "Yen Example", currency="JPY")]
+    clients = [customer, ClientFactory(firm=firm, name="Yen Example", currency="JPY")]
     # The day, client and amount of all that happened and still counts.
     events = []
     for _ in range(12):
@@ -101,12 +106,21 @@ def test_statement_ageing_and_balances_agree_on_any_day(firm, accountant, custom
             on = day + timedelta(dice.randrange(-10, 60))
             with suppress(Refusal):
                 if action == "credit":
-                    credit(accountant, invoice, str(amount), on)
+                    CreditNoteFactory(actor=accountant, invoice=invoice, amount=str(amount), issued_on=on)
                 elif action == "reverse":
-                    reverse(accountant, pay(accountant, invoice, amount, on))
+                    reverse(
+                        accountant,
+                        PaymentFactory(actor=accountant, invoice=invoice, amount=amount, paid_on=on),
+                    )
                     continue
                 else:
-                    pay(accountant, invoice, amount, on, refund=action == "refund")
+                    PaymentFactory(
+                        actor=accountant,
+                        invoice=invoice,
+                        amount=amount,
+                        paid_on=on,
+                        refund=action == "refund",
+                    )
                 events.append((on, client, amount if action == "refund" else -amount))
     assert len(events) > 35
 
@@ -133,15 +147,15 @@ def test_statement_ageing_and_balances_agree_on_any_day(firm, accountant, custom
 def test_currencies_stay_apart_and_more_rows_cost_no_more_queries(as_, firm, accountant, customer):
     def add_rows():
         invoice = due(accountant, customer, "100", DAY)
-        pay(accountant, invoice, "10", DAY)
-        credit(accountant, invoice, "5", DAY)
-        due(accountant, factories.client(firm, f"Client {invoice.pk}"), "1", DAY)
+        PaymentFactory(actor=accountant, invoice=invoice, amount="10", paid_on=DAY)
+        CreditNoteFactory(actor=accountant, invoice=invoice, amount="5", issued_on=DAY)
+        due(accountant, ClientFactory(firm=firm, name=f"Client {invoice.pk}"), "1", DAY)
 
     browser, period = as_(accountant), {"date_from": DAY, "date_to": DAY, "on": DAY}
     pages = [["payments:ageing"], ["payments:aged_invoices"], ["payments:statement", customer.pk]]
     add_rows()
     before = [count_queries(browser, firm.url(*page, **period)) for page in pages]
-    factories.configure(customer, currency="EUR")
+    configure(customer, currency="EUR")
     add_rows()
     add_rows()
 

@@ -2,13 +2,18 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import serious_findings
-from tests.invoicing.billing import ISSUE_DAY, issue, manual_draft, tax
+from tests.factories import ISSUE_DAY, ManualInvoiceFactory, TaxFactory
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
 
 def test_from_a_payment_to_ageing_statement_and_export(visit, firm, accountant, customer):
-    invoice = issue(accountant, manual_draft(accountant, customer, ["100", tax(accountant, 20)]))
+    invoice = ManualInvoiceFactory(
+        actor=accountant,
+        client=customer,
+        lines=[["100", TaxFactory(actor=accountant, percent=20)]],
+        issued=True,
+    )
     page = visit(accountant, firm.url("invoices:show", invoice.pk))
     dialog = page.get_by_role("dialog")
 

@@ -13,16 +13,17 @@ from invoicing.payments.models import Payment
 from invoicing.payments.services import reverse_payment
 from invup.audit.models import AuditEvent
 from invup.refusals import Forbidden, Refusal
-from tests import factories
-from tests.invoicing.billing import ISSUE_DAY, credit, issue, manual_draft, pay, void
+from tests.factories import ISSUE_DAY, CreditNoteFactory, ManualInvoiceFactory, PaymentFactory
+from tests.invoicing.actions import void
 from tests.invoicing.test_database_rules import refused
 from tests.queries import count_queries
+from tests.rows import configure
 from tests.threads import race
 
 
 @pytest.fixture
 def invoice(accountant, customer):
-    return issue(accountant, manual_draft(accountant, customer, ["100"]))
+    return ManualInvoiceFactory(actor=accountant, client=customer, lines=[["100"]], issued=True)
 
 
 def reverse(actor, payment):
@@ -37,16 +38,16 @@ def standing(actor, invoice, day=ISSUE_DAY):
 
 
 def test_the_state_follows_payments_refunds_and_reversals(accountant, invoice):
-    first = pay(accountant, invoice, "33.33")
+    first = PaymentFactory(actor=accountant, invoice=invoice, amount="33.33")
     assert standing(accountant, invoice, invoice.due_on) == ("part_paid", Decimal("66.67"))
     assert standing(accountant, invoice, invoice.due_on + timedelta(1)) == ("overdue", Decimal("66.67"))
-    pay(accountant, invoice, "66.67")
+    PaymentFactory(actor=accountant, invoice=invoice, amount="66.67")
     assert standing(accountant, invoice) == ("paid", 0)
-    credit(accountant, invoice, "80")
+    CreditNoteFactory(actor=accountant, invoice=invoice, amount="80")
     assert standing(accountant, invoice) == ("refund_due", -80)
     with pytest.raises(Refusal, match=r"80\.00 USD left to refund"):
-        pay(accountant, invoice, "80.01", refund=True)
-    refund = pay(accountant, invoice, "80", refund=True)
+        PaymentFactory(actor=accountant, invoice=invoice, amount="80.01", refund=True)
+    refund = PaymentFactory(actor=accountant, invoice=invoice, amount="80", refund=True)
     assert standing(accountant, invoice) == ("paid", 0)
 
     with pytest.raises(Refusal, match="Reverse that one first"):
@@ -65,26 +66,29 @@ def test_the_state_follows_payments_refunds_and_reversals(accountant, invoice):
 
 
 def test_only_a_standing_invoice_is_paid_and_only_an_unpaid_one_voided(accountant, staff, customer, invoice):
-    payment = pay(accountant, invoice, "10")
+    payment = PaymentFactory(actor=accountant, invoice=invoice, amount="10")
     with pytest.raises(Forbidden):
-        pay(staff, invoice, "10")
+        PaymentFactory(actor=staff, invoice=invoice, amount="10")
     with pytest.raises(Refusal, match="not overpaid"):
-        pay(accountant, invoice, "10", refund=True)
+        PaymentFactory(actor=accountant, invoice=invoice, amount="10", refund=True)
     with pytest.raises(Refusal, match="has payments"):
         void(accountant, invoice)
     reverse(accountant, payment)
     void(accountant, invoice)
 
-    note = credit(accountant, issue(accountant, manual_draft(accountant, customer, ["5"])))
-    for document in (invoice, note, manual_draft(accountant, customer, ["5"])):
+    note = CreditNoteFactory(
+        actor=accountant,
+        invoice=ManualInvoiceFactory(actor=accountant, client=customer, lines=[["5"]], issued=True),
+    )
+    for document in (invoice, note, ManualInvoiceFactory(actor=accountant, client=customer, lines=[["5"]])):
         with pytest.raises(Refusal, match="issued invoices that are not void"):
-            pay(accountant, document, "1")
+            PaymentFactory(actor=accountant, invoice=document, amount="1")
 
 
 def test_sql_cannot_part_payments_from_the_balance(accountant, customer, invoice):
-    pay(accountant, invoice, "40")
-    reversed_payment = reverse(accountant, pay(accountant, invoice, "5"))
-    draft = manual_draft(accountant, customer, ["100"])
+    PaymentFactory(actor=accountant, invoice=invoice, amount="40")
+    reversed_payment = reverse(accountant, PaymentFactory(actor=accountant, invoice=invoice, amount="5"))
+    draft = ManualInvoiceFactory(actor=accountant, client=customer, lines=[["100"]])
 
     def insert(to, *amounts):
         rows = ", ".join(f"({to.firm_id}, {to.pk}, {amount}, '2026-04-01', '')" for amount in amounts)
@@ -111,8 +115,9 @@ def test_requests_at_the_same_moment(firm, accountant, customer, invoice):
     def succeeded(results):
         return [result for result in results if result and not isinstance(result, Refusal)]
 
-    assert len(set(race(firm, [partial(pay, accountant, invoice, "10", request_key=uuid4())] * 6))) == 1
-    payments = succeeded(race(firm, [partial(pay, accountant, invoice, "25")] * 6))
+    pay = partial(PaymentFactory, actor=accountant, invoice=invoice)
+    assert len(set(race(firm, [partial(pay, amount="10", request_key=uuid4())] * 6))) == 1
+    payments = succeeded(race(firm, [partial(pay, amount="25")] * 6))
     assert len(payments) == 3
     assert len(succeeded(race(firm, [partial(reverse, accountant, payments[0])] * 4))) == 1
     assert standing(accountant, invoice) == ("part_paid", 40)
@@ -127,9 +132,11 @@ def test_requests_at_the_same_moment(firm, accountant, customer, invoice):
     assert len(succeeded(race(firm, [bypass_the_service] * 6))) == 2
     assert standing(accountant, invoice) == ("part_paid", 10)
 
-    other = issue(accountant, manual_draft(accountant, customer, ["100"]))
+    other = ManualInvoiceFactory(actor=accountant, client=customer, lines=[["100"]], issued=True)
     assert (
-        len(succeeded(race(firm, [partial(pay, accountant, other, "1"), partial(void, accountant, other)])))
+        len(
+            succeeded(race(firm, [partial(pay, invoice=other, amount="1"), partial(void, accountant, other)]))
+        )
         == 1
     )
     assert standing(accountant, other) in [("void", 0), ("part_paid", 99)]
@@ -137,8 +144,8 @@ def test_requests_at_the_same_moment(firm, accountant, customer, invoice):
 
 @time_machine.travel("2026-04-10 23:30Z", tick=False)
 def test_the_dialog_offers_the_balance_and_explains_bad_input(as_, firm, accountant, invoice):
-    factories.configure(firm, time_zone="Europe/Berlin")
-    pay(accountant, invoice, "40")
+    configure(firm, time_zone="Europe/Berlin")
+    PaymentFactory(actor=accountant, invoice=invoice, amount="40")
     browser, url = as_(accountant), firm.url("payments:record", invoice.pk)
     page = browser.get(url).text
     assert 'value="60.00"' in page
@@ -184,9 +191,9 @@ def test_a_second_payment_typed_into_a_used_form_is_not_lost(as_, firm, accounta
 
 def test_the_card_costs_the_same_for_any_number_of_payments(as_, firm, accountant, invoice):
     browser, url = as_(accountant), firm.url("invoices:show", invoice.pk)
-    pay(accountant, invoice, "1")
+    PaymentFactory(actor=accountant, invoice=invoice, amount="1")
     before = count_queries(browser, url)
     for _ in range(3):
-        pay(accountant, invoice, "1")
+        PaymentFactory(actor=accountant, invoice=invoice, amount="1")
 
     assert count_queries(browser, url) == before

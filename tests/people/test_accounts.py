@@ -14,8 +14,7 @@ from invup.firms.queries import memberships_of
 from invup.models import Firm, User
 from invup.refusals import Refusal
 from invup.sign_in.forms import SignUpForm
-from tests import factories
-from tests.factories import PASSWORD
+from tests.factories import PASSWORD, MemberFactory, UserFactory
 from tests.jobs.running import run_jobs
 
 pytestmark = pytest.mark.django_db
@@ -68,14 +67,14 @@ def test_signing_up_leads_to_creating_a_firm(client):
     ids=lambda value: repr(value)[:20],
 )
 def test_a_bad_sign_up_is_explained_beside_its_field(client, field, value):
-    User.objects.create(email="taken@example.com")
+    UserFactory(email="taken@example.com")
     response = sign_up(client, **{field: value})
     assert (response.status_code, list(response.context["form"].errors)) == (422, [field])
     assert User.objects.count() == 1
 
 
 def test_an_address_taken_after_it_was_checked_is_refused(client):
-    User.objects.create(email="pat@example.com")
+    UserFactory(email="pat@example.com")
     with patch.object(SignUpForm, "validate_unique_email", lambda form, email: email):
         assert "exists already" in sign_up(client).context["form"].errors["email"][0]
 
@@ -88,7 +87,7 @@ def test_closed_sign_up_makes_no_account(client, settings):
 
 
 def test_an_address_alone_gives_no_membership(as_, firm):
-    factories.member(firm, email="pat@example.com", user=None)
+    MemberFactory(firm=firm, email="pat@example.com", user=None)
     sign_up(pat := as_(None))
     assert pat.get(firm.url("home")).status_code == 404
 

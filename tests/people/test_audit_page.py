@@ -4,8 +4,8 @@ import pytest
 
 from invup.audit.models import Area
 from invup.audit.services import record
-from invup.models import AuditEvent
-from tests import factories
+from tests.factories import AuditEventFactory
+from tests.rows import configure
 
 
 @pytest.fixture
@@ -15,12 +15,12 @@ def summaries(as_, firm, admin):
 
 
 def test_filters_use_the_viewers_days(firm, admin, owner, summaries):
-    factories.configure(firm, time_zone="Asia/Tokyo")
+    configure(firm, time_zone="Asia/Tokyo")
     for summary, actor, area, at in [
         ("last minute of the 1st", admin, "rate", "2026-03-01T14:59Z"),
         ("first minute of the 2nd", owner, "role", "2026-03-01T15:00Z"),
     ]:
-        AuditEvent.objects.create(
+        AuditEventFactory(
             firm=firm, actor=actor, area=area, summary=summary, subject_id=1, at=datetime.fromisoformat(at)
         )
     assert summaries() == ["first minute of the 2nd", "last minute of the 1st"]

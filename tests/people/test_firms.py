@@ -5,7 +5,7 @@ from invup.firm_admin.forms import guess_region
 from invup.firm_admin.services import create_firm, update_firm
 from invup.models import AuditEvent, Firm
 from invup.refusals import Forbidden, Invalid, Refusal
-from tests import factories
+from tests.factories import EntryFactory
 
 REGION = {"name": "Sample & Partners", "currency": "USD", "time_zone": "UTC", "locale": "en_US"}
 
@@ -67,7 +67,7 @@ def test_bad_settings_keep_what_was_typed_and_save_nothing(as_, firm, admin):
 
 
 def test_the_home_currency_is_fixed_by_the_first_entry(as_, firm, admin, project):
-    factories.entry(admin, project)
+    EntryFactory(member=admin, project=project)
     with pytest.raises(Refusal, match="fixed"):
         update_firm(actor=admin, currency="EUR")
     as_(admin).post(firm.url("settings:firm"), {**REGION, "name": "Renamed", "currency": "EUR"})

@@ -11,17 +11,18 @@ from invup.members.invitations import accept_invitation, invite_member, withdraw
 from invup.members.services import update_member
 from invup.models import AuditEvent, Invitation, Member, User
 from invup.refusals import Refusal
-from tests import factories
+from tests.factories import PASSWORD, MemberFactory, UserFactory
+from tests.rows import configure
 from tests.threads import race
 
-SIGN_UP = {"email": "nina@example.com", "password1": factories.PASSWORD}
+SIGN_UP = {"email": "nina@example.com", "password1": PASSWORD}
 INVITED = {"name": "Pat O'Example", "email": "pat@example.com", "role": "staff", "invite": "on"}
 
 
 @pytest.fixture
 def nina(firm):
     """As an import leaves her."""
-    return factories.member(firm, name="Nina Imported", email="", user=None, role="accountant")
+    return MemberFactory(firm=firm, name="Nina Imported", email="", user=None, role="accountant")
 
 
 @pytest.fixture
@@ -55,7 +56,7 @@ def test_a_link_does_not_open_the_account_that_has_the_address(as_, firm, outsid
         firm.url("join", token), {"email": outsider.email, "password1": "my own phrase"}
     )
     assert "Sign in instead" in response.text
-    assert User.objects.get(pk=outsider.user_id).check_password(factories.PASSWORD)
+    assert User.objects.get(pk=outsider.user_id).check_password(PASSWORD)
 
 
 def test_a_member_who_tries_the_link_does_not_use_it_up(as_, firm, admin, token):
@@ -104,7 +105,7 @@ def test_without_mail_the_link_is_shown_to_its_maker_alone(as_, firm, owner, adm
 
 def test_with_mail_the_link_is_mailed_too(as_, firm, admin, settings, mailoutbox):
     settings.MAIL_CONFIGURED = True
-    factories.configure(firm, name="Two\nLines & Co")
+    configure(firm, name="Two\nLines & Co")
     page = as_(admin).post(firm.url("members:add"), INVITED, follow=True)
     (mail,) = mailoutbox
     assert (mail.to, mail.subject) == (
@@ -115,7 +116,7 @@ def test_with_mail_the_link_is_mailed_too(as_, firm, admin, settings, mailoutbox
     assert "Hello Pat O'Example," in mail.body
     assert "proof=" not in page.text
     mailed = re.search(r"/join/\S+", mail.body)[0]
-    assert as_(None).post(mailed, {"password1": factories.PASSWORD}).url == firm.url("home")
+    assert as_(None).post(mailed, {"password1": PASSWORD}).url == firm.url("home")
     assert Member.objects.get(email="pat@example.com").user.email == "pat@example.com"
 
 
@@ -129,7 +130,7 @@ def test_a_failing_mail_server_still_leaves_the_link(as_, firm, admin, settings)
 
 @pytest.mark.django_db(transaction=True)
 def test_of_those_who_use_a_link_at_once_one_joins(firm, nina, token):
-    users = [User.objects.create(email=f"rival{number}@example.com") for number in range(3)]
+    users = [UserFactory(email=f"rival{number}@example.com") for number in range(3)]
     accept = partial(accept_invitation, firm=firm, token=token, now=timezone.now())
     results = race(firm, [partial(accept, user=user) for user in users])
     (joined,) = [result for result in results if not isinstance(result, Refusal)]

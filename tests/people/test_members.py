@@ -7,7 +7,7 @@ from invup.members.invitations import invite_member, withdraw_invitation
 from invup.members.services import add_member, update_member
 from invup.models import AuditEvent, Member, User
 from invup.refusals import Forbidden, Refusal
-from tests import factories
+from tests.factories import MemberFactory
 from tests.threads import race
 
 
@@ -51,8 +51,8 @@ def test_only_an_owner_manages_owners(as_, firm, owner, admin):
 
 @pytest.mark.parametrize("change", [{"role": "admin"}, {"is_active": False}])
 def test_a_firm_keeps_an_active_owner_with_a_login(firm, owner, change):
-    factories.member(firm, role="owner", user=None)
-    absent = factories.member(firm, role="owner", is_active=False)
+    MemberFactory(firm=firm, role="owner", user=None)
+    absent = MemberFactory(firm=firm, role="owner", is_active=False)
     with pytest.raises(Refusal, match="needs an active owner"):
         update_member(actor=owner, member_id=owner.pk, **change)
     assert Member.objects.filter(pk=owner.pk, role="owner", is_active=True).exists()
@@ -63,7 +63,7 @@ def test_a_firm_keeps_an_active_owner_with_a_login(firm, owner, change):
 
 @pytest.mark.django_db(transaction=True)
 def test_owners_who_all_step_down_at_once_leave_one(firm):
-    owners = [factories.member(firm, role="owner") for _ in range(4)]
+    owners = [MemberFactory(firm=firm, role="owner") for _ in range(4)]
     results = race(firm, [partial(update_member, actor=o, member_id=o.pk, role="staff") for o in owners])
     assert sum(isinstance(result, Refusal) for result in results) == 1
     assert Member.objects.filter(role="owner").count() == 1
@@ -96,8 +96,8 @@ def test_a_bad_member_is_explained_beside_the_field(as_, firm, admin):
 
 
 def test_the_list_searches_without_accents_and_keeps_the_deactivated_apart(as_, firm, admin):
-    zoe = factories.member(firm, name="Zoë", email="z@example.org")
-    gone = factories.member(firm, name="Zoe Gone", is_active=False)
+    zoe = MemberFactory(firm=firm, name="Zoë", email="z@example.org")
+    gone = MemberFactory(firm=firm, name="Zoe Gone", is_active=False)
     for query, expected in [({"q": "ZOE"}, zoe), ({"q": ".org"}, zoe), ({"status": "deactivated"}, gone)]:
         assert list(as_(admin).get(firm.url("members:list", **query)).context["page"]) == [expected]
 

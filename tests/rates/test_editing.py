@@ -10,7 +10,7 @@ from rates.chain import Scope
 from rates.editing.changes import SetRate
 from rates.editing.services import apply_changes, change_rate, delete_rate, save_rate
 from rates.models import Rate
-from tests import factories
+from tests.factories import ProjectFactory, RateFactory
 from tests.rates.reading import stored
 from tests.threads import race
 
@@ -35,7 +35,7 @@ def test_a_row_is_added_changed_and_deleted_with_an_audit_record_each(admin, sta
 
 def test_each_constraint_has_its_message(admin, customer, project, outsider):
     own = Scope(member_id=admin.pk)
-    factories.rate(admin.firm, 90, member=admin, effective_from=APRIL_1)
+    RateFactory(firm=admin.firm, bill_rate=90, member=admin, effective_from=APRIL_1)
     cases = [
         ({"scope": Scope(client_id=customer.pk, project_id=project.pk)}, "client", "Leave out the client"),
         ({"scope": Scope(member_id=outsider.pk)}, "member", "this firm's members"),
@@ -59,7 +59,7 @@ def test_each_constraint_has_its_message(admin, customer, project, outsider):
 
 
 def test_bill_follows_the_scopes_currency_and_cost_the_firms(admin):
-    scope = Scope(project_id=factories.project(admin.firm, currency="EUR").pk)
+    scope = Scope(project_id=ProjectFactory(firm=admin.firm, currency="EUR").pk)
     change_rate(actor=admin, scope=scope, rate=Decimal(200))
     change_rate(actor=admin, scope=scope, rate=Decimal(50), kind="cost_rate")
     rows = Rate.objects.values_list("currency", "bill_rate", "cost_rate")
@@ -67,7 +67,7 @@ def test_bill_follows_the_scopes_currency_and_cost_the_firms(admin):
 
 
 def test_ending_the_bill_rate_leaves_the_cost_running(admin):
-    factories.rate(admin.firm, 100, 40, member=admin)
+    RateFactory(firm=admin.firm, bill_rate=100, cost_rate=40, member=admin)
     change_rate(actor=admin, scope=Scope(member_id=admin.pk), rate=None, starting=APRIL_1)
     assert stored() == [(100, 40, None, MARCH_31), (None, 40, APRIL_1, None)]
 
@@ -80,7 +80,7 @@ def test_a_list_of_changes_is_saved_whole_or_not_at_all(admin):
 
 
 def test_only_the_firms_admins_change_its_rates(accountant, outsider):
-    rate = factories.rate(accountant.firm, 80)
+    rate = RateFactory(firm=accountant.firm, bill_rate=80)
     with pytest.raises(Forbidden):
         delete_rate(actor=accountant, rate_id=rate.pk)
     with pytest.raises(Rate.DoesNotExist), inside_firm(outsider.firm_id):

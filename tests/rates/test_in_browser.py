@@ -1,15 +1,15 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests import factories
 from tests.browser import pick, serious_findings
+from tests.factories import RateFactory, ServiceFactory
 from tests.rates.reading import stored
 
 
 @pytest.mark.django_db(transaction=True)
 def test_an_override_is_picked_on_the_service_page_and_corrected_in_the_matrix(firm, admin, staff, visit):
-    design = factories.service(firm, name="Design")
-    factories.rate(firm, 150, member=staff)
+    design = ServiceFactory(firm=firm, name="Design")
+    RateFactory(firm=firm, bill_rate=150, member=staff)
     page = visit(admin, firm.url("services:show", design.pk))
 
     pick(page, "Members with their own rate", "Sam")

@@ -4,9 +4,16 @@ from datetime import date
 
 import pytest
 
-from rates.models import Assignment, Project
-from tests import factories
+from rates.models import Project
 from tests.clients import HTMX
+from tests.factories import (
+    AssignmentFactory,
+    ClientFactory,
+    MemberFactory,
+    ProjectFactory,
+    RateFactory,
+    ServiceFactory,
+)
 from tests.queries import count_queries
 from tests.rates.reading import stored, submit
 
@@ -34,19 +41,19 @@ def test_a_new_rate_starts_from_its_link_and_returns_only_to_this_site(firm, as_
 def test_a_new_project_starts_with_the_firms_only_client(firm, as_, admin, customer):
     browser, url = as_(admin), firm.url("projects:create")
     submit(browser, url, name="First", services=[])
-    factories.client(firm, name="Another")
+    ClientFactory(firm=firm, name="Another")
     submit(browser, url, name="Second", services=[])
     assert dict(Project.objects.values_list("name", "client")) == {"First": customer.pk, "Second": None}
 
 
 def test_a_clients_address_is_in_its_countrys_order(firm, as_, admin):
     for country, line in [("US", "Boston, MA 02100"), ("DE", "02100 Boston")]:
-        client = factories.client(firm, city="Boston", region="MA", postal_code="02100", country=country)
+        client = ClientFactory(firm=firm, city="Boston", region="MA", postal_code="02100", country=country)
         assert f"<div>{line}</div>" in as_(admin).get(firm.url("clients:show", client.pk)).text
 
 
 def test_a_row_is_edited_in_place(firm, as_, admin):
-    url = firm.url("rates:edit", factories.rate(firm, 100, member=admin).pk)
+    url = firm.url("rates:edit", RateFactory(firm=firm, bill_rate=100, member=admin).pk)
     refused = as_(admin).post(url, {"bill_rate": ""}, headers=HTMX)
     assert (refused.status_code, refused.text[:3]) == (422, "<tr")
     typed = {"bill_rate": "120", "cost_rate": "40", "effective_to": "2026-06-30"}
@@ -55,16 +62,16 @@ def test_a_row_is_edited_in_place(firm, as_, admin):
 
 
 def test_deleting_a_rate_says_what_applies_instead(firm, as_, admin, customer, project):
-    factories.rate(firm, 110, client=customer)
-    url = firm.url("rates:delete", factories.rate(firm, 130, project=project).pk)
+    RateFactory(firm=firm, bill_rate=110, client=customer)
+    url = firm.url("rates:delete", RateFactory(firm=firm, bill_rate=130, project=project).pk)
     assert "Client rate: 110.00/hr" in as_(admin).get(url).text
     as_(admin).post(url)
     assert stored() == [(110, None, None, None)]
 
 
 def test_an_accountant_gets_bill_rates_and_no_trace_of_cost(firm, as_, admin, accountant, staff, project):
-    factories.rate(firm, "173.31", "61.17", member=staff)
-    factories.rate(firm, cost="52.52", project=project)
+    RateFactory(firm=firm, bill_rate="173.31", cost_rate="61.17", member=staff)
+    RateFactory(firm=firm, cost_rate="52.52", project=project)
     explain = firm.url("rates:explain", member=staff.pk, project=project.pk, date="2026-03-15")
     for url in (firm.url("rates:list"), explain):
         assert all(text in as_(admin).get(url).text for text in ("173.31", "61.17", "52.52"))
@@ -77,10 +84,10 @@ def test_an_accountant_gets_bill_rates_and_no_trace_of_cost(firm, as_, admin, ac
 
 
 def test_the_matrix_is_filtered_and_goes_from_broad_to_narrow(firm, as_, admin, customer, project):
-    factories.rate(firm, 4, project=project, member=admin)
-    factories.rate(firm, 3, client=customer)
-    factories.rate(firm, 2, member=admin, currency="EUR")
-    factories.rate(firm, 1)
+    RateFactory(firm=firm, bill_rate=4, project=project, member=admin)
+    RateFactory(firm=firm, bill_rate=3, client=customer)
+    RateFactory(firm=firm, bill_rate=2, member=admin, currency="EUR")
+    RateFactory(firm=firm, bill_rate=1)
     browser = as_(admin)
     for query, rates in [
         ({}, [1, 2, 3, 4]),
@@ -95,7 +102,7 @@ def test_the_matrix_is_filtered_and_goes_from_broad_to_narrow(firm, as_, admin, 
 
 
 def test_a_new_project_takes_its_clients_currency_for_its_rate(firm, as_, admin):
-    euro, design = factories.client(firm, currency="EUR"), factories.service(firm)
+    euro, design = ClientFactory(firm=firm, currency="EUR"), ServiceFactory(firm=firm)
     url = firm.url("projects:create", client=euro.pk)
     submit(as_(admin), url, name="Site", rate="120", uses_services="on", services=[design.pk])
     project = Project.objects.get(client=euro, currency="EUR", uses_services=True, services=design)
@@ -104,8 +111,8 @@ def test_a_new_project_takes_its_clients_currency_for_its_rate(firm, as_, admin)
 
 
 def test_projects_are_found_by_their_name_or_their_clients(firm, as_, admin, project):
-    cafe = factories.project(firm, name="Café")
-    old = factories.project(firm, name="Old cafe", archived=True)
+    cafe = ProjectFactory(firm=firm, name="Café")
+    old = ProjectFactory(firm=firm, name="Old cafe", archived=True)
     browser = as_(admin)
     for query, found in [
         ({"q": "CAFE"}, [cafe]),
@@ -118,17 +125,17 @@ def test_projects_are_found_by_their_name_or_their_clients(firm, as_, admin, pro
 
 @pytest.mark.parametrize("size", [1, 6])
 def test_query_counts(firm, as_, admin, customer, size):
-    services = [factories.service(firm) for _ in range(size)]
-    project = factories.project(firm, client=customer, services=services)
+    services = [ServiceFactory(firm=firm) for _ in range(size)]
+    project = ProjectFactory(firm=firm, client=customer, services=services)
     for number, service in enumerate(services, 1):
-        member = factories.member(firm, user=None)
-        factories.project(firm, client=factories.client(firm))
-        factories.project(firm, client=customer)
-        Assignment.objects.create(firm=firm, project=project, service=service, member=member)
-        factories.rate(firm, 1, member=member, project=project, service=service)
-        factories.rate(firm, 1, member=member, service=services[0])
-        factories.rate(firm, 1, member=member, client=customer)
-        factories.rate(firm, 1, 1, member=admin, effective_from=date(2026, 1, number))
+        member = MemberFactory(firm=firm, user=None)
+        ProjectFactory(firm=firm, client=ClientFactory(firm=firm))
+        ProjectFactory(firm=firm, client=customer)
+        AssignmentFactory(project=project, service=service, member=member)
+        RateFactory(firm=firm, bill_rate=1, member=member, project=project, service=service)
+        RateFactory(firm=firm, bill_rate=1, member=member, service=services[0])
+        RateFactory(firm=firm, bill_rate=1, member=member, client=customer)
+        RateFactory(firm=firm, bill_rate=1, cost_rate=1, member=admin, effective_from=date(2026, 1, number))
     pinned = {
         firm.url("clients:list"): 15,
         firm.url("clients:show", customer.pk): 20,

@@ -15,7 +15,7 @@ from rates.directory.projects.services import (
 )
 from rates.directory.service_types.services import create_service, update_service
 from rates.models import Client, Project, Service
-from tests import factories
+from tests.factories import EntryFactory, RateFactory, ServiceFactory
 from tests.rates.reading import stored
 
 
@@ -53,7 +53,7 @@ def test_a_service_taken_off_a_project_loses_its_members_and_keeps_its_rates(adm
     project = create_project(actor=admin, name="Site", services=[design])
     add_project_services(actor=admin, project_id=project.pk, services=[build, design])
     assign_members(actor=admin, project_id=project.pk, service=design, members=[staff])
-    factories.rate(admin.firm, 90, project=project, service=design)
+    RateFactory(firm=admin.firm, bill_rate=90, project=project, service=design)
     assert load_roster(admin.firm).assigned == {(project.pk, design.pk): {staff.pk}}
 
     update_project(actor=admin, project_id=project.pk, services=[build])
@@ -78,9 +78,9 @@ def test_a_client_is_archived_with_its_projects_and_restored_by_one(admin, custo
 
 
 def test_only_what_was_never_used_is_deleted(admin, customer, project):
-    used, unused = factories.service(admin.firm), factories.service(admin.firm, name="Unused")
-    factories.entry(admin, project, service=used)
-    factories.rate(admin.firm, 70, service=unused)
+    used, unused = ServiceFactory(firm=admin.firm), ServiceFactory(firm=admin.firm, name="Unused")
+    EntryFactory(member=admin, project=project, service=used)
+    RateFactory(firm=admin.firm, bill_rate=70, service=unused)
     for item in (customer, project, used):
         with pytest.raises(Refusal, match="Archive it instead"):
             delete_record(actor=admin, item=item)

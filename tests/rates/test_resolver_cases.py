@@ -5,7 +5,8 @@ import pytest
 
 from rates.book import Outcome, Work
 from rates.queries import load_rate_book
-from tests import factories
+from tests.factories import DAY, EntryFactory, ProjectFactory, RateFactory, ServiceFactory
+from tests.rows import configure
 from timeentries.pricing import price_entries
 
 PARTS = {"M": "member", "P": "project", "S": "service", "C": "client"}
@@ -14,7 +15,9 @@ PARTS = {"M": "member", "P": "project", "S": "service", "C": "client"}
 def set_rates(firm, text, rows):
     for item in filter(None, text.split(", ")):
         scope, value = item.split()
-        factories.rate(firm, value, **{PARTS[letter]: rows[PARTS[letter]] for letter in scope.strip("F")})
+        RateFactory(
+            firm=firm, bill_rate=value, **{PARTS[letter]: rows[PARTS[letter]] for letter in scope.strip("F")}
+        )
 
 
 @pytest.mark.parametrize(
@@ -40,10 +43,10 @@ def set_rates(firm, text, rows):
 )
 def test_the_first_level_with_a_rate_wins(firm, staff, customer, setting, rates, rate, source):
     if "member_first" in setting:
-        factories.configure(firm, rate_precedence="member_first")
-    service = factories.service(firm, billable="non-billable" not in setting)
-    project = factories.project(
-        firm,
+        configure(firm, rate_precedence="member_first")
+    service = ServiceFactory(firm=firm, billable="non-billable" not in setting)
+    project = ProjectFactory(
+        firm=firm,
         client=customer,
         services=[service] if "services" in setting else [],
         currency="EUR" if "EUR" in setting else "USD",
@@ -51,7 +54,7 @@ def test_the_first_level_with_a_rate_wins(firm, staff, customer, setting, rates,
     set_rates(firm, rates, {"member": staff, "project": project, "service": service, "client": customer})
     on_entry = service if "services" in setting and "none-on-entry" not in setting else None
 
-    [priced] = price_entries(firm, [factories.entry(staff, project, service=on_entry)])
+    [priced] = price_entries(firm, [EntryFactory(member=staff, project=project, service=on_entry)])
 
     assert (priced.rate, priced.source) == (rate, source)
 
@@ -60,19 +63,25 @@ def test_the_first_level_with_a_rate_wins(firm, staff, customer, setting, rates,
     ("day", "rate"), [(date(2026, 5, 31), 100), (date(2026, 6, 30), 80), (date(2026, 7, 1), 100)]
 )
 def test_a_dated_rate_interrupts_an_open_ended_one(firm, staff, project, day, rate):
-    factories.rate(firm, 100, project=project)
-    factories.rate(firm, 80, project=project, effective_from=date(2026, 6, 1), effective_to=date(2026, 6, 30))
+    RateFactory(firm=firm, bill_rate=100, project=project)
+    RateFactory(
+        firm=firm,
+        bill_rate=80,
+        project=project,
+        effective_from=date(2026, 6, 1),
+        effective_to=date(2026, 6, 30),
+    )
 
     assert load_rate_book(firm).bill_rate(Work(staff.pk, project.pk, None, day, "USD")).rate == rate
 
 
 def test_the_explanation_gives_each_level_its_outcome(firm, staff, project):
-    factories.rate(firm, 150, project=project, member=staff, effective_from=date(2027, 1, 1))
-    factories.rate(firm, 140, project=project, currency="EUR")
-    factories.rate(firm, 110, client=project.client)
-    factories.rate(firm, 120, member=staff)
+    RateFactory(firm=firm, bill_rate=150, project=project, member=staff, effective_from=date(2027, 1, 1))
+    RateFactory(firm=firm, bill_rate=140, project=project, currency="EUR")
+    RateFactory(firm=firm, bill_rate=110, client=project.client)
+    RateFactory(firm=firm, bill_rate=120, member=staff)
 
-    steps = load_rate_book(firm).explain_bill_rate(Work(staff.pk, project.pk, None, factories.DAY, "USD"))
+    steps = load_rate_book(firm).explain_bill_rate(Work(staff.pk, project.pk, None, DAY, "USD"))
 
     assert [(step.source, step.outcome, step.rate) for step in steps] == [
         ("project-member-rate", Outcome.NOT_IN_FORCE, Decimal(150)),

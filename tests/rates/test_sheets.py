@@ -11,9 +11,10 @@ from rates.directory.assignments import load_roster
 from rates.models import Service
 from rates.pages.rate_forms.hints import inherited
 from rates.queries import load_rate_book
-from tests import factories
 from tests.clients import HTMX
+from tests.factories import EntryFactory, ProjectFactory, RateFactory, ServiceFactory
 from tests.rates.reading import as_shown, stored, submit
+from tests.rows import configure
 from timeentries.models import Entry
 from timeentries.pricing import priced_groups, total_of
 
@@ -33,25 +34,25 @@ def as_admin(as_, admin):
 
 @pytest.fixture
 def design(firm):
-    return factories.service(firm, name="Design")
+    return ServiceFactory(firm=firm, name="Design")
 
 
 @pytest.mark.parametrize("policy", ["at_creation", "at_invoice", "none"])
 def test_a_price_rise_keeps_the_old_rate_for_old_work(firm, as_admin, staff, project, policy):
-    factories.configure(firm, rate_lock_policy=policy)
+    configure(firm, rate_lock_policy=policy)
     url = firm.url("projects:show", project.pk)
     submit(as_admin, url, rate="100")
     submit(as_admin, url, rate="120", starting="2026-04-01")
     for day in (MARCH_31, APRIL_1):
-        factories.entry(staff, project, minutes=120, date=day)
+        EntryFactory(member=staff, project=project, minutes=120, date=day)
     assert total_of(priced_groups(firm, Entry.objects.all())).amounts == [(Decimal("440.00"), "USD")]
 
 
 def test_what_each_answer_to_from_when_does(firm, as_admin, project):
     july = date(2026, 7, 1)
     url = firm.url("projects:show", project.pk)
-    factories.rate(firm, 100, project=project)
-    factories.rate(firm, 130, project=project, effective_from=july)
+    RateFactory(firm=firm, bill_rate=100, project=project)
+    RateFactory(firm=firm, bill_rate=130, project=project, effective_from=july)
     steps = [
         ({"rate": "110"}, [(100, None, None), (110, TODAY, None), (130, july, None)]),
         ({"rate": "120", "starting": APRIL_1}, [(100, None, None), (120, APRIL_1, None), (130, july, None)]),
@@ -65,7 +66,7 @@ def test_what_each_answer_to_from_when_does(firm, as_admin, project):
 
 def test_choosing_only_a_day_warns_that_nothing_was_backdated(firm, as_admin, project):
     url = firm.url("projects:show", project.pk)
-    factories.rate(firm, 100, project=project, effective_from=APRIL_1)
+    RateFactory(firm=firm, bill_rate=100, project=project, effective_from=APRIL_1)
     assert "No rate was changed" not in as_admin.get(submit(as_admin, url).url).text
     assert "No rate was changed" in as_admin.get(submit(as_admin, url, when="always").url).text
     assert stored() == [(100, None, APRIL_1, None)]
@@ -73,7 +74,7 @@ def test_choosing_only_a_day_warns_that_nothing_was_backdated(firm, as_admin, pr
 
 def test_an_untouched_input_does_not_undo_another_admins_edit(firm, as_admin, project):
     url = firm.url("projects:show", project.pk)
-    factories.rate(firm, 100, project=project)
+    RateFactory(firm=firm, bill_rate=100, project=project)
     opened_earlier = as_shown(as_admin, url)
     submit(as_admin, url, rate="150", when="always")
     as_admin.post(url, opened_earlier | {"cost": "40", "when": "always"})
@@ -81,8 +82,8 @@ def test_an_untouched_input_does_not_undo_another_admins_edit(firm, as_admin, pr
 
 
 def test_bad_input_is_kept_and_saves_nothing(firm, as_admin, design):
-    factories.rate(firm, 100, service=design)
-    factories.service(firm, name="Travel")
+    RateFactory(firm=firm, bill_rate=100, service=design)
+    ServiceFactory(firm=firm, name="Travel")
     cases = [
         *(("rate", text) for text in ("-1", "abc", "1e400", "9" * 20, "1.00001", "1\0")),
         *(("starting", text) for text in ("", "9999-12-31", "31/03/2026")),
@@ -104,7 +105,7 @@ def test_bad_input_is_kept_and_saves_nothing(firm, as_admin, design):
     [("200", "200.00", "Service rate: 200.00/hr"), ("", "150.00", "Base rate: 150.00/hr")],
 )
 def test_picking_a_member_adds_a_prefilled_row(firm, as_admin, staff, design, service_rate, prefilled, hint):
-    factories.rate(firm, 150, member=staff)
+    RateFactory(firm=firm, bill_rate=150, member=staff)
     url = firm.url("services:show", design.pk)
     response = submit(as_admin, url, rate=service_rate, overrides=[staff.pk], refresh="1")
     assert f'name="overrides-rate-{staff.pk}" value="{prefilled}"' in response.text
@@ -120,7 +121,7 @@ def test_without_script_a_picked_members_rate_is_shown_before_it_is_saved(firm, 
 
 def test_deselecting_a_member_ends_their_override(firm, as_admin, admin, staff, design):
     for member in (admin, staff):
-        factories.rate(firm, 90, service=design, member=member)
+        RateFactory(firm=firm, bill_rate=90, service=design, member=member)
     url = firm.url("services:show", design.pk)
     submit(as_admin, url, overrides=[admin.pk])
     assert stored(member=staff) == [(90, None, None, APRIL_4)]
@@ -129,13 +130,13 @@ def test_deselecting_a_member_ends_their_override(firm, as_admin, admin, staff, 
 
 
 def test_a_service_has_rates_in_each_currency_that_is_billed(firm, as_admin, design):
-    factories.project(firm, currency="EUR")
+    ProjectFactory(firm=firm, currency="EUR")
     submit(as_admin, firm.url("services:show", design.pk, currency="EUR"), rate="180")
     assert (stored(currency="EUR"), stored(currency="USD")) == ([(180, None, None, None)], [])
 
 
 def test_a_rate_neither_grants_nor_limits_who_may_log_time(firm, as_admin, admin, staff, owner, design):
-    project = factories.project(firm, services=[design])
+    project = ProjectFactory(firm=firm, services=[design])
     url, group = firm.url("projects:show", project.pk), f"service-{design.pk}-members"
 
     def allowed():
@@ -152,7 +153,7 @@ def test_a_rate_neither_grants_nor_limits_who_may_log_time(firm, as_admin, admin
 
 
 def test_a_service_card_refuses_another_firms_member(firm, as_admin, outsider, design):
-    url = firm.url("projects:show", factories.project(firm, services=[design]).pk)
+    url = firm.url("projects:show", ProjectFactory(firm=firm, services=[design]).pk)
     for field in (f"service-{design.pk}-members", f"service-{design.pk}-members-add"):
         response = submit(as_admin, url, {field: outsider.pk})
         assert list(response.context["form"].errors) == [field]
@@ -160,7 +161,7 @@ def test_a_service_card_refuses_another_firms_member(firm, as_admin, outsider, d
 
 
 def test_a_euro_projects_costs_are_in_the_home_currency(firm, as_admin, staff):
-    url = firm.url("projects:show", factories.project(firm, currency="EUR").pk)
+    url = firm.url("projects:show", ProjectFactory(firm=firm, currency="EUR").pk)
     submit(as_admin, url, {f"members-rate-{staff.pk}": "90", f"members-cost-{staff.pk}": "40"})
     assert stored(currency="EUR", member=staff) == [(90, None, None, None)]
     assert stored(currency="USD", member=staff) == [(None, 40, None, None)]
@@ -186,12 +187,12 @@ def test_only_admins_set_a_clients_rates(firm, as_admin, as_, accountant, staff,
 
 
 def test_an_empty_input_names_what_it_inherits(firm, staff, customer, project, design):
-    travel, bare = factories.service(firm, billable=False), factories.project(firm)
-    factories.rate(firm, 80)
-    factories.rate(firm, 110, client=customer)
-    factories.rate(firm, 150, 60, member=staff)
-    factories.rate(firm, 250, service=design)
-    factories.rate(firm, 95, service=design, member=staff)
+    travel, bare = ServiceFactory(firm=firm, billable=False), ProjectFactory(firm=firm)
+    RateFactory(firm=firm, bill_rate=80)
+    RateFactory(firm=firm, bill_rate=110, client=customer)
+    RateFactory(firm=firm, bill_rate=150, cost_rate=60, member=staff)
+    RateFactory(firm=firm, bill_rate=250, service=design)
+    RateFactory(firm=firm, bill_rate=95, service=design, member=staff)
     book = load_rate_book(firm)
     cases = [
         (Scope(project_id=project.pk), "Client rate: 110.00/hr"),

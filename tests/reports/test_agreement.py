@@ -10,10 +10,18 @@ from typing import NamedTuple
 import pytest
 from django.utils.http import urlencode
 
-from tests import factories
 from tests.api.calling import Api
-from tests.invoicing import billing
+from tests.factories import (
+    ClientFactory,
+    EntryFactory,
+    InvoiceFactory,
+    ProjectFactory,
+    RateFactory,
+    ServiceFactory,
+)
+from tests.invoicing import actions
 from tests.reports.reading import csv_rows, page, xlsx_rows
+from tests.rows import configure
 from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.writedowns.services import set_billed_time
@@ -30,13 +38,19 @@ class Logged(NamedTuple):
 
 def play(firm, admin, members, policy, random):
     """Logs time, bills a part, then changes a rate. What each entry is worth is worked out here."""
-    clients = [factories.client(firm, "Here"), factories.client(firm, "Abroad", currency="EUR")]
-    design, free = factories.service(firm, "Design"), factories.service(firm, "Free", billable=False)
-    projects = [factories.project(firm, "Work", client, [design, free]) for client in clients * 2]
+    clients = [ClientFactory(firm=firm, name="Here"), ClientFactory(firm=firm, name="Abroad", currency="EUR")]
+    design, free = (
+        ServiceFactory(firm=firm, name="Design"),
+        ServiceFactory(firm=firm, name="Free", billable=False),
+    )
+    projects = [
+        ProjectFactory(firm=firm, name="Work", client=client, services=[design, free])
+        for client in clients * 2
+    ]
     rates = {
-        (member.pk, currency, first): factories.rate(
-            firm,
-            random.randrange(1, 3_000_000) / 10_000,
+        (member.pk, currency, first): RateFactory(
+            firm=firm,
+            bill_rate=random.randrange(1, 3_000_000) / 10_000,
             member=member,
             currency=currency,
             effective_from=first,
@@ -47,10 +61,11 @@ def play(firm, admin, members, policy, random):
     }
     entries = []
     for _ in range(24):
-        entry = factories.entry(
-            *map(random.choice, (members, projects)),
-            random.randrange(1, 30_000) / 60,
-            START + timedelta(random.randrange(45)),
+        entry = EntryFactory(
+            member=random.choice(members),
+            project=random.choice(projects),
+            seconds=random.randrange(1, 30_000),
+            date=START + timedelta(random.randrange(45)),
             service=random.choice([design, design, design, free]),
             billable=random.random() < 0.85,
         )
@@ -59,7 +74,7 @@ def play(firm, admin, members, policy, random):
         entries.append(entry)
     earning = [entry for entry in entries if entry.billable and entry.service == design]
     invoiced = [entry for entry in earning if entry.currency == "USD"][:3]
-    billing.draft(admin, clients[0], entry_ids=frozenset(entry.pk for entry in invoiced))
+    InvoiceFactory(actor=admin, client=clients[0], entry_ids=frozenset(entry.pk for entry in invoiced))
     old = {key: rate.bill_rate for key, rate in rates.items()}
     for rate in rates.values():
         rate.bill_rate += 7
@@ -95,7 +110,7 @@ def amounts_in(rows):
 
 @pytest.mark.parametrize(("policy", "seed"), [("at_creation", 1), ("at_invoice", 2), ("none", 3)])
 def test_tabs_exports_api_and_wizard_agree(firm, admin, staff, as_, policy, seed):
-    factories.configure(firm, rate_lock_policy=policy, week_starts_on=seed * 2)
+    configure(firm, rate_lock_policy=policy, week_starts_on=seed * 2)
     random, browser, api = Random(seed), as_(admin), Api(admin)
     clients, invoiced, everything = play(firm, admin, [admin, staff], policy, random)
     first, last = START + timedelta(random.randrange(6)), START + timedelta(random.randrange(36, 45))
@@ -142,7 +157,7 @@ def test_tabs_exports_api_and_wizard_agree(firm, admin, staff, as_, policy, seed
         check_money([*((item["revenue"], "USD") for item in items), *abroad], chosen)
 
     offered = EntryFilter(first, last, member_ids=(staff.pk,))
-    previews = [billing.preview(admin, client, filter=offered) for client in clients]
+    previews = [actions.preview(admin, client, filter=offered) for client in clients]
     lines = [(line, preview.currency) for preview in previews for line in preview.lines]
     assert sum(entry.seconds for line, _ in lines for entry in line.entries) == billed
     check_money([(line.figures.amount, currency) for line, currency in lines], unbilled)

@@ -7,9 +7,17 @@ import pytest
 
 from invup.downloads import xlsx
 from invup.tenancy.context import inside_firm
-from rates.models import Topic
 from reports.detailed import export
-from tests import factories
+from tests.factories import (
+    DAY,
+    ClientFactory,
+    EntryFactory,
+    ProjectFactory,
+    RateFactory,
+    ServiceFactory,
+    TaskFactory,
+    TopicFactory,
+)
 from tests.imports.files import NOW
 from tests.reports.reading import ALL_TIME, csv_rows, download, page, workbook, xlsx_rows
 from timeentries.imports.services import import_time, upload_file
@@ -19,8 +27,8 @@ from timeentries.writedowns.services import set_billed_time
 
 def test_the_total_and_the_export_cover_every_page(firm, admin, project, as_, monkeypatch):
     monkeypatch.setattr(export, "BATCH", 5)
-    factories.rate(firm, 100)
-    work = {"member": admin, "project": project, "date": factories.DAY, "currency": "USD"}
+    RateFactory(firm=firm, bill_rate=100)
+    work = {"member": admin, "project": project, "date": DAY, "currency": "USD"}
     Entry.objects.bulk_create(Entry(firm=firm, seconds=1800, description=n, **work) for n in range(130))
     browser = as_(admin)
 
@@ -38,9 +46,9 @@ def test_the_total_and_the_export_cover_every_page(firm, admin, project, as_, mo
 
 def test_cells_have_their_real_types_and_text_stays_text(firm, admin, project, as_):
     texts = ["=1+1", "007", "https://example.com", "<r><t>a</t></r>", "<r>&</r>", "{=A1}"]
-    factories.rate(firm, "99.125", 40, member=admin)
+    RateFactory(firm=firm, bill_rate="99.125", cost_rate=40, member=admin)
     for text in texts:
-        factories.entry(admin, project, 80, description=text)
+        EntryFactory(member=admin, project=project, minutes=80, description=text)
     browser, query = as_(admin), {"sort": "oldest", **ALL_TIME}
 
     sheet = workbook(browser, firm, "detailed", **query).active
@@ -69,15 +77,28 @@ def test_rows_beyond_a_sheets_limit_go_on_to_the_next(monkeypatch, count, length
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
 def test_another_firm_imports_the_detailed_export_as_it_was(firm, admin, staff, project, outsider, as_, kind):
-    design = factories.service(firm, "Design")
-    site = factories.project(firm, "-Site", factories.client(firm, "Émile", currency="EUR"), [design])
-    topics = [Topic.objects.create(firm=firm, name=name) for name in ("Tax", "Urgent")]
-    factories.rate(firm, "173.3125", "61.17", member=staff)
-    factories.rate(firm, 90, project=site, currency="EUR")
-    factories.entry(staff, project, 61 + 1 / 60, description='=SUM(A1), "so"\nnext line', topics=topics)
-    factories.entry(staff, project, 24 * 60, billable=False)
-    factories.entry(admin, factories.project(firm, "Internal"), 20)
-    down = factories.entry(staff, site, 300, service=design, task=factories.task(site, "Logo"))
+    design = ServiceFactory(firm=firm, name="Design")
+    site = ProjectFactory(
+        firm=firm,
+        name="-Site",
+        client=ClientFactory(firm=firm, name="Émile", currency="EUR"),
+        services=[design],
+    )
+    topics = [TopicFactory(firm=firm, name=name) for name in ("Tax", "Urgent")]
+    RateFactory(firm=firm, bill_rate="173.3125", cost_rate="61.17", member=staff)
+    RateFactory(firm=firm, bill_rate=90, project=site, currency="EUR")
+    EntryFactory(
+        member=staff,
+        project=project,
+        minutes=61 + 1 / 60,
+        description='=SUM(A1), "so"\nnext line',
+        topics=topics,
+    )
+    EntryFactory(member=staff, project=project, minutes=24 * 60, billable=False)
+    EntryFactory(member=admin, project=ProjectFactory(firm=firm, name="Internal"), minutes=20)
+    down = EntryFactory(
+        member=staff, project=site, minutes=300, service=design, task=TaskFactory(project=site, name="Logo")
+    )
     set_billed_time(actor=admin, entry_id=down.pk, billed_seconds=4800)
     Entry.objects.filter(pk=down.pk).update(invoiced_elsewhere=True)
     Entry.objects.filter(billable=False).update(approved=False)

@@ -8,11 +8,10 @@ from django.test.utils import CaptureQueriesContext
 from invup.refusals import Forbidden
 from rates.exchange.services import set_exchange_rate
 from reports.profitability.queries import profitability
-from tests import factories
 from tests.api.calling import Api
-from tests.factories import DAY
+from tests.factories import DAY, EntryFactory, ExpenseFactory, ProjectFactory, RateFactory, ServiceFactory
 from tests.reports.reading import csv_rows, link, page
-from timeentries.expenses.models import Expense
+from tests.rows import configure
 from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.writedowns.services import set_billed_time
@@ -21,7 +20,7 @@ BOTH_POLICIES = pytest.mark.parametrize("policy", ["at_creation", "none"])
 
 
 def spend(project, amount, on=DAY):
-    Expense.objects.create(firm=project.firm, project=project, date=on, category="Travel", amount=amount)
+    ExpenseFactory(project=project, date=on, category="Travel", amount=amount)
 
 
 def rows(actor, by="project", **narrowing):
@@ -33,9 +32,13 @@ def rows(actor, by="project", **narrowing):
 
 @BOTH_POLICIES
 def test_revenue_is_billed_time_and_cost_is_worked_time(firm, admin, staff, project, as_, policy):
-    factories.configure(firm, rate_lock_policy=policy)
-    factories.rate(firm, 120, 50, member=staff)
-    set_billed_time(actor=admin, entry_id=factories.entry(staff, project, 300).pk, billed_seconds=3 * 3600)
+    configure(firm, rate_lock_policy=policy)
+    RateFactory(firm=firm, bill_rate=120, cost_rate=50, member=staff)
+    set_billed_time(
+        actor=admin,
+        entry_id=EntryFactory(member=staff, project=project, minutes=300).pk,
+        billed_seconds=3 * 3600,
+    )
     spend(project, 30)
     spend(project, 999, date(2026, 4, 1))
     march = {"date_from": "2026-03-01", "date_to": "2026-03-31"}
@@ -50,15 +53,18 @@ def test_revenue_is_billed_time_and_cost_is_worked_time(firm, admin, staff, proj
 
 
 def test_groupings_their_order_and_where_expenses_go(firm, admin, staff, project):
-    design, pro_bono = factories.service(firm, "Design"), factories.service(firm, "Pro bono", billable=False)
-    site = factories.project(firm, "Site", project.client, [design, pro_bono])
-    factories.rate(firm, 100, 40, member=staff)
-    factories.rate(firm, 200, 150, member=admin)
-    factories.entry(staff, project, 120)
-    factories.entry(staff, site, 60, service=design)
-    factories.entry(admin, site, 60, service=pro_bono)
-    factories.entry(admin, site, 30, service=design, billable=False)
-    spend(factories.project(firm, "Office"), 10)
+    design, pro_bono = (
+        ServiceFactory(firm=firm, name="Design"),
+        ServiceFactory(firm=firm, name="Pro bono", billable=False),
+    )
+    site = ProjectFactory(firm=firm, name="Site", client=project.client, services=[design, pro_bono])
+    RateFactory(firm=firm, bill_rate=100, cost_rate=40, member=staff)
+    RateFactory(firm=firm, bill_rate=200, cost_rate=150, member=admin)
+    EntryFactory(member=staff, project=project, minutes=120)
+    EntryFactory(member=staff, project=site, minutes=60, service=design)
+    EntryFactory(member=admin, project=site, minutes=60, service=pro_bono)
+    EntryFactory(member=admin, project=site, minutes=30, service=design, billable=False)
+    spend(ProjectFactory(firm=firm, name="Office"), 10)
 
     assert rows(admin) == [
         ("Audit", "200.00", "80.00", "0.00", "120.00", "60.0"),
@@ -85,28 +91,28 @@ def test_groupings_their_order_and_where_expenses_go(firm, admin, staff, project
 
 @BOTH_POLICIES
 def test_time_awaiting_approval_costs_but_does_not_earn(firm, admin, staff, project, policy):
-    factories.configure(firm, rate_lock_policy=policy)
-    factories.rate(firm, 100, 40, member=staff)
-    factories.entry(staff, project)
-    Entry.objects.filter(pk=factories.entry(staff, project).pk).update(approved=False)
+    configure(firm, rate_lock_policy=policy)
+    RateFactory(firm=firm, bill_rate=100, cost_rate=40, member=staff)
+    EntryFactory(member=staff, project=project)
+    Entry.objects.filter(pk=EntryFactory(member=staff, project=project).pk).update(approved=False)
     assert rows(admin)[0][1:3] == ("200.00", "80.00")
-    factories.configure(firm, approvals_required=True)
+    configure(firm, approvals_required=True)
     assert rows(admin)[0][1:3] == ("100.00", "80.00")
 
 
 @BOTH_POLICIES
 def test_foreign_revenue_takes_each_work_dates_rate(firm, admin, staff, project, as_, policy):
-    factories.configure(firm, rate_lock_policy=policy)
-    abroad = factories.project(firm, "Abroad", currency="EUR")
-    factories.rate(firm, 100, project=abroad, currency="EUR")
-    factories.rate(firm, 10, 40, member=staff)
-    factories.entry(staff, project)
+    configure(firm, rate_lock_policy=policy)
+    abroad = ProjectFactory(firm=firm, name="Abroad", currency="EUR")
+    RateFactory(firm=firm, bill_rate=100, project=abroad, currency="EUR")
+    RateFactory(firm=firm, bill_rate=10, cost_rate=40, member=staff)
+    EntryFactory(member=staff, project=project)
     for day, dollars in ((2, "1.10"), (3, "1.25")):
-        factories.entry(staff, abroad, date=date(2026, 3, day))
+        EntryFactory(member=staff, project=abroad, date=date(2026, 3, day))
         set_exchange_rate(actor=admin, day=date(2026, 3, day), currency="USD", units=Decimal(dollars))
     assert rows(admin)[0] == ("Abroad", "235.00", "80.00", "0.00", "155.00", "66.0")
 
-    factories.entry(staff, abroad, 30, date=date(2026, 3, 20))
+    EntryFactory(member=staff, project=abroad, minutes=30, date=date(2026, 3, 20))
     assert rows(admin)[1] == ("Abroad", "235.00", "100.00", "0.00", "None", "None")
     assert profitability(admin, EntryFilter()).total.margin is None
     item = Api(admin).get("reports/profitability")["items"][1]
@@ -116,9 +122,9 @@ def test_foreign_revenue_takes_each_work_dates_rate(firm, admin, staff, project,
 
 
 def test_the_unknown_cost_warning_leads_to_the_entries_and_to_filling_them(firm, admin, staff, project, as_):
-    unknown = factories.entry(staff, project)
-    factories.rate(firm, cost=0, member=staff)
-    factories.entry(staff, project)
+    unknown = EntryFactory(member=staff, project=project)
+    RateFactory(firm=firm, cost_rate=0, member=staff)
+    EntryFactory(member=staff, project=project)
     browser = as_(admin)
     report = page(browser, firm, "profitability", project=project.pk, date_from="2026-03-01", invoiced="no")
 
@@ -133,9 +139,9 @@ def test_the_unknown_cost_warning_leads_to_the_entries_and_to_filling_them(firm,
 
 
 def test_time_locked_in_the_home_currency_is_read_once(firm, admin, staff, project):
-    factories.configure(firm, rate_lock_policy="at_creation")
-    factories.rate(firm, 100)
-    factories.entry(staff, project)
+    configure(firm, rate_lock_policy="at_creation")
+    RateFactory(firm=firm, bill_rate=100)
+    EntryFactory(member=staff, project=project)
     with CaptureQueriesContext(connection) as queries:
         profitability(admin, EntryFilter())
     assert sum("timeentries_entry" in query["sql"] for query in queries) == 1

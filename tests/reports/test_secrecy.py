@@ -2,9 +2,10 @@
 
 import pytest
 
-from tests import factories
 from tests.api.calling import Api
+from tests.factories import EntryFactory, MemberFactory, RateFactory
 from tests.reports.reading import ALL_TIME, csv_rows, page, xlsx_rows
+from tests.rows import configure
 
 PRICES, COSTS = {"173.31", "346.62"}, {"61.17", "122.34"}
 TABS = ("summary", "detailed", "weekly")
@@ -12,8 +13,8 @@ TABS = ("summary", "detailed", "weekly")
 
 @pytest.fixture
 def worker(firm, staff, project):
-    factories.rate(firm, "173.31", "61.17", member=staff)
-    factories.entry(staff, project, 120)
+    RateFactory(firm=firm, bill_rate="173.31", cost_rate="61.17", member=staff)
+    EntryFactory(member=staff, project=project, minutes=120)
     return staff
 
 
@@ -27,18 +28,18 @@ def figures_found_by(browser, member):
 
 
 def test_each_role_finds_only_its_own_figures(firm, admin, accountant, worker, project, as_):
-    colleague = factories.member(firm, name="Cleo Colleague")
-    factories.entry(colleague, project)
+    colleague = MemberFactory(firm=firm, name="Cleo Colleague")
+    EntryFactory(member=colleague, project=project)
     assert figures_found_by(as_(admin), admin) == PRICES | COSTS
     assert figures_found_by(as_(accountant), accountant) == PRICES
     assert figures_found_by(as_(worker), worker) == PRICES
     assert figures_found_by(as_(colleague), colleague) == set()
-    factories.configure(firm, staff_see_rates=False)
+    configure(firm, staff_see_rates=False)
     assert figures_found_by(as_(worker), worker) == set()
 
 
 def test_no_order_filter_or_grouping_gives_a_hidden_figure_away(firm, accountant, worker, as_):
-    factories.configure(firm, staff_see_rates=False)
+    configure(firm, staff_see_rates=False)
     by_cost = [
         ("detailed", {"sort": "cost"}),
         ("summary", {"without": "cost"}),
@@ -64,6 +65,6 @@ def test_no_order_filter_or_grouping_gives_a_hidden_figure_away(firm, accountant
 
 
 def test_staff_cannot_ask_for_a_colleagues_time(firm, worker, as_):
-    colleague = factories.member(firm)
+    colleague = MemberFactory(firm=firm)
     assert csv_rows(as_(colleague), firm, "detailed", member=worker.pk) == []
     assert Api(colleague).get(f"reports/summary?member_id={worker.pk}") == {"items": [], "count": 0}

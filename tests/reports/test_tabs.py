@@ -8,8 +8,15 @@ from playwright.sync_api import expect
 from reports.saved.models import SavedReport
 from reports.tabs.forms import ReportForm
 from reports.tabs.periods import named_periods
-from tests import factories
 from tests.browser import pick, serious_findings
+from tests.factories import (
+    ClientFactory,
+    EntryFactory,
+    MemberFactory,
+    ProjectFactory,
+    RateFactory,
+    ServiceFactory,
+)
 from tests.queries import count_queries
 from tests.reports.reading import ALL_TIME, link, links_in, page
 from timeentries.models import Entry
@@ -19,14 +26,18 @@ TABS = ("summary", "detailed", "weekly", "profitability")
 
 @pytest.fixture
 def work(firm, admin, staff, project):
-    design = factories.service(firm, "Design")
-    site = factories.project(firm, "<b>Site</b>", project.client, [design])
-    factories.rate(firm, 100)
-    factories.entry(staff, project, 60, date(2026, 2, 27))
-    factories.entry(staff, site, 120, date(2026, 3, 1), service=design)
-    factories.entry(admin, site, 240, date(2026, 3, 2), service=design, billable=False)
-    factories.entry(admin, factories.project(firm, "Internal"), 480, date(2026, 3, 31))
-    factories.entry(admin, project, 960, date(2026, 4, 1))
+    design = ServiceFactory(firm=firm, name="Design")
+    site = ProjectFactory(firm=firm, name="<b>Site</b>", client=project.client, services=[design])
+    RateFactory(firm=firm, bill_rate=100)
+    EntryFactory(member=staff, project=project, minutes=60, date=date(2026, 2, 27))
+    EntryFactory(member=staff, project=site, minutes=120, date=date(2026, 3, 1), service=design)
+    EntryFactory(
+        member=admin, project=site, minutes=240, date=date(2026, 3, 2), service=design, billable=False
+    )
+    EntryFactory(
+        member=admin, project=ProjectFactory(firm=firm, name="Internal"), minutes=480, date=date(2026, 3, 31)
+    )
+    EntryFactory(member=admin, project=project, minutes=960, date=date(2026, 4, 1))
 
 
 @pytest.mark.parametrize(
@@ -112,15 +123,15 @@ def test_queries_do_not_grow_with_rows(firm, admin, work, as_):
     browser, urls = as_(admin), [firm.url(f"reports:{tab}", **ALL_TIME) for tab in TABS]
     before = [count_queries(browser, url) for url in urls]
     for number in range(3):
-        project = factories.project(firm, client=factories.client(firm))
-        factories.entry(factories.member(firm), project, date=date(2026, 3, 9 + number * 7))
+        project = ProjectFactory(firm=firm, client=ClientFactory(firm=firm))
+        EntryFactory(member=MemberFactory(firm=firm), project=project, date=date(2026, 3, 9 + number * 7))
     assert [count_queries(browser, url) for url in urls] == before
 
 
 def test_invoice_this_time_opens_each_clients_wizard_with_the_filter(firm, accountant, staff, project, as_):
-    other = factories.project(firm, client=factories.client(firm, "Birch Example"))
+    other = ProjectFactory(firm=firm, client=ClientFactory(firm=firm, name="Birch Example"))
     for each in (project, other):
-        factories.entry(staff, each)
+        EntryFactory(member=staff, project=each)
     browser, rest = as_(accountant), {"date_from": "2026-03-01", "member": staff.pk}
 
     choice = browser.get(firm.url("reports:invoice", project=[project.pk, other.pk], **rest))

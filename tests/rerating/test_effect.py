@@ -4,25 +4,24 @@ import pytest
 from playwright.sync_api import expect
 
 from rates.models import Rate
-from tests import factories
 from tests.browser import serious_findings
 from tests.clients import HTMX
-from tests.invoicing.billing import draft
+from tests.factories import EntryFactory, InvoiceFactory, RateFactory, ServiceFactory
 from timeentries.models import Entry
 
 
 @pytest.fixture
 def rate(firm, admin, staff, customer, project):
     """At 100: 1 h invoiced, 2 h locked, 3 h in March and 4 h in April. 5 h have a member's own rate."""
-    rate = factories.rate(firm, 100, project=project)
-    factories.rate(firm, 300, project=project, member=admin)
-    factories.entry(staff, project, 60)
-    draft(admin, customer)
-    locked = factories.entry(staff, project, 120, date(2026, 4, 2))
+    rate = RateFactory(firm=firm, bill_rate=100, project=project)
+    RateFactory(firm=firm, bill_rate=300, project=project, member=admin)
+    EntryFactory(member=staff, project=project, minutes=60)
+    InvoiceFactory(actor=admin, client=customer)
+    locked = EntryFactory(member=staff, project=project, minutes=120, date=date(2026, 4, 2))
     Entry.objects.filter(pk=locked.pk).update(locked_rate=100, locked_source="project-rate")
-    factories.entry(staff, project, 180, date(2026, 3, 31))
-    factories.entry(staff, project, 240, date(2026, 4, 1))
-    factories.entry(admin, project, 300, date(2026, 4, 1))
+    EntryFactory(member=staff, project=project, minutes=180, date=date(2026, 3, 31))
+    EntryFactory(member=staff, project=project, minutes=240, date=date(2026, 4, 1))
+    EntryFactory(member=admin, project=project, minutes=300, date=date(2026, 4, 1))
     return rate
 
 
@@ -51,7 +50,7 @@ def test_each_rate_form_shows_its_effect_and_saves_nothing(as_, firm, admin, pro
 
 
 def test_changing_the_precedence_shows_its_effect(as_, firm, admin, staff, project, rate):
-    factories.rate(firm, 110, member=staff)
+    RateFactory(firm=firm, bill_rate=110, member=staff)
 
     response = as_(admin).get(firm.url("rerating:effect", rate_precedence="member_first"))
 
@@ -60,8 +59,8 @@ def test_changing_the_precedence_shows_its_effect(as_, firm, admin, staff, proje
 
 
 def test_making_a_service_non_billable_shows_its_effect(as_, firm, admin, project, rate):
-    service = factories.service(firm)
-    factories.entry(admin, project, service=service)
+    service = ServiceFactory(firm=firm)
+    EntryFactory(member=admin, project=project, service=service)
 
     response = as_(admin).post(firm.url("services:show", service.pk), {"effect": "1"}, follow=True)
 

@@ -3,9 +3,9 @@ import pytest
 from invup.models import AuditEvent
 from invup.refusals import Refusal
 from rates.models import Project, Rate
-from tests import factories
-from tests.invoicing.billing import draft
+from tests.factories import EntryFactory, InvoiceFactory, MemberFactory, RateFactory
 from tests.queries import count_queries
+from tests.rows import configure
 from timeentries.models import Entry
 from timeentries.rerating.preview import Action, Rerating, preview_rerating
 from timeentries.rerating.services import rerate_entries
@@ -18,16 +18,16 @@ def locks():
 @pytest.fixture
 def entries(firm, admin, staff, customer, project):
     """Three locked 2 h entries at 100, of which the first is invoiced. The rate is now 110."""
-    factories.configure(firm, rate_lock_policy="at_creation")
-    factories.rate(firm, 100, project=project)
-    entries = [factories.entry(member, project, 120) for member in (staff, staff, admin)]
-    draft(admin, customer, entry_ids=frozenset({entries[0].pk}))
+    configure(firm, rate_lock_policy="at_creation")
+    RateFactory(firm=firm, bill_rate=100, project=project)
+    entries = [EntryFactory(member=member, project=project, minutes=120) for member in (staff, staff, admin)]
+    InvoiceFactory(actor=admin, client=customer, entry_ids=frozenset({entries[0].pk}))
     Rate.objects.update(bill_rate=110)
     return entries
 
 
 def test_the_preview_gives_the_difference_and_confirming_saves_it(as_, firm, admin, entries):
-    factories.configure(firm, locked_until=entries[0].date)
+    configure(firm, locked_until=entries[0].date)
     url, browser = firm.url("rerating:review"), as_(admin)
 
     page = browser.get(url)
@@ -66,7 +66,7 @@ def test_a_lock_that_no_rate_would_replace_stays(admin, entries):
 
 def test_entries_follow_their_project_into_another_currency(firm, admin, project, entries):
     Project.objects.update(currency="EUR")
-    factories.rate(firm, 90, project=project, currency="EUR")
+    RateFactory(firm=firm, bill_rate=90, project=project, currency="EUR")
 
     saved = rerate_entries(actor=admin, rerating=Rerating())
 
@@ -79,7 +79,7 @@ def test_entries_follow_their_project_into_another_currency(firm, admin, project
 
 def test_only_unknown_costs_are_filled_in(firm, admin, staff, entries):
     Entry.objects.filter(pk=entries[1].pk).update(cost_rate=0)
-    factories.rate(firm, cost=50, member=staff)
+    RateFactory(firm=firm, cost_rate=50, member=staff)
 
     rerate_entries(actor=admin, rerating=Rerating(Action.FILL_COSTS))
 
@@ -91,6 +91,6 @@ def test_queries_do_not_grow_with_rows(as_, firm, admin, project, entries):
     url = firm.url("rerating:review", action="unlock")
     before = count_queries(as_(admin), url)
     for _ in range(3):
-        factories.entry(factories.member(firm), project)
+        EntryFactory(member=MemberFactory(firm=firm), project=project)
 
     assert count_queries(as_(admin), url) == before

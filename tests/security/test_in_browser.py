@@ -3,8 +3,9 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from invup.members.invitations import invite_member
-from tests import factories
 from tests.browser import serious_findings
+from tests.factories import MemberFactory
+from tests.rows import configure
 from tests.security.codes import code
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -14,8 +15,8 @@ def test_from_an_invitation_through_the_provider_to_a_firm_that_requires_a_code(
     firm, admin, provider, visit, faults, settings
 ):
     settings.SIGNUP_OPEN = False
-    factories.configure(firm, two_factor_required=True)
-    nina = factories.member(firm, name="Nina Newcomer", user=None)
+    configure(firm, two_factor_required=True)
+    nina = MemberFactory(firm=firm, name="Nina Newcomer", user=None)
     page = visit(None, firm.url("join", invite_member(actor=admin, member_id=nina.pk, now=timezone.now())))
     page.get_by_role("button", name="Continue with Example ID").click()
     key = page.locator("#key").inner_text()

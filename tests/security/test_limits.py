@@ -12,9 +12,8 @@ from invup.limits.models import LimitCounter
 from invup.limits.tallies import Limit, network_of
 from invup.limits.upkeep import delete_what_has_expired
 from invup.notifications.services import notify
-from tests import factories
 from tests.api.calling import Api
-from tests.invoicing import billing
+from tests.factories import EntryFactory, InvoiceFactory, MemberFactory, RateFactory
 from tests.jobs.running import run_jobs
 from tests.security.codes import with_password
 from tests.threads import race
@@ -36,7 +35,7 @@ def test_password_guesses_are_counted_for_the_account_under_any_host_name_and_ad
 
 def test_password_guesses_are_counted_for_the_address_across_accounts(firm, staff):
     for _ in range(10):
-        with_password(factories.member(firm), "wrong")
+        with_password(MemberFactory(firm=firm), "wrong")
     assert "Too many failed attempts" in with_password(staff).answer.text
     assert with_password(staff, REMOTE_ADDR="192.0.2.1").answer.url == "/"
 
@@ -90,9 +89,9 @@ def test_mail_beyond_a_firms_limit_waits_for_the_next_day(
     as_, firm, admin, outsider, customer, project, settings, mailoutbox, clock
 ):
     settings.MAIL_CONFIGURED, settings.MAILS_PER_DAY = True, 2
-    factories.rate(firm, 100)
-    factories.entry(admin, project)
-    invoice, url = billing.issued(admin, customer), firm.url("members:add")
+    RateFactory(firm=firm, bill_rate=100)
+    EntryFactory(member=admin, project=project)
+    invoice, url = InvoiceFactory(actor=admin, client=customer, issued=True), firm.url("members:add")
 
     def invite(email):
         return as_(admin).post(

@@ -9,8 +9,8 @@ from invup.members.invitations import invite_member
 from invup.models import User
 from invup.runtime import environment
 from invup.runtime.console import StartupError
-from tests import factories
 from tests.clients import SignedIn
+from tests.factories import PASSWORD, MemberFactory
 from tests.security.codes import code, enter, give_second_factor, is_signed_in, with_password
 
 pytestmark = pytest.mark.django_db
@@ -75,7 +75,7 @@ def test_an_older_session_cannot_connect(provider, as_, staff):
 
 def test_closed_sign_up_admits_only_through_an_invitation_once(provider, firm, admin, settings):
     settings.SIGNUP_OPEN = False
-    nina = factories.member(firm, name="Nina Newcomer", user=None)
+    nina = MemberFactory(firm=firm, name="Nina Newcomer", user=None)
     link = firm.url("join", invite_member(actor=admin, member_id=nina.pk, now=timezone.now()))
     for email in (admin.email, "pat@example.com"):
         provider.person["email"] = email
@@ -99,7 +99,7 @@ def test_without_a_password_the_provider_confirms_who_it_is(provider):
     with time_machine.travel(timezone.now() + timedelta(minutes=6)):
         assert browser.get(url).url.startswith(reverse("oidc_sign_in"))
         assert through(provider, browser, next=url).answer.url == url
-        browser.post(url, {"password1": factories.PASSWORD, "password2": factories.PASSWORD})
+        browser.post(url, {"password1": PASSWORD, "password2": PASSWORD})
     assert is_signed_in(with_password(User.objects.get()))
 
 

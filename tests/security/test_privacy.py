@@ -14,8 +14,8 @@ from invup.members.invitations import invite_member
 from invup.members.services import update_member
 from invup.models import Firm, User
 from invup.tenancy.context import inside_firm
-from tests import factories
 from tests.api.calling import Api
+from tests.factories import PASSWORD, MemberFactory
 from tests.security.codes import give_second_factor, is_signed_in, with_password
 
 pytestmark = pytest.mark.django_db
@@ -51,8 +51,8 @@ def test_a_reset_answers_alike_and_does_not_wait_for_mail(as_, staff, settings, 
 def test_closed_sign_up_and_invitations_answer_alike(as_, firm, admin, outsider, settings):
     settings.SIGNUP_OPEN, answers = False, []
     for email in (outsider.email, "nobody@example.com"):
-        data = {"name": "Pat", "email": email, "password1": factories.PASSWORD}
-        pat = factories.member(firm, name="Pat", email=email, user=None)
+        data = {"name": "Pat", "email": email, "password1": PASSWORD}
+        pat = MemberFactory(firm=firm, name="Pat", email=email, user=None)
         token = invite_member(actor=admin, member_id=pat.pk, now=timezone.now())
         pages = [
             as_(None).post(reverse("account_signup"), data),
@@ -69,13 +69,13 @@ def way_in(request, firm, admin, settings):
     settings.MAIL_CONFIGURED, settings.BASE_URL = True, "http://localhost"
     if request.param == "sign-up":
         return reverse("account_signup")
-    pat = factories.member(firm, name="Pat", user=None)
+    pat = MemberFactory(firm=firm, name="Pat", user=None)
     return firm.url("join", invite_member(actor=admin, member_id=pat.pk, now=timezone.now()))
 
 
 def test_with_mail_only_the_holder_of_an_address_learns_that_it_is_taken(as_, way_in, admin, mailoutbox):
     def post(url, email):
-        return as_(None).post(url, {"name": "Pat", "email": email, "password1": factories.PASSWORD})
+        return as_(None).post(url, {"name": "Pat", "email": email, "password1": PASSWORD})
 
     known, unknown = (seen(post(way_in, email), email) for email in (admin.email, "pat@example.com"))
     assert known == unknown
@@ -128,7 +128,7 @@ def test_deactivation_ends_sessions_and_tokens_for_good(as_, admin, staff):
 
 def test_a_firm_cannot_end_a_session_that_serves_another(as_, firm, admin, staff, outsider):
     with inside_firm(outsider.firm_id):
-        factories.member(outsider.firm, user=staff.user)
+        MemberFactory(firm=outsider.firm, user=staff.user)
     sam = as_(staff)
     update_member(actor=admin, member_id=staff.pk, is_active=False)
     assert [sam.get(each.url("time:list")).status_code for each in (firm, outsider.firm)] == [404, 200]

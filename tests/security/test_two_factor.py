@@ -11,10 +11,11 @@ from invup.accounts.links import password_link
 from invup.models import AuditEvent
 from invup.notifications.services import notify
 from invup.refusals import Refusal
-from tests import factories
 from tests.api.calling import Api
 from tests.clients import HTMX
+from tests.factories import PASSWORD, MemberFactory
 from tests.jobs.running import run_jobs
+from tests.rows import configure
 from tests.security.codes import code, enter, give_second_factor, is_signed_in, with_password
 
 TURN_ON, TURN_OFF = reverse("mfa_activate_totp"), reverse("mfa_deactivate_totp")
@@ -81,7 +82,7 @@ def test_an_older_session_must_confirm_before_it_sees_or_changes_anything(staff)
         for response in (browser.post(TURN_OFF), browser.post(renew), browser.get(codes)):
             assert response.url.startswith(confirm)
         assert browser.post(confirm, {"password": "wrong"}).status_code == 422
-        assert browser.post(confirm, {"password": factories.PASSWORD, "next": codes}).url == codes
+        assert browser.post(confirm, {"password": PASSWORD, "next": codes}).url == codes
         assert set(browser.post(renew, follow=True).context["unused_codes"]).isdisjoint(recovery)
         assert browser.post(TURN_OFF).url == reverse("mfa_index")
     assert is_signed_in(with_password(staff))
@@ -100,7 +101,7 @@ def test_a_member_without_it_gets_nothing_of_the_firm_until_they_have_it(
     as_, firm, staff, settings, mailoutbox
 ):
     settings.MAIL_CONFIGURED = True
-    factories.configure(firm, two_factor_required=True)
+    configure(firm, two_factor_required=True)
     sam, api, url = with_password(staff), Api(staff), firm.url("time:list")
     assert sam.get(url).url == sam.post(firm.url("preferences:edit")).url == TURN_ON
     fragment = sam.get(url, headers=HTMX)
@@ -109,7 +110,7 @@ def test_a_member_without_it_gets_nothing_of_the_firm_until_they_have_it(
     notify(firm, [staff], title="A week was rejected", path=url)
     run_jobs()
     assert mailoutbox == []
-    Api(factories.member(firm, name="Payroll script", user=None)).get("me")
+    Api(MemberFactory(firm=firm, name="Payroll script", user=None)).get("me")
 
     page = sam.get(TURN_ON)
     assert "Sample &amp; Partners requires this" in page.text

@@ -1,7 +1,7 @@
 import pytest
 
-from tests import factories
-from tests.invoicing import billing
+from tests.factories import EntryFactory, InvoiceFactory, RateFactory
+from tests.rows import configure
 from tests.sending.mail_server import mail_server
 
 
@@ -14,8 +14,8 @@ def mailbox(settings):
 @pytest.fixture
 def invoice(firm, accountant, staff, customer, project):
     """Number 0001, for 1,500.00 USD, due on 1 May 2026."""
-    factories.configure(firm, email="billing@example.com")
-    factories.configure(customer, email="pay@example.com")
-    factories.rate(firm, 1000, cost="77.77", member=staff)
-    factories.entry(staff, project, 90, description="Counted <b>the</b> stock")
-    return billing.issued(accountant, customer)
+    configure(firm, email="billing@example.com")
+    configure(customer, email="pay@example.com")
+    RateFactory(firm=firm, bill_rate=1000, cost_rate="77.77", member=staff)
+    EntryFactory(member=staff, project=project, minutes=90, description="Counted <b>the</b> stock")
+    return InvoiceFactory(actor=accountant, client=customer, issued=True)

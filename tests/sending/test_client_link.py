@@ -8,8 +8,14 @@ from invoicing.sending.queries import live_link_of
 from invoicing.setup.services import update_settings
 from invup.audit.queries import history_of
 from invup.refusals import Refusal
-from tests import factories
-from tests.invoicing import billing
+from tests.factories import (
+    CreditNoteFactory,
+    EntryFactory,
+    InvoiceFactory,
+    ManualInvoiceFactory,
+    PaymentFactory,
+)
+from tests.invoicing import actions
 from tests.queries import count_queries, writes_during
 
 
@@ -19,7 +25,7 @@ def share(accountant):
 
 
 def test_a_visitor_sees_the_invoice_its_balance_its_pdf_and_its_time(as_, share, invoice, accountant):
-    billing.pay(accountant, invoice, "400")
+    PaymentFactory(actor=accountant, invoice=invoice, amount="400")
     url = share(invoice)
     with writes_during() as writes:
         page, time, pdf = (as_(None).get(url + part) for part in ("", "time/", "pdf/"))
@@ -63,10 +69,10 @@ def test_a_revoked_or_altered_link_shows_nothing(as_, share, firm, invoice, acco
 
 def test_a_void_invoice_says_so_and_asks_for_nothing(as_, share, owner, customer):
     update_settings(actor=owner, bank_details="Pay at the counter")
-    invoice = billing.issue(owner, billing.manual_draft(owner, customer, ["100"]))
+    invoice = ManualInvoiceFactory(actor=owner, client=customer, lines=[["100"]], issued=True)
     url = share(invoice)
     assert "Pay at the counter" in as_(None).get(url).text
-    billing.void(owner, invoice, reason="Awkward client")
+    actions.void(owner, invoice, reason="Awkward client")
 
     page = as_(None).get(url + "pdf/", follow=True).text
     assert "This invoice is void" in page
@@ -74,16 +80,19 @@ def test_a_void_invoice_says_so_and_asks_for_nothing(as_, share, owner, customer
 
 
 def test_a_credit_note_has_a_link_and_a_draft_has_none(as_, share, invoice, accountant, customer):
-    page = as_(None).get(share(billing.credit(accountant, invoice, "100"))).text
+    page = as_(None).get(share(CreditNoteFactory(actor=accountant, invoice=invoice, amount="100"))).text
     assert "<dd>Invoice 0001</dd>" in page
     with pytest.raises(Refusal, match="Issue it first"):
-        share(billing.manual_draft(accountant, customer))
+        share(ManualInvoiceFactory(actor=accountant, client=customer, lines=[]))
 
 
 def test_queries_do_not_grow_with_lines_or_entries(as_, share, invoice, accountant, customer, project):
     for _ in range(4):
-        factories.entry(accountant, project)
-    urls = [share(invoice), share(billing.issued(accountant, customer, "entry"))]
+        EntryFactory(member=accountant, project=project)
+    urls = [
+        share(invoice),
+        share(InvoiceFactory(actor=accountant, client=customer, grouping="entry", issued=True)),
+    ]
     for part, most in (("", 14), ("time/", 12)):
         small, large = (count_queries(as_(None), url + part) for url in urls)
         assert small == large <= most

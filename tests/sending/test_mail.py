@@ -12,9 +12,10 @@ from invoicing.sending.queries import live_link_of
 from invoicing.sending.services import retry_delivery, send_invoice
 from invup.audit.queries import history_of
 from invup.refusals import Forbidden, Invalid, Refusal
-from tests import factories
-from tests.invoicing import billing
+from tests.factories import CreditNoteFactory, ManualInvoiceFactory, PaymentFactory
+from tests.invoicing import actions
 from tests.jobs.running import run_jobs, waiting_jobs
+from tests.rows import configure
 from tests.sending.mail_server import free_port, text_of
 from tests.threads import race
 
@@ -31,7 +32,7 @@ def outcomes():
 def test_the_client_gets_the_pdf_and_the_link(send, mailbox, invoice, accountant):
     send()
     assert (outcomes(), mailbox.mails) == ([("queued", "")], [])
-    billing.pay(accountant, invoice, "400")
+    PaymentFactory(actor=accountant, invoice=invoice, amount="400")
     run_jobs()
 
     (received,) = mailbox.mails
@@ -55,8 +56,8 @@ def test_the_client_gets_the_pdf_and_the_link(send, mailbox, invoice, accountant
 
 
 def test_a_credit_note_asks_for_no_money_and_replies_can_go_to_the_sender(send, mailbox, invoice, accountant):
-    factories.configure(accountant.firm, email="")
-    send(invoice_id=billing.credit(accountant, invoice, "100").pk, message="")
+    configure(accountant.firm, email="")
+    send(invoice_id=CreditNoteFactory(actor=accountant, invoice=invoice, amount="100").pk, message="")
     run_jobs()
     assert text_of(mailbox.mails[0]).startswith(
         "Credit note CN-0001, for Invoice 0001\nTotal: 100.00 USD\n\n"
@@ -131,7 +132,7 @@ def test_a_fault_in_invup_does_not_leave_a_mail_queued_for_ever(send, monkeypatc
 
 def test_an_invoice_voided_while_it_waits_is_not_sent(send, mailbox, accountant, invoice):
     send()
-    billing.void(accountant, invoice)
+    actions.void(accountant, invoice)
     run_jobs()
     assert (outcomes(), mailbox.mails) == ([("cancelled", "The invoice is void.")], [])
 
@@ -139,10 +140,14 @@ def test_an_invoice_voided_while_it_waits_is_not_sent(send, mailbox, accountant,
 def test_what_cannot_be_sent_is_refused(send, accountant, staff, customer, invoice, settings):
     key = uuid4()
     send(request_key=key)
-    factories.configure(customer, email="")
+    configure(customer, email="")
     for options, kind, words in [
         ({"actor": staff}, Forbidden, "role"),
-        ({"invoice_id": billing.manual_draft(accountant, customer).pk}, Refusal, "Issue it first"),
+        (
+            {"invoice_id": ManualInvoiceFactory(actor=accountant, client=customer, lines=[]).pk},
+            Refusal,
+            "Issue it first",
+        ),
         ({}, Invalid, "Acme Example Co has no email address"),
         ({"recipients": ["a@example.com"], "message": "\0"}, Invalid, "Null"),
         ({"recipients": ["a@example.com"], "request_key": key}, Refusal, "already sent"),
@@ -152,7 +157,7 @@ def test_what_cannot_be_sent_is_refused(send, accountant, staff, customer, invoi
     settings.MAIL_CONFIGURED = False
     with pytest.raises(Refusal, match="no mail server"):
         send()
-    billing.void(accountant, invoice)
+    actions.void(accountant, invoice)
     with pytest.raises(Refusal, match="void"):
         send()
     assert Delivery.objects.count() == 1
@@ -166,7 +171,7 @@ def test_names_cannot_break_out_of_a_header(send, mailbox, firm):
         "Ä\u2028Bcc: spy@example.com\x85\x1b",
         "会社, " * 25,
     ]:
-        factories.configure(firm, name=name)
+        configure(firm, name=name)
         send(subject=name)
         run_jobs()
         received = mailbox.mails[-1]

@@ -8,8 +8,8 @@ from invoicing.sending.queries import exempt_client_ids, live_link_of
 from invoicing.sending.reminders import queue_reminders, reminder_settings_of, set_reminders
 from invoicing.sending.services import send_invoice
 from invup.models import AuditEvent
-from tests import factories
-from tests.invoicing import billing
+from tests.factories import ClientFactory, CreditNoteFactory, ManualInvoiceFactory, PaymentFactory
+from tests.invoicing import actions
 from tests.jobs.running import run_daily_jobs, run_jobs
 from tests.sending.mail_server import text_of
 from tests.threads import race
@@ -63,15 +63,15 @@ def test_reminders_are_off_until_the_firm_asks_and_then_skip_the_past(invoice, s
 
 def test_only_what_is_still_owed_is_chased(invoice, accountant, customer, switch_on, reminded, mailbox):
     def issue(client=customer):
-        return billing.issue(accountant, billing.manual_draft(accountant, client, ["100"]))
+        return ManualInvoiceFactory(actor=accountant, client=client, lines=[["100"]], issued=True)
 
-    billing.pay(accountant, issue(), "100")
-    billing.credit(accountant, issue(), "100")
-    billing.void(accountant, issue())
-    issue(exempt := factories.client(customer.firm, name="Exempt", email="exempt@example.com"))
-    issue(factories.client(customer.firm, name="No address"))
-    billing.pay(accountant, invoice, "400")
-    billing.credit(accountant, invoice, "50")
+    PaymentFactory(actor=accountant, invoice=issue(), amount="100")
+    CreditNoteFactory(actor=accountant, invoice=issue(), amount="100")
+    actions.void(accountant, issue())
+    issue(exempt := ClientFactory(firm=customer.firm, name="Exempt", email="exempt@example.com"))
+    issue(ClientFactory(firm=customer.firm, name="No address"))
+    PaymentFactory(actor=accountant, invoice=invoice, amount="400")
+    CreditNoteFactory(actor=accountant, invoice=invoice, amount="50")
     switch_on(exempt=[exempt])
 
     assert reminded([8]) == [8]
@@ -85,7 +85,7 @@ def test_only_what_is_still_owed_is_chased(invoice, accountant, customer, switch
 def test_a_payment_stops_a_reminder_that_is_waiting(firm, invoice, accountant, switch_on, mailbox):
     switch_on()
     queue_reminders(firm=firm, today=date(2026, 5, 8))
-    billing.pay(accountant, invoice, "1500")
+    PaymentFactory(actor=accountant, invoice=invoice, amount="1500")
     run_jobs()
     assert (Delivery.objects.get().state, mailbox.mails) == ("cancelled", [])
 

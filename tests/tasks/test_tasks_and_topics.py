@@ -3,9 +3,9 @@ import pytest
 from invup.audit.models import AuditEvent
 from invup.refusals import Forbidden, Refusal
 from rates.directory.tasks import services
-from rates.models import Task, Topic
-from tests import factories
+from rates.models import Task
 from tests.clients import HTMX
+from tests.factories import EntryFactory, ProjectFactory, RateFactory, TaskFactory, TopicFactory
 from tests.queries import count_queries
 from tests.time.support import ALL_TIME, rows_of, text_of, typed
 from timeentries.filtering.filters import EntryFilter
@@ -48,8 +48,8 @@ def test_a_task_is_added_relabelled_finished_and_deleted_with_a_record(firm, adm
 
 
 def test_what_is_refused(admin, accountant, staff, project, tax, fieldwork):
-    old = Topic.objects.create(firm=admin.firm, name="Old", archived=True)
-    factories.entry(staff, project, task=fieldwork)
+    old = TopicFactory(firm=admin.firm, name="Old", archived=True)
+    EntryFactory(member=staff, project=project, task=fieldwork)
     for attempt, words in [
         (lambda: services.create_task(actor=admin, project=project, name="FIELDWORK"), "already a task"),
         (lambda: services.create_task(actor=admin, project=project, name=" "), "blank"),
@@ -57,7 +57,7 @@ def test_what_is_refused(admin, accountant, staff, project, tax, fieldwork):
         (lambda: services.create_topic(actor=admin, name="x" * 201), "at most 200"),
         (lambda: services.update_topic(actor=admin, topic_id=old.pk, name="tax"), "already a topic"),
         (lambda: services.update_task(actor=admin, task_id=fieldwork.pk, topics=[old]), "Old is archived"),
-        (lambda: factories.entry(staff, project, topics=[old]), "Old is archived"),
+        (lambda: EntryFactory(member=staff, project=project, topics=[old]), "Old is archived"),
         (lambda: services.delete_task(actor=admin, task_id=fieldwork.pk), "Finish it instead"),
         (lambda: services.delete_topic(actor=admin, topic_id=tax.pk), "Archive it instead"),
     ]:
@@ -65,16 +65,16 @@ def test_what_is_refused(admin, accountant, staff, project, tax, fieldwork):
             attempt()
     with pytest.raises(Forbidden):
         services.update_task(actor=accountant, task_id=fieldwork.pk, finished=True)
-    services.create_task(actor=admin, project=factories.project(admin.firm), name="Fieldwork")
+    services.create_task(actor=admin, project=ProjectFactory(firm=admin.firm), name="Fieldwork")
 
 
 def test_an_entry_carries_its_own_topics_and_its_tasks(firm, admin, project, tax, fieldwork, as_):
     urgent = services.create_topic(actor=admin, name="Urgent")
-    factories.rate(firm, 100)
-    factories.entry(admin, project, 15)
-    by_task = factories.entry(admin, project, 30, task=fieldwork)
-    own = factories.entry(admin, project, 60, topics=[tax])
-    both = factories.entry(admin, project, 120, task=fieldwork, topics=[tax, urgent])
+    RateFactory(firm=firm, bill_rate=100)
+    EntryFactory(member=admin, project=project, minutes=15)
+    by_task = EntryFactory(member=admin, project=project, minutes=30, task=fieldwork)
+    own = EntryFactory(member=admin, project=project, minutes=60, topics=[tax])
+    both = EntryFactory(member=admin, project=project, minutes=120, task=fieldwork, topics=[tax, urgent])
     browser = as_(admin)
 
     for wanted, found in [
@@ -95,7 +95,7 @@ def test_an_entry_carries_its_own_topics_and_its_tasks(firm, admin, project, tax
 
 
 def test_a_firm_that_uses_neither_sees_no_trace_of_them(firm, admin, project, as_):
-    entry = factories.entry(admin, project)
+    entry = EntryFactory(member=admin, project=project)
     for url in [
         firm.url("time:list", **ALL_TIME),
         firm.url("time:edit", entry.pk),
@@ -110,7 +110,7 @@ def test_a_firm_that_uses_neither_sees_no_trace_of_them(firm, admin, project, as
 def test_the_form_offers_open_tasks_and_an_edit_keeps_closed_ones(
     firm, admin, staff, project, tax, fieldwork, as_
 ):
-    browser, other = as_(staff), factories.task(factories.project(firm), "Elsewhere")
+    browser, other = as_(staff), TaskFactory(project=ProjectFactory(firm=firm), name="Elsewhere")
     labelled = typed(project, task=fieldwork.pk, topics=tax.pk)
     assert text_of(browser.get(firm.url("time:tasks", project=project.pk))) == "Task None Fieldwork"
     assert browser.post(firm.url("time:log"), typed(project, task=other.pk)).status_code == 422
@@ -136,6 +136,6 @@ def test_query_counts_do_not_grow(firm, admin, project, as_):
         for number in range(size):
             topic = services.create_topic(actor=admin, name=f"{size}.{number}")
             task = services.create_task(actor=admin, project=project, name=topic.name, topics=[topic])
-            factories.entry(admin, project, task=task, topics=[topic])
+            EntryFactory(member=admin, project=project, task=task, topics=[topic])
         counts.append([count_queries(browser, url) for url in urls])
     assert counts[0] == counts[1]

@@ -5,8 +5,8 @@ from invup.audit.models import Area
 from invup.audit.services import record
 from invup.models import AuditEvent, Member
 from invup.tenancy.context import as_user, inside_firm
-from tests import factories
 from tests.clients import set_session_firm
+from tests.factories import ClientFactory, MemberFactory, ProjectFactory
 
 
 def visible():
@@ -27,17 +27,17 @@ def test_outside_any_firm_its_tables_look_empty(owner):
 
 def test_a_row_cannot_be_put_in_another_firm(staff, outsider):
     with pytest.raises(DatabaseError, match="row-level security"), transaction.atomic():
-        factories.member(outsider.firm)
+        MemberFactory(firm=outsider.firm)
     with pytest.raises(DatabaseError, match="row-level security"), transaction.atomic():
         Member.objects.update(firm=outsider.firm)
 
 
 def test_a_key_refuses_another_firms_row(firm, outsider):
     with inside_firm(outsider.firm_id):
-        theirs = factories.client(outsider.firm)
+        theirs = ClientFactory(firm=outsider.firm)
 
     def point_at_it():
-        factories.project(firm, client=theirs)
+        ProjectFactory(firm=firm, client=theirs)
         connection.check_constraints()
 
     with pytest.raises(IntegrityError, match="client_same_firm"), transaction.atomic():

@@ -5,8 +5,7 @@ from django.utils.html import strip_tags
 
 from invoicing.billing.selection import Selection
 from invoicing.billing.services import create_invoice
-from rates.models import Assignment
-from tests.factories import DAY
+from tests.factories import DAY, AssignmentFactory
 
 ALL_TIME = {"date_from": "", "date_to": ""}
 
@@ -28,7 +27,7 @@ def typed(project, /, **fields):
 
 
 def assign(member, project, service=None):
-    Assignment.objects.create(firm=member.firm, member=member, project=project, service=service)
+    AssignmentFactory(member=member, project=project, service=service)
 
 
 def bill(actor, client):

@@ -6,14 +6,22 @@ from django.test.utils import CaptureQueriesContext
 
 from invup.audit.models import AuditEvent
 from invup.refusals import Invalid
-from rates.models import Topic
-from tests import factories
 from tests.clients import HTMX
+from tests.factories import (
+    EntryFactory,
+    MemberFactory,
+    ProjectFactory,
+    RateFactory,
+    ServiceFactory,
+    TaskFactory,
+    TopicFactory,
+    WeekFactory,
+)
+from tests.rows import configure
 from tests.time.support import ALL_TIME, assign, bill, text_of
 from timeentries.models import Entry
 from timeentries.rules.guards import MAX_AT_ONCE
 from timeentries.services import delete_entries, delete_entry, edit_entries, edit_entry
-from timeentries.weeks.models import Week
 
 
 def ids(entries):
@@ -24,15 +32,14 @@ def ids(entries):
 def test_nothing_changes_unless_all_can_and_those_that_refuse_are_named(
     firm, admin, staff, project, as_, action
 ):
-    invoiced = factories.entry(staff, project, 10, description="Billed")
+    invoiced = EntryFactory(member=staff, project=project, minutes=10, description="Billed")
     bill(admin, project.client)
     locked, submitted, free = (
-        factories.entry(staff, project, 30, date(2026, month, 3)) for month in (1, 2, 4)
+        EntryFactory(member=staff, project=project, minutes=30, date=date(2026, month, 3))
+        for month in (1, 2, 4)
     )
-    factories.configure(firm, approvals_required=True, locked_until=date(2026, 1, 31))
-    Week.objects.create(
-        firm=firm, member=staff, first_day="2026-02-02", last_day="2026-02-08", status="submitted"
-    )
+    configure(firm, approvals_required=True, locked_until=date(2026, 1, 31))
+    WeekFactory(member=staff, first_day="2026-02-02", last_day="2026-02-08", status="submitted")
     url, data = (
         firm.url(f"time:bulk_{action}"),
         {"entry": ids([invoiced, locked, submitted, free]), "billable": "no"},
@@ -56,15 +63,24 @@ def test_nothing_changes_unless_all_can_and_those_that_refuse_are_named(
 
 
 def test_a_move_prices_each_as_new_and_changes_only_what_was_chosen(firm, admin, staff, project, as_):
-    factories.configure(firm, rate_lock_policy="at_creation")
-    design, payroll = factories.service(firm), factories.project(firm, "Payroll")
-    old, new, other = (Topic.objects.create(firm=firm, name=name) for name in ("Old", "New", "Other"))
-    factories.rate(firm, 80)
-    factories.rate(firm, 140, project=payroll)
-    factories.rate(firm, 90, project=payroll, member=staff)
+    configure(firm, rate_lock_policy="at_creation")
+    design, payroll = ServiceFactory(firm=firm), ProjectFactory(firm=firm, name="Payroll")
+    old, new, other = (TopicFactory(firm=firm, name=name) for name in ("Old", "New", "Other"))
+    RateFactory(firm=firm, bill_rate=80)
+    RateFactory(firm=firm, bill_rate=140, project=payroll)
+    RateFactory(firm=firm, bill_rate=90, project=payroll, member=staff)
     entries = [
-        factories.entry(admin, project, 30, description="A", service=design, topics=[old, other]),
-        factories.entry(staff, project, 45, description="B", billable=False, task=factories.task(project)),
+        EntryFactory(
+            member=admin, project=project, minutes=30, description="A", service=design, topics=[old, other]
+        ),
+        EntryFactory(
+            member=staff,
+            project=project,
+            minutes=45,
+            description="B",
+            billable=False,
+            task=TaskFactory(project=project),
+        ),
     ]
     move = {"project": payroll.pk, "service": 0, "add_topics": new.pk, "remove_topics": old.pk}
     browser, url = as_(admin), firm.url("time:bulk_edit")
@@ -90,13 +106,13 @@ def test_a_move_prices_each_as_new_and_changes_only_what_was_chosen(firm, admin,
 
 
 def test_selecting_all_that_match_fixes_the_entries_when_it_asks(firm, admin, accountant, project, as_):
-    own = [factories.entry(accountant, project) for _ in range(2)]
-    factories.entry(accountant, factories.project(firm))
-    factories.entry(admin, project)
+    own = [EntryFactory(member=accountant, project=project) for _ in range(2)]
+    EntryFactory(member=accountant, project=ProjectFactory(firm=firm))
+    EntryFactory(member=admin, project=project)
     browser, url = as_(accountant), firm.url("time:bulk_delete")
 
     asked = browser.get(url, {"all": "on", "project": project.pk, **ALL_TIME})
-    factories.entry(accountant, project)
+    EntryFactory(member=accountant, project=project)
     browser.post(f"{url}?all=on", {"entry": " ".join(map(str, asked.context["ids"]))})
 
     assert sorted(asked.context["ids"]) == ids(own)
@@ -112,10 +128,13 @@ def test_selecting_all_that_match_fixes_the_entries_when_it_asks(firm, admin, ac
 
 
 def test_the_number_of_queries_does_not_grow(firm, admin, project):
-    factories.configure(firm, approvals_required=True)
-    topic, counts = Topic.objects.create(firm=firm, name="Tax"), []
+    configure(firm, approvals_required=True)
+    topic, counts = TopicFactory(firm=firm, name="Tax"), []
     for size in (1, 8):
-        chosen = ids(factories.entry(factories.member(firm), factories.project(firm)) for _ in range(size))
+        chosen = ids(
+            EntryFactory(member=MemberFactory(firm=firm), project=ProjectFactory(firm=firm))
+            for _ in range(size)
+        )
         with CaptureQueriesContext(connection) as queries:
             edit_entries(actor=admin, entry_ids=chosen, project=project, add_topics=[topic])
             delete_entries(actor=admin, entry_ids=chosen)
@@ -125,8 +144,8 @@ def test_the_number_of_queries_does_not_grow(firm, admin, project):
 
 
 def test_what_an_admin_does_behind_a_lock_date_is_audited_as_such(firm, admin, project):
-    entry = factories.entry(admin, project)
-    factories.configure(firm, locked_until=date(2026, 3, 31))
+    entry = EntryFactory(member=admin, project=project)
+    configure(firm, locked_until=date(2026, 3, 31))
 
     for values in [
         {"description": ""},
@@ -151,16 +170,16 @@ def test_what_an_admin_does_behind_a_lock_date_is_audited_as_such(firm, admin, p
 
 
 def test_which_changes_undo_an_approval_or_a_write_down(firm, admin, staff, project):
-    entry = factories.entry(admin, project)
+    entry = EntryFactory(member=admin, project=project)
     for required, values, approved, billed in [
         (False, {"seconds": 30}, True, None),
         (True, {"description": "Reworded", "billable": False}, True, 20),
         (True, {"seconds": 90}, False, None),
         (True, {"date": date(2026, 3, 16)}, False, 20),
-        (True, {"project": factories.project(firm)}, False, 20),
+        (True, {"project": ProjectFactory(firm=firm)}, False, 20),
         (True, {"member": staff}, False, 20),
     ]:
-        factories.configure(firm, approvals_required=required)
+        configure(firm, approvals_required=required)
         Entry.objects.update(approved=True, billed_seconds=20, invoiced_elsewhere=True)
         edit_entry(actor=admin, entry_id=entry.pk, **values)
         assert Entry.objects.values_list("approved", "billed_seconds", "invoiced_elsewhere").get() == (

@@ -2,17 +2,16 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from rates.models import Topic
-from tests import factories
 from tests.browser import pick, serious_findings
+from tests.factories import EntryFactory, ProjectFactory, TaskFactory, TopicFactory
 from timeentries.models import Entry
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
 
 def test_time_is_logged_on_a_task_and_relabelled_in_bulk(firm, staff, project, visit):
-    task, tax = factories.task(project, "Fieldwork"), Topic.objects.create(firm=firm, name="Tax")
-    factories.entry(staff, factories.project(firm, "Payroll"), date=timezone.localdate())
+    task, tax = TaskFactory(project=project, name="Fieldwork"), TopicFactory(firm=firm, name="Tax")
+    EntryFactory(member=staff, project=ProjectFactory(firm=firm, name="Payroll"), date=timezone.localdate())
     page = visit(staff, firm.url("time:list"))
     form, dialog = page.locator("#log"), page.get_by_role("dialog")
 

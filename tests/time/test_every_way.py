@@ -6,9 +6,10 @@ from functools import partial
 import pytest
 
 from invup.refusals import Refusal, Unconfirmed
-from tests import factories
 from tests.calendars.files import calendar, event
 from tests.contracts.running import monthly, retainer
+from tests.factories import EntryFactory, MemberFactory, ProjectFactory
+from tests.rows import configure
 from tests.threads import race
 from tests.time.support import assign, bill, text_of, typed
 from timeentries.approvals.services import submit_week
@@ -37,12 +38,12 @@ def by_grid(member, project):
 
 
 def by_timer(member, project):
-    timer, _ = start_timer(actor=member, now=NINE + timedelta(30), project=factories.project(member.firm))
+    timer, _ = start_timer(actor=member, now=NINE + timedelta(30), project=ProjectFactory(firm=member.firm))
     return partial(save_timer, actor=member, timer_id=timer.pk, seconds=3600, date=DAY, project=project)
 
 
 def by_bulk(member, project):
-    entry = factories.entry(member, factories.project(member.firm), date=DAY + timedelta(30))
+    entry = EntryFactory(member=member, project=ProjectFactory(firm=member.firm), date=DAY + timedelta(30))
     return partial(edit_entries, actor=member, entry_ids=[entry.pk], project=project, date=DAY)
 
 
@@ -57,13 +58,13 @@ WAYS = [by_form, by_grid, by_timer, by_bulk, by_calendar]
 
 
 def submitted_week(admin, member, project):
-    factories.configure(member.firm, approvals_required=True)
-    factories.entry(member, factories.project(member.firm), date=DAY + timedelta(1))
+    configure(member.firm, approvals_required=True)
+    EntryFactory(member=member, project=ProjectFactory(firm=member.firm), date=DAY + timedelta(1))
     submit_week(actor=member, member_id=member.pk, day=DAY)
 
 
 def firms_lock_date(admin, member, project):
-    factories.configure(member.firm, locked_until=DAY)
+    configure(member.firm, locked_until=DAY)
 
 
 def projects_lock_date(admin, member, project):
@@ -77,7 +78,7 @@ def someone_elses_project(admin, member, project):
 
 def full_retainer(admin, member, project, hard_block=True):
     monthly(admin, project.client, retainer(hours=2, hard_block=hard_block))
-    factories.entry(admin, project, 90)
+    EntryFactory(member=admin, project=project, minutes=90)
 
 
 def reason_of(refusal):
@@ -167,9 +168,9 @@ def test_no_way_changes_an_invoiced_entry(admin, staff, project):
 
 def test_the_form_shows_a_retainers_hours_and_asks_before_passing_them(as_, firm, admin, staff, project):
     monthly(admin, project.client, retainer(hours=20))
-    factories.entry(admin, project, 450)
-    factories.configure(firm, approvals_required=True, staff_see_rates=False)
-    factories.entry(admin, project, 600)
+    EntryFactory(member=admin, project=project, minutes=450)
+    configure(firm, approvals_required=True, staff_see_rates=False)
+    EntryFactory(member=admin, project=project, minutes=600)
     browser, data = as_(staff), typed(project, seconds="3")
 
     hint = text_of(browser.get(firm.url("time:preview"), data))
@@ -188,6 +189,6 @@ def test_the_form_shows_a_retainers_hours_and_asks_before_passing_them(as_, firm
 def test_people_who_log_at_once_cannot_overdraw_a_blocking_retainer(firm, admin, project):
     monthly(admin, project.client, retainer(hours=3, hard_block=True))
 
-    race(firm, [by_form(factories.member(firm), project) for _ in range(8)])
+    race(firm, [by_form(MemberFactory(firm=firm), project) for _ in range(8)])
 
     assert Entry.objects.count() == 3

@@ -4,8 +4,9 @@ from datetime import UTC, date, datetime
 import time_machine
 
 from rates.models import Project, Service
-from tests import factories
 from tests.clients import HTMX
+from tests.factories import EntryFactory, ProjectFactory, RateFactory, ServiceFactory
+from tests.rows import configure
 from tests.time.support import assign, text_of, typed
 from timeentries.models import Entry
 
@@ -19,14 +20,14 @@ def test_durations_are_read_as_people_write_them(firm, staff, project, as_):
 
 
 def test_bad_input_is_marked_kept_and_not_saved(firm, admin, staff, project, as_):
-    closed = factories.project(firm, "Secret merger")
+    closed = ProjectFactory(firm=firm, name="Secret merger")
     assign(admin, closed)
     browser = as_(staff)
     for field, values in {
         "seconds": ["-1", "", "0", "45", "1:75", "soon", "9" * 30, "1\0"],
         "date": ["", "2026-02-30", "9999-12-31", "03/04/2026"],
         "project": ["", closed.pk, "9" * 30, "\0", "x"],
-        "service": [factories.service(firm).pk],
+        "service": [ServiceFactory(firm=firm).pk],
         "member": [admin.pk, "9" * 30],
         "description": ["<b>Kept</b>\0", "<b>Kept</b>" + "x" * 5000],
     }.items():
@@ -42,12 +43,12 @@ def test_bad_input_is_marked_kept_and_not_saved(firm, admin, staff, project, as_
 
 @time_machine.travel(datetime(2026, 6, 30, 21, tzinfo=UTC))
 def test_the_form_starts_on_the_members_day_and_last_project(firm, staff, project, as_):
-    factories.configure(firm, time_zone="Pacific/Auckland")
-    design = factories.service(firm)
-    latest = factories.project(firm, services=[design])
-    factories.rate(firm, 175, service=design)
-    factories.entry(staff, project, date=date(2026, 6, 1))
-    factories.entry(staff, latest, date=date(2026, 5, 1), service=design)
+    configure(firm, time_zone="Pacific/Auckland")
+    design = ServiceFactory(firm=firm)
+    latest = ProjectFactory(firm=firm, services=[design])
+    RateFactory(firm=firm, bill_rate=175, service=design)
+    EntryFactory(member=staff, project=project, date=date(2026, 6, 1))
+    EntryFactory(member=staff, project=latest, date=date(2026, 5, 1), service=design)
 
     response = as_(staff).get(firm.url("time:list"))
 
@@ -59,7 +60,7 @@ def test_the_form_starts_on_the_members_day_and_last_project(firm, staff, projec
 
 def test_an_admin_logs_for_another_from_that_members_projects(firm, admin, staff, project, as_):
     assign(staff, project)
-    factories.rate(firm, 95, member=staff)
+    RateFactory(firm=firm, bill_rate=95, member=staff)
     browser = as_(admin)
     assert "Audit" not in browser.get(firm.url("time:log"), headers=HTMX).text
 
@@ -82,9 +83,9 @@ def test_logging_outside_the_view_says_so(firm, staff, project, as_):
 
 
 def test_an_entry_is_still_corrected_after_its_project_is_archived(firm, staff, as_):
-    design = factories.service(firm, "Design")
-    project = factories.project(firm, "Old site", services=[design])
-    entry = factories.entry(staff, project, service=design)
+    design = ServiceFactory(firm=firm, name="Design")
+    project = ProjectFactory(firm=firm, name="Old site", services=[design])
+    entry = EntryFactory(member=staff, project=project, service=design)
     Project.objects.update(archived=True, uses_services=False)
     Service.objects.update(archived=True)
     browser, url = as_(staff), firm.url("time:edit", entry.pk)
@@ -98,7 +99,7 @@ def test_an_entry_is_still_corrected_after_its_project_is_archived(firm, staff, 
 
 
 def test_deleting_asks_first(firm, staff, project, as_):
-    url = firm.url("time:delete", factories.entry(staff, project, 90).pk)
+    url = firm.url("time:delete", EntryFactory(member=staff, project=project, minutes=90).pk)
 
     assert "Deletes 1:30 h for Sam Staff on Audit, Mar 15, 2026." in text_of(as_(staff).get(url))
     assert Entry.objects.exists()

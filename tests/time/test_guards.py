@@ -5,8 +5,16 @@ from django.db import DatabaseError, transaction
 
 from invup.audit.models import AuditEvent
 from invup.refusals import Forbidden, Refusal
-from tests import factories
 from tests.clients import HTMX
+from tests.factories import (
+    DAY,
+    EntryFactory,
+    MemberFactory,
+    ProjectFactory,
+    RateFactory,
+    ServiceFactory,
+    TaskFactory,
+)
 from tests.time.support import assign, bill, text_of, typed
 from timeentries.filtering.pickers import places_for
 from timeentries.models import Entry
@@ -14,23 +22,23 @@ from timeentries.services import delete_entry, edit_entry, log_time
 
 
 def log(actor, **fields):
-    return log_time(actor=actor, **{"member": actor, "date": factories.DAY, "seconds": 60, **fields})
+    return log_time(actor=actor, **{"member": actor, "date": DAY, "seconds": 60, **fields})
 
 
 def test_what_cannot_be_logged_is_refused_at_its_field(firm, admin, project):
-    old, unused = factories.service(firm, archived=True), factories.service(firm)
-    with_services = factories.project(firm, services=[old])
+    old, unused = ServiceFactory(firm=firm, archived=True), ServiceFactory(firm=firm)
+    with_services = ProjectFactory(firm=firm, services=[old])
     for field, values in [
         ("seconds", {"seconds": 0}),
         ("seconds", {"seconds": 86_401}),
         ("description", {"description": "x" * 5001}),
         ("description", {"description": "a\0b"}),
         ("date", {"date": date(9999, 1, 1)}),
-        ("member", {"member": factories.member(firm, is_active=False)}),
-        ("project", {"project": factories.project(firm, archived=True)}),
+        ("member", {"member": MemberFactory(firm=firm, is_active=False)}),
+        ("project", {"project": ProjectFactory(firm=firm, archived=True)}),
         ("service", {"project": with_services, "service": old}),
         ("service", {"project": with_services, "service": unused}),
-        ("task", {"task": factories.task(with_services)}),
+        ("task", {"task": TaskFactory(project=with_services)}),
     ]:
         with pytest.raises(Refusal) as refused:
             log(admin, **{"project": project, **values})
@@ -40,14 +48,14 @@ def test_what_cannot_be_logged_is_refused_at_its_field(firm, admin, project):
 
 
 def test_the_form_offers_exactly_what_the_service_accepts(firm, admin, staff):
-    design, build = factories.service(firm, "Design"), factories.service(firm, "Build")
+    design, build = ServiceFactory(firm=firm, name="Design"), ServiceFactory(firm=firm, name="Build")
     names = ["Open", "Mine", "Theirs", "Archived"]
-    plain = {name: factories.project(firm, name, archived=name == "Archived") for name in names}
+    plain = {name: ProjectFactory(firm=firm, name=name, archived=name == "Archived") for name in names}
     names = ["Split", "Closed services", "One service of theirs"]
-    served = {name: factories.project(firm, name, services=[design, build]) for name in names}
+    served = {name: ProjectFactory(firm=firm, name=name, services=[design, build]) for name in names}
     assign(staff, plain["Mine"])
     assign(admin, plain["Theirs"])
-    factories.rate(firm, 100, project=plain["Theirs"], member=staff)
+    RateFactory(firm=firm, bill_rate=100, project=plain["Theirs"], member=staff)
     assign(admin, served["Split"], build)
     for service in (design, build):
         assign(admin, served["Closed services"], service)
@@ -99,7 +107,7 @@ def test_only_admins_write_the_time_of_others_and_it_is_audited(admin, accountan
 
 
 def test_an_invoiced_entry_cannot_be_changed_and_says_why(firm, admin, staff, project, as_):
-    entry = factories.entry(staff, project)
+    entry = EntryFactory(member=staff, project=project)
     bill(admin, project.client)
     browser = as_(staff)
     edit, delete = firm.url("time:edit", entry.pk), firm.url("time:delete", entry.pk)

@@ -2,8 +2,8 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from tests import factories
 from tests.browser import pick, serious_findings
+from tests.factories import EntryFactory, ProjectFactory, RateFactory, ServiceFactory
 from tests.time.support import assign, bill
 from timeentries.models import Entry
 
@@ -11,8 +11,8 @@ pytestmark = pytest.mark.django_db(transaction=True)
 
 
 def test_logging_repeating_editing_and_deleting_without_a_page_load(firm, staff, project, visit):
-    factories.rate(firm, 150, project=project)
-    factories.rate(firm, 0, project=factories.project(firm, "Pro bono"))
+    RateFactory(firm=firm, bill_rate=150, project=project)
+    RateFactory(firm=firm, bill_rate=0, project=ProjectFactory(firm=firm, name="Pro bono"))
     page = visit(staff, firm.url("time:list"))
     loads = []
     page.on("load", lambda _: loads.append(page.url))
@@ -54,13 +54,13 @@ def test_logging_repeating_editing_and_deleting_without_a_page_load(firm, staff,
 
 
 def test_an_admin_logs_for_another_filters_and_follows_an_invoice(firm, admin, staff, project, visit):
-    design, build = factories.service(firm, "Design"), factories.service(firm, "Build")
-    site = factories.project(firm, "Website", services=[design])
-    factories.project(firm, "App", services=[build])
+    design, build = ServiceFactory(firm=firm, name="Design"), ServiceFactory(firm=firm, name="Build")
+    site = ProjectFactory(firm=firm, name="Website", services=[design])
+    ProjectFactory(firm=firm, name="App", services=[build])
     assign(staff, site)
-    factories.rate(firm, 175, service=design)
-    factories.rate(firm, 90, 40, member=staff)
-    factories.entry(staff, project, date=timezone.localdate())
+    RateFactory(firm=firm, bill_rate=175, service=design)
+    RateFactory(firm=firm, bill_rate=90, cost_rate=40, member=staff)
+    EntryFactory(member=staff, project=project, date=timezone.localdate())
     invoice = bill(admin, project.client)
     page = visit(admin, firm.url("time:list"))
     form, total = page.locator("#log"), page.locator("tfoot")

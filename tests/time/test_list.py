@@ -4,15 +4,23 @@ import pytest
 import time_machine
 
 from rates.models import Service
-from tests import factories
-from tests.factories import DAY
+from tests.factories import (
+    DAY,
+    ClientFactory,
+    EntryFactory,
+    MemberFactory,
+    ProjectFactory,
+    RateFactory,
+    ServiceFactory,
+)
+from tests.rows import configure
 from tests.time.support import ALL_TIME, bill, rows_of, text_of
 from timeentries.filtering import periods
 from timeentries.models import Entry
 
 
 def test_the_total_covers_every_page(firm, staff, project, as_):
-    factories.rate(firm, 135)
+    RateFactory(firm=firm, bill_rate=135)
     Entry.objects.bulk_create(
         Entry(firm=firm, member=staff, project=project, date=DAY, seconds=1200, currency="USD")
         for _ in range(130)
@@ -29,13 +37,13 @@ def test_the_total_covers_every_page(firm, staff, project, as_):
 
 
 def test_each_currency_has_its_own_total_of_billable_time(firm, staff, project, as_):
-    abroad, unpriced = factories.project(firm, currency="EUR"), factories.project(firm, currency="GBP")
-    factories.rate(firm, 150)
-    factories.rate(firm, 100, currency="EUR")
-    factories.entry(staff, project, 120)
-    factories.entry(staff, abroad, 120)
-    factories.entry(staff, project, billable=False)
-    factories.entry(staff, unpriced)
+    abroad, unpriced = ProjectFactory(firm=firm, currency="EUR"), ProjectFactory(firm=firm, currency="GBP")
+    RateFactory(firm=firm, bill_rate=150)
+    RateFactory(firm=firm, bill_rate=100, currency="EUR")
+    EntryFactory(member=staff, project=project, minutes=120)
+    EntryFactory(member=staff, project=abroad, minutes=120)
+    EntryFactory(member=staff, project=project, billable=False)
+    EntryFactory(member=staff, project=unpriced)
 
     total = text_of(as_(staff).get(firm.url("time:list"), ALL_TIME), "tfoot")
 
@@ -43,10 +51,10 @@ def test_each_currency_has_its_own_total_of_billable_time(firm, staff, project, 
 
 
 def test_a_total_follows_rates_that_start_and_end_within_it(firm, staff, project, as_):
-    factories.rate(firm, 100)
-    factories.rate(firm, 80, effective_from=date(2026, 6, 1), effective_to=date(2026, 6, 30))
+    RateFactory(firm=firm, bill_rate=100)
+    RateFactory(firm=firm, bill_rate=80, effective_from=date(2026, 6, 1), effective_to=date(2026, 6, 30))
     for month, day in [(5, 30), (5, 31), (6, 1), (6, 30), (7, 1), (7, 2)]:
-        factories.entry(staff, project, date=date(2026, month, day))
+        EntryFactory(member=staff, project=project, date=date(2026, month, day))
 
     page = as_(staff).get(firm.url("time:list"), ALL_TIME)
 
@@ -55,19 +63,21 @@ def test_a_total_follows_rates_that_start_and_end_within_it(firm, staff, project
 
 
 def test_filters(firm, admin, staff, project, as_):
-    free, was_free = (factories.service(firm, billable=False) for _ in range(2))
-    was_paid = factories.service(firm)
-    inside = factories.project(firm, services=[free, was_free, was_paid])
-    factories.rate(firm, 100)
-    factories.entry(staff, project, description="invoiced", date=date(2026, 3, 1))
+    free, was_free = (ServiceFactory(firm=firm, billable=False) for _ in range(2))
+    was_paid = ServiceFactory(firm=firm)
+    inside = ProjectFactory(firm=firm, services=[free, was_free, was_paid])
+    RateFactory(firm=firm, bill_rate=100)
+    EntryFactory(member=staff, project=project, description="invoiced", date=date(2026, 3, 1))
     bill(admin, project.client)
-    factories.entry(admin, project, description="unticked", billable=False)
-    factories.entry(staff, inside, description="free", service=free)
-    factories.entry(staff, inside, description="elsewhere")
+    EntryFactory(member=admin, project=project, description="unticked", billable=False)
+    EntryFactory(member=staff, project=inside, description="free", service=free)
+    EntryFactory(member=staff, project=inside, description="elsewhere")
     Entry.objects.filter(description="elsewhere").update(invoiced_elsewhere=True)
-    factories.configure(firm, rate_lock_policy="at_creation")
-    factories.entry(staff, inside, description="locked-free", service=was_free)
-    factories.entry(staff, inside, description="locked-paid", service=was_paid, date=date(2026, 3, 31))
+    configure(firm, rate_lock_policy="at_creation")
+    EntryFactory(member=staff, project=inside, description="locked-free", service=was_free)
+    EntryFactory(
+        member=staff, project=inside, description="locked-paid", service=was_paid, date=date(2026, 3, 31)
+    )
     Service.objects.filter(pk=was_free.pk).update(billable=True)
     Service.objects.filter(pk=was_paid.pk).update(billable=False)
     browser = as_(admin)
@@ -90,7 +100,7 @@ def test_filters(firm, admin, staff, project, as_):
 
 
 def test_a_bad_filter_is_marked_and_shows_no_rows(firm, admin, project, as_):
-    factories.entry(admin, project)
+    EntryFactory(member=admin, project=project)
     browser = as_(admin)
     for field, query in [
         ("date_from", {"date_from": "9999-01-01"}),
@@ -109,11 +119,11 @@ def test_a_bad_filter_is_marked_and_shows_no_rows(firm, admin, project, as_):
 def test_the_default_is_two_weeks_and_points_to_older_time(firm, staff, project, as_):
     browser, url = as_(staff), firm.url("time:list")
     assert "No time yet" in browser.get(url).text
-    factories.entry(staff, project, date=date(2026, 3, 14))
+    EntryFactory(member=staff, project=project, date=date(2026, 3, 14))
     assert (
         "?date_from=2026-03-01&amp;date_to=2026-03-31" in browser.get(url).text.partition("latest entry")[2]
     )
-    recent = factories.entry(staff, project, date=date(2026, 3, 15))
+    recent = EntryFactory(member=staff, project=project, date=date(2026, 3, 15))
 
     assert [row.id for row in rows_of(browser.get(url))] == [recent.pk]
 
@@ -135,10 +145,13 @@ def test_presets_cross_the_turn_of_the_year():
 
 def test_names_stay_text(firm, staff, as_):
     name = '<img src="x">'
-    project = factories.project(
-        firm, name, client=factories.client(firm, name), services=[factories.service(firm, name)]
+    project = ProjectFactory(
+        firm=firm,
+        name=name,
+        client=ClientFactory(firm=firm, name=name),
+        services=[ServiceFactory(firm=firm, name=name)],
     )
-    entry = factories.entry(staff, project, description=name)
+    entry = EntryFactory(member=staff, project=project, description=name)
 
     for url in [firm.url("time:list", **ALL_TIME), firm.url("time:entry", entry.pk)]:
         html = as_(staff).get(url).text
@@ -149,12 +162,12 @@ def test_names_stay_text(firm, staff, as_):
 @pytest.mark.parametrize("size", [1, 12])
 def test_query_counts(firm, admin, as_, size, django_assert_num_queries):
     for _ in range(size):
-        service, client = factories.service(firm), factories.client(firm)
-        project = factories.project(firm, client=client, services=[service])
-        factories.rate(firm, 100, project=project)
-        factories.entry(factories.member(firm), project, service=service)
+        service, client = ServiceFactory(firm=firm), ClientFactory(firm=firm)
+        project = ProjectFactory(firm=firm, client=client, services=[service])
+        RateFactory(firm=firm, bill_rate=100, project=project)
+        EntryFactory(member=MemberFactory(firm=firm), project=project, service=service)
         bill(admin, client)
-        entry = factories.entry(admin, project, service=service)
+        entry = EntryFactory(member=admin, project=project, service=service)
     browser = as_(admin)
 
     for count, url in [

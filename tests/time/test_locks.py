@@ -7,7 +7,8 @@ import pytest
 
 from invup.audit.models import AuditEvent
 from rates.models import Rate
-from tests import factories
+from tests.factories import EntryFactory, ProjectFactory, RateFactory, ServiceFactory, TaskFactory
+from tests.rows import configure
 from tests.time.support import text_of, typed
 from timeentries.models import Entry
 from timeentries.pricing import price_entries
@@ -27,9 +28,9 @@ def priced(entry):
 def test_only_at_creation_locks_when_logging_but_cost_is_always_recorded(
     firm, staff, project, policy, rate, locked
 ):
-    factories.configure(firm, rate_lock_policy=policy)
-    factories.rate(firm, 100, 40, project=project)
-    entry = factories.entry(staff, project, billable=False)
+    configure(firm, rate_lock_policy=policy)
+    RateFactory(firm=firm, bill_rate=100, cost_rate=40, project=project)
+    entry = EntryFactory(member=staff, project=project, billable=False)
     Rate.objects.update(bill_rate=120, cost_rate=55)
 
     edit_entry(actor=staff, entry_id=entry.pk, seconds=1800, description="Shorter", billable=True)
@@ -39,10 +40,10 @@ def test_only_at_creation_locks_when_logging_but_cost_is_always_recorded(
 
 
 def test_an_entry_with_no_rate_stays_open_and_one_at_zero_locks(firm, staff, project):
-    factories.configure(firm, rate_lock_policy="at_creation")
-    without = factories.entry(staff, project)
-    factories.rate(firm, 0, project=project)
-    free = factories.entry(staff, project)
+    configure(firm, rate_lock_policy="at_creation")
+    without = EntryFactory(member=staff, project=project)
+    RateFactory(firm=firm, bill_rate=0, project=project)
+    free = EntryFactory(member=staff, project=project)
     Rate.objects.update(bill_rate=90)
 
     assert priced(without) == (90, "project-rate", False)
@@ -51,17 +52,17 @@ def test_an_entry_with_no_rate_stays_open_and_one_at_zero_locks(firm, staff, pro
 
 @pytest.mark.parametrize("policy", ["at_creation", "at_invoice", "none"])
 def test_every_kind_of_move_prices_an_entry_as_new(firm, admin, staff, policy):
-    design = factories.service(firm)
-    project = factories.project(firm, services=[design])
-    factories.configure(firm, rate_lock_policy="at_creation")
-    factories.rate(firm, 100)
-    moves = [{"member": admin}, {"project": factories.project(firm)}, {"service": design}]
+    design = ServiceFactory(firm=firm)
+    project = ProjectFactory(firm=firm, services=[design])
+    configure(firm, rate_lock_policy="at_creation")
+    RateFactory(firm=firm, bill_rate=100)
+    moves = [{"member": admin}, {"project": ProjectFactory(firm=firm)}, {"service": design}]
     moves.append({"date": date(2026, 3, 16)})
-    entries = [factories.entry(staff, project) for _ in moves]
-    factories.configure(firm, rate_lock_policy=policy)
+    entries = [EntryFactory(member=staff, project=project) for _ in moves]
+    configure(firm, rate_lock_policy=policy)
     Rate.objects.update(bill_rate=120)
     for member in (admin, staff):
-        factories.rate(firm, None, 45, member=member)
+        RateFactory(firm=firm, bill_rate=None, cost_rate=45, member=member)
 
     for entry, move in zip(entries, moves, strict=True):
         assert priced(entry) == (100, "firm-rate", True)
@@ -71,11 +72,11 @@ def test_every_kind_of_move_prices_an_entry_as_new(firm, admin, staff, policy):
 
 
 def test_locked_time_moved_to_another_project_takes_its_rate_and_source(firm, staff, project, as_):
-    factories.configure(firm, rate_lock_policy="at_creation")
-    dearer = factories.project(firm, "Payroll")
-    factories.rate(firm, 80, project=project)
-    factories.rate(firm, 140, project=dearer, member=staff)
-    entry = factories.entry(staff, project, 90)
+    configure(firm, rate_lock_policy="at_creation")
+    dearer = ProjectFactory(firm=firm, name="Payroll")
+    RateFactory(firm=firm, bill_rate=80, project=project)
+    RateFactory(firm=firm, bill_rate=140, project=dearer, member=staff)
+    entry = EntryFactory(member=staff, project=project, minutes=90)
 
     as_(staff).post(firm.url("time:edit", entry.pk), typed(dearer, seconds="1:30"))
 
@@ -88,9 +89,9 @@ def test_locked_time_moved_to_another_project_takes_its_rate_and_source(firm, st
 
 
 def test_a_move_takes_the_new_currency_and_leaves_the_task_behind(firm, staff, project):
-    abroad = factories.project(firm, currency="EUR")
-    factories.rate(firm, 200, member=staff)
-    entry = factories.entry(staff, project, task=factories.task(project))
+    abroad = ProjectFactory(firm=firm, currency="EUR")
+    RateFactory(firm=firm, bill_rate=200, member=staff)
+    entry = EntryFactory(member=staff, project=project, task=TaskFactory(project=project))
 
     edit_entry(actor=staff, entry_id=entry.pk, project=abroad)
 
@@ -99,7 +100,7 @@ def test_a_move_takes_the_new_currency_and_leaves_the_task_behind(firm, staff, p
 
 
 def test_clock_times_never_contradict_an_edit(staff, project):
-    entry = factories.entry(staff, project)
+    entry = EntryFactory(member=staff, project=project)
     nine, ten = (datetime(2026, 3, 15, hour, tzinfo=UTC) for hour in (9, 10))
     Entry.objects.update(started_at=nine, ended_at=ten)
 
@@ -111,9 +112,9 @@ def test_clock_times_never_contradict_an_edit(staff, project):
 
 
 def test_the_explanation_and_the_edit_preview_know_of_a_lock(firm, staff, project, as_):
-    factories.configure(firm, rate_lock_policy="at_creation")
-    factories.rate(firm, 100, project=project)
-    entry = factories.entry(staff, project)
+    configure(firm, rate_lock_policy="at_creation")
+    RateFactory(firm=firm, bill_rate=100, project=project)
+    entry = EntryFactory(member=staff, project=project)
     browser = as_(staff)
     assert "would give" not in text_of(browser.get(firm.url("time:entry", entry.pk)))
     Rate.objects.update(bill_rate=Decimal("120.5"))

@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests import factories
+from tests.factories import EntryFactory, MemberFactory, RateFactory
+from tests.rows import configure
 from tests.time.support import ALL_TIME, bill, rows_of, typed
 
 BILL, COST = {"173.31", "346.62"}, {"61.17", "122.34"}
@@ -10,8 +11,8 @@ BILL, COST = {"173.31", "346.62"}, {"61.17", "122.34"}
 
 @pytest.fixture
 def entry(firm, staff, project):
-    factories.rate(firm, "173.31", "61.17", member=staff)
-    return factories.entry(staff, project, 120)
+    RateFactory(firm=firm, bill_rate="173.31", cost_rate="61.17", member=staff)
+    return EntryFactory(member=staff, project=project, minutes=120)
 
 
 def figures_found(browser, entry):
@@ -34,7 +35,7 @@ def figures_found(browser, entry):
 
 
 def test_each_role_finds_only_what_it_may_see(firm, admin, accountant, staff, entry, as_):
-    colleague = factories.member(firm)
+    colleague = MemberFactory(firm=firm)
 
     assert figures_found(as_(admin), entry) == BILL | COST
     assert figures_found(as_(accountant), entry) == BILL
@@ -45,7 +46,7 @@ def test_each_role_finds_only_what_it_may_see(firm, admin, accountant, staff, en
 
 
 def test_a_firm_can_hide_rates_from_staff(firm, accountant, staff, entry, as_):
-    factories.configure(firm, staff_see_rates=False)
+    configure(firm, staff_see_rates=False)
 
     assert figures_found(as_(staff), entry) == set()
     assert figures_found(as_(accountant), entry) == BILL

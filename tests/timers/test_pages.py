@@ -8,9 +8,9 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from invup.models import Member
-from tests import factories
 from tests.browser import pick, serious_findings
 from tests.clients import HTMX
+from tests.factories import RateFactory
 from tests.time.support import typed
 from tests.timers.test_services import HOUR, NINE, start, stop
 from timeentries.models import Entry
@@ -81,7 +81,7 @@ def test_members_set_their_own_time_zone_and_nothing_else(firm, staff, as_):
 @pytest.mark.django_db(transaction=True)
 @time_machine.travel(timezone.now().replace(hour=12))
 def test_a_timer_in_the_browser(firm, staff, project, visit):
-    factories.rate(firm, 100)
+    RateFactory(firm=firm, bill_rate=100)
     page = visit(staff, firm.url("time:list"))
     bar, dialog = page.get_by_role("group", name="Timer"), page.get_by_role("dialog")
 

@@ -8,14 +8,22 @@ from django.db import IntegrityError
 from invup.audit.models import AuditEvent
 from invup.refusals import Invalid, Refusal
 from rates.models import Project, Rate, Topic
-from tests import factories
+from tests.factories import (
+    EntryFactory,
+    MemberFactory,
+    ProjectFactory,
+    RateFactory,
+    TaskFactory,
+    TopicFactory,
+    WeekFactory,
+)
+from tests.rows import configure
 from tests.threads import race
 from tests.time.support import assign
 from timeentries.models import Entry
 from timeentries.pricing import price_entries
 from timeentries.timers import services
 from timeentries.timers.models import Timer
-from timeentries.weeks.models import Week
 
 NINE = datetime(2026, 3, 16, 9, tzinfo=UTC)
 HOUR = timedelta(hours=1)
@@ -31,8 +39,8 @@ def stop(timer, now=NINE + HOUR):
 
 @pytest.mark.parametrize(("policy", "rate"), [("at_creation", 100), ("at_invoice", 120), ("none", 120)])
 def test_rates_are_taken_at_the_start(firm, staff, project, policy, rate):
-    factories.configure(firm, rate_lock_policy=policy)
-    factories.rate(firm, 100, 40, member=staff)
+    configure(firm, rate_lock_policy=policy)
+    RateFactory(firm=firm, bill_rate=100, cost_rate=40, member=staff)
     timer = start(staff, project)
     Rate.objects.update(bill_rate=120, cost_rate=55)
     services.edit_timer(actor=staff, timer_id=timer.pk, project=project, description="Stock count")
@@ -46,11 +54,11 @@ def test_rates_are_taken_at_the_start(firm, staff, project, policy, rate):
 
 
 def test_moving_a_timer_takes_its_rates_anew_and_keeps_its_start(firm, staff, project):
-    factories.configure(firm, rate_lock_policy="at_creation")
-    other = factories.project(firm, currency="EUR")
-    factories.rate(firm, 80, project=project)
-    factories.rate(firm, 140, project=other, currency="EUR")
-    timer = start(staff, project, task=factories.task(project))
+    configure(firm, rate_lock_policy="at_creation")
+    other = ProjectFactory(firm=firm, currency="EUR")
+    RateFactory(firm=firm, bill_rate=80, project=project)
+    RateFactory(firm=firm, bill_rate=140, project=other, currency="EUR")
+    timer = start(staff, project, task=TaskFactory(project=project))
 
     services.edit_timer(actor=staff, timer_id=timer.pk, project=other)
 
@@ -70,8 +78,8 @@ def test_time_is_real_across_clock_changes(staff, project, day, hours):
 
 def test_work_in_auckland_on_1_july_is_julys_for_everyone(firm, staff, admin, project, as_):
     staff.time_zone = "Pacific/Auckland"
-    factories.rate(firm, 100, effective_to=date(2026, 6, 30))
-    factories.rate(firm, 120, effective_from=date(2026, 7, 1))
+    RateFactory(firm=firm, bill_rate=100, effective_to=date(2026, 6, 30))
+    RateFactory(firm=firm, bill_rate=120, effective_from=date(2026, 7, 1))
     began = datetime(2026, 6, 30, 21, tzinfo=UTC)
     assert began.astimezone(ZoneInfo("Pacific/Auckland")).hour == 9
 
@@ -98,10 +106,12 @@ def test_starting_another_saves_the_first_and_starting_the_same_does_nothing(fir
 
 
 def test_restarting_repeats_the_work_without_what_has_been_put_away(firm, staff, project):
-    kept, gone = (Topic.objects.create(firm=firm, name=name) for name in ("Kept", "Gone"))
-    task = factories.task(project)
-    factories.entry(staff, project, description="Latest", billable=False, task=task, topics=[kept, gone])
-    factories.entry(staff, project, description="Planned", date=date(2026, 4, 1))
+    kept, gone = (TopicFactory(firm=firm, name=name) for name in ("Kept", "Gone"))
+    task = TaskFactory(project=project)
+    EntryFactory(
+        member=staff, project=project, description="Latest", billable=False, task=task, topics=[kept, gone]
+    )
+    EntryFactory(member=staff, project=project, description="Planned", date=date(2026, 4, 1))
     Topic.objects.filter(pk=gone.pk).update(archived=True)
     project.tasks.update(finished=True)
 
@@ -112,16 +122,16 @@ def test_restarting_repeats_the_work_without_what_has_been_put_away(firm, staff,
 
 
 def submit(member, project):
-    factories.configure(member.firm, approvals_required=True)
+    configure(member.firm, approvals_required=True)
     days = {"first_day": date(2026, 3, 16), "last_day": date(2026, 3, 22)}
-    Week.objects.create(firm=member.firm, member=member, status="submitted", **days)
+    WeekFactory(member=member, status="submitted", **days)
 
 
 OBSTACLES = {
     "is submitted": submit,
     "is archived": lambda member, project: Project.objects.update(archived=True),
-    "is locked": lambda member, project: factories.configure(member.firm, locked_until=NINE.date()),
-    "not assigned": lambda member, project: assign(factories.member(member.firm), project),
+    "is locked": lambda member, project: configure(member.firm, locked_until=NINE.date()),
+    "not assigned": lambda member, project: assign(MemberFactory(firm=member.firm), project),
 }
 
 
@@ -139,15 +149,15 @@ def test_what_refuses_a_start_holds_a_stopped_timer_without_loss(firm, staff, pr
 
     assert not Entry.objects.exists()
     assert Timer.objects.get().seconds_at(NINE + 5 * HOUR) == 3600
-    elsewhere = {"project": factories.project(firm), "date": date(2026, 3, 23)}
+    elsewhere = {"project": ProjectFactory(firm=firm), "date": date(2026, 3, 23)}
     entry = services.save_timer(actor=staff, timer_id=timer.pk, seconds=3600, **elsewhere)
     assert (entry.description, entry.date, entry.started_at) == ("Stock count", date(2026, 3, 23), None)
 
 
 @pytest.mark.parametrize(("hours", "question"), [(15, "past midnight"), (72, "longer than an entry")])
 def test_a_forgotten_timer_asks_and_keeps_the_rate_of_its_start(firm, staff, project, hours, question):
-    factories.configure(firm, rate_lock_policy="at_creation")
-    factories.rate(firm, 100)
+    configure(firm, rate_lock_policy="at_creation")
+    RateFactory(firm=firm, bill_rate=100)
     timer, later = start(staff, project), NINE + hours * HOUR
     Rate.objects.update(bill_rate=120)
 
