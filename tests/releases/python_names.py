@@ -15,7 +15,7 @@ from django.utils import functional
 
 PACKAGES = ("invup", "rates", "timeentries", "invoicing", "reports")
 PUBLIC_MODULES = ("models", "services", "queries")
-# What the docs name outside those modules. A path that a release had goes on working after a move.
+# What the docs name outside those modules.
 DOCUMENTED = {
     "invup.jobs.daily": ["daily"],
     "invup.jobs.firm_jobs": ["firm_job", "FirmJob"],
@@ -30,7 +30,7 @@ DOCUMENTED = {
     "rates.editing.changes": ["RateChange", "book_after"],
     "rates.exchange.converter": ["Converter"],
     "timeentries.approvals.setup": ["set_approvals_required"],
-    "timeentries.filters": ["EntryFilter"],
+    "timeentries.filtering.filters": ["EntryFilter"],
 }
 
 

@@ -16,20 +16,19 @@ from PIL import Image
 from invoicing.contracts.billing import bill_contract
 from invoicing.sending.reminders import set_reminders
 from invoicing.setup.services import set_logo, update_client_terms, update_settings
-from invup.accounts.mail import queue_password_link
 from invup.accounts.services import ensure_account
-from invup.firms.services import create_firm, update_firm
+from invup.firm_admin.services import create_firm, update_firm
 from invup.jobs.daily import queue_daily_jobs
 from invup.members.invitations import accept_invitation, invite_member
 from invup.members.services import add_member
 from invup.notifications.services import notify
+from invup.sign_in.mail import queue_password_link
 from invup.tenancy.context import inside_firm
 from invup.tokens.services import create_token
 from rates.models import Project
 from reports.saved.services import save_report
 from tests.jobs.running import run_jobs
 from tests.releases.visiting import Visitor
-from timeentries.approvals.models import Step
 from timeentries.approvals.services import approve_weeks, submit_week
 from timeentries.approvals.setup import Approvers, save_team, set_approvals_required, set_chain
 from timeentries.calendars.models import Meeting
@@ -39,6 +38,7 @@ from timeentries.grid.services import add_row
 from timeentries.grid.week import Place
 from timeentries.imports.jobs import run_import
 from timeentries.imports.services import import_time, upload_file
+from timeentries.weeks.models import Step
 
 SLUG = "specimen"
 PASSWORD = "a fictional password"

@@ -13,10 +13,12 @@ from cryptography.hazmat.primitives.twofactor.totp import TOTP
 from django.contrib.contenttypes.models import ContentType
 from django.core.management import call_command
 from django.db import connection
+from django.db.models.signals import post_migrate
 from django.test import Client
 
 from invup.models import Firm, User
 from invup.tenancy.context import inside_firm
+from tests.database import empty_the_job_queue
 from tests.jobs.running import waiting_jobs
 from tests.releases import answers, records
 from tests.releases.visiting import Visitor, as_when_recorded
@@ -37,11 +39,14 @@ def release(request, django_db_setup, django_db_blocker):
     with django_db_blocker.unblock():
         connection.cursor().execute(f"CREATE DATABASE {usual}_release TEMPLATE template0")
         use_database(f"{usual}_release")
+    # It would take the upgrade's migrations for the end of a test, and throw the restored jobs away.
+    post_migrate.disconnect(empty_the_job_queue)
     try:
         with django_db_blocker.unblock():
             call_command("restore", request.param / "backup.zip", stdout=StringIO())
         yield request.param
     finally:
+        post_migrate.connect(empty_the_job_queue)
         with django_db_blocker.unblock():
             use_database(usual)
             connection.cursor().execute(f"DROP DATABASE {usual}_release")
