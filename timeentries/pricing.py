@@ -1,4 +1,4 @@
-"""What entries are worth: a locked rate as it is, an unlocked one resolved afresh."""
+"""Prices entries, one by one or summed in groups, by the rules in `valuation`."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,22 +6,18 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 from django.db.models import Case, Count, F, Field, Func, IntegerField, Min, QuerySet, Sum, When
 from django.db.models.expressions import RawSQL
 
 from invup.models import Firm
-from invup.money import SECONDS_PER_HOUR, ZERO, round_money, value_of
-from rates.book import NON_BILLABLE, RateBook, Resolution
+from invup.money import SECONDS_PER_HOUR, round_money, value_of
+from rates.book import RateBook
 from rates.chain import Source
 from rates.queries import load_rate_book
 from timeentries.models import BILLED_TIME, Entry
-
-
-def is_billable(flag: bool, source: Source) -> bool:
-    return flag and source is not NON_BILLABLE.source
+from timeentries.valuation import charged_rate, is_billable, rate_of
 
 
 @dataclass(frozen=True)
@@ -36,7 +32,7 @@ class PricedEntry:
 
     @property
     def amount(self) -> Decimal:
-        rate = self.rate if self.billable and self.rate else ZERO
+        rate = charged_rate(self.billable, self.rate)
         return value_of(self.entry.billed_time, rate, self.entry.currency)
 
 
@@ -52,13 +48,10 @@ def book_for(firm: Firm, entries: Sequence[Entry], *, to_explain: bool = False) 
 
 def price_entries(firm: Firm, entries: Sequence[Entry]) -> list[PricedEntry]:
     book = book_for(firm, entries)
-    return [PricedEntry(entry, *_rate_of(entry, book)) for entry in entries]
-
-
-def _rate_of(entry: Entry, book: RateBook) -> Resolution:
-    if entry.is_locked:
-        return Resolution(entry.locked_rate, Source(entry.locked_source))
-    return book.bill_rate(entry.work)
+    return [
+        PricedEntry(entry, *rate_of(entry.work, entry.locked_rate, entry.locked_source, book))
+        for entry in entries
+    ]
 
 
 class PricedGroup(NamedTuple):
@@ -89,28 +82,50 @@ def _unless_locked(value: object) -> Case:
     return Case(When(locked_rate=None, then=value), output_field=Field())
 
 
+def _summed(firm: Firm, entries: QuerySet[Entry], key: Sequence[str]) -> list[Any]:
+    """Named rows that start with the key. A lock fixes the rate, so locked entries need fewer groups."""
+    keys = {f"key_part_{index}": F(column) for index, column in enumerate(key)}
+    decides_rate = {
+        "rate_member": _unless_locked(F("member_id")),
+        "rate_project": _unless_locked(F("project_id")),
+        "rate_service": _unless_locked(F("service_id")),
+        # Any day of an era gives the same rate, and there are far fewer eras than days.
+        "rate_era": _unless_locked(_rate_era(firm)),
+    }
+    apart = (*decides_rate, "currency", "locked_rate", "locked_source", "billable")
+    sums = {"entries": Count("*"), "worked": Sum("seconds"), "billed": Sum(BILLED_TIME), "first": Min("date")}
+    groups = entries.order_by().annotate(**decides_rate, **keys).values(*apart, *keys).annotate(**sums)
+    return list(groups.values_list(*keys, *apart, *sums, named=True))
+
+
 def priced_groups(firm: Firm, entries: QuerySet[Entry], *key: str) -> Iterator[PricedGroup]:
     """Sum in SQL, then price the sums. `key` names further columns to keep apart."""
-    # Any day of an era gives the same rate, and there are far fewer eras than days.
-    decides_rate = (F("member_id"), F("project_id"), F("service_id"), _rate_era(firm))
-    apart = {f"rate_part_{index}": _unless_locked(part) for index, part in enumerate(decides_rate)}
-    keys = {f"key_part_{index}": F(column) for index, column in enumerate(key)}
-    grouped = entries.order_by().annotate(**apart, **keys)
-    rows = list(
-        grouped.values_list(*apart, "currency", "locked_rate", "locked_source", "billable", *keys).annotate(
-            count=Count("*"), worked=Sum("seconds"), billed=Sum(BILLED_TIME), first=Min("date")
+    rows = _summed(firm, entries, key)
+    unlocked = [row for row in rows if row.locked_rate is None]
+    book = None
+    if unlocked:
+        book = load_rate_book(
+            firm,
+            member_ids={row.rate_member for row in unlocked},
+            project_ids={row.rate_project for row in unlocked},
+            days={row.first for row in unlocked},
         )
-    )
-    if unlocked := [row for row in rows if row[0]]:
-        member_ids, project_ids, days = (set(map(itemgetter(index), unlocked)) for index in (0, 1, -1))
-        book = load_rate_book(firm, member_ids=member_ids, project_ids=project_ids, days=days)
     for row in rows:
-        member_id, project_id, service_id, _, currency, rate, locked_source, flag = row[:8]
-        if rate is None:
-            rate, source = book.bill_rate((member_id, project_id, service_id, row[-1], currency))
-        else:
-            source = Source(locked_source)
-        yield PricedGroup(row[8:-4], currency, rate, source, is_billable(flag, source), *row[-4:])
+        work = (row.rate_member, row.rate_project, row.rate_service, row.first, row.currency)
+        rate, source = rate_of(work, row.locked_rate, row.locked_source, book)
+        billable = is_billable(row.billable, source)
+        # By position, as keywords take twice as long.
+        yield PricedGroup(
+            row[: len(key)],
+            row.currency,
+            rate,
+            source,
+            billable,
+            row.entries,
+            row.worked,
+            row.billed,
+            row.first,
+        )
 
 
 @dataclass
@@ -132,7 +147,7 @@ class Totals:
         if billable:
             self.billable_entries += entries
             self.billable_seconds += billed_seconds
-            self._values[currency] += billed_seconds * (rate or ZERO)
+            self._values[currency] += billed_seconds * charged_rate(billable, rate)
             if not rate and source is Source.NO_RATE:
                 self.without_rate += entries
 

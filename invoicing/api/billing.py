@@ -17,7 +17,7 @@ from invoicing.api.schemas import (
 )
 from invoicing.billing import services
 from invoicing.billing.preview import preview_invoice as preview_of
-from invoicing.billing.selection import ConvertTo, Selection
+from invoicing.billing.selection import Selection, check_period, requested_conversion
 from invoicing.invoices.drafts import create_empty_draft
 from invoicing.rules.grouping import Grouping
 from invup.api.auth import ApiRequest
@@ -26,7 +26,6 @@ from invup.api.routing import Routes
 from invup.api.schemas import Body, rows_among
 from invup.firms.queries import members_of
 from invup.models import Member
-from invup.refusals import Invalid
 from invup.roles import Permission
 from rates.queries import clients_of, projects_of, services_of, tasks_of, topics_of
 from timeentries.filtering.filters import EntryFilter
@@ -65,12 +64,10 @@ class TimeToBill(Body):
     fingerprint: str = Field(UNSET, description="A preview's. Nothing is created if it would now differ.")
 
     def selection(self, actor: Member, today: date) -> Selection:
-        if self.convert_to and self.currency:
-            raise Invalid("Bill one currency, or convert them all, not both.", field="convert_to")
-        if self.exchange_date and not self.convert_to:
-            raise Invalid("Name the currency to convert to.", field="convert_to")
-        if self.date_from and self.date_to and self.date_to < self.date_from:
-            raise Invalid("The period cannot end before it starts.", field="date_to")
+        convert_to = requested_conversion(
+            currency=self.currency, convert_to=self.convert_to, exchange_date=self.exchange_date, today=today
+        )
+        check_period(self.date_from, self.date_to)
         [client] = rows_among(clients_of(actor), [self.client_id], "client_id")
         if self.entry_ids:
             rows_among(entries_for(actor).only("id"), self.entry_ids, "entry_ids")
@@ -85,7 +82,7 @@ class TimeToBill(Body):
             exclude_invoiced=self.exclude_invoiced,
             entry_ids=None if self.entry_ids is None else frozenset(self.entry_ids),
             currency=self.currency,
-            convert_to=ConvertTo(self.convert_to, self.exchange_date or today) if self.convert_to else None,
+            convert_to=convert_to,
             split_by_rate=self.split_by_rate,
             tax_ids=None if self.tax_ids is None else tuple(self.tax_ids),
         )
@@ -132,7 +129,7 @@ def preview_invoice(request: ApiRequest, body: TimeToBill) -> ShownPreview:
         taxes=[
             show_tax(tax.pk, tax, *preview.sums.taxes[tax.pk], currency) for tax, _ in preview.tax_amounts
         ],
-        entries_without_rate=sum(len(missing.share.entries) for missing in preview.missing_rates),
+        entries_without_rate=preview.entries_without_rate,
         entries_awaiting_approval=preview.awaiting_approval.entries,
         unbillable_entry_ids=services.named_but_left_out(selection, preview),
         already_on_invoice_ids=[invoice.pk for invoice in preview.holders],

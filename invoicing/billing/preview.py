@@ -113,6 +113,10 @@ class Preview:
     def rebilled(self) -> int:
         return sum(entry.invoiced for entry in self.entries)
 
+    @property
+    def entries_without_rate(self) -> int:
+        return sum(len(missing.share.entries) for missing in self.missing_rates)
+
     @cached_property
     def missing_rates(self) -> list[MissingRate]:
         unrated = (entry for entry in self.entries if entry.source is Source.NO_RATE)

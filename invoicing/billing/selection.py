@@ -4,24 +4,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 from sys import intern
 from typing import NamedTuple
 
-from django.db.models import Q, QuerySet, Value
+from django.db.models import F, Q, QuerySet, Value
 
 from invoicing.rules.grouping import Billable, Grouping, Names
 from invoicing.rules.rounding import Rounding
 from invup.models import Firm, Member
-from invup.money import ZERO
+from invup.refusals import Invalid
 from rates.book import Work
 from rates.chain import Source
 from rates.models import Client, Project, Service, Task
 from rates.queries import load_rate_book
 from timeentries.filtering.filters import EntryFilter
 from timeentries.models import BILLED_TIME, UNBILLED, Entry
-from timeentries.pricing import is_billable
 from timeentries.retainers.scope import retainer_time
+from timeentries.valuation import charged_rate, is_billable, rate_of
 
 
 class ConvertTo(NamedTuple):
@@ -48,6 +48,22 @@ class Selection:
     split_by_rate: bool = False
     # None takes the client's default.
     tax_ids: tuple[int, ...] | None = None
+
+
+def requested_conversion(
+    *, currency: str | None, convert_to: str | None, exchange_date: date | None, today: date
+) -> ConvertTo | None:
+    """Time in several currencies is billed one currency at a time, or all converted to one."""
+    if convert_to and currency:
+        raise Invalid("Bill one currency, or convert them all, not both.", field="convert_to")
+    if exchange_date and not convert_to:
+        raise Invalid("Name the currency to convert to.", field="convert_to")
+    return ConvertTo(convert_to, exchange_date or today) if convert_to else None
+
+
+def check_period(date_from: date | None, date_to: date | None) -> None:
+    if date_from and date_to and date_to < date_from:
+        raise Invalid("The period cannot end before it starts.", field="date_to")
 
 
 def approved_in(firm: Firm) -> Q:
@@ -89,37 +105,46 @@ def price_time(
 ) -> list[Billable]:
     """Time that is not billable is valued at 0."""
     rows = list(
-        entries.values_list(
+        entries.annotate(
+            time=BILLED_TIME, text=F("description") if with_descriptions else Value("")
+        ).values_list(
             *Work._fields,
-            *("id", "task_id", "billable", "invoiced", "locked_rate", "locked_source"),
-            BILLED_TIME,
-            "description" if with_descriptions else Value(""),
+            *("id", "task_id", "billable", "invoiced", "locked_rate", "locked_source", "time", "text"),
+            named=True,
         )
     )
-    member_ids, project_ids, days = (set(map(itemgetter(index), rows)) for index in (0, 1, 3))
+    member_ids, project_ids, days = (
+        set(map(attrgetter(column), rows)) for column in ("member_id", "project_id", "date")
+    )
     book = load_rate_book(firm, member_ids=member_ids, project_ids=project_ids, days=days)
-    rate_of, rounded, priced = book.bill_rate, cache(rounding.of_entry), []
+    rounded, priced = cache(rounding.of_entry), []
     rows.reverse()
     while rows:
         row = rows.pop()  # Frees each as it goes, so that a large invoice is not held twice.
-        member_id, project_id, service_id, day, currency = work = row[:5]
-        pk, task_id, flag, invoiced, locked_rate, locked_source, seconds, description = row[5:]
-        current = rate_of(work)
-        rate, source = current if locked_rate is None else (locked_rate, Source(locked_source))
-        if not is_billable(flag, source):
-            rate, source = ZERO, Source.NON_BILLABLE
+        work = (row.member_id, row.project_id, row.service_id, row.date, row.currency)
+        locked = row.locked_rate is not None
+        rate, source = applied = rate_of(work, row.locked_rate, row.locked_source, book)
+        billable = is_billable(row.billable, source)
+        current = book.bill_rate(work) if locked else applied
         # By position, as keywords take twice as long.
-        what = (pk, day, member_id, project_id, service_id, task_id, description)
-        price = (
-            intern(currency),
-            rounded(seconds),
-            rate or ZERO,
-            source,
-            invoiced,
-            locked_rate is not None,
-            current,
+        priced.append(
+            Billable(
+                row.id,
+                row.date,
+                row.member_id,
+                row.project_id,
+                row.service_id,
+                row.task_id,
+                row.text,
+                intern(row.currency),
+                rounded(row.time),
+                charged_rate(billable, rate),
+                source if billable else Source.NON_BILLABLE,
+                row.invoiced,
+                locked,
+                current,
+            )
         )
-        priced.append(Billable(*what, *price))
     return priced
 
 

@@ -10,9 +10,8 @@ from invoicing.exports.documents import Export
 from invoicing.exports.forms import AnswersForm, ExportForm
 from invoicing.exports.models import Layout
 from invoicing.exports.services import record_export
-from invoicing.invoices.models import Kind, Status
+from invoicing.invoices.models import STANDING, Kind, Status
 from invoicing.invoices.queries import totals_by_currency
-from invoicing.invoices.states import STANDING
 from invup.downloads.csv import csv_response, zip_response
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, firm_view, posted, refusals_on, render_form

@@ -1,8 +1,11 @@
 from decimal import Decimal
+from typing import TypeVar
 
 from django.core.validators import MaxValueValidator
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Case, F, Q, When
+from django.db.models.expressions import Combinable
+from django.db.models.lookups import GreaterThan, LessThan
 from django.utils import timezone
 
 from invoicing.defaults.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES, Tax, Taxed, TaxTerms
@@ -28,6 +31,24 @@ class Status(models.TextChoices):
 class Kind(models.TextChoices):
     INVOICE = "invoice", "Invoice"
     CREDIT_NOTE = "credit_note", "Credit note"
+
+
+_Amount = TypeVar("_Amount", Decimal, Combinable)
+
+
+def left_to_pay(*, total: _Amount, paid: _Amount, credited: _Amount) -> _Amount:
+    """An invoice's balance, from amounts or from SQL expressions."""
+    return total - paid - credited
+
+
+# The SQL twins of `Invoice.is_standing`, `signed_total`, `balance`, `is_owed` and `is_overpaid`.
+# `tests/payments/test_balances.py` checks that they agree.
+STANDING = Q(kind=Kind.INVOICE, status=Status.ISSUED)
+SIGNED_TOTAL = Case(When(kind=Kind.CREDIT_NOTE, then=-F("total")), default="total")
+# Only of those that are `STANDING`.
+BALANCE = left_to_pay(total=F("total"), paid=F("paid"), credited=F("credited"))
+OWED = STANDING & Q(GreaterThan(BALANCE, ZERO))
+OVERPAID = STANDING & Q(LessThan(BALANCE, ZERO))
 
 
 class NumberSeries(FirmModel):
@@ -153,7 +174,17 @@ class Invoice(FirmModel):
     @property
     def balance(self) -> Decimal:
         """What the client owes. Below zero, a refund is due."""
-        return self.total - self.paid - self.credited if self.is_standing else ZERO
+        if not self.is_standing:
+            return ZERO
+        return left_to_pay(total=self.total, paid=self.paid, credited=self.credited)
+
+    @property
+    def is_owed(self) -> bool:
+        return self.balance > 0
+
+    @property
+    def is_overpaid(self) -> bool:
+        return self.balance < 0
 
 
 class InvoiceTax(TaxTerms, FirmModel):

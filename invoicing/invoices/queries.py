@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from django.db.models import Case, Count, Exists, F, IntegerField, OuterRef, Q, QuerySet, Subquery, Sum, When
 
 from invoicing.defaults.queries import terms_for
-from invoicing.invoices.models import Invoice, Kind, Line, Link, Status
-from invoicing.invoices.states import BALANCE, STANDING, state_on
+from invoicing.invoices.models import BALANCE, SIGNED_TOTAL, STANDING, Invoice, Line, Link, Status
+from invoicing.invoices.states import state_on
 from invup.db.finding import find
 from invup.models import Member
 from invup.money import ZERO, round_money
@@ -92,6 +92,5 @@ def freed_by(links: QuerySet[Link], currency: str) -> LinkedTime:
 
 def totals_by_currency(invoices: QuerySet[Invoice]) -> Sequence[dict[str, Any]]:
     """Credit notes count against the total, and void invoices add nothing."""
-    signed = Case(When(kind=Kind.CREDIT_NOTE, then=-F("total")), default="total")
     standing = invoices.filter(~Q(status=Status.VOID)).order_by("currency").values("currency")
-    return list(standing.annotate(amount=Sum(signed), owed=Sum(BALANCE, filter=STANDING, default=ZERO)))
+    return list(standing.annotate(amount=Sum(SIGNED_TOTAL), owed=Sum(BALANCE, filter=STANDING, default=ZERO)))

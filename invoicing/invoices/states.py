@@ -5,11 +5,7 @@ from datetime import date
 from django.db import models
 from django.db.models import Case, F, Q, Value, When
 
-from invoicing.invoices.models import Kind, Status
-
-BALANCE = F("total") - F("paid") - F("credited")
-STANDING = Q(kind=Kind.INVOICE, status=Status.ISSUED)
-OWED = STANDING & Q(total__gt=F("paid") + F("credited"))
+from invoicing.invoices.models import OVERPAID, OWED, Status
 
 
 class State(models.TextChoices):
@@ -29,7 +25,7 @@ def state_on(today: date) -> Case:
         (Q(status=Status.VOID), State.VOID),
         (OWED & Q(due_on__lt=today), State.OVERDUE),
         (OWED & Q(paid__gt=0), State.PART_PAID),
-        (STANDING & Q(total__lt=F("paid") + F("credited")), State.REFUND_DUE),
+        (OVERPAID, State.REFUND_DUE),
         (Q(paid__gt=0), State.PAID),
         (Q(credited__gt=0, credited=F("total")), State.CREDITED),
     ]

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from invoicing.documents.services import store_documents
 from invoicing.invoices import queries
@@ -61,22 +62,29 @@ def freeze(invoice: Invoice, letterhead: Letterhead, issued_on: date) -> None:
     store_documents(invoice)
 
 
+def why_not_voidable(invoice: Invoice, credit_notes: QuerySet[Invoice]) -> str | None:
+    """Takes the invoice's credit notes, so that a page that lists them loads them once."""
+    if invoice.is_draft:
+        return "A draft has no number to keep. Delete it instead."
+    if invoice.status == Status.VOID:
+        return f"{invoice} is already void."
+    if invoice.is_credit_note:
+        return "A credit note is final. If too much was credited, issue a new invoice for it."
+    if invoice.paid:
+        return f"{invoice} has payments, so it cannot be voided. Reverse them, or credit it instead."
+    if credit_notes:
+        return f"{invoice} has a credit note, so it cannot be voided. Credit the rest of it instead."
+    return None
+
+
 @transaction.atomic
 def void_invoice(
     *, actor: Member, invoice_id: int, voided_on: date, reason: str = "", unlock: bool = False
 ) -> Invoice:
     """It keeps its number, lines and links; its entries can be billed again."""
     invoice = queries.lock_invoice(actor, invoice_id)
-    if invoice.is_draft:
-        raise Refusal("A draft has no number to keep. Delete it instead.")
-    if invoice.status == Status.VOID:
-        raise Refusal(f"{invoice} is already void.")
-    if invoice.is_credit_note:
-        raise Refusal("A credit note is final. If too much was credited, issue a new invoice for it.")
-    if invoice.paid:
-        raise Refusal(f"{invoice} has payments, so it cannot be voided. Reverse them, or credit it instead.")
-    if invoice.credit_notes.exists():
-        raise Refusal(f"{invoice} has a credit note, so it cannot be voided. Credit the rest of it instead.")
+    if obstacle := why_not_voidable(invoice, invoice.credit_notes.all()):
+        raise Refusal(obstacle)
     invoice.void_reason = cleaned(Invoice, {"void_reason": reason})["void_reason"]
     invoice.status, invoice.voided_on = Status.VOID, voided_on
     invoice.save(update_fields=["status", "voided_on", "void_reason"])

@@ -6,8 +6,8 @@ from django import forms
 from django.db.models import Q, QuerySet
 
 from invoicing.defaults.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES
-from invoicing.invoices.models import LINE_NAME_LENGTH, Invoice, Kind
-from invoicing.invoices.states import OWED, State
+from invoicing.invoices.models import LINE_NAME_LENGTH, OWED, Invoice, Kind
+from invoicing.invoices.states import State
 from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit
 from invoicing.setup.forms import TaxedForm
 from invup.models import Member

@@ -11,6 +11,7 @@ from invoicing.documents.queries import einvoice_of
 from invoicing.invoices import queries
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Line
+from invoicing.issuing.services import why_not_voidable
 from invoicing.pages.forms import TABS, InvoiceFilterForm
 from invoicing.sending.queries import sending_of
 from invup.audit.queries import history_of
@@ -41,11 +42,13 @@ def list_invoices(request: FirmRequest) -> HttpResponse:
 @firm_view(Permission.INVOICE)
 def show(request: FirmRequest, invoice_id: int) -> HttpResponse:
     invoice = find(queries.invoices_on(request.member, request.today), pk=invoice_id)
+    credit_notes = invoice.credit_notes.order_by("id")
     context = {
         **paper_of(request, invoice, queries.lines_of(invoice)),
         "sending": sending_of(invoice),
         "run": invoice.runs.select_related("contract").first(),
-        "credit_notes": invoice.credit_notes.order_by("id"),
+        "credit_notes": credit_notes,
+        "can_void": not why_not_voidable(invoice, credit_notes),
     }
     return render(request, "invoices/show.html", context | summary_of(request, invoice))
 

@@ -8,13 +8,11 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import models
-from django.db.models import Case, F, OuterRef, QuerySet, Subquery, Sum, Value, When
-from django.db.models.functions import Coalesce
+from django.db.models import Case, QuerySet, Value, When
 
-from invoicing.invoices.models import Invoice
+from invoicing.invoices.models import STANDING
 from invoicing.invoices.queries import invoices_for
-from invoicing.invoices.states import STANDING
-from invoicing.payments.models import Payment
+from invoicing.payments.balances import balance_on
 from invup.models import Member
 from invup.money import ZERO
 
@@ -33,12 +31,6 @@ _MOST_DAYS_LATE = {Band.NOT_DUE: 0, Band.TO_30: 30, Band.TO_60: 60, Band.TO_90: 
 
 def open_invoices(actor: Member, day: date) -> QuerySet[Any]:
     """Each with its `outstanding` amount and `band` on that day. The longest due come first."""
-    firm, invoice = actor.firm, OuterRef("pk")
-    payments = Payment.objects.filter(firm=firm, invoice=invoice, reversed_on=None, paid_on__lte=day)
-    # The client is named for the sake of its index.
-    notes = Invoice.objects.filter(firm=firm, client=OuterRef("client"), corrects=invoice, issued_on__lte=day)
-    billed = Case(When(issued_on__lte=day, then=F("total")), default=ZERO)
-    credited = Case(When(credited=0, then=ZERO), default=_sum_of(notes, "total"))
     band = Case(
         When(outstanding__lt=0, then=Value(Band.IN_CREDIT.value)),
         *(
@@ -50,14 +42,10 @@ def open_invoices(actor: Member, day: date) -> QuerySet[Any]:
     return (
         invoices_for(actor)
         .filter(STANDING)
-        .annotate(outstanding=billed - _sum_of(payments, "amount") - credited, band=band)
+        .annotate(outstanding=balance_on(actor.firm, day), band=band)
         .exclude(outstanding=0)
         .order_by("due_on", "id")
     )
-
-
-def _sum_of(rows: QuerySet[Any], column: str) -> Coalesce:
-    return Coalesce(Subquery(rows.order_by().values("firm").annotate(sum=Sum(column)).values("sum")), ZERO)
 
 
 @dataclass

@@ -19,9 +19,9 @@ from invup.text import formats
 def check_open(invoice: Invoice, *, refund: bool) -> None:
     if not invoice.is_standing:
         raise Refusal("Payments are recorded on issued invoices that are not void.")
-    if refund and invoice.balance >= 0:
+    if refund and not invoice.is_overpaid:
         raise Refusal(f"{invoice} is not overpaid. To pay money back, credit it first.")
-    if not refund and invoice.balance <= 0:
+    if not refund and not invoice.is_owed:
         raise Refusal(f"Nothing is left to pay on {invoice}.")
 
 

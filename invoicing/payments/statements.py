@@ -8,9 +8,8 @@ from decimal import Decimal
 from itertools import accumulate
 from typing import NamedTuple
 
-from invoicing.invoices.models import Status
 from invoicing.invoices.queries import invoices_for
-from invoicing.payments.models import Payment
+from invoicing.payments.balances import issued_by, payments_by
 from invup.models import Member
 from invup.money import ZERO
 from rates.models import Client
@@ -60,14 +59,12 @@ def statements_for(actor: Member, client: Client, first: date, last: date) -> li
 
 
 def _movements(actor: Member, client: Client, last: date) -> Iterator[Movement]:
-    documents = invoices_for(actor).filter(client=client, status=Status.ISSUED, issued_on__lte=last)
+    documents = invoices_for(actor).filter(issued_by(last), client=client)
     for each in documents.select_related("corrects").order_by("-kind", "sequence", "id"):
         assert each.issued_on
         text = f"{each}, for invoice {each.corrects.number}" if each.corrects else str(each)
         yield Movement(each.issued_on, text, each.pk, each.currency, each.signed_total, each.due_on)
-    payments = Payment.objects.filter(
-        firm=actor.firm, invoice__client=client, reversed_on=None, paid_on__lte=last
-    )
+    payments = payments_by(actor.firm, last).filter(invoice__client=client)
     for payment in payments.select_related("invoice"):
         invoice = payment.invoice
         text = f"{payment.noun.capitalize()} on invoice {invoice.number}"

@@ -4,9 +4,9 @@ from typing import Any
 from django.conf import settings
 from django.db.models import QuerySet
 
-from invoicing.invoices.models import Invoice, Status
+from invoicing.invoices.models import OWED, Invoice, Status
 from invoicing.invoices.queries import links_of, with_included_part
-from invoicing.invoices.states import OWED, state_on
+from invoicing.invoices.states import state_on
 from invoicing.sending.headers import is_address
 from invoicing.sending.models import ClientLink, DeliveryState, ReminderExemption, ReminderSettings
 from invup.db.finding import find

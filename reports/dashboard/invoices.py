@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
-from invoicing.invoices.models import Invoice, Status
+from invoicing.invoices.models import OWED, Invoice, Status
 from invoicing.invoices.queries import invoices_on, totals_by_currency
-from invoicing.invoices.states import OWED
 from invup.models import Member
 
 SHOWN = 5

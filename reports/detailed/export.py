@@ -15,12 +15,11 @@ from invup.models import Firm, Member
 from invup.money import decimal_places, trim, value_of
 from invup.roles import Permission
 from rates.book import Work
-from rates.chain import Source
 from rates.models import Project, Service, Task, TaskTopic
 from rates.queries import load_rate_book
 from reports.tabs.cells import hours
 from timeentries.models import Entry, EntryTopic
-from timeentries.pricing import is_billable
+from timeentries.valuation import is_billable, rate_of
 
 BATCH = 2000
 _COLUMNS = (
@@ -56,10 +55,8 @@ def entry_rows(actor: Member, entries: QuerySet[Entry]) -> Iterator[Row]:
     while batch:
         topics = names.topics_of(batch)
         for entry in batch:
-            if entry.locked_rate is None:
-                rate, source = book.bill_rate(entry[: len(Work._fields)])
-            else:
-                rate, source = entry.locked_rate, Source(entry.locked_source)
+            work = (entry.member_id, entry.project_id, entry.service_id, entry.date, entry.currency)
+            rate, source = rate_of(work, entry.locked_rate, entry.locked_source, book)
             billable = is_billable(entry.billable, source)
             billed = (entry.seconds if entry.billed_seconds is None else entry.billed_seconds) * billable
             row: list[Cell] = [

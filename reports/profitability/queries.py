@@ -21,15 +21,14 @@ from reports.profitability.margins import Margin, MarginSums
 from reports.tabs.groups import By, Group, column_of, groups_for
 from timeentries.expenses.models import Expense
 from timeentries.filtering.filters import EntryFilter
-from timeentries.models import BILLED_TIME, Entry
+from timeentries.models import Entry
 from timeentries.pricing import priced_groups
 from timeentries.queries import entries_for
+from timeentries.valuation import LOCKED_VALUE, MAY_BE_BILLABLE, charged_rate
 
 GROUPINGS = (By.PROJECT, By.CLIENT, By.MEMBER, By.SERVICE)
 # Expenses belong to no member or service, so under those groupings they get a row of their own.
 EXPENSES = Group(By.PROJECT, None, "Project expenses")
-
-_LOCKED_VALUE = BILLED_TIME * F("locked_rate")
 
 
 class Row(NamedTuple):
@@ -79,14 +78,14 @@ def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project")
 
 def _tally(firm: Firm, entries: QuerySet[Any]) -> dict[Any, MarginSums]:
     """One pass settles all that is locked in the home currency, and finds the days that hold the rest."""
-    earns, at_home = Q(billable=True) & approved_in(firm), Q(currency=firm.currency)
+    earns, at_home = MAY_BE_BILLABLE & approved_in(firm), Q(currency=firm.currency)
     unsettled = earns & (Q(locked_rate=None) | ~at_home)
     sums = entries.values("key").annotate(
         count=Count("*"),
         worked=Sum("seconds"),
         costed=Count("cost_rate"),
         cost=Sum(F("seconds") * F("cost_rate"), output_field=DecimalField()),
-        revenue=Sum(_LOCKED_VALUE, filter=earns & at_home, output_field=DecimalField()),
+        revenue=Sum(LOCKED_VALUE, filter=earns & at_home, output_field=DecimalField()),
         unrated=Count("id", filter=earns & Q(locked_source=Source.NO_RATE)),
         first=Min("date", filter=unsettled),
         last=Max("date", filter=unsettled),
@@ -114,7 +113,7 @@ def _tally(firm: Firm, entries: QuerySet[Any]) -> dict[Any, MarginSums]:
 
 def _locked_abroad(entries: QuerySet[Any]) -> Iterator[_Earned]:
     sums = entries.filter(locked_rate__gt=0).values_list("key", "currency", "date")
-    return map(_Earned._make, sums.annotate(value=Sum(_LOCKED_VALUE, output_field=DecimalField())))
+    return map(_Earned._make, sums.annotate(value=Sum(LOCKED_VALUE, output_field=DecimalField())))
 
 
 def _unlocked(firm: Firm, entries: QuerySet[Entry], tallies: dict[Any, MarginSums]) -> Iterator[_Earned]:
@@ -125,7 +124,9 @@ def _unlocked(firm: Firm, entries: QuerySet[Entry], tallies: dict[Any, MarginSum
         if group.rate is None:
             tallies[key].without_rate += group.entries
         else:
-            values[key, group.currency, day] += group.billed_seconds * group.rate
+            values[key, group.currency, day] += group.billed_seconds * charged_rate(
+                group.billable, group.rate
+            )
     return (_Earned(*place, value) for place, value in values.items())
 
 

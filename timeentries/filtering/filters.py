@@ -5,16 +5,9 @@ from datetime import date
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from rates.chain import Source
 from rates.models import TaskTopic
 from timeentries.models import UNBILLED, Entry, EntryTopic
-
-# The same as `pricing.is_billable`, without resolving a rate.
-_BILLABLE = (
-    Q(billable=True)
-    & ~Q(locked_source=Source.NON_BILLABLE)
-    & (Q(locked_rate__isnull=False) | Q(service=None) | Q(service__billable=True))
-)
+from timeentries.valuation import BILLABLE
 
 CAN_LACK = {"client": "project__client", "service": "service", "task": "task", "cost": "cost_rate"}
 
@@ -64,7 +57,7 @@ class EntryFilter:
                 | Exists(TaskTopic.objects.filter(task=OuterRef("task"), **labels))
             )
         if self.billable is not None:
-            condition &= _BILLABLE if self.billable else ~_BILLABLE
+            condition &= BILLABLE if self.billable else ~BILLABLE
         if self.invoiced is not None:
             condition &= ~UNBILLED if self.invoiced else UNBILLED
         if self.approved is not None:

@@ -2,6 +2,10 @@
 
 Nothing that its transaction writes can be seen before it commits, but its locks can. So it takes a lock
 that nobody waits for at each step, numbered by the percentage.
+
+A row written on a second connection would be plainer, but worse. Behind a connection pool that is full,
+the import would wait for that connection while it holds the firm's lock. And the row would outlive a
+worker that dies, while a lock ends with its transaction.
 """
 
 from invup.db import advisory_locks

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from functools import cache
 from itertools import islice
-from typing import Any
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from django.db import connection
@@ -30,11 +31,44 @@ from timeentries.models import MAX_SECONDS, Import
 from timeentries.rules.rate_locks import lock_at_creation
 
 BATCH = 10_000
-_COLUMNS = """
-    import_key, member_id, project_id, service_id, task_id, date, currency, seconds, billed_seconds,
-    started_at, ended_at, description, billable, approved, invoiced_elsewhere, locked_rate, locked_source,
-    cost_rate
-"""
+
+
+class _Incoming(NamedTuple):
+    """A row of the temporary table. Each field but the last is the entry's column of that name."""
+
+    import_key: str
+    member_id: int
+    project_id: int
+    service_id: int | None
+    task_id: int | None
+    date: date
+    currency: str
+    seconds: int
+    billed_seconds: int | None
+    started_at: datetime | None
+    ended_at: datetime | None
+    description: str
+    billable: bool
+    approved: bool
+    invoiced_elsewhere: bool
+    locked_rate: Decimal | None
+    locked_source: str
+    cost_rate: Decimal | None
+    topic_ids: str | None
+
+
+class _Place(NamedTuple):
+    """What rows that name the same member, project, service and task have in common."""
+
+    member_id: int
+    project_id: int
+    service_id: int | None
+    task_id: int | None
+    currency: str
+    zone: ZoneInfo
+
+
+_COLUMNS = ", ".join(name for name in _Incoming._fields if name != "topic_ids")
 _INSERT = f"""
     INSERT INTO timeentries_entry (firm_id, imported_by_id, invoiced, {_COLUMNS})
     SELECT %(firm)s, %(upload)s, false, {_COLUMNS} FROM incoming
@@ -132,35 +166,59 @@ class _EntryValues:
         for member in matches.members.values():
             member.firm = firm
 
-    def all(self) -> Iterator[tuple[Any, ...]]:
+    def all(self) -> Iterator[_Incoming]:
         firm, book, keeps_costs = self.firm, self.book, self.plan.keeps_costs
-        places: dict[tuple[str, ...], Any] = {}
+        places: dict[tuple[str, ...], _Place] = {}
         topic_ids, imported = cache(self._topic_ids), Source.IMPORTED.value
         locks = firm.rate_lock_policy == LockPolicy.AT_CREATION
         has_costs = any(rate.cost_rate is not None for rate in book.rows)
         for key, row in self.plan.new_rows.items():
             if (names := names_in(row)) not in places:
                 places[names] = self._place(row)
-            ids, currency, zone = places[names]
+            place = places[names]
             rate, source, cost = row.rate, "", row.cost_rate if keeps_costs else None
+            currency = place.currency if rate is None else row.currency or place.currency
+            work = (place.member_id, place.project_id, place.service_id, row.date, currency)
             if rate is not None:
-                currency, source = row.currency or currency, imported
+                source = imported
             elif locks:
-                rate, source = lock_at_creation(firm, book, Work._make((*ids[:3], row.date, currency)))
+                rate, source = lock_at_creation(firm, book, Work._make(work))
             if cost is None and has_costs:
-                cost = book.cost_rate((ids[0], ids[1], ids[2], row.date, currency))
-            yield (
-                *(key, *ids, row.date, currency, row.seconds, row.billed_seconds),
-                *_clock_times(row.date, row.start, row.end, row.seconds, zone),
-                *(row.description, row.billable, row.approved, row.invoiced, rate, source, cost),
-                topic_ids(row.topics),
+                cost = book.cost_rate(work)
+            started_at, ended_at = _clock_times(row.date, row.start, row.end, row.seconds, place.zone)
+            yield _Incoming(
+                import_key=key,
+                member_id=place.member_id,
+                project_id=place.project_id,
+                service_id=place.service_id,
+                task_id=place.task_id,
+                date=row.date,
+                currency=currency,
+                seconds=row.seconds,
+                billed_seconds=row.billed_seconds,
+                started_at=started_at,
+                ended_at=ended_at,
+                description=row.description,
+                billable=row.billable,
+                approved=row.approved,
+                invoiced_elsewhere=row.invoiced,
+                locked_rate=rate,
+                locked_source=source,
+                cost_rate=cost,
+                topic_ids=topic_ids(row.topics),
             )
 
-    def _place(self, row: Row) -> tuple[tuple[int | None, ...], str, ZoneInfo]:
-        matches = self.matches
-        member, project = matches.member(row), matches.project(row)
-        records = member, project, matches.service(row), matches.task(row)
-        return tuple(record.pk if record else None for record in records), project.currency, member.zone
+    def _place(self, row: Row) -> _Place:
+        member, project = self.matches.member(row), self.matches.project(row)
+        service, task = self.matches.service(row), self.matches.task(row)
+        return _Place(
+            member_id=member.pk,
+            project_id=project.pk,
+            service_id=service.pk if service else None,
+            task_id=task.pk if task else None,
+            currency=project.currency,
+            zone=member.zone,
+        )
 
     def _topic_ids(self, names: tuple[str, ...]) -> str | None:
         return as_array(str(self.matches.topics[name_key(name)].pk) for name in names) if names else None

@@ -10,7 +10,8 @@ from invup.roles import Permission
 from rates.book import Step
 from rates.chain import Source
 from timeentries.models import Entry
-from timeentries.pricing import book_for, is_billable, price_entries
+from timeentries.pricing import book_for, price_entries
+from timeentries.valuation import is_billable
 
 
 def explain(actor: Member, entry: Entry) -> dict[str, Any]:

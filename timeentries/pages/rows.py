@@ -51,6 +51,11 @@ class Row:
     can_write: bool
     why_fixed: str
 
+    @property
+    def is_unbilled(self) -> bool:
+        """Only such time can be written down or re-rated."""
+        return not (self.invoiced or self.invoiced_elsewhere)
+
 
 def row_of(
     actor: Member, priced: PricedEntry, closures: Closures | None = None, topics: TopicsByEntry | None = None

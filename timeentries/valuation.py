@@ -1,0 +1,46 @@
+"""Whether an entry is billable, at which rate, and what it is worth.
+
+Filters and sums need some of these rules in SQL, so each such rule stands beside its Python twin.
+`tests/time/test_valuation.py` checks that the two agree.
+"""
+
+from decimal import Decimal
+
+from django.db.models import F, Q
+
+from invup.money import ZERO
+from rates.book import NON_BILLABLE, RateBook, Resolution, WorkValues
+from rates.chain import Source
+from timeentries.models import BILLED_TIME
+
+# Calling the enum takes several times as long, and this is done for every row of an export.
+_SOURCES = {source.value: source for source in Source}
+
+
+def rate_of(
+    work: WorkValues, locked_rate: Decimal | None, locked_source: str, book: RateBook | None
+) -> Resolution:
+    """A locked rate stays as it is. Any other is resolved afresh, and only then is the book needed."""
+    if locked_rate is None:
+        assert book is not None
+        return book.bill_rate(work)
+    return Resolution(locked_rate, _SOURCES[locked_source])
+
+
+def is_billable(flag: bool, source: Source) -> bool:
+    """`flag` is the entry's own, and `source` is that of its rate."""
+    return flag and source is not NON_BILLABLE.source
+
+
+# Needs no join, and is the whole answer for a locked entry. An unlocked one also depends on its service.
+MAY_BE_BILLABLE = Q(billable=True) & ~Q(locked_source=Source.NON_BILLABLE)
+BILLABLE = MAY_BE_BILLABLE & (Q(locked_rate__isnull=False) | Q(service=None) | Q(service__billable=True))
+
+
+def charged_rate(billable: bool, rate: Decimal | None) -> Decimal:
+    """Time is worth its billed seconds at this hourly rate."""
+    return rate if billable and rate else ZERO
+
+
+# Billed seconds x hourly rate, for entries that are `MAY_BE_BILLABLE`. Null for an unlocked one.
+LOCKED_VALUE = BILLED_TIME * F("locked_rate")
