@@ -31,7 +31,7 @@ class Source(StrEnum):
     @property
     def cost_label(self) -> str:
         """The level's name in the cost chain."""
-        return "Member cost" if self is Source.MEMBER else self.label.replace("rate", "cost")
+        return _COST_LABELS.get(self, self.label)
 
 
 _LABELS = {
@@ -49,6 +49,12 @@ _LABELS = {
     Source.PRODUCT: "Product rate",
     Source.IMPORTED: "Imported",
     Source.NO_RATE: "No rate",
+}
+_COST_LABELS = {
+    Source.PROJECT_MEMBER: "Project member cost",
+    Source.MEMBER: "Member cost",
+    Source.PROJECT: "Project cost",
+    Source.NO_RATE: "No cost",
 }
 
 

@@ -28,9 +28,9 @@ def event_of_change(actor: Member, before: Entry, after: Entry, changes: Changes
         if old != new
     }
     though = _though(actor, before, after)
-    if "locked rate" in noted:
+    if _locked_rate(before) != _locked_rate(after):
         area, summary = Area.LOCK, f"Moved {describe(after)}, which changed its lock"
-    elif "billed time" in noted:
+    elif _billed_time(before) != _billed_time(after):
         area, summary = Area.TIME, f"Changed {describe(after)}, which cleared its billed time"
     elif changes and (though or {before.member_id, after.member_id} != {actor.pk}):
         area, summary = Area.TIME, f"Changed {describe(after)}"

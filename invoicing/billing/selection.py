@@ -12,6 +12,7 @@ from django.db.models import F, Q, QuerySet, Value
 
 from invoicing.rules.grouping import Billable, Grouping, Names
 from invoicing.rules.rounding import Rounding
+from invup.db.validation import check_date_order
 from invup.models import Firm, Member
 from invup.refusals import Invalid
 from rates.book import Work
@@ -62,8 +63,7 @@ def requested_conversion(
 
 
 def check_period(date_from: date | None, date_to: date | None) -> None:
-    if date_from and date_to and date_to < date_from:
-        raise Invalid("The period cannot end before it starts.", field="date_to")
+    check_date_order(date_from, date_to, message="The period cannot end before it starts.")
 
 
 def approved_in(firm: Firm) -> Q:

@@ -11,7 +11,7 @@ from invoicing.invoices.links import link_entries
 from invoicing.invoices.models import Invoice, Line
 from invoicing.invoices.stored_totals import check_size, update_totals
 from invoicing.rules.grouping import PlannedLine
-from invup.audit.models import Area
+from invup.audit.models import Area, Code
 from invup.audit.services import record
 from invup.db.finding import find
 from invup.models import Member
@@ -59,7 +59,13 @@ def create_invoice(
     fill_draft(actor, invoice, [(Line(**taxes), planned) for planned in preview.lines])
     if preview.rebilled:
         again, holders = count_of(preview.rebilled, "entry", "entries"), ", ".join(map(str, preview.holders))
-        record(actor, Area.INVOICE, f"Billed {again} again on {invoice}, already on {holders}", invoice)
+        record(
+            actor,
+            Area.INVOICE,
+            f"Billed {again} again on {invoice}, already on {holders}",
+            invoice,
+            code=Code.REBILL_CONFIRMED,
+        )
     return invoice
 
 

@@ -14,7 +14,7 @@ from invup.audit.models import Area
 from invup.audit.services import assign, record
 from invup.columns import EARLIEST_DATE, LATEST_DATE
 from invup.db.finding import find
-from invup.db.validation import cleaned
+from invup.db.validation import check_date_order, cleaned
 from invup.models import Member
 from invup.money import known_currencies
 from invup.refusals import Invalid, Refusal
@@ -166,8 +166,9 @@ def _save(contract: Contract, values: Mapping[str, Any]) -> dict[str, Any]:
     for name in ("starts_on", "ends_on"):
         if not EARLIEST_DATE <= (getattr(contract, name) or EARLIEST_DATE) <= LATEST_DATE:
             raise Invalid(f"Enter a date from {EARLIEST_DATE.year} to {LATEST_DATE.year}.", field=name)
-    if contract.ends_on and contract.ends_on < contract.starts_on:
-        raise Invalid("The end cannot be before the start.", field="ends_on")
+    check_date_order(
+        contract.starts_on, contract.ends_on, field="ends_on", message="The end cannot be before the start."
+    )
     contract.save()
     return changes
 

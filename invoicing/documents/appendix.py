@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import Count, Max, Min, Sum
 from django.db.models.functions import Left
+from django.utils.translation import ngettext
 
 from invoicing.documents.text import one_line
 from invoicing.invoices.models import Invoice
@@ -58,8 +59,10 @@ def _listed(row: dict[str, Any]) -> dict[str, Any]:
 
 
 def _summed(row: dict[str, Any]) -> dict[str, Any]:
-    entries = f"{formats.number(row['entries'])} {'entry' if row['entries'] == 1 else 'entries'}"
-    work = f"{entries}, the last on {formats.day(row['last'])}"
+    sentence = ngettext(
+        "{count} entry, the last on {day}", "{count} entries, the last on {day}", row["entries"]
+    )
+    work = sentence.format(count=formats.number(row["entries"]), day=formats.day(row["last"]))
     return row | {"date": row["first"], "seconds": row["time"], "work": work, "detail": ""}
 
 

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Count, Sum
+from django.utils.translation import ngettext
 
 from invoicing.defaults.models import Logo
 from invoicing.documents.appendix import appendix_of
@@ -89,7 +90,9 @@ def _facts(invoice: Invoice) -> list[list[str]]:
     elif invoice.due_on:
         facts["Due"] = formats.day(invoice.due_on)
     else:
-        facts["Due"] = f"{invoice.terms_days} day{'' if invoice.terms_days == 1 else 's'} after issue"
+        facts["Due"] = (
+            ngettext("%d day after issue", "%d days after issue", invoice.terms_days) % invoice.terms_days
+        )
     days = dict.fromkeys(_unbroken(day) for day in (invoice.period_start, invoice.period_end) if day)
     facts |= {"Period": " – ".join(days), "Purchase order": one_line(invoice.reference)}
     return [[label, value] for label, value in facts.items() if value]
@@ -126,7 +129,8 @@ def _rest_summed(invoice: Invoice, after: Line) -> list[Line]:
     rest = invoice.lines.filter(position__gt=after.position).values_list("tax1", "tax2")
     return [
         Line(
-            name=f"{formats.number(count)} further line{'' if count == 1 else 's'}, summed",
+            name=ngettext("%s further line, summed", "%s further lines, summed", count)
+            % formats.number(count),
             quantity=1,
             unit_price=amount,
             amount=amount,

@@ -14,7 +14,7 @@ from invoicing.invoices.models import Invoice, Line, Link
 from invoicing.invoices.stored_totals import check_size, update_totals
 from invoicing.rules.lines import Unit
 from invup.audit.models import Area
-from invup.audit.services import assign, record
+from invup.audit.services import assign, record, would_change
 from invup.db.finding import find
 from invup.db.validation import check_amount, cleaned
 from invup.models import Firm, Member
@@ -79,8 +79,10 @@ def edit_draft(
 ) -> Invoice:
     """`tax_ids` replaces the taxes of every line."""
     invoice = lock_draft(actor, invoice_id)
-    changes = assign(invoice, cleaned(Invoice, values))
-    _check_discount(invoice, is_new="fixed discount" in changes)
+    checked = cleaned(Invoice, values)
+    discount_is_new = would_change(invoice, checked, "fixed_discount")
+    changes = assign(invoice, checked)
+    _check_discount(invoice, is_new=discount_is_new)
     if tax_ids is not None:
         before = list(invoice.taxes.all())
         taxes = chosen_taxes(actor, tax_ids, keeping=[tax.tax_id for tax in before])

@@ -15,9 +15,9 @@ from invoicing.invoices.numbering import assign_number
 from invoicing.invoices.stored_totals import update_totals
 from invup.audit.models import Area
 from invup.audit.services import record
-from invup.db.validation import cleaned
+from invup.db.validation import check_date_order, cleaned
 from invup.models import Member
-from invup.refusals import Invalid, Refusal
+from invup.refusals import Refusal
 from invup.text import formats
 
 
@@ -36,8 +36,9 @@ def issue_invoice(
     update_totals(invoice)
     total = formats.money(invoice.total_money)
     due_on = due_on or issued_on + timedelta(invoice.terms_days)
-    if due_on < issued_on:
-        raise Invalid("The due date cannot be before the invoice's date.", field="due_on")
+    check_date_order(
+        issued_on, due_on, field="due_on", message="The due date cannot be before the invoice's date."
+    )
     if not invoice.lines.exists():
         raise Refusal("This draft has no lines. Add one, or delete the draft.")
     if invoice.total < 0:

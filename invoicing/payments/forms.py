@@ -10,6 +10,7 @@ from invoicing.payments.models import NOTE_LENGTH
 from invup.models import Member
 from invup.money import decimal_places
 from invup.web.fields import DayField, NumberField, Picker, currency_choices, offer
+from invup.web.forms import clean_period
 from rates.queries import clients_of
 
 
@@ -48,6 +49,4 @@ class PeriodForm(forms.Form):
     date_to = DayField(label="To")
 
     def clean(self) -> None:
-        first, last = self.cleaned_data.get("date_from"), self.cleaned_data.get("date_to")
-        if first and last and last < first:
-            self.add_error("date_to", "The period cannot end before it starts.")
+        clean_period(self, "The period cannot end before it starts.")

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import wraps
 from io import BytesIO
-from zoneinfo import ZoneInfo
 
 from django.db.models import Sum
 from django.http import FileResponse, HttpRequest, HttpResponse
@@ -21,8 +20,8 @@ from invoicing.invoices.queries import links_of
 from invoicing.pages.views import paper_of
 from invoicing.sending import queries
 from invup.db.finding import NotFound, find
+from invup.firms.entering import working_for
 from invup.models import Firm
-from invup.tenancy.context import inside_firm
 from invup.text.formats import using_locale
 from invup.web.views import View, page_of
 
@@ -36,9 +35,8 @@ def behind_link(view: Callable[[HttpRequest, Invoice], HttpResponseBase]) -> Vie
     def open_link(request: HttpRequest, firm_slug: str, token: str) -> HttpResponseBase:
         try:
             firm = find(Firm.objects, slug=firm_slug, closed_at=None)
-            with inside_firm(firm.pk):
-                today = timezone.localdate(timezone=ZoneInfo(firm.time_zone))
-                invoice = queries.invoice_behind(firm, token, today)
+            with working_for(firm):
+                invoice = queries.invoice_behind(firm, token, timezone.localdate())
                 with using_locale(letterhead_of(invoice).locale):
                     response = view(request, invoice)
         except NotFound:

@@ -33,7 +33,7 @@ _BILLED_ONCE = (
     """SELECT title || ' has a re-bill that nobody confirmed', id FROM invoice
        WHERE id IN (SELECT invoice_id FROM link JOIN line ON line.id = line_id WHERE is_rebill)
        AND NOT EXISTS (SELECT FROM invup_auditevent WHERE firm_id = %(firm)s AND subject_id = invoice.id
-                       AND subject_type = 'invoicing.invoice' AND summary LIKE 'Billed %% again on %%')""",
+                       AND subject_type = 'invoicing.invoice' AND code = 'rebill-confirmed')""",
 )
 
 _MARKS = (

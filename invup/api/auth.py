@@ -13,10 +13,10 @@ from django.views.decorators.csrf import csrf_exempt
 
 from invup.api import errors, throttle
 from invup.api.fields import MAX_ID
+from invup.firms.entering import conventions_of
 from invup.firms.models import Member
 from invup.firms.second_factors import is_held_back
 from invup.tenancy.context import inside_firm
-from invup.text.formats import using_locale
 from invup.tokens.queries import firm_id_in, holder_of
 from invup.web.views import View
 
@@ -67,8 +67,8 @@ def _as_member(member: Member, view: View, request: ApiRequest, ids: dict[str, i
         )
     if any(pk > MAX_ID for pk in ids.values()):
         return errors.failure(404, errors.MEANINGS[404])
-    request.member, request.today = member, timezone.localdate(timezone=member.zone)
-    with using_locale(member.firm.locale), timezone.override(member.zone):
+    with conventions_of(member):
+        request.member, request.today = member, timezone.localdate()
         response = view(request, **ids)
     if response.status_code == 405:
         allowed = ", ".join(sorted(response["Allow"].split(", ")))

@@ -6,6 +6,7 @@ from invup.audit.models import Area
 from invup.firms.models import Member
 from invup.firms.queries import members_of
 from invup.web.fields import DayField, Picker, offer
+from invup.web.forms import clean_period
 
 
 class AuditFilterForm(forms.Form):
@@ -19,6 +20,4 @@ class AuditFilterForm(forms.Form):
         offer(self, by=members_of(actor))
 
     def clean(self) -> None:
-        first, last = self.cleaned_data.get("date_from"), self.cleaned_data.get("date_to")
-        if first and last and last < first:
-            self.add_error("date_to", "This is before the first day.")
+        clean_period(self, "This is before the first day.")

@@ -1,3 +1,4 @@
+from enum import StrEnum
 from typing import Any
 
 import pgtrigger
@@ -18,12 +19,20 @@ class Area(models.TextChoices):
     SETTINGS = "settings", "Settings, clients and projects"
 
 
+class Code(StrEnum):
+    """Marks the events that Invup itself looks for. The values are stored, so they never change."""
+
+    REBILL_CONFIRMED = "rebill-confirmed"
+
+
 class AuditEvent(FirmModel):
     at = models.DateTimeField(default=timezone.now)
     # Empty when Invup acted by itself.
     actor = FirmKey(Member, null=True, related_name="+")
     area = models.CharField(max_length=20, choices=Area)
+    # For people only. Logic reads the code, which is empty on events that nothing looks for.
     summary = models.TextField()
+    code = models.CharField(max_length=40, blank=True, default="", db_default="")
     # No key, as the record outlives a subject that is deleted.
     subject_type = models.CharField(max_length=50)
     subject_id = models.BigIntegerField()

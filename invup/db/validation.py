@@ -1,6 +1,7 @@
 """Checks for values that reach a service without passing through a form."""
 
 from collections.abc import Collection, Mapping
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +12,8 @@ from django.db.models import Field, Model
 from invup.money import MAX_AMOUNT, Money, decimal_places, round_money
 from invup.refusals import Invalid
 from invup.text import formats
+
+OUT_OF_ORDER = "The last day is before the first."
 
 
 def cleaned(model: type[Model], values: Mapping[str, Any], **known: Collection[str]) -> dict[str, Any]:
@@ -37,6 +40,14 @@ def figure_in(currency: str, value: Money | Decimal, field: str) -> Decimal:
     if value.code != currency:
         raise Invalid(f"Enter an amount in {currency}, not in {value.code}.", field=field)
     return value.amount
+
+
+def check_date_order(
+    first: date | None, last: date | None, *, field: str = "date_to", message: str = OUT_OF_ORDER
+) -> None:
+    """Either end may be open, and a period may be a single day."""
+    if first and last and last < first:
+        raise Invalid(message, field=field)
 
 
 def check_amount(value: Decimal, currency: str, field: str, *, signed: bool = False) -> None:

@@ -10,12 +10,10 @@ from decimal import Decimal
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.http import HttpResponse, StreamingHttpResponse
-from django.utils import timezone
 from django.utils.http import content_disposition_header
 
+from invup.firms.entering import working_for
 from invup.firms.models import Member
-from invup.tenancy.context import inside_firm
-from invup.text.formats import using_locale
 
 # A number must be passed as one: as text, "-5" is marked like a formula.
 Cell = str | int | Decimal | date | timedelta | None
@@ -54,7 +52,7 @@ def csv_response(member: Member, name: str, rows: Iterable[Row]) -> StreamingHtt
     """`rows` may query as it goes. It is read after the view has returned, so the firm is entered again."""
 
     def stream() -> Iterator[bytes]:
-        with inside_firm(member.firm_id), using_locale(member.firm.locale), timezone.override(member.zone):
+        with working_for(member):
             yield from csv_chunks(rows)
 
     return StreamingHttpResponse(stream(), headers=download_headers(f"{name}.csv", "text/csv; charset=utf-8"))

@@ -47,6 +47,10 @@ class Firm(Named, Party):
     locked_until = models.DateField("lock date", null=True, blank=True)
     closed_at = models.DateTimeField(null=True, editable=False)
 
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
     def url(self, name: str, *args: Any, **query: Any) -> str:
         return reverse(name, args=[self.slug, *args], query=query)
 

@@ -6,15 +6,13 @@ from datetime import UTC, datetime
 from typing import Any
 
 from django.db import InterfaceError, OperationalError, connection, transaction
-from django.utils import timezone
 from procrastinate import JobContext, RetryStrategy
 from procrastinate.contrib.django import app
 from procrastinate.contrib.django.django_connector import DjangoConnector
 from procrastinate.manager import JobManager
 
+from invup.firms.entering import working_for
 from invup.firms.models import Firm
-from invup.tenancy.context import inside_firm
-from invup.text.formats import using_locale
 
 RETRIES = 5
 # A closed firm's jobs are put off to this day, which also marks them.
@@ -59,11 +57,11 @@ class FirmJob:
                 return
             if context.job.attempts > RETRIES:
                 raise KeepsStoppingWorkers
-            with _working_for(firm_id) as firm:
+            with _entered(firm_id) as firm:
                 self.work(firm, **ids)
         except Exception as error:
             if self._on_failure and not self._retry.get_retry_decision(exception=error, job=context.job):
-                with _working_for(firm_id) as firm:
+                with _entered(firm_id) as firm:
                     self._on_failure(firm, **ids)
             raise
 
@@ -99,7 +97,7 @@ def firm_job(
 
 
 @contextmanager
-def _working_for(firm_id: int) -> Iterator[Firm]:
+def _entered(firm_id: int) -> Iterator[Firm]:
     firm = Firm.objects.get(pk=firm_id)
-    with inside_firm(firm_id), using_locale(firm.locale), timezone.override(firm.time_zone):
+    with working_for(firm):
         yield firm

@@ -47,10 +47,8 @@ def update_member(*, actor: Member, member_id: int, **values: Any) -> Member:
     values = _checked(values)
     actor.require(permission_to_manage(values.get("role", member.role)))
     was_active, was_owner, old_email = member.is_active, member.role == Role.OWNER, member.email
-    if not (changes := assign(member, values)):
+    if not (changes := assign(member, values, written_by={"capacity_seconds": format_duration})):
         return member
-    if capacity := changes.get("weekly capacity"):
-        changes["weekly capacity"] = (format_duration(capacity[0]), format_duration(capacity[1]))
     _save(member)
     if was_owner and not active_members_of(actor).filter(role=Role.OWNER, user__isnull=False).exists():
         raise Refusal(

@@ -21,13 +21,13 @@ from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefre
 from django_htmx.middleware import HtmxDetails
 
 from invup.db.finding import NotFound, find
+from invup.firms.entering import conventions_of, working_for
 from invup.firms.models import Firm, Member
 from invup.firms.second_factors import is_held_back
 from invup.notifications.queries import unread_count
 from invup.refusals import Forbidden, Refusal, Unconfirmed
 from invup.roles import Permission
-from invup.tenancy.context import inside_firm
-from invup.text.formats import using_locale
+from invup.web.forms import ConfirmableForm
 
 PAGE_SIZE = 50
 GET = ("GET", "HEAD")
@@ -59,7 +59,7 @@ def firm_view(permission: Permission, methods: Sequence[str] = GET) -> Callable[
                 return _ask_to_sign_in(request)
             firm = get_object_or_404(Firm, slug=firm_slug)
             try:
-                with inside_firm(firm.pk), using_locale(firm.locale):
+                with working_for(firm):
                     members = Member.objects.annotate(unread=unread_count())
                     member = find(members, firm=firm, user=request.user, is_active=True)
                     if firm.closed_at:
@@ -68,11 +68,11 @@ def firm_view(permission: Permission, methods: Sequence[str] = GET) -> Callable[
                         return _ask_for_second_factor(request)
                     request.member = member
                     request.firm = member.firm = firm
-                    request.today = timezone.localdate(timezone=member.zone)
                     member.require(permission)
                     if request.method not in methods:
                         return HttpResponseNotAllowed(methods)
-                    with timezone.override(member.zone):
+                    with conventions_of(member):
+                        request.today = timezone.localdate()
                         response = view(request, **kwargs)
             except NotFound as missing:
                 raise Http404 from missing
@@ -125,10 +125,10 @@ def refusals_on(form: BaseForm) -> Iterator[None]:
         yield
     except Forbidden:
         raise
-    except Unconfirmed as question:
-        # forms/confirmation.html asks it.
-        vars(form)["unconfirmed"] = question.message
     except Refusal as refusal:
+        if isinstance(refusal, Unconfirmed) and isinstance(form, ConfirmableForm):
+            form.unconfirmed = refusal.message
+            return
         field = form.fields.get(refusal.field or "")
         form.add_error(refusal.field if field and not field.widget.is_hidden else None, refusal.message)
 

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from invup.columns import EARLIEST_DATE, LATEST_DATE
+from invup.db.validation import check_date_order
 from invup.money import MAX_RATE, RATE_PLACES, round_to
 from invup.refusals import Invalid, Refusal
 from invup.text import formats
@@ -35,8 +36,12 @@ def check_row(row: RateRow, home_currency: str) -> None:
         )
     check_day(row.effective_from, "effective_from")
     check_day(row.effective_to, "effective_to")
-    if row.effective_from and row.effective_to and row.effective_to < row.effective_from:
-        raise Invalid("The last day cannot be before the first day.", field="effective_to")
+    check_date_order(
+        row.effective_from,
+        row.effective_to,
+        field="effective_to",
+        message="The last day cannot be before the first day.",
+    )
 
 
 def check_day(day: date | None, field: str) -> None:

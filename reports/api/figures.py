@@ -10,8 +10,8 @@ from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Figure, amount, figure
 from invup.api.routing import Routes
 from invup.api.schemas import Listing, Shown
+from invup.db.validation import check_date_order
 from invup.models import Member
-from invup.refusals import Invalid
 from invup.roles import Permission
 from reports.profitability.queries import Row, profitability
 from reports.summary.queries import Line, breakdown
@@ -26,8 +26,7 @@ _ONLY_WHEN_GROUPED = "Only when grouped by it. Null for what has none."
 
 class ReportQuery(EntryQuery):
     def entry_filter(self) -> EntryFilter:
-        if self.date_from and self.date_to and self.date_to < self.date_from:
-            raise Invalid("The last day is before the first.", field="date_to")
+        check_date_order(self.date_from, self.date_to)
         return super().entry_filter()
 
     @property

@@ -12,6 +12,7 @@ from invup.roles import Permission
 from invup.text import formats
 from invup.text.strings import count_of
 from invup.web.fields import DayField
+from invup.web.forms import ConfirmableForm
 from invup.web.views import (
     FORM,
     FirmRequest,
@@ -31,7 +32,7 @@ from reports.tabs.forms import ReportForm
 from reports.tabs.pages import TITLES, render_tab
 
 
-class NameForm(forms.Form):
+class NameForm(ConfirmableForm):
     name = forms.CharField(max_length=NAME_LENGTH)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
+from django.utils.translation import ngettext
 from django_htmx.http import HttpResponseClientRefresh
 
 from invup.db.finding import find
@@ -90,9 +91,11 @@ def _approve(request: FirmRequest, step_ids: list[int], *, asked: int) -> HttpRe
         messages.warning(request, f"Left out {count_of(missed, 'week')} that no longer waited for you.")
     message = f"Approved {weeks[0] if len(weeks) == 1 else count_of(len(weeks), 'week')}."
     if going_on := sum(week.status == WeekStatus.SUBMITTED for week in weeks):
-        message += (
-            f" {'It' if len(weeks) == 1 else going_on} still need{'s' * (going_on == 1)} another approval."
+        some = (
+            ngettext("%d still needs another approval.", "%d still need another approval.", going_on)
+            % going_on
         )
+        message += " It still needs another approval." if len(weeks) == 1 else f" {some}"
     return done(request, request.path, message)
 
 
@@ -145,6 +148,8 @@ def reject(request: FirmRequest, week_id: int, step_id: int) -> HttpResponse:
         "Reject",
         "The week opens again, and goes through every level once more when it is resubmitted.",
         then=request.firm.url("approvals:queue"),
+        done_verb="Rejected",
+        needs_reason=True,
     )
 
 
@@ -158,17 +163,27 @@ def reopen(request: FirmRequest, week_id: int) -> HttpResponse:
         "Its unbilled time can be changed, and cannot be billed until the week is approved again. "
         "Invoiced entries stay fixed.",
         then=request.firm.url("approvals:show", week_id),
+        done_verb="Reopened",
+        needs_reason=False,
     )
 
 
 def _send_back(
-    request: FirmRequest, week_id: int, act: Callable[[str], Week], verb: str, message: str, *, then: str
+    request: FirmRequest,
+    week_id: int,
+    act: Callable[[str], Week],
+    verb: str,
+    message: str,
+    *,
+    then: str,
+    done_verb: str,
+    needs_reason: bool,
 ) -> HttpResponse:
     week = find(queries.weeks_for(request.member), pk=week_id)
-    form = ReasonForm(posted(request), required=verb == "Reject")
+    form = ReasonForm(posted(request), required=needs_reason)
     if form.is_valid():
         with refusals_on(form):
-            return done(request, then, f"{verb}ed {act(form.cleaned_data['reason'])}.")
+            return done(request, then, f"{done_verb} {act(form.cleaned_data['reason'])}.")
     context = {"title": f"{verb} {week}?", "message": message, "action": f"{verb} week", "form": form}
     return render_form(request, "components/confirm.html", {**context, "cancel_url": then})
 

@@ -8,6 +8,7 @@ from invup.models import Member
 from invup.refusals import Invalid
 from invup.text.strings import shorten
 from invup.web.fields import DayField, Picker, offer
+from invup.web.forms import ConfirmableForm, clean_period
 from invup.web.long_select import LongSelect, list_in
 from rates.queries import projects_of, services_of
 from timeentries.calendars.models import Meeting
@@ -37,11 +38,10 @@ class PeriodForm(forms.Form):
     date_to = DayField(label="To")
 
     def clean(self) -> None:
-        if not self.errors and self.cleaned_data["date_to"] < self.cleaned_data["date_from"]:
-            self.add_error("date_to", "Enter a day on or after the first.")
+        clean_period(self, "Enter a day on or after the first.")
 
 
-class ConversionForm(forms.Form):
+class ConversionForm(ConfirmableForm):
     """One project for all the ticked meetings, or else each one's suggestion."""
 
     meetings = forms.TypedMultipleChoiceField(

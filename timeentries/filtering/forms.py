@@ -10,6 +10,7 @@ from invup.firms.queries import members_of
 from invup.models import Member
 from invup.roles import Permission
 from invup.web.fields import DayField, MultiPicker, offer
+from invup.web.forms import clean_period
 from invup.web.long_select import LongSelectMultiple, list_in
 from rates.queries import clients_of, projects_of, services_of, tasks_of, topics_of
 from timeentries.filtering.filters import EntryFilter
@@ -77,9 +78,7 @@ class EntryFilterForm(forms.Form):
         }
 
     def clean(self) -> None:
-        first, last = self.cleaned_data.get("date_from"), self.cleaned_data.get("date_to")
-        if first and last and last < first:
-            self.add_error("date_to", "The last day is before the first.")
+        clean_period(self)
 
     def entry_filter(self) -> EntryFilter:
         """Only for a valid form."""

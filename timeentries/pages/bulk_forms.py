@@ -7,6 +7,7 @@ from invup.firms.queries import members_of
 from invup.models import Member
 from invup.roles import Permission
 from invup.web.fields import DayField, Picker, offer
+from invup.web.forms import ConfirmableForm
 from invup.web.long_select import LongSelect, Option, list_in
 from rates.directory.tasks.forms import offer_topics, topics_field
 from rates.queries import projects_of, services_of, tasks_of
@@ -30,7 +31,7 @@ class Change(Picker):
         return NOTHING if self.clearable and value == str(NOTHING.id) else super().to_python(value)
 
 
-class BulkEditForm(forms.Form):
+class BulkEditForm(ConfirmableForm):
     project = Change()
     service = Change(clearable=True)
     task = Change(clearable=True)

@@ -12,6 +12,7 @@ from invup.firms.queries import members_of
 from invup.models import Member
 from invup.roles import Permission
 from invup.web.fields import DayField, DurationField, Picker, offer
+from invup.web.forms import ConfirmableForm
 from invup.web.long_select import LongSelect, list_in
 from rates.directory.tasks.forms import offer_topics, topics_field
 from rates.queries import projects_of, services_of, tasks_of
@@ -27,7 +28,7 @@ def _one(placeholder: str, refused: str, *, required: bool = False) -> Picker:
     return Picker(widget=LongSelect(placeholder), required=required, error_messages=messages)
 
 
-class PlacementForm(forms.Form):
+class PlacementForm(ConfirmableForm):
     """The part of an entry that decides its rate. `entry` is the one being edited."""
 
     member = _one("Choose…", "You cannot log time for that member.")

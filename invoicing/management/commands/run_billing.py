@@ -1,13 +1,13 @@
 from argparse import ArgumentParser, ArgumentTypeError
 from datetime import date
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from django.core.management import BaseCommand
 from django.utils import timezone
 
 from invoicing.contracts.billing import bill_firm
 from invup.columns import EARLIEST_DATE, LATEST_DATE
+from invup.firms.entering import conventions_of
 from invup.models import Firm
 from invup.refusals import Refusal
 from invup.runtime.console import progress
@@ -38,8 +38,8 @@ class Command(BaseCommand):
     def handle(self, *, on: date | None, **options: Any) -> None:
         invoices = failures = 0
         for firm in Firm.objects.filter(closed_at=None).order_by("id"):
-            with formats.using_locale(firm.locale):
-                for result in bill_firm(firm, on or timezone.localdate(timezone=ZoneInfo(firm.time_zone))):
+            with conventions_of(firm):
+                for result in bill_firm(firm, on or timezone.localdate()):
                     title = f"{firm.slug}: {result.contract} of {result.contract.client}"
                     for run in result.runs:
                         made = run.invoice and f"{run.invoice}, {formats.money(run.invoice.total_money)}"

@@ -3,9 +3,9 @@ from typing import Any
 from django.core.management import BaseCommand
 
 from invoicing.verify.queries import verify_books
+from invup.firms.entering import working_for
 from invup.models import Firm
 from invup.refusals import Refusal
-from invup.tenancy.context import inside_firm
 from invup.text.strings import count_of
 
 
@@ -15,7 +15,7 @@ class Command(BaseCommand):
     def handle(self, **options: Any) -> None:
         firms, found = list(Firm.objects.order_by("slug")), 0
         for firm in firms:
-            with inside_firm(firm.pk):
+            with working_for(firm):
                 verdicts = verify_books(firm)
             for verdict in verdicts:
                 found += verdict.found

@@ -5,9 +5,9 @@ from django.core.management import BaseCommand
 from django.utils import timezone
 
 from invup.firm_admin.closing import require_open
+from invup.firms.entering import working_for
 from invup.firms.models import Firm
 from invup.refusals import Refusal
-from invup.tenancy.context import inside_firm
 from invup.tokens.services import grant_token
 
 
@@ -25,6 +25,6 @@ class Command(BaseCommand):
         if (firm := Firm.objects.filter(slug=slug).first()) is None:
             raise Refusal(f"There is no firm {slug!r}. `invup create-firm` makes one.")
         require_open(firm)
-        with inside_firm(firm.pk):
+        with working_for(firm):
             secret = grant_token(firm=firm, email=email.strip(), name=name, now=timezone.now())
         self.stdout.write(secret)

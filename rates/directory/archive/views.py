@@ -17,7 +17,7 @@ from invup.text.strings import count_of, sort_key
 from invup.web.views import FORM, POST, FirmRequest, done, firm_view, page_of
 from rates.directory.archive import services
 from rates.models import Client
-from rates.records import Record, is_used, noun_of
+from rates.records import Record, is_used
 
 Records = Callable[[Member], QuerySet[Any]]
 
@@ -82,7 +82,7 @@ def delete(request: FirmRequest, records: Records, **ids: int) -> HttpResponse:
         context = {"item": item, "archive_url": _url(request, item, "archive", item.pk)}
         return render(request, "rates/in_use.html", context)
     message = f"It has never been used. Deletes it and its {count_of(item.rates.count(), 'rate')} for good."
-    return _confirm(request, item, "Delete", message)
+    return _confirm(request, item, "Delete", message, danger=True)
 
 
 def _find(request: FirmRequest, records: Records, ids: dict[str, int]) -> Record:
@@ -91,15 +91,17 @@ def _find(request: FirmRequest, records: Records, ids: dict[str, int]) -> Record
 
 
 def _url(request: FirmRequest, item: Record, page: str, *args: int) -> str:
-    return request.firm.url(f"{noun_of(item)}s:{page}", *args)
+    return request.firm.url(f"{item._meta.model_name}s:{page}", *args)
 
 
-def _confirm(request: FirmRequest, item: Record, action: str, message: str) -> HttpResponse:
+def _confirm(
+    request: FirmRequest, item: Record, action: str, message: str, *, danger: bool = False
+) -> HttpResponse:
     context = {
         "title": f"{action} {item}?",
         "message": message,
         "action": action,
-        "danger": action == "Delete",
+        "danger": danger,
         "cancel_url": _url(request, item, "show", item.pk),
     }
     return render(request, "components/confirm.html", context)

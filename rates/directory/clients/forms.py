@@ -9,10 +9,10 @@ from invup.roles import Permission
 from invup.web.fields import RateField, choice_picker, country_choices, currency_choices
 from rates.chain import Scope
 from rates.models import Client
-from rates.pages.name_fields import name_field, refuse_namesake
+from rates.pages.name_fields import name_field
 from rates.pages.rate_forms.forms import RateSheet
 from rates.pages.rate_forms.groups import Overrides
-from rates.queries import clients_of, load_rate_book
+from rates.queries import load_rate_book
 
 
 class ClientForm(forms.Form):
@@ -22,7 +22,6 @@ class ClientForm(forms.Form):
 
     def __init__(self, data: Any, *, actor: Member, client: Client | None = None) -> None:
         super().__init__(data, initial={"currency": actor.firm.currency})
-        self.actor, self.client = actor, client
         self.fields.update(forms.fields_for_model(Client, PARTY_FIELDS))
         self.fields["country"] = choice_picker(country_choices, empty="Choose…")
         self.fields["legal_name"].help_text = "Printed on invoices, if it differs from the name."
@@ -34,9 +33,6 @@ class ClientForm(forms.Form):
     @property
     def billing_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in PARTY_FIELDS]
-
-    def clean(self) -> None:
-        refuse_namesake(self.cleaned_data.get("name", ""), clients_of(self.actor), self.client)
 
 
 class ClientSheet(RateSheet):

@@ -29,18 +29,30 @@ class ClientValues(BillingDetails, total=False):
 
 @transaction.atomic
 def create_client(
-    *, actor: Member, name: str, currency: str | None = None, **details: Unpack[BillingDetails]
+    *,
+    actor: Member,
+    name: str,
+    currency: str | None = None,
+    unique_name: bool = False,
+    **details: Unpack[BillingDetails],
 ) -> Client:
     actor.require(Permission.INVOICE)
     client = Client(firm=actor.firm)
-    save_record(actor, client, {"name": name, "currency": currency or actor.firm.currency, **details})
+    save_record(
+        actor,
+        client,
+        {"name": name, "currency": currency or actor.firm.currency, **details},
+        unique_name=unique_name,
+    )
     return client
 
 
 @transaction.atomic
-def update_client(*, actor: Member, client_id: int, **values: Unpack[ClientValues]) -> Client:
+def update_client(
+    *, actor: Member, client_id: int, unique_name: bool = False, **values: Unpack[ClientValues]
+) -> Client:
     """Changes only the values given. Its projects keep their own currencies."""
     actor.require(Permission.INVOICE)
     client = find(clients_of(actor).select_for_update(no_key=True), pk=client_id)
-    save_record(actor, client, values)
+    save_record(actor, client, values, unique_name=unique_name)
     return client

@@ -43,7 +43,7 @@ def create(request: FirmRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form), transaction.atomic():
             rate = form.cleaned_data.pop("rate", None)
-            client = services.create_client(actor=request.member, **form.cleaned_data)
+            client = services.create_client(actor=request.member, unique_name=True, **form.cleaned_data)
             if rate is not None:
                 change_rate(actor=request.member, scope=Scope(client_id=client.pk), rate=rate)
             return done(request, request.firm.url("clients:show", client.pk), f"Added {client}.")
@@ -57,7 +57,9 @@ def edit(request: FirmRequest, client_id: int) -> HttpResponse:
     form = ClientForm(posted(request), actor=request.member, client=client)
     if form.is_valid():
         with refusals_on(form):
-            services.update_client(actor=request.member, client_id=client_id, **form.cleaned_data)
+            services.update_client(
+                actor=request.member, client_id=client_id, unique_name=True, **form.cleaned_data
+            )
             return done(request, back, "Saved.")
     return render_form(request, "clients/form.html", {"form": form, "client": client, "back": back})
 

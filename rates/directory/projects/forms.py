@@ -10,10 +10,10 @@ from invup.web.fields import DayField, MultiPicker, Picker, RateField, choice_pi
 from rates.chain import Scope
 from rates.directory.projects.queries import assigned_by_service
 from rates.models import Project, Service
-from rates.pages.name_fields import name_field, refuse_namesake
+from rates.pages.name_fields import name_field
 from rates.pages.rate_forms.forms import RateInput, RateSheet
 from rates.pages.rate_forms.groups import Team
-from rates.queries import clients_of, load_rate_book, projects_of, services_of
+from rates.queries import clients_of, load_rate_book, services_of
 
 
 class ProjectForm(forms.Form):
@@ -30,7 +30,7 @@ class ProjectForm(forms.Form):
 
     def __init__(self, data: Any, *, actor: Member, project: Project | None = None, **options: Any) -> None:
         super().__init__(data, **options)
-        self.actor, self.project = actor, project
+        self.project = project
         client_id, service_ids = None, []
         if project:
             client_id, service_ids = project.client_id, list(project.services.values_list("pk", flat=True))
@@ -70,9 +70,6 @@ class ProjectForm(forms.Form):
     def clean(self) -> None:
         if self.project is None and not self.cleaned_data["uses_services"]:
             self.cleaned_data["services"] = []
-        if "client" in self.cleaned_data:
-            siblings = projects_of(self.actor).filter(client=self.cleaned_data["client"])
-            refuse_namesake(self.cleaned_data.get("name", ""), siblings, self.project)
 
 
 @dataclass(frozen=True)

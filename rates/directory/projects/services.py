@@ -33,6 +33,7 @@ def create_project(
     uses_services: bool | None = None,
     services: Collection[Service] = (),
     members: Collection[Member] = (),
+    unique_name: bool = False,
 ) -> Project:
     """Unless told otherwise, it bills in its client's currency, and uses services if it is given any."""
     actor.require(Permission.MANAGE_FIRM)
@@ -44,7 +45,7 @@ def create_project(
         "currency": currency or (client or actor.firm).currency,
         "uses_services": bool(services) if uses_services is None else uses_services,
     }
-    save_record(actor, project, values)
+    save_record(actor, project, values, unique_name=unique_name)
     if services:
         _set_services(actor, project, services)
     if members:
@@ -58,13 +59,14 @@ def update_project(
     actor: Member,
     project_id: int,
     services: Collection[Service] | None = None,
+    unique_name: bool = False,
     **values: Unpack[ProjectValues],
 ) -> Project:
     """Changes only the values given. A service that is taken off keeps its rates, for its logged time."""
     project = _locked(actor, project_id)
     if "client" in values and values["client"] != project.client:
         _check_client(actor, values["client"])
-    save_record(actor, project, values)
+    save_record(actor, project, values, unique_name=unique_name)
     if services is not None:
         _set_services(actor, project, services)
     return project

@@ -30,7 +30,7 @@ def create(request: FirmRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form), transaction.atomic():
             rate = form.cleaned_data.pop("rate")
-            project = services.create_project(actor=request.member, **form.cleaned_data)
+            project = services.create_project(actor=request.member, unique_name=True, **form.cleaned_data)
             change_rate(actor=request.member, scope=Scope(project_id=project.pk), rate=rate)
             return done(request, request.firm.url("projects:show", project.pk), f"Added {project}.")
     return render_form(
@@ -45,7 +45,9 @@ def edit(request: FirmRequest, project_id: int) -> HttpResponse:
     form = ProjectForm(posted(request), actor=request.member, project=project)
     if form.is_valid():
         with refusals_on(form):
-            services.update_project(actor=request.member, project_id=project_id, **form.cleaned_data)
+            services.update_project(
+                actor=request.member, project_id=project_id, unique_name=True, **form.cleaned_data
+            )
             return done(request, back, "Saved.")
     return render_form(request, "projects/form.html", {"form": form, "project": project, "back": back})
 

@@ -9,10 +9,10 @@ from invup.web.fields import RateField
 from rates.chain import Scope
 from rates.editing.proposals import Proposal
 from rates.models import Service
-from rates.pages.name_fields import name_field, refuse_namesake
+from rates.pages.name_fields import name_field
 from rates.pages.rate_forms.forms import RateSheet
 from rates.pages.rate_forms.groups import Overrides
-from rates.queries import load_rate_book, services_of
+from rates.queries import load_rate_book
 
 
 def _billable_field() -> forms.BooleanField:
@@ -27,11 +27,7 @@ class NewServiceForm(forms.Form):
 
     def __init__(self, data: Any, *, actor: Member) -> None:
         super().__init__(data)
-        self.actor = actor
         self.fields["rate"].label = f"Hourly rate in {actor.firm.currency}"
-
-    def clean(self) -> None:
-        refuse_namesake(self.cleaned_data.get("name", ""), services_of(self.actor), None)
 
 
 class ServiceSheet(RateSheet):
@@ -56,7 +52,3 @@ class ServiceSheet(RateSheet):
         return Proposal(
             self.changes(), {} if billable == self.service.billable else {self.service.pk: billable}
         )
-
-    def clean(self) -> None:
-        super().clean()
-        refuse_namesake(self.cleaned_data.get("name", ""), services_of(self.actor), self.service)

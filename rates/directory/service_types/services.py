@@ -16,17 +16,19 @@ class ServiceValues(TypedDict, total=False):
 
 
 @transaction.atomic
-def create_service(*, actor: Member, name: str, billable: bool = True) -> Service:
+def create_service(*, actor: Member, name: str, billable: bool = True, unique_name: bool = False) -> Service:
     actor.require(Permission.MANAGE_FIRM)
     service = Service(firm=actor.firm)
-    save_record(actor, service, {"name": name, "billable": billable})
+    save_record(actor, service, {"name": name, "billable": billable}, unique_name=unique_name)
     return service
 
 
 @transaction.atomic
-def update_service(*, actor: Member, service_id: int, **values: Unpack[ServiceValues]) -> Service:
+def update_service(
+    *, actor: Member, service_id: int, unique_name: bool = False, **values: Unpack[ServiceValues]
+) -> Service:
     """Changes only the values given."""
     actor.require(Permission.MANAGE_FIRM)
     service = find(services_of(actor).select_for_update(no_key=True), pk=service_id)
-    save_record(actor, service, values)
+    save_record(actor, service, values, unique_name=unique_name)
     return service

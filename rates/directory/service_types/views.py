@@ -31,7 +31,7 @@ def create(request: FirmRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form), transaction.atomic():
             rate = form.cleaned_data.pop("rate")
-            service = services.create_service(actor=request.member, **form.cleaned_data)
+            service = services.create_service(actor=request.member, unique_name=True, **form.cleaned_data)
             change_rate(actor=request.member, scope=Scope(service_id=service.pk), rate=rate)
             return done(request, request.firm.url("services:show", service.pk), f"Added {service}.")
     return render_form(request, "services/create.html", {"form": form})
@@ -51,7 +51,9 @@ def show(request: FirmRequest, service_id: int) -> HttpResponse:
 
     def save_details() -> None:
         name, billable = sheet.cleaned_data["name"], sheet.cleaned_data["billable"]
-        services.update_service(actor=actor, service_id=service_id, name=name, billable=billable)
+        services.update_service(
+            actor=actor, service_id=service_id, name=name, billable=billable, unique_name=True
+        )
 
     context = {"service": service, "currency": currency, "currencies": currencies}
     return sheet_page(request, sheet, "services/show.html", context, save_rest=save_details)

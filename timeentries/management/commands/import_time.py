@@ -10,10 +10,10 @@ from django.core.management import BaseCommand
 from django.utils import timezone
 
 from invup.firm_admin.closing import require_open
+from invup.firms.entering import working_for
 from invup.models import Firm, Member
 from invup.refusals import Invalid, Refusal
 from invup.roles import Role
-from invup.tenancy.context import inside_firm
 from invup.text import formats
 from invup.text.strings import count_of
 from timeentries.imports import options as import_options
@@ -44,7 +44,7 @@ class Command(BaseCommand):
             raise Invalid(f"There is no firm {slug!r}. Add it with `invup create-firm`.")
         require_open(firm)
         content, interview = _read(file), Interview(import_options.answers_in(options))
-        with inside_firm(firm.pk), formats.using_locale(firm.locale), _without_collecting():
+        with working_for(firm), _without_collecting():
             owner = Member.objects.filter(firm=firm, role=Role.OWNER, is_active=True).earliest("id")
             remarks: list[str] = []
             try:
