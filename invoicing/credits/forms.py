@@ -6,7 +6,7 @@ from django import forms
 from invoicing.credits.preview import Credit
 from invoicing.defaults.models import NOTES_LENGTH
 from invup.money import MAX_AMOUNT, RATE_PLACES
-from invup.web.fields import DayField, IdsField, NumberField
+from invup.web.fields import AmountField, DayField, IdsField, NumberField
 from invup.web.rendering import RadioCards
 
 
@@ -22,9 +22,7 @@ class CreditForm(forms.Form):
             }
         ),
     )
-    amount = NumberField(
-        label="Amount, with tax", required=False, max_value=MAX_AMOUNT, decimal_places=RATE_PLACES
-    )
+    amount = NumberField()
     lines = IdsField(required=False)
     entries = IdsField(required=False)
     release = forms.BooleanField(label="Make the credited time billable again", required=False)
@@ -33,6 +31,16 @@ class CreditForm(forms.Form):
     reason = forms.CharField(required=False, max_length=NOTES_LENGTH, help_text="Printed on the credit note.")
     expected_total = forms.DecimalField(required=False, widget=forms.HiddenInput)
     request_key = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+
+    def __init__(self, data: Any, *, currency: str) -> None:
+        super().__init__(data)
+        self.fields["amount"] = AmountField(
+            currency,
+            label="Amount, with tax",
+            required=False,
+            max_value=MAX_AMOUNT,
+            decimal_places=RATE_PLACES,
+        )
 
     def clean(self) -> None:
         values = self.cleaned_data

@@ -12,7 +12,7 @@ from invoicing.credits.plan import Ledger, Part, Plan
 from invoicing.invoices.models import Invoice, InvoiceTax, Line, Link
 from invoicing.invoices.queries import lines_of, links_of
 from invoicing.rules.lines import Figures, Unit, figures_for
-from invup.db.validation import check_amount
+from invup.db.validation import check_amount, figure_in
 from invup.money import Money
 from invup.refusals import Invalid, Refusal
 from invup.text import formats
@@ -22,7 +22,7 @@ from invup.text import formats
 class Credit:
     """An amount, tax included; or named lines and entries; or, with neither, all that is left."""
 
-    amount: Decimal | None = None
+    amount: Money | Decimal | None = None
     line_ids: Collection[int] = ()
     entry_ids: Collection[int] = ()
     # Whether the named time can be billed again.
@@ -74,9 +74,10 @@ def _too_much(invoice: Invoice) -> Refusal:
     return Refusal(f"Credits cannot exceed the invoice: {left} is left of {invoice}.", field="amount")
 
 
-def _of_amount(invoice: Invoice, ledger: Ledger, credit: Credit, amount: Decimal) -> Plan:
+def _of_amount(invoice: Invoice, ledger: Ledger, credit: Credit, asked: Money | Decimal) -> Plan:
     if credit.line_ids or credit.entry_ids or credit.release:
         raise Invalid("A credit of an amount names no lines or entries, and releases none.", field="amount")
+    amount = figure_in(invoice.currency, asked, "amount")
     check_amount(amount, invoice.currency, "amount")
     if amount > invoice.total - invoice.credited:
         raise _too_much(invoice)

@@ -22,7 +22,10 @@ def create(request: FirmRequest, invoice_id: int) -> HttpResponse:
     """A post previews the credit note, unless it comes from the button that states its total."""
     invoice = invoice_of(request, invoice_id)
     check_creditable(invoice)
-    form = CreditForm(posted(request) or {"what": "rest", "issued_on": request.today, "request_key": uuid4()})
+    form = CreditForm(
+        posted(request) or {"what": "rest", "issued_on": request.today, "request_key": uuid4()},
+        currency=invoice.currency,
+    )
     context: dict[str, Any] = {"invoice": invoice, "form": form}
     if form.is_valid() and form.cleaned_data["expected_total"] is not None:
         values = {

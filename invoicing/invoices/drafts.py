@@ -16,9 +16,9 @@ from invoicing.rules.lines import Unit
 from invup.audit.models import Area
 from invup.audit.services import assign, record, would_change
 from invup.db.finding import find
-from invup.db.validation import check_amount, cleaned
+from invup.db.validation import check_amount, cleaned, figure_in
 from invup.models import Firm, Member
-from invup.money import known_currencies, multiply
+from invup.money import Money, known_currencies, multiply
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
 from invup.text import formats
@@ -33,7 +33,7 @@ class DraftChanges(TypedDict, total=False):
     terms_days: int
     with_appendix: bool
     discount_percent: Decimal | None
-    fixed_discount: Decimal | None
+    fixed_discount: Money | Decimal | None
 
 
 class LineChanges(TypedDict, total=False):
@@ -79,6 +79,8 @@ def edit_draft(
 ) -> Invoice:
     """`tax_ids` replaces the taxes of every line."""
     invoice = lock_draft(actor, invoice_id)
+    if (discount := values.get("fixed_discount")) is not None:
+        values["fixed_discount"] = figure_in(invoice.currency, discount, "fixed_discount")
     checked = cleaned(Invoice, values)
     discount_is_new = would_change(invoice, checked, "fixed_discount")
     changes = assign(invoice, checked)

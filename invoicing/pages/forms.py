@@ -12,7 +12,15 @@ from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit
 from invoicing.setup.forms import TaxedForm
 from invup.models import Member
 from invup.money import MAX_AMOUNT, RATE_PLACES
-from invup.web.fields import DayField, NumberField, Picker, choice_picker, currency_choices, offer
+from invup.web.fields import (
+    AmountField,
+    DayField,
+    NumberField,
+    Picker,
+    choice_picker,
+    currency_choices,
+    offer,
+)
 from rates.queries import clients_of
 
 MAX_QUANTITY = Decimal(10**9)
@@ -94,9 +102,7 @@ class DetailsForm(TaxedForm):
         decimal_places=PERCENT_PLACES,
         shown_places=0,
     )
-    fixed_discount = NumberField(
-        label="or as an amount", required=False, min_value=0, max_value=MAX_AMOUNT, decimal_places=RATE_PLACES
-    )
+    fixed_discount = NumberField()
     notes = forms.CharField(required=False, max_length=NOTES_LENGTH, widget=forms.Textarea({"rows": 3}))
     with_appendix = forms.BooleanField(label="Add the time behind each line to the PDF", required=False)
     field_order = ["reference", "terms_days", "discount_percent", "fixed_discount"]
@@ -105,6 +111,15 @@ class DetailsForm(TaxedForm):
         self, data: Any, *, actor: Member, invoice: Invoice, in_use: Collection[tuple[int, ...]]
     ) -> None:
         super().__init__(data, actor=actor, tax_ids=next(iter(in_use), ()), initial=vars(invoice))
+        self.fields["fixed_discount"] = AmountField(
+            invoice.currency,
+            label="or as an amount",
+            required=False,
+            shown_places=2,
+            min_value=0,
+            max_value=MAX_AMOUNT,
+            decimal_places=RATE_PLACES,
+        )
         # Where lines differ, saving must not make them alike.
         if len(in_use) != 1:
             self.drop_taxes()

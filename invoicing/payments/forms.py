@@ -8,8 +8,7 @@ from invoicing.invoices.models import Invoice
 from invoicing.payments.ageing import Band
 from invoicing.payments.models import NOTE_LENGTH
 from invup.models import Member
-from invup.money import decimal_places
-from invup.web.fields import DayField, NumberField, Picker, currency_choices, offer
+from invup.web.fields import AmountField, DayField, NumberField, Picker, currency_choices, offer
 from invup.web.forms import clean_period
 from rates.queries import clients_of
 
@@ -21,10 +20,8 @@ class PaymentForm(forms.Form):
     request_key = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
 
     def __init__(self, data: Any, *, invoice: Invoice, today: date) -> None:
-        super().__init__(data, initial={"amount": abs(invoice.balance), "paid_on": today})
-        self.fields["amount"] = NumberField(
-            label=f"Amount, {invoice.currency}", shown_places=decimal_places(invoice.currency)
-        )
+        super().__init__(data, initial={"amount": abs(invoice.balance_money), "paid_on": today})
+        self.fields["amount"] = AmountField(invoice.currency, label=f"Amount, {invoice.currency}")
         self.fields["paid_on"].widget.attrs["max"] = today
 
 

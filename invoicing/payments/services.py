@@ -10,8 +10,9 @@ from invoicing.payments.models import Payment
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db.finding import find
-from invup.db.validation import check_amount, cleaned
+from invup.db.validation import check_amount, cleaned, figure_in
 from invup.models import Member
+from invup.money import Money
 from invup.refusals import Invalid, Refusal
 from invup.text import formats
 
@@ -30,7 +31,7 @@ def record_payment(
     *,
     actor: Member,
     invoice_id: int,
-    amount: Decimal,
+    amount: Money | Decimal,
     paid_on: date,
     today: date,
     note: str = "",
@@ -39,6 +40,7 @@ def record_payment(
 ) -> Payment:
     """A refund pays back what a credit note has left overpaid. Either way, the amount is above zero."""
     invoice = lock_invoice(actor, invoice_id)
+    amount = figure_in(invoice.currency, amount, "amount")
     check_amount(amount, invoice.currency, "amount")
     if paid_on > today:
         raise Invalid("Enter today or an earlier day.", field="paid_on")

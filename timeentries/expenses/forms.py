@@ -2,8 +2,7 @@ from typing import Any
 
 from django import forms
 
-from invup.money import decimal_places
-from invup.web.fields import DayField, NumberField
+from invup.web.fields import AmountField, DayField, NumberField
 from timeentries.expenses.models import CATEGORY_LENGTH, NOTE_LENGTH
 
 
@@ -18,8 +17,8 @@ class ExpenseForm(forms.Form):
 
     def __init__(self, data: Any, *, currency: str, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial, auto_id="expense_%s")
-        self.fields["amount"] = NumberField(
+        self.fields["amount"] = AmountField(
+            currency,
             label=f"Amount ({currency})",
-            shown_places=decimal_places(currency),
             help_text="Below zero for a refund.",
         )

@@ -2,6 +2,8 @@ from django.db import models
 from django.db.models import Q
 
 from invup.columns import AMOUNT
+from invup.db.money_fields import AmountColumn, HomeCurrencyColumn
+from invup.money import MoneyOf
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.models import Project
 
@@ -17,8 +19,11 @@ class Expense(FirmModel):
     project = FirmKey(Project, related_name="expenses")
     date = models.DateField()
     category = models.CharField(max_length=CATEGORY_LENGTH)
-    amount = models.DecimalField(**AMOUNT)
+    amount = AmountColumn(currency_field_name="currency", **AMOUNT)
     note = models.CharField(max_length=NOTE_LENGTH, blank=True)
+    currency = HomeCurrencyColumn(max_length=3, blank=True)
+
+    money = MoneyOf("amount")
 
     class Meta:
         db_table = "reports_expense"

@@ -7,7 +7,7 @@ from django.db import transaction
 from invup.audit.models import Area
 from invup.audit.services import Changes, assign, record
 from invup.db.finding import find
-from invup.db.validation import check_amount, cleaned
+from invup.db.validation import check_amount, cleaned, figure_in
 from invup.firms.home_currency import fix_home_currency
 from invup.models import Member
 from invup.money import Money, round_money
@@ -24,18 +24,26 @@ class ExpenseValues(TypedDict, total=False):
     project: Project
     date: datetime.date
     category: str
-    amount: Decimal
+    amount: Money | Decimal
     note: str
 
 
 @transaction.atomic
 def add_expense(
-    *, actor: Member, project: Project, date: datetime.date, category: str, amount: Decimal, note: str = ""
+    *,
+    actor: Member,
+    project: Project,
+    date: datetime.date,
+    category: str,
+    amount: Money | Decimal,
+    note: str = "",
 ) -> Expense:
     actor.require(Permission.SEE_COSTS)
     values = {"date": date, "category": category, "amount": amount, "note": note}
     _check_project(actor, project)
-    expense = Expense(firm=actor.firm, project=project, **_checked(actor, values))
+    expense = Expense(
+        firm=actor.firm, project=project, currency=actor.firm.currency, **_checked(actor, values)
+    )
     fix_home_currency(actor.firm)
     expense.save()
     _audit(actor, "Added", expense)
@@ -62,10 +70,10 @@ def delete_expense(*, actor: Member, expense_id: int) -> None:
     expense.delete()
 
 
-def describe(expense: Expense, currency: str) -> str:
-    return (
-        f"{formats.money(Money(expense.amount, currency))} ({expense.category}, {formats.day(expense.date)})"
-    )
+def describe(expense: Expense, currency: str = "") -> str:
+    """`currency` is needed only for an expense that has not been saved."""
+    money = Money(expense.amount, expense.currency or currency)
+    return f"{formats.money(money)} ({expense.category}, {formats.day(expense.date)})"
 
 
 def _locked(actor: Member, expense_id: int) -> Expense:
@@ -80,11 +88,13 @@ def _check_project(actor: Member, project: Project) -> None:
 
 def _checked(actor: Member, values: dict[str, Any]) -> dict[str, Any]:
     if "amount" in values:
-        check_amount(values["amount"], actor.firm.currency, "amount", signed=True)
-        values["amount"] = round_money(values["amount"], actor.firm.currency)
+        home = actor.firm.currency
+        amount = figure_in(home, values["amount"], "amount")
+        check_amount(amount, home, "amount", signed=True)
+        values["amount"] = round_money(amount, home)
     return cleaned(Expense, values)
 
 
 def _audit(actor: Member, verb: str, expense: Expense, changes: Changes | None = None) -> None:
-    summary = f"{verb} an expense of {describe(expense, actor.firm.currency)} on {expense.project}"
+    summary = f"{verb} an expense of {describe(expense)} on {expense.project}"
     record(actor, Area.SETTINGS, summary, expense, changes)

@@ -1,4 +1,3 @@
-from django.db.models import Sum
 from django.http import HttpResponse
 from django.shortcuts import render
 
@@ -17,7 +16,7 @@ from invup.web.views import (
 from rates.queries import projects_of
 from timeentries.expenses import services
 from timeentries.expenses.forms import ExpenseForm
-from timeentries.expenses.queries import expenses_for, suggested_categories
+from timeentries.expenses.queries import expenses_for, suggested_categories, total_spent
 
 ON_THE_PROJECT_PAGE = 10
 
@@ -32,7 +31,7 @@ def expense_list(request: FirmRequest, project_id: int) -> HttpResponse:
         "project": project,
         "page": page_of(request, expenses, ON_THE_PROJECT_PAGE) if embedded else page_of(request, expenses),
         "embedded": embedded,
-        **expenses.aggregate(total=Sum("amount")),
+        "total": total_spent(request.member, expenses),
     }
     return render(request, "expenses/list.html#card" if request.htmx else "expenses/list.html", context)
 
@@ -68,7 +67,7 @@ def delete(request: FirmRequest, expense_id: int) -> HttpResponse:
         return _changed(request, expense.project_id, "Expense deleted.")
     context = {
         "title": "Delete this expense?",
-        "message": f"{services.describe(expense, request.firm.currency)} will no longer count in the margin.",
+        "message": f"{services.describe(expense)} will no longer count in the margin.",
         "action": "Delete",
         "danger": True,
         "cancel_url": request.firm.url("expenses:list", expense.project_id),

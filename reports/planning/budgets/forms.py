@@ -2,8 +2,7 @@ from typing import Any
 
 from django import forms
 
-from invup.money import decimal_places
-from invup.web.fields import NumberField
+from invup.web.fields import AmountField, NumberField
 from reports.planning.budgets.models import DEFAULT_THRESHOLD, Budget
 from reports.planning.hours import HoursField
 
@@ -18,9 +17,9 @@ class BudgetForm(forms.Form):
     def __init__(self, data: Any, *, currency: str, budget: Budget | None) -> None:
         initial = {name: getattr(budget, name) for name in self.base_fields} if budget else {}
         super().__init__(data, initial=initial, auto_id="budget_%s")
-        self.fields["amount"] = NumberField(
+        self.fields["amount"] = AmountField(
+            currency,
             label=f"Or an amount ({currency})",
             required=False,
-            shown_places=decimal_places(currency),
             help_text="Counts billable time at its bill rate, invoiced or not.",
         )

@@ -2,6 +2,8 @@ from django.db import models
 from django.db.models import Q
 
 from invup.columns import AMOUNT
+from invup.db.money_fields import AmountColumn
+from invup.money import Money
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.models import Project
 
@@ -13,7 +15,7 @@ class Budget(FirmModel):
 
     project = FirmKey(Project, models.CASCADE, related_name="budgets")
     seconds = models.PositiveBigIntegerField(null=True, blank=True)
-    amount = models.DecimalField(**AMOUNT, null=True, blank=True)
+    amount = AmountColumn(currency_field_name="currency", **AMOUNT, null=True, blank=True)
     currency = models.CharField(max_length=3, blank=True)
     # The percentage used at which admins are told.
     threshold = models.PositiveSmallIntegerField(default=DEFAULT_THRESHOLD)
@@ -30,3 +32,8 @@ class Budget(FirmModel):
                 condition=Q(threshold__range=(1, 100)), name="budget_threshold_is_a_percentage"
             ),
         ]
+
+    @property
+    def money(self) -> Money | None:
+        """None for a budget in hours."""
+        return None if self.amount is None else Money(self.amount, self.currency)

@@ -5,8 +5,9 @@ from django.db import transaction
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db.finding import find
-from invup.db.validation import check_amount
+from invup.db.validation import check_amount, figure_in
 from invup.models import Member
+from invup.money import Money
 from invup.refusals import Invalid
 from invup.roles import Permission
 from rates.models import Project
@@ -22,7 +23,7 @@ def set_budget(
     actor: Member,
     project_id: int,
     seconds: int | None = None,
-    amount: Decimal | None = None,
+    amount: Money | Decimal | None = None,
     threshold: int = DEFAULT_THRESHOLD,
 ) -> Budget:
     """Replaces any that the project has. An amount is in the project's currency."""
@@ -32,6 +33,7 @@ def set_budget(
     if seconds is not None:
         check_planned_time(seconds, "seconds")
     if amount is not None:
+        amount = figure_in(project.currency, amount, "amount")
         check_amount(amount, project.currency, "amount")
     if not 1 <= threshold <= 100:
         raise Invalid("Enter a percentage from 1 to 100.", field="threshold")

@@ -6,9 +6,8 @@ from django.db.models import Q
 from invup.columns import NAME_LENGTH
 from invup.firms.queries import members_of
 from invup.models import Member
-from invup.money import Money, decimal_places
 from invup.text import formats
-from invup.web.fields import NumberField
+from invup.web.fields import AmountField
 from invup.web.rendering import RadioCards
 from reports.planning.deals.models import Deal
 from reports.planning.deals.queries import planned_seconds
@@ -19,9 +18,9 @@ class DealForm(forms.Form):
     name = forms.CharField(max_length=NAME_LENGTH)
 
     def __init__(self, data: Any, *, actor: Member, currency: str, deal: Deal | None = None) -> None:
-        initial = {"name": deal.name, "value": deal.value} if deal else {}
+        initial = {"name": deal.name, "value": deal.money} if deal else {}
         super().__init__(data, initial=initial, auto_id="deal_%s")
-        self.fields["value"] = NumberField(label=f"Value ({currency})", shown_places=decimal_places(currency))
+        self.fields["value"] = AmountField(currency, label=f"Value ({currency})")
         planned = {part.member_id: part.seconds for part in deal.plan.all()} if deal else {}
         members = members_of(actor).filter(Q(is_active=True) | Q(pk__in=planned))
         self.members = {f"hours_{member.pk}": member for member in members}
@@ -46,7 +45,7 @@ class WinForm(forms.Form):
             self.fields["budget_in_hours"] = forms.TypedChoiceField(
                 label="Budget",
                 choices=[
-                    ("money", formats.money(Money(deal.value, deal.currency))),
+                    ("money", formats.money(deal.money)),
                     ("hours", f"{formats.plain_hours(seconds)} h"),
                 ],
                 coerce="hours".__eq__,

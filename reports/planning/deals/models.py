@@ -2,7 +2,9 @@ from django.db import models
 from django.db.models import Q
 
 from invup.columns import AMOUNT, Named
+from invup.db.money_fields import AmountColumn
 from invup.models import Member
+from invup.money import MoneyOf
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.models import Client, Project
 
@@ -17,12 +19,14 @@ class Deal(Named, FirmModel):
     """Work offered to a client."""
 
     client = FirmKey(Client, related_name="deals")
-    value = models.DecimalField(**AMOUNT)
+    value = AmountColumn(currency_field_name="currency", **AMOUNT)
     currency = models.CharField(max_length=3)
     stage = models.CharField(max_length=10, choices=Stage, default=Stage.OPEN)
     closed_on = models.DateField(null=True, blank=True)
     # What it became when it was won.
     project = FirmKey(Project, null=True, blank=True, related_name="deals")
+
+    money = MoneyOf("value")
 
     class Meta:
         indexes = [models.Index(fields=["firm", "client"], name="deal_by_client")]

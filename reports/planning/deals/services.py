@@ -8,9 +8,9 @@ from django.db import transaction
 from invup.audit.models import Area
 from invup.audit.services import Changes, assign, record
 from invup.db.finding import find
-from invup.db.validation import check_amount, cleaned
+from invup.db.validation import check_amount, cleaned, figure_in
 from invup.models import Member
-from invup.money import round_money
+from invup.money import Money, round_money
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
 from invup.text import formats
@@ -27,7 +27,7 @@ Plan = Mapping[Member, int]
 
 
 @transaction.atomic
-def create_deal(*, actor: Member, client: Client, name: str, value: Decimal, plan: Plan) -> Deal:
+def create_deal(*, actor: Member, client: Client, name: str, value: Money | Decimal, plan: Plan) -> Deal:
     """The value is in the client's currency."""
     actor.require(Permission.MANAGE_FIRM)
     check_own(actor, [client], "client")
@@ -61,7 +61,7 @@ def win_deal(*, actor: Member, deal_id: int, today: date, budget_in_hours: bool 
     if seconds == 0:
         raise Invalid("This deal has no planned hours to make a budget of.", field="budget_in_hours")
     project = create_project(actor=actor, name=deal.name, client=deal.client, currency=deal.currency)
-    set_budget(actor=actor, project_id=project.pk, seconds=seconds, amount=None if seconds else deal.value)
+    set_budget(actor=actor, project_id=project.pk, seconds=seconds, amount=None if seconds else deal.money)
     deal.project = project
     return _move(actor, deal, Stage.WON, today, "Won")
 
@@ -112,8 +112,9 @@ def _move(actor: Member, deal: Deal, stage: Stage, day: date | None, verb: str) 
 
 def _save(actor: Member, deal: Deal, values: dict[str, Any], plan: Plan | None) -> Changes:
     if "value" in values:
-        check_amount(values["value"], deal.currency, "value")
-        values["value"] = round_money(values["value"], deal.currency)
+        value = figure_in(deal.currency, values["value"], "value")
+        check_amount(value, deal.currency, "value")
+        values["value"] = round_money(value, deal.currency)
     before = {part.member: part.seconds for part in deal.plan.all()} if deal.pk else {}
     changes = assign(deal, cleaned(Deal, values))
     deal.save()

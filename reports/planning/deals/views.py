@@ -2,7 +2,6 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from invup.db.finding import find
-from invup.money import Money
 from invup.roles import Permission
 from invup.text import formats
 from invup.web.views import (
@@ -75,7 +74,7 @@ def win(request: FirmRequest, deal_id: int) -> HttpResponse:
             return done(
                 request, request.firm.url("projects:show", won.project_id), f"{won} is now a project."
             )
-    budget = "" if form.fields else f", with a budget of {formats.money(Money(deal.value, deal.currency))}"
+    budget = "" if form.fields else f", with a budget of {formats.money(deal.money)}"
     context = {
         "form": form,
         "title": f"Mark {deal} as won?",
