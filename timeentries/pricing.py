@@ -1,11 +1,12 @@
 """Prices entries, one by one or summed in groups, by the rules in `valuation`."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from django.db.models import Case, Count, F, Field, Func, IntegerField, Min, QuerySet, Sum, When
@@ -82,9 +83,10 @@ def _unless_locked(value: object) -> Case:
     return Case(When(locked_rate=None, then=value), output_field=Field())
 
 
-def _summed(firm: Firm, entries: QuerySet[Entry], key: Sequence[str]) -> list[Any]:
-    """Named rows that start with the key. A lock fixes the rate, so locked entries need fewer groups."""
+def priced_groups(firm: Firm, entries: QuerySet[Entry], *key: str) -> Iterator[PricedGroup]:
+    """Sum in SQL, then price the sums. `key` names further columns to keep apart."""
     keys = {f"key_part_{index}": F(column) for index, column in enumerate(key)}
+    # A lock fixes the rate, so locked entries need fewer groups.
     decides_rate = {
         "rate_member": _unless_locked(F("member_id")),
         "rate_project": _unless_locked(F("project_id")),
@@ -93,38 +95,31 @@ def _summed(firm: Firm, entries: QuerySet[Entry], key: Sequence[str]) -> list[An
         "rate_era": _unless_locked(_rate_era(firm)),
     }
     apart = (*decides_rate, "currency", "locked_rate", "locked_source", "billable")
-    sums = {"entries": Count("*"), "worked": Sum("seconds"), "billed": Sum(BILLED_TIME), "first": Min("date")}
+    sums = {"count": Count("*"), "worked": Sum("seconds"), "billed": Sum(BILLED_TIME), "first": Min("date")}
     groups = entries.order_by().annotate(**decides_rate, **keys).values(*apart, *keys).annotate(**sums)
-    return list(groups.values_list(*keys, *apart, *sums, named=True))
+    columns = (*apart, *sums)
+    rows = list(groups.values_list(*columns, *keys))
 
+    def column(name: str) -> Callable[[Any], Any]:
+        return itemgetter(columns.index(name))
 
-def priced_groups(firm: Firm, entries: QuerySet[Entry], *key: str) -> Iterator[PricedGroup]:
-    """Sum in SQL, then price the sums. `key` names further columns to keep apart."""
-    rows = _summed(firm, entries, key)
-    unlocked = [row for row in rows if row.locked_rate is None]
     book = None
-    if unlocked:
+    if unlocked := list(filter(column("rate_member"), rows)):
         book = load_rate_book(
             firm,
-            member_ids={row.rate_member for row in unlocked},
-            project_ids={row.rate_project for row in unlocked},
-            days={row.first for row in unlocked},
+            member_ids=set(map(column("rate_member"), unlocked)),
+            project_ids=set(map(column("rate_project"), unlocked)),
+            days=set(map(column("first"), unlocked)),
         )
+    # Unpacked, and passed on by position, as named rows and keywords are slower.
+    width = len(columns)
     for row in rows:
-        work = (row.rate_member, row.rate_project, row.rate_service, row.first, row.currency)
-        rate, source = rate_of(work, row.locked_rate, row.locked_source, book)
-        billable = is_billable(row.billable, source)
-        # By position, as keywords take twice as long.
+        member, project, service, _era, currency, lock, lock_source, flag, count, worked, billed, first = row[
+            :width
+        ]
+        rate, source = rate_of((member, project, service, first, currency), lock, lock_source, book)
         yield PricedGroup(
-            row[: len(key)],
-            row.currency,
-            rate,
-            source,
-            billable,
-            row.entries,
-            row.worked,
-            row.billed,
-            row.first,
+            row[width:], currency, rate, source, is_billable(flag, source), count, worked, billed, first
         )
 
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from sys import intern
 from typing import NamedTuple
 
-from django.db.models import F, Q, QuerySet, Value
+from django.db.models import Q, QuerySet, Value
 
 from invoicing.rules.grouping import Billable, Grouping, Names
 from invoicing.rules.rounding import Rounding
@@ -104,43 +104,50 @@ def price_time(
     firm: Firm, entries: QuerySet[Entry], rounding: Rounding, *, with_descriptions: bool
 ) -> list[Billable]:
     """Time that is not billable is valued at 0."""
-    rows = list(
-        entries.annotate(
-            time=BILLED_TIME, text=F("description") if with_descriptions else Value("")
-        ).values_list(
-            *Work._fields,
-            *("id", "task_id", "billable", "invoiced", "locked_rate", "locked_source", "time", "text"),
-            named=True,
-        )
-    )
+    columns = (*Work._fields, "id", "task_id", "billable", "invoiced", "locked_rate", "locked_source")
+    rows = list(entries.values_list(*columns, BILLED_TIME, "description" if with_descriptions else Value("")))
     member_ids, project_ids, days = (
-        set(map(attrgetter(column), rows)) for column in ("member_id", "project_id", "date")
+        set(map(itemgetter(columns.index(name)), rows)) for name in ("member_id", "project_id", "date")
     )
     book = load_rate_book(firm, member_ids=member_ids, project_ids=project_ids, days=days)
     rounded, priced = cache(rounding.of_entry), []
     rows.reverse()
     while rows:
-        row = rows.pop()  # Frees each as it goes, so that a large invoice is not held twice.
-        work = (row.member_id, row.project_id, row.service_id, row.date, row.currency)
-        locked = row.locked_rate is not None
-        rate, source = applied = rate_of(work, row.locked_rate, row.locked_source, book)
-        billable = is_billable(row.billable, source)
+        # Frees each as it goes, so that a large invoice is not held twice.
+        (
+            member,
+            project,
+            service,
+            day,
+            currency,
+            pk,
+            task,
+            flag,
+            invoiced,
+            lock,
+            lock_source,
+            seconds,
+            text,
+        ) = rows.pop()
+        work = (member, project, service, day, currency)
+        rate, source = applied = rate_of(work, lock, lock_source, book)
+        billable, locked = is_billable(flag, source), lock is not None
         current = book.bill_rate(work) if locked else applied
         # By position, as keywords take twice as long.
         priced.append(
             Billable(
-                row.id,
-                row.date,
-                row.member_id,
-                row.project_id,
-                row.service_id,
-                row.task_id,
-                row.text,
-                intern(row.currency),
-                rounded(row.time),
+                pk,
+                day,
+                member,
+                project,
+                service,
+                task,
+                text,
+                intern(currency),
+                rounded(seconds),
                 charged_rate(billable, rate),
                 source if billable else Source.NON_BILLABLE,
-                row.invoiced,
+                invoiced,
                 locked,
                 current,
             )
