@@ -65,14 +65,15 @@ def edit(request: FirmRequest, product_id: int | None = None) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_PRODUCTS, FORM)
 def remove(request: FirmRequest, product_id: int) -> HttpResponse:
-    product = find(products_of(request.member).annotate(contracts=_IN_CONTRACTS), pk=product_id)
-    back, verb = request.firm.url("products:list"), "Archive" if product.contracts else "Delete"
+    product = find(products_of(request.member), pk=product_id)
+    contracts = products_of(request.member).filter(pk=product_id).aggregate(count=_IN_CONTRACTS)["count"]
+    back, verb = request.firm.url("products:list"), "Archive" if contracts else "Delete"
     if request.method == "POST":
         product_services.remove_product(actor=request.member, product_id=product.pk)
         return done(request, back, f"{verb}d {product}.")
     message = (
-        f"It goes on being billed in {count_of(product.contracts, 'contract')}, but is no longer offered."
-        if product.contracts
+        f"It goes on being billed in {count_of(contracts, 'contract')}, but is no longer offered."
+        if contracts
         else "No contract uses it. This cannot be undone."
     )
     context = {"title": f"{verb} {product}?", "message": message, "action": f"{verb} product"}

@@ -1,6 +1,7 @@
 """A row that the user named and that is gone is a 404. Any other missing row is a logged 500."""
 
 import pytest
+from django.utils import timezone
 
 from invoicing.documents.models import Document
 from invup.db.finding import NotFound
@@ -11,7 +12,8 @@ from tests.api.calling import Api
 from tests.books.test_verify import damage
 from tests.clients import HTMX
 from tests.factories import EntryFactory, InvoiceFactory, RateFactory, TimerFactory
-from timeentries.models import Entry
+from timeentries.imports.undoing import undo_import
+from timeentries.models import Entry, Import
 from timeentries.services import delete_entry
 
 
@@ -32,6 +34,7 @@ def test_services_raise_the_models_own_exception(admin):
     for model, call in [
         (Client, lambda: update_client(actor=admin, client_id=1, name="Gone")),
         (Rate, lambda: delete_rate(actor=admin, rate_id=1)),
+        (Import, lambda: undo_import(actor=admin, import_id=1, now=timezone.now())),
         (Entry, lambda: delete_entry(actor=admin, entry_id=1)),
     ]:
         with pytest.raises(model.DoesNotExist) as raised:

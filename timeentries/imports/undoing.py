@@ -9,6 +9,7 @@ from django.db.models import CASCADE, SET_NULL, F, Q, QuerySet
 
 from invup.audit.models import Area
 from invup.audit.services import record
+from invup.db.finding import find
 from invup.firm_admin.services import lock_firm
 from invup.models import Member
 from invup.refusals import Refusal
@@ -50,7 +51,7 @@ def undo_import(*, actor: Member, import_id: int, now: datetime) -> int:
     """Returns how many entries were deleted. The members, clients and projects that it made stay."""
     require_importer(actor)
     actor.firm = firm = lock_firm(actor.firm_id)
-    upload = queries.imports_for(actor).select_for_update(no_key=True).get(pk=import_id)
+    upload = find(queries.imports_for(actor).select_for_update(no_key=True), pk=import_id)
     check_undoable(actor, upload, writing=True)
     locked = Q(date__lte=F("project__locked_until"))
     if firm.locked_until:

@@ -1,6 +1,9 @@
 """Putting away clients, projects and services. What has been used is archived, never deleted."""
 
+from typing import Any
+
 from django.db import transaction
+from django.db.models import QuerySet
 
 from invup.audit.models import Area
 from invup.audit.services import record
@@ -52,7 +55,8 @@ def retire_record(*, actor: Member, item: Record) -> None:
 
 def _locked(actor: Member, item: Record) -> Record:
     actor.require(Permission.MANAGE_FIRM)
-    return find(type(item).objects.select_for_update(), firm=actor.firm, pk=item.pk)
+    rows: QuerySet[Any] = type(item).objects.select_for_update()
+    return find(rows, firm=actor.firm, pk=item.pk)
 
 
 def _set_archived(actor: Member, item: Record, archived: bool) -> None:
