@@ -51,9 +51,8 @@ def check_date_order(
 
 
 def check_amount(value: Decimal, currency: str, field: str, *, signed: bool = False) -> None:
-    if value == 0 or (value < 0 and not signed):
-        raise Invalid(f"Enter an amount {'other than' if signed else 'above'} zero.", field=field)
-    if abs(value) >= MAX_AMOUNT:
-        raise Invalid(f"Enter less than {formats.money(Money(MAX_AMOUNT, currency))}.", field=field)
+    if not 0 < (abs(value) if signed else value) < MAX_AMOUNT:
+        least = "other than 0" if signed else "above 0"
+        raise Invalid(f"Enter an amount {least} and below {formats.number(MAX_AMOUNT)}.", field=field)
     if round_money(value, currency) != value:
         raise Invalid(f"Amounts in {currency} have {decimal_places(currency) or 'no'} decimals.", field=field)
