@@ -68,6 +68,14 @@ class MoneyOf:
         return self if instance is None else Money(*self._read(instance))  # type: ignore[return-value]
 
 
+class OptionalMoneyOf(MoneyOf):
+    """For an amount that may be None, which is not zero."""
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Money | None:  # type: ignore[override]
+        is_missing = instance is not None and self._read(instance)[0] is None
+        return None if is_missing else super().__get__(instance, owner)
+
+
 def sum_by_currency(amounts: Iterable[Money]) -> list[Money]:
     """One sum for each currency, in the order of their codes."""
     sums: dict[str, Money] = {}

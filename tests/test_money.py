@@ -9,6 +9,7 @@ from django import forms
 from django.db.models import Sum
 from django.template import Context, Template
 
+from invoicing.invoices.queries import invoices_for, totals_by_currency
 from invup.money import Money, decimal_places, known_currencies, sum_by_currency
 from invup.refusals import Invalid
 from invup.text import formats
@@ -16,6 +17,7 @@ from invup.web.fields import AmountField, currency_choices
 from reports.models import Budget, Deal
 from reports.planning.budgets.services import set_budget
 from reports.planning.deals.services import create_deal
+from tests.factories import ManualInvoiceFactory
 from timeentries.expenses.models import Expense
 from timeentries.expenses.services import add_expense
 
@@ -92,6 +94,14 @@ def test_a_budget_in_hours_has_no_money(admin, project):
     assert Budget.objects.get().money == Money(500, "USD")
     set_budget(actor=admin, project_id=project.pk, seconds=3600)
     assert (Budget.objects.get().money, Budget.objects.get().currency) == (None, "")
+
+
+def test_queries_still_give_programs_decimals(accountant, customer):
+    ManualInvoiceFactory(actor=accountant, client=customer, lines=[["120"]], issued=True)
+
+    totals = totals_by_currency(invoices_for(accountant))
+
+    assert totals == [{"currency": "USD", "amount": Decimal(120), "owed": Decimal(120)}]
 
 
 def test_a_service_refuses_money_in_another_currency(admin, customer, project):

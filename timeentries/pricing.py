@@ -13,7 +13,7 @@ from django.db.models import Case, Count, F, Field, Func, IntegerField, Min, Que
 from django.db.models.expressions import RawSQL
 
 from invup.models import Firm
-from invup.money import SECONDS_PER_HOUR, round_money, value_of
+from invup.money import SECONDS_PER_HOUR, Money, as_pairs, value_of
 from rates.book import RateBook
 from rates.chain import Source
 from rates.queries import load_rate_book
@@ -157,12 +157,17 @@ class Totals:
             self._values[currency] += value
 
     @property
-    def amounts(self) -> list[tuple[Decimal, str]]:
+    def money(self) -> list[Money]:
         """One for each currency, rounded once."""
         return [
-            (round_money(Fraction(value) / SECONDS_PER_HOUR, currency), currency)
+            Money.rounded(Fraction(value) / SECONDS_PER_HOUR, currency)
             for currency, value in sorted(self._values.items())
         ]
+
+    @property
+    def amounts(self) -> list[tuple[Decimal, str]]:
+        """`money`, for programs that expect `Decimal`."""
+        return as_pairs(self.money)
 
 
 def total_of(groups: Iterable[PricedGroup]) -> Totals:

@@ -25,7 +25,7 @@ from invoicing.rules.arithmetic import Charge, Sums, add_up
 from invoicing.rules.conversion import Target
 from invoicing.rules.grouping import Billable, Names, PlannedLine, plan_lines
 from invup.models import Firm, Member
-from invup.money import ZERO, exact_value, round_money
+from invup.money import ZERO, MoneyOf, exact_value, round_money
 from invup.roles import Permission
 from rates.chain import Source
 from rates.exchange.queries import NoExchangeRate, required_rates
@@ -41,6 +41,9 @@ class Share:
     """Some of the selected entries, in one currency."""
 
     entries: Sequence[Billable]
+
+    money = MoneyOf("amount")
+    money_at_current_rates = MoneyOf("amount_at_current_rates")
 
     @property
     def currency(self) -> str:
@@ -85,6 +88,9 @@ class Preview:
     taxes: list[Tax]
     # Why the conversion that was asked for cannot be made. There are then no entries or lines.
     cannot_convert: NoExchangeRate | None = None
+
+    subtotal_money = MoneyOf("subtotal")
+    total_money = MoneyOf("sums.total")
 
     @property
     def needs_currency(self) -> bool:

@@ -18,7 +18,7 @@ from invoicing.contracts.runs import period_to_bill_now
 from invoicing.products.wording import options_in_words, price_in_words
 from invoicing.rules.grouping import Billable, Names, PlannedLine
 from invup.models import Member
-from invup.money import ZERO, multiply
+from invup.money import ZERO, Money, multiply
 from invup.text import formats
 from invup.text.strings import sort_key
 from timeentries.retainers.schedule import BillingPeriod
@@ -84,6 +84,10 @@ class ContractStatus:
             (multiply(row.quantity, row.pricing.price or ZERO, self.contract.currency) for row in charged),
             ZERO,
         )
+
+    @property
+    def fees_money(self) -> Money:
+        return Money(self.fees, self.contract.currency)
 
 
 def contracts_to_show(actor: Member) -> QuerySet[Contract]:

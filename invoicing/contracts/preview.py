@@ -31,7 +31,7 @@ from invoicing.products.models import Calculation
 from invoicing.rules.arithmetic import Charge, Sums, add_up
 from invoicing.rules.grouping import Billable, Grouping, Names, PlannedLine, plan_lines
 from invoicing.rules.rounding import EXACT, Rounding
-from invup.money import ZERO
+from invup.money import ZERO, MoneyOf
 from invup.text import formats
 from invup.text.strings import sort_key
 from rates.chain import Scope, Source
@@ -57,6 +57,8 @@ class ContractPreview:
     claims: Claims
     terms: Terms
     taxes: dict[int, Tax]
+
+    total_money = MoneyOf("sums.total", "contract.currency")
 
     @cached_property
     def entries(self) -> list[Billable]:

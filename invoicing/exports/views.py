@@ -11,7 +11,7 @@ from invoicing.exports.forms import AnswersForm, ExportForm
 from invoicing.exports.models import Layout
 from invoicing.exports.services import record_export
 from invoicing.invoices.models import STANDING, Kind, Status
-from invoicing.invoices.queries import totals_by_currency
+from invoicing.invoices.queries import sums_by_currency
 from invup.downloads.csv import csv_response, zip_response
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, firm_view, posted, refusals_on, render_form
@@ -46,7 +46,7 @@ def download(request: FirmRequest) -> HttpResponseBase:
         "form": form,
         "export": export,
         "layout": Layout(export.layout),
-        "totals": totals_by_currency(export.invoices),
+        "totals": sums_by_currency(export.invoices),
         "counts": export.invoices.aggregate(
             invoices=Count("id", filter=STANDING),
             notes=Count("id", filter=Q(kind=Kind.CREDIT_NOTE)),

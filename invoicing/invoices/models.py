@@ -196,6 +196,9 @@ class InvoiceTax(TaxTerms, FirmModel):
     base = models.DecimalField(**AMOUNT)
     amount = models.DecimalField(**AMOUNT)
 
+    base_money = MoneyOf("base", "invoice.currency")
+    money = MoneyOf("amount", "invoice.currency")
+
     class Meta:
         verbose_name_plural = "invoice taxes"
         ordering = ["tax_id"]

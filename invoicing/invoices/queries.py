@@ -12,7 +12,7 @@ from invoicing.invoices.models import BALANCE, SIGNED_TOTAL, STANDING, Invoice, 
 from invoicing.invoices.states import state_on
 from invup.db.finding import find
 from invup.models import Member
-from invup.money import ZERO, round_money
+from invup.money import ZERO, Money, round_money
 from invup.roles import Permission
 from timeentries.models import BILLED_TIME, Entry
 
@@ -90,7 +90,24 @@ def freed_by(links: QuerySet[Link], currency: str) -> LinkedTime:
     return linked_time(links.filter(~held_elsewhere, released=False), currency)
 
 
-def totals_by_currency(invoices: QuerySet[Invoice]) -> Sequence[dict[str, Any]]:
+class InvoiceSums(NamedTuple):
+    total: Money
+    owed: Money
+
+
+def sums_by_currency(invoices: QuerySet[Invoice]) -> list[InvoiceSums]:
     """Credit notes count against the total, and void invoices add nothing."""
     standing = invoices.filter(~Q(status=Status.VOID)).order_by("currency").values("currency")
-    return list(standing.annotate(amount=Sum(SIGNED_TOTAL), owed=Sum(BALANCE, filter=STANDING, default=ZERO)))
+    rows = standing.annotate(amount=Sum(SIGNED_TOTAL), owed=Sum(BALANCE, filter=STANDING, default=ZERO))
+    return [
+        InvoiceSums(Money(row["amount"], row["currency"]), Money(row["owed"], row["currency"]))
+        for row in rows
+    ]
+
+
+def totals_by_currency(invoices: QuerySet[Invoice]) -> Sequence[dict[str, Any]]:
+    """`sums_by_currency`, for programs that expect `Decimal`."""
+    return [
+        {"currency": total.code, "amount": total.amount, "owed": owed.amount}
+        for total, owed in sums_by_currency(invoices)
+    ]

@@ -14,6 +14,7 @@ from invoicing.contracts.assignment import NO_CONTRACT, contract_of_entry
 from invoicing.contracts.listing import ContractStatus, contracts_to_show
 from invoicing.rules.grouping import GROUPINGS, Grouping
 from invup.models import Member
+from invup.money import Money, as_pairs, sum_by_currency
 from invup.text.strings import sort_key
 from rates.chain import Source
 from rates.queries import clients_of
@@ -42,7 +43,7 @@ class ClientMonth(Unbilled):
 
     @property
     def can_be_drafted(self) -> bool:
-        return self.client is not None and len(self.ready.amounts) == 1
+        return self.client is not None and len(self.ready.money) == 1
 
     @property
     def is_clear(self) -> bool:
@@ -107,12 +108,14 @@ def by_client(
     return sorted(months.values(), key=lambda month: (not month.client, sort_key(str(month.client))))
 
 
-def total_ready(months: Iterable[ClientMonth]) -> tuple[int, list[tuple[Decimal, str]]]:
+def sum_ready(months: Iterable[ClientMonth]) -> tuple[int, list[Money]]:
     """Seconds, and an amount for each currency, which adds the clients' rounded ones."""
-    seconds = 0
-    amounts: dict[str, Decimal] = defaultdict(Decimal)
-    for ready in (month.ready for month in months if month.client):
-        seconds += ready.billable_seconds
-        for amount, currency in ready.amounts:
-            amounts[currency] += amount
-    return seconds, [(amounts[currency], currency) for currency in sorted(amounts)]
+    ready = [month.ready for month in months if month.client]
+    seconds = sum(time.billable_seconds for time in ready)
+    return seconds, sum_by_currency(amount for time in ready for amount in time.money)
+
+
+def total_ready(months: Iterable[ClientMonth]) -> tuple[int, list[tuple[Decimal, str]]]:
+    """`sum_ready`, for programs that expect `Decimal`."""
+    seconds, amounts = sum_ready(months)
+    return seconds, as_pairs(amounts)

@@ -5,7 +5,7 @@ from django.shortcuts import render
 
 from invoicing.invoices.queries import invoices_on
 from invoicing.month_end.forms import DayForm, DraftForm
-from invoicing.month_end.queries import month_end, total_ready
+from invoicing.month_end.queries import month_end, sum_ready
 from invoicing.month_end.services import draft_month_end
 from invoicing.wizard.forms import join_ids
 from invup.roles import Permission
@@ -36,7 +36,7 @@ def show(request: FirmRequest) -> HttpResponse:
         "through": through,
         "here": request.firm.url("month_end:show", through=through),
         "months": months,
-        "total": total_ready(months),
+        "total": sum_ready(months),
         "can_draft": any(month.can_be_drafted for month in months),
         "invoices": invoices_on(actor, request.today).filter(pk__in=drafted).order_by("id"),
         "refused": form,

@@ -34,7 +34,7 @@ def list_invoices(request: FirmRequest) -> HttpResponse:
         "form": form,
         "statuses": TABS.items(),
         "page": page_of(request, invoices),
-        "totals": queries.totals_by_currency(invoices),
+        "totals": queries.sums_by_currency(invoices),
     }
     return render(request, "invoices/list.html", context, status=422 if form.errors else 200)
 

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from decimal import Decimal
 from typing import Any
 
 from django.db import models
@@ -14,7 +13,7 @@ from invoicing.invoices.models import STANDING
 from invoicing.invoices.queries import invoices_for
 from invoicing.payments.balances import balance_on
 from invup.models import Member
-from invup.money import ZERO
+from invup.money import ZERO, Money
 
 
 class Band(models.TextChoices):
@@ -54,11 +53,14 @@ class AgeingRow:
     # Empty in a currency's total.
     client_id: int | None = None
     client_name: str = ""
-    amounts: dict[str, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
+    amounts: dict[str, Money] = field(default_factory=dict)
+
+    def add(self, band: str, amount: Money) -> None:
+        self.amounts[band] = self.amounts.get(band, Money(ZERO, self.currency)) + amount
 
     @property
-    def total(self) -> Decimal:
-        return sum(self.amounts.values(), ZERO)
+    def total(self) -> Money:
+        return sum(self.amounts.values(), Money(ZERO, self.currency))
 
 
 @dataclass(frozen=True)
@@ -74,10 +76,11 @@ def ageing_on(actor: Member, day: date) -> list[AgeingTable]:
     invoices = open_invoices(actor, day).order_by("client__sort_name", "client_id")
     clients: dict[str, dict[int, AgeingRow]] = defaultdict(dict)
     totals: dict[str, AgeingRow] = {}
-    for currency, client_id, name, band, amount in invoices.values_list(
+    for currency, client_id, name, band, outstanding in invoices.values_list(
         "currency", "client_id", "client__name", "band", "outstanding"
     ):
-        clients[currency].setdefault(client_id, AgeingRow(currency, client_id, name)).amounts[band] += amount
-        totals.setdefault(currency, AgeingRow(currency)).amounts[band] += amount
+        amount = Money(outstanding, currency)
+        clients[currency].setdefault(client_id, AgeingRow(currency, client_id, name)).add(band, amount)
+        totals.setdefault(currency, AgeingRow(currency)).add(band, amount)
     currencies = sorted(totals, key=lambda currency: (currency != actor.firm.currency, currency))
     return [AgeingTable(clients[currency], totals[currency]) for currency in currencies]

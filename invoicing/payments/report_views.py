@@ -13,6 +13,7 @@ from invoicing.payments.ageing import AgeingRow, AgeingTable, Band, ageing_on, o
 from invoicing.payments.forms import AgedInvoicesForm, AgeingForm, PeriodForm
 from invoicing.payments.statements import statements_for
 from invup.db.finding import find
+from invup.money import Money
 from invup.roles import Permission
 from invup.text.formats import using_locale
 from invup.web.views import FirmRequest, firm_view, page_of
@@ -47,7 +48,8 @@ def aged_invoices(request: FirmRequest) -> HttpResponse:
         day = form.cleaned_data["on"]
         filters = {name: value for name, value in form.cleaned_data.items() if value and name != "on"}
         invoices = open_invoices(request.member, day).filter(**filters)
-        totals = invoices.order_by("currency").values_list("currency").annotate(Sum("outstanding"))
+        sums = invoices.order_by("currency").values_list("currency").annotate(Sum("outstanding"))
+        totals = [Money(amount, currency) for currency, amount in sums]
         page = page_of(request, invoices)
         rows = [(invoice, (day - invoice.due_on).days) for invoice in page]
         context |= {"day": day, "page": page, "rows": rows, "totals": totals}

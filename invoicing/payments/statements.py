@@ -4,14 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 from itertools import accumulate
 from typing import NamedTuple
 
 from invoicing.invoices.queries import invoices_for
 from invoicing.payments.balances import issued_by, payments_by
 from invup.models import Member
-from invup.money import ZERO
+from invup.money import ZERO, Money, sum_by_currency
 from rates.models import Client
 
 
@@ -19,20 +18,19 @@ class Movement(NamedTuple):
     day: date
     text: str
     invoice_id: int
-    currency: str
     # What it adds to the client's debt.
-    amount: Decimal
+    amount: Money
     due_on: date | None = None
 
 
 @dataclass(frozen=True)
 class Statement:
     currency: str
-    opening: Decimal
+    opening: Money
     movements: Sequence[Movement]
 
     @property
-    def rows(self) -> list[tuple[Movement, Decimal]]:
+    def rows(self) -> list[tuple[Movement, Money]]:
         """Each movement with the balance after it."""
         sums = accumulate(movement.amount for movement in self.movements)
         return [
@@ -40,22 +38,25 @@ class Statement:
         ]
 
     @property
-    def closing(self) -> Decimal:
+    def closing(self) -> Money:
         return sum((movement.amount for movement in self.movements), self.opening)
 
 
 def statements_for(actor: Member, client: Client, first: date, last: date) -> list[Statement]:
     """One for each currency in which something moved or was owed."""
-    opening: dict[str, Decimal] = defaultdict(Decimal)
+    before: list[Money] = []
     during: dict[str, list[Movement]] = defaultdict(list)
     # The sort is stable, so within a day documents come before payments.
     for movement in sorted(_movements(actor, client, last), key=lambda movement: movement.day):
         if movement.day < first:
-            opening[movement.currency] += movement.amount
+            before.append(movement.amount)
         else:
-            during[movement.currency].append(movement)
-    currencies = {*during, *(currency for currency, amount in opening.items() if amount)}
-    return [Statement(each, opening.get(each, ZERO), during[each]) for each in sorted(currencies)]
+            during[movement.amount.code].append(movement)
+    opening = {amount.code: amount for amount in sum_by_currency(before) if amount}
+    return [
+        Statement(each, opening.get(each, Money(ZERO, each)), during[each])
+        for each in sorted({*during, *opening})
+    ]
 
 
 def _movements(actor: Member, client: Client, last: date) -> Iterator[Movement]:
@@ -63,9 +64,9 @@ def _movements(actor: Member, client: Client, last: date) -> Iterator[Movement]:
     for each in documents.select_related("corrects").order_by("-kind", "sequence", "id"):
         assert each.issued_on
         text = f"{each}, for invoice {each.corrects.number}" if each.corrects else str(each)
-        yield Movement(each.issued_on, text, each.pk, each.currency, each.signed_total, each.due_on)
+        yield Movement(each.issued_on, text, each.pk, each.signed_total_money, each.due_on)
     payments = payments_by(actor.firm, last).filter(invoice__client=client)
     for payment in payments.select_related("invoice"):
         invoice = payment.invoice
         text = f"{payment.noun.capitalize()} on invoice {invoice.number}"
-        yield Movement(payment.paid_on, text, invoice.pk, invoice.currency, -payment.amount)
+        yield Movement(payment.paid_on, text, invoice.pk, -payment.money)

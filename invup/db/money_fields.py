@@ -30,7 +30,8 @@ class AmountColumn(MoneyField):
     """
 
     def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, money_descriptor_class=_DecimalAttribute, **options)
+        super().__init__(*args, **options)
+        self.money_descriptor_class = _DecimalAttribute
 
     def add_currency_field(self, cls: type[models.Model], name: str) -> None:
         pre_init.connect(self._name_currency, sender=cls)

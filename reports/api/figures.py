@@ -1,6 +1,5 @@
 from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
 from typing import Literal
 
 from ninja import Query
@@ -12,6 +11,7 @@ from invup.api.routing import Routes
 from invup.api.schemas import Listing, Shown
 from invup.db.validation import check_date_order
 from invup.models import Member
+from invup.money import Money
 from invup.roles import Permission
 from reports.profitability.queries import Row, profitability
 from reports.summary.queries import Line, breakdown
@@ -109,7 +109,7 @@ def _margin(row: Row, by: str, home: str) -> ShownMargin:
         **{name: amount(getattr(figures, name), home) for name in ("revenue", "cost", "expenses")},
         name=group.name,
         currency=home,
-        unconverted_revenue=_amounts(figures.unconverted),
+        unconverted_revenue=_amounts(figures.unconverted_money),
         margin=None if figures.margin is None else amount(figures.margin, home),
         margin_percent=figure(figures.margin_percent, 1),
     )
@@ -123,9 +123,9 @@ def _figures(actor: Member, line: Line) -> dict[str, object]:
     group, figures, _ = line
     shown = {name: getattr(figures, name) for name in ("entries", "seconds", "billable_seconds")}
     if actor.can(Permission.SEE_OWN_RATES):
-        shown |= {"amounts": _amounts(figures.amounts), "entries_without_rate": figures.without_rate}
+        shown |= {"amounts": _amounts(figures.money), "entries_without_rate": figures.without_rate}
     return {"key": group.key, "name": group.name, **shown}
 
 
-def _amounts(amounts: Sequence[tuple[Decimal, str]]) -> list[ShownAmount]:
-    return [ShownAmount(amount=amount(value, currency), currency=currency) for value, currency in amounts]
+def _amounts(amounts: Sequence[Money]) -> list[ShownAmount]:
+    return [ShownAmount(amount=amount(each.amount, each.code), currency=each.code) for each in amounts]

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db.models import QuerySet
 
 from invoicing.invoices.models import OWED, Invoice, Status
-from invoicing.invoices.queries import invoices_on, totals_by_currency
+from invoicing.invoices.queries import InvoiceSums, invoices_on, sums_by_currency
 from invup.models import Member
 
 SHOWN = 5
@@ -16,7 +16,7 @@ SHOWN = 5
 class Pile(NamedTuple):
     shown: list[Invoice]
     size: int
-    totals: Sequence[dict[str, Any]]
+    totals: Sequence[InvoiceSums]
 
 
 def drafts(actor: Member, today: date) -> Pile:
@@ -29,4 +29,4 @@ def overdue(actor: Member, today: date) -> Pile:
 
 
 def _pile(invoices: QuerySet[Invoice]) -> Pile:
-    return Pile(list(invoices[:SHOWN]), invoices.count(), totals_by_currency(invoices))
+    return Pile(list(invoices[:SHOWN]), invoices.count(), sums_by_currency(invoices))

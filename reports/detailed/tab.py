@@ -4,7 +4,7 @@ from typing import Any
 from django.db.models import F, QuerySet
 
 from invup.models import Member
-from invup.money import exact_value, round_money, value_of
+from invup.money import Money, exact_value, value_of
 from invup.roles import Permission
 from invup.web.views import FirmRequest, page_of
 from reports.detailed.export import entry_rows
@@ -65,15 +65,14 @@ def _context(request: FirmRequest, asked: Asked) -> dict[str, Any]:
     context: dict[str, Any] = {"page": page, "rows": rows, "total": total}
     if sees_costs:
         known = [(part.seconds, part.key[0]) for part in sums if part.key[0] is not None]
-        context["cost"] = round_money(exact_value(known), firm.currency)
+        context["cost"] = Money.rounded(exact_value(known), firm.currency)
         context["unknown_cost"] = sum(part.entries for part in sums if part.key[0] is None)
     return context
 
 
-def _cost_of(entry: Entry, home: str) -> tuple[Decimal, Decimal] | None:
-    return (
-        None if entry.cost_rate is None else (entry.cost_rate, value_of(entry.seconds, entry.cost_rate, home))
-    )
+def _cost_of(entry: Entry, home: str) -> tuple[Decimal, Money] | None:
+    rate = entry.cost_rate
+    return None if rate is None else (rate, Money(value_of(entry.seconds, rate, home), home))
 
 
 DETAILED = Tab(

@@ -43,5 +43,5 @@ def stuck_weeks(actor: Member, today: date) -> Section:
         else:
             state, fix = "not submitted", Fix("Remind", firm.url("approvals:everyone", week=day))
         detail = f"Week of {formats.day(first_day)} · {state}"
-        leaks.append(Leak(members[member_id].name, detail, time.billable_seconds, time.amounts, fix))
+        leaks.append(Leak(members[member_id].name, detail, time.billable_seconds, time.money, fix))
     return Section.of(leaks)

@@ -9,7 +9,7 @@ from django.db.models import Case, F, Q, When
 
 from invup.firms.queries import members_of
 from invup.models import Member
-from invup.money import hours_in, round_money
+from invup.money import Money, hours_in
 from invup.roles import Permission
 from rates.chain import Source
 from rates.exchange.queries import load_converter
@@ -62,7 +62,7 @@ def below_cost(actor: Member, today: date) -> BelowCost:
             projects[project_id].name,
             f"{projects[project_id].client} · {members[member_id]}",
             seconds[project_id, member_id],
-            [(round_money(shortfall, firm.currency), firm.currency)],
+            [Money.rounded(shortfall, firm.currency)],
             Fix("Change the rate", firm.url("projects:show", project_id)),
         )
         for (project_id, member_id), shortfall in shortfalls.items()

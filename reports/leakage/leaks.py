@@ -2,15 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import NamedTuple
 
-from invup.money import ZERO
+from invup.money import Money, sum_by_currency
 
 # How far back the lists look that are not limited to unbilled time.
 WINDOW_DAYS = 90
-
-Amounts = Sequence[tuple[Decimal, str]]
 
 
 class Fix(NamedTuple):
@@ -23,7 +20,7 @@ class Leak(NamedTuple):
     name: str
     detail: str
     seconds: int
-    amounts: Amounts
+    amounts: Sequence[Money]
     fix: Fix
 
 
@@ -34,14 +31,11 @@ class Section:
     leaks: list[Leak]
     count: int
     seconds: int
-    amounts: Amounts
+    amounts: Sequence[Money]
 
     @classmethod
     def of(cls, leaks: Iterable[Leak]) -> "Section":
         """The most time first, as amounts in different currencies cannot be compared."""
         ordered = sorted(leaks, key=lambda leak: (-leak.seconds, leak.name, leak.detail))
-        sums: dict[str, Decimal] = {}
-        for value, currency in (amount for leak in ordered for amount in leak.amounts):
-            sums[currency] = sums.get(currency, ZERO) + value
-        amounts = [(value, currency) for currency, value in sorted(sums.items())]
+        amounts = sum_by_currency(amount for leak in ordered for amount in leak.amounts)
         return cls(ordered, len(ordered), sum(leak.seconds for leak in ordered), amounts)

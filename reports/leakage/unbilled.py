@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from django.db.models import F, Q, QuerySet
 
 from invup.models import Member
-from invup.money import ZERO, value_of
+from invup.money import ZERO, Money, value_of
 from invup.roles import Permission
 from invup.text import formats
 from invup.text.strings import count_of
@@ -60,7 +60,7 @@ def stale(actor: Member, unbilled: Sequence[Aged], today: date) -> Section:
         if waiting := sum(part.group.billed_seconds for part in own if not part.ready):
             detail += f" · {formats.plain_hours(waiting)} h await approval"
         fix = Fix("Bill", actor.firm.url("wizard:review", client.pk, date_to=last_day))
-        leaks.append(Leak(client.name, detail, time.billable_seconds, time.amounts, fix))
+        leaks.append(Leak(client.name, detail, time.billable_seconds, time.money, fix))
     return Section.of(leaks)
 
 
@@ -77,12 +77,12 @@ def write_downs(actor: Member, limit: int) -> Section:
                 entry.project.name,
                 f"{entry.member} · {formats.day(entry.date)} · {formats.plain_hours(entry.seconds)} h worked",
                 seconds,
-                [(value_of(seconds, priced.rate or ZERO, entry.currency), entry.currency)],
+                [Money(value_of(seconds, priced.rate or ZERO, entry.currency), entry.currency)],
                 Fix("Review", actor.firm.url("writedowns:edit", entry.pk), in_dialog=True),
             )
         )
     total = _time_taken_off(actor, entries)
-    return Section(leaks, total.entries, total.billable_seconds, total.amounts)
+    return Section(leaks, total.entries, total.billable_seconds, total.money)
 
 
 def invoiced_write_downs(actor: Member, today: date) -> Totals:

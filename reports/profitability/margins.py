@@ -5,11 +5,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from invup.money import SECONDS_PER_HOUR, ZERO, round_money, round_to
+from invup.money import SECONDS_PER_HOUR, ZERO, Money, round_money, round_to
 
 
 class Margin(NamedTuple):
-    """Amounts are in the home currency, apart from `unconverted`."""
+    """Amounts are in `currency`, the home currency, apart from `unconverted`."""
 
     entries: int
     seconds: int
@@ -20,10 +20,31 @@ class Margin(NamedTuple):
     expenses: Decimal
     unknown_cost_entries: int
     without_rate: int
+    currency: str = ""
 
     @property
     def margin(self) -> Decimal | None:
         return None if self.unconverted else self.revenue - self.cost - self.expenses
+
+    @property
+    def revenue_money(self) -> Money:
+        return Money(self.revenue, self.currency)
+
+    @property
+    def cost_money(self) -> Money:
+        return Money(self.cost, self.currency)
+
+    @property
+    def expenses_money(self) -> Money:
+        return Money(self.expenses, self.currency)
+
+    @property
+    def margin_money(self) -> Money | None:
+        return None if self.margin is None else Money(self.margin, self.currency)
+
+    @property
+    def unconverted_money(self) -> list[Money]:
+        return [Money(*pair) for pair in self.unconverted]
 
     @property
     def margin_percent(self) -> Decimal | None:
@@ -61,16 +82,17 @@ class MarginSums:
         self.unconverted[currency] = self.unconverted.get(currency, 0) + value
 
     def rounded(self, home: str) -> Margin:
-        def money(value: Fraction, currency: str = home) -> Decimal:
+        def worth(value: Fraction, currency: str = home) -> Decimal:
             return round_money(value / SECONDS_PER_HOUR, currency)
 
         return Margin(
             self.entries,
             self.seconds,
-            money(self.revenue),
-            [(money(value, currency), currency) for currency, value in sorted(self.unconverted.items())],
-            money(self.cost),
+            worth(self.revenue),
+            [(worth(value, currency), currency) for currency, value in sorted(self.unconverted.items())],
+            worth(self.cost),
             round_money(self.expenses, home),
             self.unknown_cost_entries,
             self.without_rate,
+            home,
         )

@@ -2,7 +2,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from invup.downloads.csv import Row
-from invup.money import Money
 from invup.roles import Permission
 from invup.text import formats
 from invup.web.views import FirmRequest, page_of
@@ -26,12 +25,10 @@ def _context(request: FirmRequest, asked: Asked) -> dict[str, Any]:
     def links_of(row: queries.Row) -> Links:
         return asked.links if row.group == queries.EXPENSES else asked.links.within(row.group)
 
-    margins = [(row, row.figures.margin) for row in found.rows if row.figures.margin is not None]
+    margins = [(row, margin) for row in found.rows if (margin := row.figures.margin_money) is not None]
     drawn = margins[:BARS_AT_EACH_END] + margins[BARS_AT_EACH_END:][-BARS_AT_EACH_END:]
     amounts = [
-        Amount(
-            row.group.name, formats.money(Money(margin, request.firm.currency)), links_of(row).entries, margin
-        )
+        Amount(row.group.name, formats.money(margin), links_of(row).entries, margin.amount)
         for row, margin in drawn
     ]
     page = page_of(request, found.rows)
@@ -51,7 +48,7 @@ def _context(request: FirmRequest, asked: Asked) -> dict[str, Any]:
 def _table(asked: Asked) -> Iterator[Row]:
     levels = [By(asked.options["by"])]
     found = queries.profitability(asked.actor, asked.filter, levels[0])
-    home, unconverted = asked.actor.firm.currency, found.total.unconverted
+    home, unconverted = asked.actor.firm.currency, found.total.unconverted_money
     yield [
         *cells.group_headings(levels),
         *(
@@ -72,7 +69,7 @@ def _table(asked: Asked) -> Iterator[Row]:
             *cells.group_cells([group], levels),
             *(cells.hours(figures.seconds), figures.revenue, figures.cost, expenses),
             *(figures.margin, figures.margin_percent, home, figures.unknown_cost_entries),
-            *cells.amount_cells(figures.unconverted, unconverted),
+            *cells.amount_cells(figures.unconverted_money, unconverted),
         ]
 
 

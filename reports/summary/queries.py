@@ -82,7 +82,7 @@ def _order(sort: str, home: str) -> Callable[[Line], Any]:
         if sort == "hours":
             return -line.figures.seconds, line.group.order
         # Amounts compare only within a currency: the home currency's come first, then each other's.
-        amounts = sorted((code != home, code, -amount) for amount, code in line.figures.amounts)
+        amounts = sorted((each.code != home, each.code, -each.amount) for each in line.figures.money)
         return not amounts, amounts, line.group.order
 
     return key

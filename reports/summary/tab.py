@@ -113,7 +113,7 @@ def _amount(line: Line, links: Links) -> Amount:
 
 def _table(asked: Asked) -> Iterator[Row]:
     levels, found = _levels(asked), _read(asked)
-    total = found.total.amounts
+    total = found.total.money
     yield [
         *cells.group_headings(levels),
         *("Entries", "Hours", "Billable hours"),
@@ -125,7 +125,7 @@ def _table(asked: Asked) -> Iterator[Row]:
             yield [
                 *cells.group_cells([line.group, inner.group][: len(levels)], levels),
                 *(figures.entries, cells.hours(figures.seconds), cells.hours(figures.billable_seconds)),
-                *cells.amount_cells(figures.amounts, total),
+                *cells.amount_cells(figures.money, total),
             ]
 
 

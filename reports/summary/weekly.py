@@ -76,7 +76,7 @@ def _context(request: FirmRequest, asked: Asked) -> dict[str, Any]:
 
 def _table(asked: Asked) -> Iterator[Row]:
     (found, columns), levels = _read(asked), [By(asked.options["by"])]
-    total = found.total.amounts
+    total = found.total.money
     days = [column.key for column in columns]
     yield [*cells.group_headings(levels), *days, "Hours", *cells.amount_headings("Amount", total)]
     for line in found.lines:
@@ -85,7 +85,7 @@ def _table(asked: Asked) -> Iterator[Row]:
             *cells.group_cells([line.group], levels),
             *(cells.hours(seconds[day]) if day in seconds else None for day in days),
             cells.hours(line.figures.seconds),
-            *cells.amount_cells(line.figures.amounts, total),
+            *cells.amount_cells(line.figures.money, total),
         ]
 
 

@@ -5,10 +5,8 @@ from decimal import Decimal
 from functools import lru_cache
 
 from invup.downloads.csv import Cell
-from invup.money import hours_in, round_to, trim
+from invup.money import Money, hours_in, round_to, trim
 from reports.tabs.groups import CALENDAR, By, Group
-
-Amounts = Sequence[tuple[Decimal, str]]
 
 _DETAILS = {By.PROJECT: By.CLIENT, By.TASK: By.PROJECT}
 
@@ -37,11 +35,11 @@ def _detail_of(by: By, levels: Sequence[By]) -> By | None:
     return None if _DETAILS.get(by) in levels else _DETAILS.get(by)
 
 
-def amount_headings(label: str, total: Amounts) -> list[Cell]:
+def amount_headings(label: str, total: Sequence[Money]) -> list[Cell]:
     """A column for each currency, so that a column's sum means something."""
-    return [f"{label} ({currency})" for _, currency in total]
+    return [f"{label} ({each.code})" for each in total]
 
 
-def amount_cells(amounts: Amounts, total: Amounts) -> list[Cell]:
-    by_currency = {currency: amount for amount, currency in amounts}
-    return [by_currency.get(currency) for _, currency in total]
+def amount_cells(amounts: Sequence[Money], total: Sequence[Money]) -> list[Cell]:
+    by_currency = {each.code: each.amount for each in amounts}
+    return [by_currency.get(each.code) for each in total]

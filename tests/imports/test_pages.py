@@ -1,11 +1,10 @@
-from decimal import Decimal
-
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from playwright.sync_api import expect
 
+from invup.money import Money
 from tests.browser import serious_findings
 from tests.imports.files import bring_in, harvest, upload
 from timeentries.imports import services
@@ -39,7 +38,7 @@ def test_the_preview_shows_totals_and_what_is_new(as_, admin):
     response = preview(as_(admin), admin, file + "Total,,,,,,3.83\n")
     summary = response.context["summary"]
     assert (summary.entries, summary.seconds, summary.billable_seconds) == (2, 8388, 1188)
-    assert summary.amounts == [(Decimal("26.40"), "USD")]
+    assert summary.amounts == [Money("26.40", "USD")]
     assert summary.kinds[2] == ("Services", ["<b>Build</b>"], ["Design"])
     for text in (
         "&lt;b&gt;Build",

@@ -7,6 +7,7 @@ import time_machine
 
 from invoicing.contracts.models import Contract
 from invoicing.invoices.models import Invoice
+from invup.money import Money
 from tests.contracts.running import APRIL, fixed, monthly, retainer, run
 from tests.factories import (
     ClientFactory,
@@ -80,7 +81,7 @@ def test_ticked_clients_get_a_draft_each_once_in_their_own_grouping(browser, url
     after = browser.get(first.url).context
     assert [str(invoice.client) for invoice in after["invoices"]] == ["Alpha", "Beta"]
     assert [str(month.client) for month in after["months"]] == ["Gamma"]
-    assert browser.get(url, {"through": "2026-04-01"}).context["total"] == (7200, [(200, "USD")])
+    assert browser.get(url, {"through": "2026-04-01"}).context["total"] == (7200, [Money(200, "USD")])
 
 
 def test_what_holds_a_client_back_is_shown_with_its_fix(browser, url, firm, staff, worked):
@@ -132,7 +133,7 @@ def test_late_time_of_an_ended_contract_is_offered(browser, url, firm, admin, st
     run(firm, APRIL)
     EntryFactory(member=staff, project=project, minutes=30)
 
-    assert browser.get(url).context["total"] == (1800, [(50, "USD")])
+    assert browser.get(url).context["total"] == (1800, [Money(50, "USD")])
 
 
 def test_a_client_that_changed_is_named_and_the_others_are_drafted(browser, url, firm, admin, staff, worked):

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from invoicing.invoices.models import Invoice
 from invup.members.services import update_member
+from invup.money import Money
 from reports.planning.budgets.services import set_budget
 from tests.browser import serious_findings
 from tests.clients import HTMX
@@ -59,8 +60,8 @@ def test_drafts_and_what_is_still_owed_on_overdue_invoices(as_, firm, accountant
     page = as_(accountant).get(firm.url("dashboard:show"))
 
     drafts, overdue = page.context["drafts"], page.context["overdue"]
-    assert (drafts.size, drafts.totals[0]["amount"]) == (1, 70)
-    assert (overdue.shown, overdue.totals[0]["owed"]) == ([late], 380)
+    assert (drafts.size, drafts.totals[0].total) == (1, Money(70, "USD"))
+    assert (overdue.shown, overdue.totals[0].owed) == ([late], Money(380, "USD"))
     assert firm.url("dashboard:margin") not in page.text
 
 

@@ -1,5 +1,6 @@
 from decimal import Decimal
 
+from invup.money import Money
 from rates.exchange.services import set_exchange_rate
 from reports.leakage import views
 from tests.contracts.running import monthly, retainer
@@ -56,7 +57,7 @@ def test_old_time_leads_to_a_bill_for_just_that_time(as_, firm, accountant, proj
 
     section = browser.get(firm.url("leakage:show")).context["stale"]
 
-    assert listed(section) == [("Acme Example Co", 6, [(600, "USD")])]
+    assert listed(section) == [("Acme Example Co", 6, [Money(600, "USD")])]
     assert browser.get(section.leaks[0].fix.url).context["selection"].filter.date_to == ago(61)
 
 
@@ -74,7 +75,7 @@ def test_weeks_are_stuck_a_week_after_their_end(as_, firm, admin, staff, project
         ("Week of May 25, 2026 · not submitted", firm.url("approvals:everyone", week=ago(20))),
         ("Week of Jun 1, 2026 · awaits approval", firm.url("approvals:show", week.pk)),
     ]
-    assert section.amounts == [(500, "USD")]
+    assert section.amounts == [Money(500, "USD")]
 
 
 def test_write_downs_are_totalled_beyond_those_listed(as_, firm, admin, customer, project, monkeypatch):
@@ -89,9 +90,9 @@ def test_write_downs_are_totalled_beyond_those_listed(as_, firm, admin, customer
     context = as_(admin).get(firm.url("leakage:show")).context
 
     section = context["write_downs"]
-    assert listed(section) == [("Audit", 2, [(240, "USD")])]
-    assert (section.count, section.amounts) == (2, [(360, "USD")])
-    assert context["invoiced_write_downs"].amounts == [(480, "USD")]
+    assert listed(section) == [("Audit", 2, [Money(240, "USD")])]
+    assert (section.count, section.amounts) == (2, [Money(360, "USD")])
+    assert context["invoiced_write_downs"].money == [Money(480, "USD")]
 
 
 def test_work_below_cost_is_compared_in_the_home_currency(as_, firm, admin, staff, customer, project):
@@ -112,7 +113,7 @@ def test_work_below_cost_is_compared_in_the_home_currency(as_, firm, admin, staf
 
     context = as_(admin).get(firm.url("leakage:below_cost")).context
 
-    assert listed(context["section"]) == [("Audit", 4.5, [(45, "USD")]), ("Euro", 3, [(45, "USD")])]
+    assert listed(context["section"]) == [("Audit", 4.5, [Money(45, "USD")]), ("Euro", 3, [Money(45, "USD")])]
     assert context["unchecked"] == 2
 
 

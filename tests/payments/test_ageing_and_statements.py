@@ -10,6 +10,7 @@ from invoicing.invoices.models import Invoice
 from invoicing.payments.ageing import ageing_on
 from invoicing.payments.services import reverse_payment
 from invoicing.payments.statements import statements_for
+from invup.money import Money
 from invup.refusals import Refusal
 from tests.factories import ClientFactory, CreditNoteFactory, ManualInvoiceFactory, PaymentFactory
 from tests.invoicing.actions import void
@@ -25,6 +26,10 @@ def due(actor, client, amount, on):
 
 def reverse(actor, payment):
     reverse_payment(actor=actor, invoice_id=payment.invoice_id, payment_id=payment.pk, reversed_on=DAY)
+
+
+def in_currency(code, figures):
+    return {band: Money(figure, code) for band, figure in figures.items()}
 
 
 def nonzero(amounts):
@@ -44,16 +49,16 @@ def test_each_figure_holds_and_leads_to_the_invoices_of_its_band(as_, firm, acco
     dollars, euros = ageing_on(accountant, DAY)
 
     late = {"1-30": 4 + 8, "31-60": 16 + 32, "61-90": 64 + 128, "over_90": 256}
-    assert dollars.clients[customer.pk].amounts == {"not_due": 2, **late}
-    assert dollars.totals.amounts == {"not_due": 1002, **late}
-    assert euros.totals.amounts == {"not_due": 7, "in_credit": -20}
+    assert dollars.clients[customer.pk].amounts == in_currency("USD", {"not_due": 2, **late})
+    assert dollars.totals.amounts == in_currency("USD", {"not_due": 1002, **late})
+    assert euros.totals.amounts == in_currency("EUR", {"not_due": 7, "in_credit": -20})
     browser = as_(accountant)
     page = browser.get(firm.url("payments:ageing", on=DAY)).text
     links = re.findall(r'href="([^"]*ageing/invoices/[^"]*)">([-\d.,]+)', page)
     assert len(links) == 6 + 2 + 6 + 3 + 3
     for url, figure in links:
         context = browser.get(html.unescape(url)).context
-        [(_, total)] = context["totals"]
+        [total] = (each.amount for each in context["totals"])
         assert total == sum(each.outstanding for each in context["page"]) == Decimal(figure.replace(",", ""))
     assert "Zed &lt;b&gt;" in page
 
@@ -77,8 +82,10 @@ def test_a_statement_runs_from_its_opening_to_its_closing_balance(as_, firm, acc
     response = as_(accountant).get(url)
 
     [statement] = response.context["statements"]
-    assert (statement.opening, statement.closing) == (70, 250.5)
-    assert [(movement.text, movement.amount, balance) for movement, balance in statement.rows] == [
+    assert (statement.opening, statement.closing) == (Money(70, "USD"), Money("250.5", "USD"))
+    assert [
+        (movement.text, movement.amount.amount, balance.amount) for movement, balance in statement.rows
+    ] == [
         ("Invoice 0002", 250.5, 320.5),
         ("Payment on invoice 0001", -70, 250.5),
         ("Credit note CN-0001, for invoice 0001", -10, 240.5),
@@ -129,13 +136,13 @@ def test_statement_ageing_and_balances_agree_on_any_day(firm, accountant, custom
         for on, client, amount in events:
             owed[client.pk, client.currency] += amount if on <= day else 0
         tables = ageing_on(accountant, day)
-        aged = {(pk, row.currency): row.total for table in tables for pk, row in table.clients.items()}
+        aged = {(pk, row.currency): row.total.amount for table in tables for pk, row in table.clients.items()}
         closing, opening = {}, {}
         for client in clients:
             for each in statements_for(accountant, client, day - timedelta(20), day):
-                closing[client.pk, each.currency] = each.closing
+                closing[client.pk, each.currency] = each.closing.amount
             for each in statements_for(accountant, client, day + timedelta(1), day + timedelta(9)):
-                opening[client.pk, each.currency] = each.opening
+                opening[client.pk, each.currency] = each.opening.amount
         assert nonzero(aged) == nonzero(closing) == nonzero(opening) == nonzero(owed)
 
     balances = Counter()
@@ -161,7 +168,18 @@ def test_currencies_stay_apart_and_more_rows_cost_no_more_queries(as_, firm, acc
 
     assert [count_queries(browser, firm.url(*page, **period)) for page in pages] == before
     statements = statements_for(accountant, customer, DAY, DAY)
-    assert [(each.currency, each.closing) for each in statements] == [("EUR", 170), ("USD", 85)]
+    assert [each.closing for each in statements] == [Money(170, "EUR"), Money(85, "USD")]
+
+
+def test_a_statement_says_when_the_client_is_in_credit(as_, firm, accountant, customer):
+    invoice = due(accountant, customer, "50", DAY)
+    PaymentFactory(actor=accountant, invoice=invoice, amount="50", paid_on=DAY)
+    CreditNoteFactory(actor=accountant, invoice=invoice, amount="20", issued_on=DAY)
+
+    page = as_(accountant).get(firm.url("payments:statement", customer.pk, date_from=DAY, date_to=DAY)).text
+
+    assert "Closing balance, in credit" in page
+    assert "-20.00 USD" in page
 
 
 def test_bad_dates_are_explained(as_, firm, accountant, customer):

@@ -22,6 +22,7 @@ from tests.database import empty_the_job_queue
 from tests.jobs.running import waiting_jobs
 from tests.releases import answers, records
 from tests.releases.visiting import Visitor, as_when_recorded
+from timeentries.expenses.models import Expense
 
 pytestmark = pytest.mark.django_db
 
@@ -97,6 +98,12 @@ def test_models_still_give_their_amounts_as_decimals(release, keys):
         ]
     assert ("Expense.amount", Decimal("412.60")) in values
     assert [name for name, value in values if not isinstance(value, Decimal | None)] == []
+
+
+def test_expenses_are_given_their_firms_currency(keys):
+    firm = Firm.objects.get(slug=keys["firm"])
+    with inside_firm(firm.pk):
+        assert {expense.money.code for expense in Expense.objects.all()} == {firm.currency}
 
 
 def test_the_audit_log_shows_every_event(release, keys):

@@ -1,3 +1,5 @@
+from typing import ClassVar
+
 from django.db import models
 from django.db.models import Q
 
@@ -24,6 +26,10 @@ class Expense(FirmModel):
     currency = HomeCurrencyColumn(max_length=3, blank=True)
 
     money = MoneyOf("amount")
+
+    # For mypy, which cannot follow django-money's change to the manager.
+    objects: ClassVar[models.Manager["Expense"]]
+    _default_manager: ClassVar[models.Manager["Expense"]]
 
     class Meta:
         db_table = "reports_expense"

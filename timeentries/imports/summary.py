@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from invup.models import Firm, Member
-from invup.money import ZERO, exact_value, round_money
+from invup.money import ZERO, Money, exact_value
 from invup.text.strings import count_of, sort_key
 from timeentries.imports import queries
 from timeentries.imports.matching import NO_PROJECT
@@ -33,7 +33,7 @@ class Summary:
     billable_seconds: int
     days: tuple[date, date] | None
     # Billable time at the file's rates, for each currency.
-    amounts: list[tuple[Decimal, str]]
+    amounts: list[Money]
     kinds: list[Kind]
     warnings: list[str]
     notes: list[str]
@@ -64,8 +64,7 @@ def summarize(actor: Member, plan: Plan) -> Summary:
         billable_seconds=sum(_billed_time(row) for row in rows if row.billable),
         days=days_of(rows),
         amounts=[
-            (round_money(exact_value(parts), currency), currency)
-            for currency, parts in sorted(time_at_rates.items())
+            Money.rounded(exact_value(parts), currency) for currency, parts in sorted(time_at_rates.items())
         ],
         kinds=[
             _kind("Clients", [(client.pk, client.name) for client in matches.clients.values()]),

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from invup.models import Member
-from invup.money import value_of
+from invup.money import Money, value_of
 from invup.roles import Permission
 from rates.book import Step
 from rates.chain import Source
@@ -26,10 +26,10 @@ def explain(actor: Member, entry: Entry) -> dict[str, Any]:
         "lock_differs": entry.is_locked and locked_rate != today.rate,
     }
     if actor.can(Permission.SEE_COSTS):
-        rate = entry.cost_rate
+        rate, home = entry.cost_rate, actor.firm.currency
         explanation["cost"] = {
             "rate": rate,
-            "amount": None if rate is None else value_of(entry.seconds, rate, actor.firm.currency),
+            "amount": None if rate is None else Money(value_of(entry.seconds, rate, home), home),
             "differs": rate != book.cost_rate(entry.work),
             "steps": book.explain_cost_rate(entry.work),
         }

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from invup.models import Member
+from invup.money import Money
 from invup.roles import Permission
 from rates.chain import Source
 from timeentries import queries
@@ -26,6 +27,10 @@ class Price(NamedTuple):
     currency: str
     locked: bool
     amount: Decimal
+
+    @property
+    def money(self) -> Money:
+        return Money(self.amount, self.currency)
 
 
 @dataclass(frozen=True)
@@ -107,6 +112,10 @@ class Summary(NamedTuple):
     billable_seconds: int
     amounts: Sequence[tuple[Decimal, str]] = ()
     without_rate: int = 0
+
+    @property
+    def money(self) -> list[Money]:
+        return [Money(*pair) for pair in self.amounts]
 
 
 def summary_of(actor: Member, entries: QuerySet[Entry]) -> Summary:

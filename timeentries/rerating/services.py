@@ -3,7 +3,6 @@ from django.db import connection, transaction
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.models import Firm, Member
-from invup.money import Money
 from invup.refusals import Refusal
 from invup.text import formats
 from invup.text.strings import count_of
@@ -33,9 +32,7 @@ def rerate_entries(*, actor: Member, rerating: Rerating, fingerprint: str | None
 
 
 def summary_of(action: Action, preview: Preview) -> str:
-    money = ", ".join(
-        formats.difference(Money(shift.difference, shift.currency)) for shift in preview.total.shifts
-    )
+    money = ", ".join(formats.difference(shift.difference_money) for shift in preview.total.shifts)
     return f"{_DONE[action]} {count_of(preview.total.entries, 'entry', 'entries')}: {money}"
 
 

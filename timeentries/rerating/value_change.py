@@ -3,7 +3,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from invup.money import ZERO, exact_value, round_money
+from invup.money import ZERO, Money, exact_value, round_money
 
 
 class Shift(NamedTuple):
@@ -14,6 +14,18 @@ class Shift(NamedTuple):
     @property
     def difference(self) -> Decimal:
         return self.after - self.before
+
+    @property
+    def before_money(self) -> Money:
+        return Money(self.before, self.currency)
+
+    @property
+    def after_money(self) -> Money:
+        return Money(self.after, self.currency)
+
+    @property
+    def difference_money(self) -> Money:
+        return self.after_money - self.before_money
 
 
 @dataclass

@@ -15,7 +15,11 @@ class BudgetForm(forms.Form):
     )
 
     def __init__(self, data: Any, *, currency: str, budget: Budget | None) -> None:
-        initial = {name: getattr(budget, name) for name in self.base_fields} if budget else {}
+        initial = (
+            {"seconds": budget.seconds, "amount": budget.money, "threshold": budget.threshold}
+            if budget
+            else {}
+        )
         super().__init__(data, initial=initial, auto_id="budget_%s")
         self.fields["amount"] = AmountField(
             currency,

@@ -1,9 +1,11 @@
+from typing import ClassVar
+
 from django.db import models
 from django.db.models import Q
 
 from invup.columns import AMOUNT
 from invup.db.money_fields import AmountColumn
-from invup.money import Money
+from invup.money import OptionalMoneyOf
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.models import Project
 
@@ -20,6 +22,12 @@ class Budget(FirmModel):
     # The percentage used at which admins are told.
     threshold = models.PositiveSmallIntegerField(default=DEFAULT_THRESHOLD)
 
+    money = OptionalMoneyOf("amount")
+
+    # For mypy, which cannot follow django-money's change to the manager.
+    objects: ClassVar[models.Manager["Budget"]]
+    _default_manager: ClassVar[models.Manager["Budget"]]
+
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["firm", "project"], name="budget_one_per_project"),
@@ -32,8 +40,3 @@ class Budget(FirmModel):
                 condition=Q(threshold__range=(1, 100)), name="budget_threshold_is_a_percentage"
             ),
         ]
-
-    @property
-    def money(self) -> Money | None:
-        """None for a budget in hours."""
-        return None if self.amount is None else Money(self.amount, self.currency)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from django.db.models import QuerySet, Sum
 
 from invup.models import Firm, Member
-from invup.money import ZERO, Money
+from invup.money import ZERO, Money, as_pairs
 from invup.roles import Permission
 from invup.text import formats
 from reports.planning.budgets.models import Budget
@@ -24,6 +24,10 @@ class Burn:
     # What a budget in money cannot count.
     without_rate: int = 0
     in_other_currencies: Sequence[tuple[Decimal, str]] = ()
+
+    @property
+    def uncounted_money(self) -> list[Money]:
+        return [Money(*pair) for pair in self.in_other_currencies]
 
     @property
     def percent(self) -> int:
@@ -88,7 +92,6 @@ def running_burns(actor: Member) -> list[Burn]:
 
 
 def _money_burn(budget: Budget, totals: Totals) -> Burn:
-    amounts = {currency: value for value, currency in totals.amounts}
-    used = amounts.pop(budget.currency, ZERO)
-    others = [(value, currency) for currency, value in amounts.items() if value]
-    return Burn(budget, used, totals.without_rate, others)
+    used = next((each.amount for each in totals.money if each.code == budget.currency), ZERO)
+    others = [each for each in totals.money if each and each.code != budget.currency]
+    return Burn(budget, used, totals.without_rate, as_pairs(others))

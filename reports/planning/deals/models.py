@@ -1,3 +1,5 @@
+from typing import ClassVar
+
 from django.db import models
 from django.db.models import Q
 
@@ -27,6 +29,10 @@ class Deal(Named, FirmModel):
     project = FirmKey(Project, null=True, blank=True, related_name="deals")
 
     money = MoneyOf("value")
+
+    # For mypy, which cannot follow django-money's change to the manager.
+    objects: ClassVar[models.Manager["Deal"]]
+    _default_manager: ClassVar[models.Manager["Deal"]]
 
     class Meta:
         indexes = [models.Index(fields=["firm", "client"], name="deal_by_client")]

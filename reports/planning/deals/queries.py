@@ -7,7 +7,7 @@ from fractions import Fraction
 from django.db.models import F, Prefetch, QuerySet
 
 from invup.models import Member
-from invup.money import exact_value, round_money, round_to
+from invup.money import OptionalMoneyOf, exact_value, round_money, round_to
 from invup.roles import Permission
 from rates.book import RateBook
 from rates.chain import Scope, Source
@@ -24,6 +24,11 @@ class Projection:
     revenue: Decimal | None
     cost: Decimal | None
     without_cost_rate: list[Member]
+    currency: str = ""
+
+    revenue_money = OptionalMoneyOf("revenue")
+    cost_money = OptionalMoneyOf("cost")
+    margin_money = OptionalMoneyOf("margin")
 
     @property
     def margin(self) -> Decimal | None:
@@ -75,4 +80,5 @@ def _project(deal: Deal, day: date, book: RateBook, converter: Converter) -> Pro
         revenue=None if revenue is None else round_money(revenue, home),
         cost=round_money(exact_value(costed), home) if costed and not unknown else None,
         without_cost_rate=unknown,
+        currency=home,
     )
