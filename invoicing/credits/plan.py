@@ -111,13 +111,12 @@ class Ledger:
 
     def _priced(self, parts: Sequence[Part]) -> Plan:
         so_far = _bases([*self.credited, *parts])
-        taxes = {
-            pk: TaxSum(
-                base,
-                percent_of(so_far[pk], self.percents[pk], self.currency) - self.credited_tax.get(pk, ZERO),
-            )
-            for pk, base in _bases(parts).items()
+        due = {
+            pk: percent_of(base, self.percents[pk], self.currency) - self.credited_tax.get(pk, ZERO)
+            for pk, base in so_far.items()
         }
+        # Nothing carries no tax, so an earlier note's odd cent waits for a note that credits something.
+        taxes = {pk: TaxSum(base, due[pk] if base else ZERO) for pk, base in _bases(parts).items()}
         subtotal = sum((part.figures.amount for part in parts), ZERO)
         return Plan(parts, Sums(subtotal, [part.discount for part in parts], taxes))
 

@@ -8,11 +8,13 @@ from invoicing.invoices.queries import invoices_on
 from invup.refusals import Refusal
 from tests.factories import (
     ISSUE_DAY,
+    ClientFactory,
     CreditNoteFactory,
     EntryFactory,
     InvoiceFactory,
     ManualInvoiceFactory,
     PaymentFactory,
+    ProjectFactory,
     RateFactory,
     TaxFactory,
 )
@@ -137,3 +139,20 @@ def test_credits_at_the_same_moment_never_exceed_the_invoice(firm, accountant, c
 
     numbers = sorted(note.number for note in results if not isinstance(note, Refusal))
     assert numbers == ["CN-0001", "CN-0002", "CN-0003"]
+
+
+def test_free_time_is_released_for_nothing_after_a_credit_with_an_odd_cent_of_tax(accountant):
+    client = ClientFactory(name="Odd Cent Example")
+    paid_for, free = ProjectFactory.create_batch(2, client=client)
+    RateFactory(project=paid_for, bill_rate=100)
+    RateFactory(project=free, bill_rate=0)
+    entries = [EntryFactory(member=accountant, project=project) for project in (paid_for, free)]
+    invoice = InvoiceFactory(
+        actor=accountant, client=client, tax_ids=(TaxFactory(percent=20).pk,), issued=True
+    )
+    credit = partial(CreditNoteFactory, actor=accountant, invoice=invoice)
+    # No net plus 20% comes to this.
+    credit(amount="12.03")
+
+    assert credit(entry_ids=[entries[1].pk], release=True).total == 0
+    assert credit().total == Decimal("107.97")
