@@ -18,6 +18,13 @@ os.environ.setdefault("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
 # The headless shell is the same engine without the windows, and opens a page in half the time.
 BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
+# Each rule has a fixed impact, and the lesser ones take a third of the time.
+RUN_AXE = """async () => {
+    const lesser = axe._audit.rules.filter(rule => ["minor", "moderate"].includes(rule.impact));
+    const rules = Object.fromEntries(lesser.map(rule => [rule.id, {enabled: false}]));
+    return (await axe.run({resultTypes: ["violations"], rules})).violations;
+}"""
+
 
 @pytest.fixture(scope="session")
 def browser_type_launch_args(browser_type_launch_args):
@@ -109,9 +116,10 @@ def pick(scope, label, option):
 
 
 def serious_findings(page):
-    violations = Axe().run(page).response["violations"]
+    """What axe rates as a serious or critical fault of accessibility."""
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
     return [
         (violation["id"], [node["html"] for node in violation["nodes"]])
-        for violation in violations
-        if violation["impact"] in ("serious", "critical")
+        for violation in page.evaluate(RUN_AXE)
     ]
