@@ -7,7 +7,8 @@ from invup.tenancy.context import inside_firm
 from tests.clients import SignedIn, set_session_firm
 from tests.factories import ClientFactory, FirmFactory, MemberFactory, ProjectFactory
 
-pytest_plugins = ["tests.database", "tests.browser"]
+pytest.register_assert_rewrite("tests.books.machine")
+pytest_plugins = ["tests.database", "tests.browser", "tests.randomness"]
 
 
 @pytest.fixture

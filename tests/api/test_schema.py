@@ -1,7 +1,6 @@
-"""Requests generated from the schema. `INVUP_TEST_EXAMPLES=200` tries more, and new ones on each run."""
+"""Requests generated from the schema."""
 
 import json
-import os
 import re
 from collections import Counter
 from enum import Enum
@@ -21,8 +20,8 @@ from tests.access.test_walk import ids, undone
 from tests.access.walk import World
 from tests.api.calling import Api
 from tests.api.test_walk import CALLS, operations, request_for
+from tests.randomness import LONG_RUN, examples
 
-EXAMPLES = int(os.environ.get("INVUP_TEST_EXAMPLES", "0"))
 CHECKS = [not_a_server_error, status_code_conformance, response_schema_conformance]
 
 
@@ -36,13 +35,11 @@ def test_no_request_gets_a_server_error_or_an_answer_outside_the_schema(owner, s
 
 
 def fuzz(api, operation, working):
-    modes = [GenerationMode.POSITIVE, GenerationMode.NEGATIVE][: 2 if EXAMPLES else 1]
+    modes = [GenerationMode.POSITIVE, GenerationMode.NEGATIVE][: 2 if LONG_RUN else 1]
 
-    @hypothesis.settings(
-        max_examples=EXAMPLES or (4 if operation.body else 1),
-        derandomize=not EXAMPLES,
+    @examples(
+        4 if operation.body else 1,
         database=None,
-        deadline=None,
         phases=[hypothesis.Phase.generate],
         suppress_health_check=list(hypothesis.HealthCheck),
     )

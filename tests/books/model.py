@@ -21,6 +21,11 @@ class Time:
     # A rate and its source.
     lock: tuple | None = None
     holders: set = field(default_factory=set)
+    billed: int | None = None
+
+    @property
+    def billed_seconds(self):
+        return self.seconds if self.billed is None else self.billed
 
     @property
     def week(self):
@@ -35,6 +40,16 @@ class Bill:
     credited: Decimal = Decimal(0)
     has_notes: bool = False
     credited_entries: set = field(default_factory=set)
+    # By id, those not reversed. A refund is below zero.
+    payments: dict = field(default_factory=dict)
+
+    @property
+    def paid(self):
+        return sum(self.payments.values())
+
+    @property
+    def owed(self):
+        return self.total - self.paid - self.credited if self.status == "issued" else 0
 
 
 @dataclass
@@ -76,7 +91,7 @@ class Model:
         """A line for each project, and 20% tax."""
         lines = {}
         for time in map(self.entries.get, ids):
-            lines[time.project] = lines.get(time.project, 0) + time.seconds * (
+            lines[time.project] = lines.get(time.project, 0) + time.billed_seconds * (
                 self.rate_of(time)[0] or Decimal(0)
             )
         with localcontext(prec=50):

@@ -3,11 +3,12 @@ from datetime import date, time
 from decimal import Decimal
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from invup.refusals import Invalid
 from tests.imports.files import DEFAULTS, harvest, question_on, read
+from tests.randomness import examples
 from timeentries.imports.checks import check_rows
 from timeentries.imports.reader import table
 from timeentries.imports.reader.questions import Interview, Unanswered
@@ -229,7 +230,7 @@ def test_too_many_rows_are_refused(monkeypatch):
         read(harvest({}, {}, {}))
 
 
-@settings(deadline=None)
+@examples(100)
 @given(st.sampled_from(list(DEFAULTS)), st.text("0129.,:-/e ²٣a\0") | st.text())
 def test_no_cell_makes_a_row_vanish(heading, cell):
     with suppress(Unanswered):

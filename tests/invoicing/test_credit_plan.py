@@ -3,12 +3,13 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from invoicing.credits.plan import Ledger, Part
 from invoicing.rules.arithmetic import Charge, add_up
 from invoicing.rules.lines import lump
+from tests.randomness import examples
 
 PERCENTS = {1: Decimal(20), 2: Decimal("9.975"), 3: Decimal(0)}
 charges = st.builds(Charge, st.decimals(-20, 300, places=2), st.sampled_from([(), (1,), (2,), (1, 2), (3,)]))
@@ -17,7 +18,7 @@ steps = st.decimals("0.01", 200, places=2) | st.tuples(
 )
 
 
-@settings(max_examples=400, deadline=None, derandomize=True)
+@examples(400)
 @given(
     st.lists(charges, min_size=1, max_size=5),
     st.none() | st.decimals(0, 100, places=1),

@@ -2,10 +2,11 @@ from collections import Counter
 from decimal import ROUND_HALF_UP, Decimal, localcontext
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from invoicing.rules.lines import figures_for
+from tests.randomness import examples
 
 
 @pytest.mark.parametrize(
@@ -35,7 +36,7 @@ def test_a_line_is_rounded_once(minutes_at_rates, currency, quantity, unit_price
     )
 
 
-@settings(max_examples=500, deadline=None, derandomize=True)
+@examples(500)
 @given(
     seconds=st.integers(0, 10**7) | st.integers(1, 600).map(lambda minutes: minutes * 60),
     rate=st.decimals(0, 100_000, places=4) | st.decimals(0, 500, places=2),

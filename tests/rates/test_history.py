@@ -3,12 +3,13 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from rates.book import RateRow
 from rates.chain import Scope
 from rates.editing.changes import SetRate, rows_after
+from tests.randomness import examples
 
 SCOPE = Scope(member_id=1)
 DAYS = [date(2026, 1, 1) + timedelta(days) for days in range(10)]
@@ -41,7 +42,7 @@ def rate_on(rows, kind, day):
     return getattr(winner(rows, kind, day), kind, None)
 
 
-@settings(max_examples=400, deadline=None)
+@examples(400)
 @given(histories(), st.sampled_from(KINDS), amounts, days, days)
 def test_a_change_alters_one_rate_and_only_from_its_day(before, kind, rate, starting, through):
     after = rows_after(before, [SetRate(SCOPE, "USD", kind, rate, starting, through)])

@@ -1,11 +1,13 @@
 from datetime import date
 from decimal import Decimal
+from itertools import product
 
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from rates.book import Outcome, ProjectFacts, RateBook, RateRow, Work
 from rates.chain import Scope
+from tests.randomness import examples
 from tests.rates import naive
 
 LEVELS = [
@@ -13,30 +15,44 @@ LEVELS = [
     *("project", "client-member", "client", "member", "firm"),
 ]
 # Few values of each, so that rows and entries meet often.
-ids = st.sampled_from([1, 1, 2])
-days = st.dates(date(2026, 1, 1), date(2026, 1, 6))
-currencies = st.sampled_from(["USD", "USD", "EUR"])
-amounts = st.none() | st.integers(0, 9).map(Decimal)
+IDS = [1, 1, 2]
+DAYS = [date(2026, 1, day) for day in range(1, 7)]
+CURRENCIES = ["USD", "USD", "EUR"]
+AMOUNTS = [*[None] * 10, *map(Decimal, range(10))]
+OPEN_OR_DAYS = [None] * len(DAYS) + DAYS
+ids = st.sampled_from(IDS)
 
 
-@st.composite
-def rate_rows(draw):
-    level = draw(st.sampled_from(LEVELS))
-    first, last = draw(st.none() | days), draw(st.none() | days)
+def combinations(*choices):
+    """One draw for several values, as drawing takes far longer than the resolver does."""
+    return st.sampled_from(list(product(*choices)))
+
+
+def rate_row(scope, period, amounts):
+    (level, currency, *keys), (first, last), (bill, cost) = scope, period, amounts
     return {
-        **{key: draw(ids) if key in level.split("-") else None for key in naive.KEYS},
-        "currency": draw(currencies),
-        "bill": draw(amounts),
-        "cost": draw(amounts) if level in ("project-member", "member", "project") else None,
+        **{key: pk if key in level.split("-") else None for key, pk in zip(naive.KEYS, keys, strict=True)},
+        "currency": currency,
+        "bill": bill,
+        "cost": cost if level in ("project-member", "member", "project") else None,
         "first": first,
         "last": max(first, last) if first and last else last,
     }
 
 
-@settings(max_examples=300, deadline=None, derandomize=True)
+rate_rows = st.builds(
+    rate_row,
+    combinations(LEVELS, CURRENCIES, *[IDS] * len(naive.KEYS)),
+    combinations(OPEN_OR_DAYS, OPEN_OR_DAYS),
+    combinations(AMOUNTS, AMOUNTS),
+)
+kinds_of_work = combinations(IDS, IDS, [None] * len(IDS) + IDS, DAYS, CURRENCIES).map(Work._make)
+
+
+@examples(300)
 @given(
     rows=st.lists(
-        rate_rows(),
+        rate_rows,
         min_size=6,
         max_size=30,
         unique_by=lambda row: tuple(row[key] for key in (*naive.KEYS, "currency", "first")),
@@ -44,7 +60,7 @@ def rate_rows(draw):
     projects=st.fixed_dictionaries({pk: st.tuples(st.none() | ids, st.booleans()) for pk in (1, 2)}),
     non_billable=st.sampled_from([set(), {2}]),
     precedence=st.sampled_from(["project_first", "member_first"]),
-    works=st.lists(st.builds(Work, ids, ids, st.none() | ids, days, currencies), min_size=4, max_size=10),
+    works=st.lists(kinds_of_work, min_size=4, max_size=10),
 )
 def test_the_resolver_agrees_with_a_naive_reading(rows, projects, non_billable, precedence, works):
     book = RateBook(
