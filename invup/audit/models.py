@@ -29,6 +29,8 @@ class AuditEvent(FirmModel):
     at = models.DateTimeField(default=timezone.now)
     # Empty when Invup acted by itself.
     actor = FirmKey(Member, null=True, related_name="+")
+    # As it was then, since a member can be renamed.
+    actor_name = models.TextField(blank=True, default="", db_default="")
     area = models.CharField(max_length=20, choices=Area)
     # For people only. Logic reads the code, which is empty on events that nothing looks for.
     summary = models.TextField()
@@ -42,6 +44,10 @@ class AuditEvent(FirmModel):
     class Meta:
         indexes = [models.Index(fields=["firm", "subject_type", "subject_id"], name="audit_by_subject")]
         triggers = [pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete)]
+
+    @property
+    def who(self) -> str:
+        return self.actor_name or str(self.actor or "Invup")
 
     @property
     def written_changes(self) -> list[tuple[str, str, str]]:

@@ -37,9 +37,11 @@ def event_of(
     *,
     code: Code | None = None,
 ) -> AuditEvent:
+    actor = by if isinstance(by, Member) and by.pk else None
     return AuditEvent(
         firm_id=by.firm_id if isinstance(by, Member) else by.pk,
-        actor=by if isinstance(by, Member) and by.pk else None,
+        actor=actor,
+        actor_name=actor.name if actor else "",
         area=area,
         summary=summary,
         code=code or "",
