@@ -10,6 +10,8 @@ ASSET_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR
 
 # When this is empty, start-up fills it from the database.
 SECRET_KEY = environment.text("INVUP_SECRET_KEY")
+# Only decrypts two-factor secrets. Unlike Django's fallback keys, it keeps no session or link alive.
+OLD_SECRET_KEY = environment.text("INVUP_OLD_SECRET_KEY")
 DEBUG = environment.switch("INVUP_DEBUG", default=False)
 
 # `serve` sets INVUP_LISTEN from its --host and --port.

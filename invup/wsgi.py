@@ -14,8 +14,10 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "invup.settings")
 application = get_wsgi_application()
 
 from invup.runtime.bootstrap import load_secret_key  # noqa: E402
+from invup.sign_in.two_factor.encryption import encrypt_with_current_key  # noqa: E402
 
 load_secret_key()
+encrypt_with_current_key()
 connections.close_all()  # Forked workers must not share a connection.
 
 # With every view loaded and frozen before the fork, workers share that memory and never scan it for garbage.

@@ -38,14 +38,21 @@ def test_turning_it_on_takes_a_right_code_and_ends_other_sessions(as_, staff):
     assert AuditEvent.objects.get().summary == "Sam Staff turned two-factor sign-in on"
 
 
-def test_a_password_alone_opens_nothing_and_each_code_works_once(staff, settings):
+def test_a_password_alone_opens_nothing_and_each_code_works_once(staff):
     recovery = give_second_factor(staff)
-    settings.SECRET_KEY = "as on another installation"
     for typed in (code(), recovery[3]):
         first, second = with_password(staff), with_password(staff)
         assert (first.answer.url, is_signed_in(first)) == (reverse("mfa_authenticate"), False)
         assert (enter(first, typed).url, is_signed_in(first)) == ("/", True)
         assert (enter(second, typed).status_code, is_signed_in(second)) == (422, False)
+
+
+def test_the_code_that_turned_it_on_does_not_sign_in(staff):
+    browser = with_password(staff)
+    key = browser.get(TURN_ON).context["key"]
+    browser.post(TURN_ON, {"code": (first := code(key))})
+    assert enter(with_password(staff), first).status_code == 422
+    assert enter(with_password(staff), code(key, seconds_ago=-30)).status_code == 302
 
 
 def test_odd_codes_are_refused_beside_the_field(staff):

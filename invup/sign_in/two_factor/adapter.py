@@ -1,10 +1,16 @@
 from allauth.mfa.adapter import DefaultMFAAdapter
 
+from invup.sign_in.two_factor import encryption
+
 
 class TwoFactorAdapter(DefaultMFAAdapter):
-    """Secrets are not encrypted with the secret key, so they survive a new key and a move to a new server."""
-
     error_messages = {
         **DefaultMFAAdapter.error_messages,
         "incorrect_code": "That code is wrong, or has been used. Try the next one.",
     }
+
+    def encrypt(self, text: str) -> str:
+        return encryption.encrypt(text)
+
+    def decrypt(self, encrypted_text: str) -> str:
+        return encryption.decrypt(encrypted_text)

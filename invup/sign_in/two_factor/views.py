@@ -4,6 +4,7 @@ from textwrap import wrap
 from typing import Any
 
 from allauth.mfa.base import views as signing_in
+from allauth.mfa.models import Authenticator
 from allauth.mfa.totp import views as totp
 from django.contrib.auth import update_session_auth_hash
 from django.forms import BaseForm
@@ -40,6 +41,9 @@ class TurnOn(FormPage, totp.ActivateTOTPView):
 
     def form_valid(self, form: BaseForm) -> HttpResponse:
         response = super().form_valid(form)
+        # allauth checks the first code without using it up.
+        app = Authenticator.objects.get(user=self.request.user, type=Authenticator.Type.TOTP)
+        app.wrap().validate_code(form.cleaned_data["code"])
         # The other sessions began with a password alone.
         end_sessions(user=self.request.user)
         update_session_auth_hash(self.request, self.request.user)

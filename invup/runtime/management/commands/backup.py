@@ -22,4 +22,4 @@ class Command(BaseCommand):
             manifest = back_up(file)
         self.stdout.write(f"Backed up {manifest.contents} to {file}")
         if environment.text("INVUP_SECRET_KEY"):
-            progress("INVUP_SECRET_KEY is not in the backup. Keep it too.")
+            progress("INVUP_SECRET_KEY is not in the backup. Keep it too: two-factor sign-in needs it.")
