@@ -24,6 +24,7 @@ from invup.refusals import Refusal
 logger = logging.getLogger(__name__)
 
 PARAMETER = "proof"
+REMEMBERED = "proven_address"
 LIFETIME = timedelta(days=7)
 
 
@@ -42,6 +43,16 @@ def proven_address(request: HttpRequest) -> str:
         return signing.loads(request.GET.get(PARAMETER, ""), salt=__name__, max_age=LIFETIME)
     except signing.BadSignature:
         return ""
+
+
+def remember_proof(request: HttpRequest) -> None:
+    """For single sign-on, which comes back from the provider without the link."""
+    if address := proven_address(request):
+        request.session[REMEMBERED] = address
+
+
+def was_proven(request: HttpRequest, email: str) -> bool:
+    return request.session.get(REMEMBERED) == email.lower()
 
 
 def lacks_proof(request: HttpRequest) -> bool:

@@ -17,7 +17,7 @@ from invup.firms.entering import conventions_of
 from invup.firms.models import Member
 from invup.firms.second_factors import is_held_back
 from invup.tenancy.context import inside_firm
-from invup.tokens.queries import firm_id_in, holder_of
+from invup.tokens.queries import firm_id_in, holder_of, is_of_closed_firm
 from invup.web.views import View
 
 logger = logging.getLogger(__name__)
@@ -47,8 +47,14 @@ def behind_token(view: View) -> View:
             with inside_firm(firm_id):
                 if member := holder_of(firm_id, secret):
                     return _as_member(member, view, request, ids)
+                if is_of_closed_firm(firm_id, secret):
+                    return _unauthorized(
+                        "This token's firm is closed. Whoever runs this server can reopen it."
+                    )
             too_many = throttle.count_bad_token(request, secret)
-            return too_many or _unauthorized("This token does not work. It may have been revoked.")
+            return too_many or _unauthorized(
+                "This token does not work. It may have been revoked, or its member deactivated."
+            )
         except (OperationalError, InterfaceError):
             raise  # For DatabaseFaults, which may run the request again.
         except Exception as error:

@@ -13,7 +13,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from invup.accounts.models import User
 from invup.firm_admin import services
 from invup.firm_admin.forms import NewFirmForm, guess_region
-from invup.firms.queries import may_create_firm, memberships_of
+from invup.firms.queries import all_memberships_of, is_shut_out, may_create_firm, memberships_of
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, firm_view, posted, refusals_on, render_form
 
@@ -24,7 +24,7 @@ def start(request: HttpRequest) -> HttpResponse:
         is_first_visit = settings.SIGNUP_OPEN and not User.objects.exists()
         return redirect("account_signup" if is_first_visit else "account_login")
     match memberships_of(request.user):
-        case [] if settings.SIGNUP_OPEN:
+        case [] if settings.SIGNUP_OPEN and not all_memberships_of(request.user):
             return redirect("firms:create")
         case [only]:
             return redirect(only.firm.url("home"))
@@ -47,8 +47,13 @@ def switcher(request: HttpRequest) -> HttpResponse:
 
 
 def _firms_of(request: HttpRequest) -> dict[str, Any]:
-    memberships = memberships_of(cast(User, request.user))
-    return {"memberships": memberships, "may_create": may_create_firm(memberships)}
+    everywhere = all_memberships_of(cast(User, request.user))
+    memberships = [member for member in everywhere if not is_shut_out(member)]
+    return {
+        "memberships": memberships,
+        "shut_out": list(filter(is_shut_out, everywhere)),
+        "may_create": may_create_firm(memberships),
+    }
 
 
 @login_required

@@ -17,8 +17,16 @@ def active_members_of(actor: Member) -> QuerySet[Member]:
 
 def memberships_of(user: User) -> list[Member]:
     """Across firms, leaving out those that are closed, or where the account has been deactivated."""
+    return [member for member in all_memberships_of(user) if not is_shut_out(member)]
+
+
+def is_shut_out(member: Member) -> bool:
+    return not member.is_active or member.firm.closed_at is not None
+
+
+def all_memberships_of(user: User) -> list[Member]:
     with as_user(user.pk):
-        members = Member.objects.filter(user=user, is_active=True, firm__closed_at=None)
+        members = Member.objects.filter(user=user)
         return list(members.select_related("firm").order_by("firm__sort_name", "firm_id"))
 
 

@@ -70,3 +70,7 @@ class SearchForm(forms.Form):
         required=False,
         widget=forms.TextInput({"type": "search", "placeholder": "Name or email"}),
     )
+
+
+class UnlinkForm(forms.Form):
+    account = forms.CharField(widget=forms.HiddenInput)

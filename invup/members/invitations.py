@@ -7,14 +7,15 @@ from django.db import transaction
 
 from invup.accounts.models import User
 from invup.audit.models import Area
-from invup.audit.services import record
+from invup.audit.services import assign, record
 from invup.firm_admin.services import lock_firm
 from invup.firms.models import Firm, Invitation, Member
 from invup.firms.queries import members_of
-from invup.members.services import lock_member
+from invup.members.services import lock_member, require_an_owner
 from invup.refusals import Refusal
-from invup.roles import permission_to_manage
+from invup.roles import Role, permission_to_manage
 from invup.text.hashes import hash_of
+from invup.tokens.models import Token
 
 LIFETIME = timedelta(days=7)
 DEAD_LINK = "This invitation no longer works. Ask the firm for a new link."
@@ -54,7 +55,7 @@ def invite_member(*, actor: Member, member_id: int, now: datetime) -> str:
 def withdraw_invitation(*, actor: Member, member_id: int) -> None:
     member = lock_member(actor, member_id)
     if member.user_id:
-        raise Refusal(f"{member.name} has already joined. To keep them out, deactivate them.")
+        raise Refusal(f"{member.name} has already joined. Deactivate them, or unlink their account.")
     deleted, _ = Invitation.objects.filter(firm=actor.firm, member=member).delete()
     if deleted:
         record(actor, Area.ROLE, f"Withdrew the invitation of {member.name}", member)
@@ -76,4 +77,25 @@ def accept_invitation(*, firm: Firm, token: str, user: User, now: datetime) -> M
     member.save()
     invitation.delete()
     record(member, Area.ROLE, f"{member.name} joined with the account {user.email}", member)
+    return member
+
+
+@transaction.atomic
+def unlink_account(*, actor: Member, member_id: int, account: str) -> Member:
+    """Undoes an acceptance. `account` is the address of the account that the actor means to put out."""
+    member = lock_member(actor, member_id)
+    if member == actor:
+        raise Refusal("You cannot unlink your own account. Ask another owner or admin.")
+    if member.user is None or member.user.email != account:
+        raise Refusal(f"That account is no longer linked to {member.name}.")
+    member.user = None
+    # Otherwise the next invitation would be mailed to the same wrong person.
+    changes = assign(member, {"email": ""}) if member.email == account else {}
+    member.save()
+    if member.role == Role.OWNER:
+        require_an_owner(actor)
+    # The account has seen these secrets, which would go on working in the member's name.
+    Token.objects.filter(firm=actor.firm, member=member).delete()
+    Invitation.objects.filter(firm=actor.firm, invited_by=member).delete()
+    record(actor, Area.ROLE, f"Unlinked the account {account} from {member.name}", member, changes)
     return member

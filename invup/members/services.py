@@ -50,10 +50,8 @@ def update_member(*, actor: Member, member_id: int, **values: Any) -> Member:
     if not (changes := assign(member, values, written_by={"capacity_seconds": format_duration})):
         return member
     _save(member)
-    if was_owner and not active_members_of(actor).filter(role=Role.OWNER, user__isnull=False).exists():
-        raise Refusal(
-            "A firm needs an active owner who can sign in. Make someone else an owner first.", field="role"
-        )
+    if was_owner:
+        require_an_owner(actor)
     # A corrected address means that the link may have gone to the wrong person.
     if not member.is_active or old_email not in ("", member.email):
         Invitation.objects.filter(firm=actor.firm, member=member).delete()
@@ -84,6 +82,13 @@ def lock_member(actor: Member, member_id: int) -> Member:
     member.firm = actor.firm
     actor.require(permission_to_manage(member.role))
     return member
+
+
+def require_an_owner(actor: Member) -> None:
+    if not active_members_of(actor).filter(role=Role.OWNER, user__isnull=False).exists():
+        raise Refusal(
+            "A firm needs an active owner who can sign in. Make someone else an owner first.", field="role"
+        )
 
 
 def _checked(values: dict[str, Any]) -> dict[str, Any]:

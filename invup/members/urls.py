@@ -12,4 +12,5 @@ urlpatterns = [
     path("<int:member_id>/reactivate/", views.reactivate, name="reactivate"),
     path("<int:member_id>/invite/", views.invite, name="invite"),
     path("<int:member_id>/withdraw/", views.withdraw, name="withdraw"),
+    path("<int:member_id>/unlink/", views.unlink, name="unlink"),
 ]

@@ -13,8 +13,9 @@ from invup.firms.mail_limit import count_mail
 from invup.firms.models import Invitation, Member
 from invup.firms.queries import members_of
 from invup.members import invitations, queries, services
-from invup.members.forms import EditMemberForm, NewMemberForm, SearchForm
+from invup.members.forms import EditMemberForm, NewMemberForm, SearchForm, UnlinkForm
 from invup.members.mail import mail_invitation
+from invup.refusals import Refusal
 from invup.roles import Permission, permission_to_manage
 from invup.text.hashes import hash_of
 from invup.web.views import (
@@ -113,6 +114,28 @@ def invite(request: FirmRequest, member_id: int) -> HttpResponse:
 def withdraw(request: FirmRequest, member_id: int) -> HttpResponse:
     invitations.withdraw_invitation(actor=request.member, member_id=member_id)
     return done(request, request.firm.url("members:show", member_id), "The link no longer works.")
+
+
+@firm_view(Permission.MANAGE_FIRM, FORM)
+def unlink(request: FirmRequest, member_id: int) -> HttpResponse:
+    member = _manageable(request, member_id)
+    if member.user is None:
+        raise Refusal(f"{member.name} has no account to unlink.")
+    form = UnlinkForm(posted(request), initial={"account": member.user.email})
+    if form.is_valid():
+        member = invitations.unlink_account(actor=request.member, member_id=member_id, **form.cleaned_data)
+        return _back_to(request, member, f"Unlinked the account from {member.name}.")
+    context = {
+        "title": f"Unlink the account of {member.name}?",
+        "message": f"{member.user.email} loses access to {request.firm.name} at once, and the API tokens and "
+        f"invitation links that were made as {member.name} stop working. Time, rates and role stay with "
+        f"{member.name}, who can then be invited again.",
+        "form": form,
+        "action": "Unlink",
+        "danger": True,
+        "cancel_url": request.firm.url("members:show", member_id),
+    }
+    return render_form(request, "components/confirm.html", context)
 
 
 def _manageable(request: FirmRequest, member_id: int) -> Member:

@@ -6,13 +6,17 @@ from allauth.account import forms as allauth
 from allauth.account.utils import filter_users_by_email
 from allauth.core import context
 from django import forms
+from django.contrib import messages
 from django.core.validators import MaxLengthValidator
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from invup.accounts.services import check_sign_up_allowed, note_taken_address
 from invup.columns import NAME_LENGTH
 from invup.limits.tallies import network_of
 from invup.refusals import Refusal
+from invup.tokens.queries import count_tokens_of
+from invup.tokens.services import revoke_tokens_of
 
 PASSWORD_HELP = "At least 10 characters. A few unrelated words work well."
 LIMITS = {"email": 254, "password": 1000}
@@ -60,18 +64,58 @@ class SignUpForm(Reworded, allauth.SignupForm):
             self.fields["email"].disabled = True
 
     def validate_unique_email(self, value: str) -> str:
-        network, now = network_of(context.request), timezone.now()
-        try:
-            check_sign_up_allowed(network=network, now=now)
-        except Refusal as refusal:
-            raise forms.ValidationError(refusal.message) from None
-        if filter_users_by_email(value):
-            note_taken_address(network=network, now=now)
-            raise allauth.get_adapter().validation_error("email_taken")
+        """Left to `clean`, so that nobody can try an address without also making its account."""
         return value
 
+    def clean(self) -> dict[str, Any]:
+        values = super().clean()
+        if not self.errors:
+            try:
+                _require_free(values["email"])
+            except Refusal as refusal:
+                self.add_error("email", refusal.message)
+        return values
 
-class ChangePasswordForm(Reworded, allauth.ChangePasswordForm):
+
+def _require_free(email: str) -> None:
+    network, now = network_of(context.request), timezone.now()
+    check_sign_up_allowed(network=network, now=now)
+    if filter_users_by_email(email):
+        note_taken_address(network=network, now=now)
+        raise Refusal(allauth.get_adapter().error_messages["email_taken"])
+
+
+class AsksAboutTokens(Reworded):
+    """Whoever knew the old password could make API tokens, and those outlive it."""
+
+    user: Any
+    revokes_by_default = False
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.user and (count := count_tokens_of(self.user)):
+            revokes = self.revokes_by_default and self.user.has_usable_password()
+            self.fields["tokens"] = forms.ChoiceField(
+                label=f"Your {_tokens(count)}",
+                choices=[("revoke", "Revoke"), ("keep", "Keep")],
+                initial="revoke" if revokes else "keep",
+                required=False,
+                widget=forms.RadioSelect,
+                help_text="A token works without your password. Revoke if someone else may have got in. "
+                "Programs that use one then need a new one.",
+            )
+
+    def save(self) -> None:
+        super().save()  # type: ignore[misc]
+        if "tokens" in self.fields and (self.cleaned_data["tokens"] or self["tokens"].initial) == "revoke":
+            messages.success(context.request, f"Revoked {_tokens(revoke_tokens_of(user=self.user))}.")
+
+
+def _tokens(count: int) -> str:
+    return f"{count} API token{pluralize(count)}"
+
+
+class ChangePasswordForm(AsksAboutTokens, allauth.ChangePasswordForm):
     labels = {
         "oldpassword": "Current password",
         "password1": "New password",
@@ -91,5 +135,6 @@ class AskForResetForm(Reworded, allauth.ResetPasswordForm):
     pass
 
 
-class ChoosePasswordForm(Reworded, allauth.ResetPasswordKeyForm):
+class ChoosePasswordForm(AsksAboutTokens, allauth.ResetPasswordKeyForm):
+    revokes_by_default = True
     labels = ChangePasswordForm.labels

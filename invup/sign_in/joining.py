@@ -2,6 +2,7 @@
 
 from allauth.account.utils import complete_signup
 from allauth.decorators import rate_limit
+from django.conf import settings
 from django.contrib import messages
 from django.db import transaction
 from django.forms import BaseForm
@@ -12,7 +13,14 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
-from invup.accounts.address_proof import NotMailed, lacks_proof, mail_proof, proven_address, with_proof
+from invup.accounts.address_proof import (
+    NotMailed,
+    lacks_proof,
+    mail_proof,
+    proven_address,
+    remember_proof,
+    with_proof,
+)
 from invup.accounts.models import User
 from invup.firms.models import Firm, Invitation
 from invup.members.invitations import accept_invitation, find_invitation
@@ -28,9 +36,12 @@ from invup.web.views import FORM, posted, refusals_on, render_form
 @require_http_methods(FORM)
 @rate_limit(action="signup")
 def join(request: HttpRequest, firm_slug: str, token: str) -> HttpResponse:
-    if firm := Firm.objects.filter(slug=firm_slug, closed_at=None).first():
+    if firm := Firm.objects.filter(slug=firm_slug).first():
         with inside_firm(firm.pk):
             if invitation := find_invitation(firm, token, timezone.now()):
+                if firm.closed_at:
+                    return render(request, "firms/closed.html", {"closed_firm": firm}, status=404)
+                remember_proof(request)
                 if request.user.is_authenticated:
                     return _join_with_account(request, invitation, token, request.user)
                 if lacks_proof(request):
@@ -57,8 +68,11 @@ def _ask_for_address(request: HttpRequest, invitation: Invitation) -> HttpRespon
             try:
                 return mail_proof(request, form.cleaned_data["email"], request.path)
             except NotMailed:
-                # A link that is passed on by hand is the firm's way around a failing mail server.
-                return redirect(with_proof(request.path, form.cleaned_data["email"]))
+                # A link that is passed on by hand is the firm's way around a failing mail server. It is only
+                # for an address that the firm chose, and not where any stranger can make a firm.
+                if settings.SIGNUP_OPEN or form.cleaned_data["email"] != invitation.member.email:
+                    raise
+                return redirect(with_proof(request.path, invitation.member.email))
     return _show_form(request, invitation, form)
 
 

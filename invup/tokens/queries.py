@@ -2,8 +2,11 @@ import re
 
 from django.db.models import QuerySet
 
+from invup.accounts.models import User
 from invup.firms.models import Member
+from invup.firms.queries import all_memberships_of
 from invup.roles import Permission
+from invup.tenancy.context import inside_firm
 from invup.text.hashes import hash_of
 from invup.tokens.models import Token
 
@@ -19,6 +22,21 @@ def holder_of(firm_id: int, secret: str) -> Member | None:
     tokens = Token.objects.filter(firm=firm_id, secret_hash=hash_of(secret), member__is_active=True)
     token = tokens.exclude(member__user__is_active=False).select_related("member__firm").first()
     return token.member if token and not token.member.firm.closed_at else None
+
+
+def is_of_closed_firm(firm_id: int, secret: str) -> bool:
+    return Token.objects.filter(
+        firm=firm_id, secret_hash=hash_of(secret), firm__closed_at__isnull=False
+    ).exists()
+
+
+def count_tokens_of(user: User) -> int:
+    """In all the account's firms. Those of a closed firm would work again if it were reopened."""
+    count = 0
+    for member in all_memberships_of(user):
+        with inside_firm(member.firm_id):
+            count += Token.objects.filter(firm=member.firm_id, member=member).count()
+    return count
 
 
 def tokens_for(actor: Member) -> QuerySet[Token]:

@@ -3,13 +3,16 @@ from secrets import token_hex
 
 from django.db import transaction
 
+from invup.accounts.models import User
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.firms.models import Firm, Member
+from invup.firms.queries import all_memberships_of
 from invup.refusals import Refusal
 from invup.roles import Permission
+from invup.tenancy.context import inside_firm
 from invup.text.hashes import hash_of
 from invup.tokens.models import Token
 from invup.tokens.queries import tokens_for
@@ -37,6 +40,22 @@ def grant_token(*, firm: Firm, email: str, name: str, now: datetime) -> str:
 @transaction.atomic
 def revoke_token(*, actor: Member, token_id: int) -> None:
     token = find(tokens_for(actor).select_for_update(of=["self"]), pk=token_id)
+    _revoke(actor, token)
+
+
+@transaction.atomic
+def revoke_tokens_of(*, user: User) -> int:
+    """In all the account's firms. Returns how many there were."""
+    count = 0
+    for member in all_memberships_of(user):
+        with inside_firm(member.firm_id):
+            for token in tokens_for(member).filter(member=member).select_for_update(of=["self"]):
+                _revoke(member, token)
+                count += 1
+    return count
+
+
+def _revoke(actor: Member, token: Token) -> None:
     record(actor, Area.ROLE, f"Revoked the API token “{token.name}” of {token.member.name}", token.member)
     token.delete()
 

@@ -61,9 +61,9 @@ def firm_view(permission: Permission, methods: Sequence[str] = GET) -> Callable[
             try:
                 with working_for(firm):
                     members = Member.objects.annotate(unread=unread_count())
-                    member = find(members, firm=firm, user=request.user, is_active=True)
-                    if firm.closed_at:
-                        return _say_closed(request, firm)
+                    member = find(members, firm=firm, user=request.user)
+                    if firm.closed_at or not member.is_active:
+                        return _say_why_shut_out(request, member, firm)
                     if is_held_back(member, firm):
                         return _ask_for_second_factor(request)
                     request.member = member
@@ -94,9 +94,11 @@ def _ask_to_sign_in(request: FirmRequest) -> HttpResponse:
     return redirect_to_login(request.get_full_path())
 
 
-def _say_closed(request: FirmRequest, firm: Firm) -> HttpResponse:
+def _say_why_shut_out(request: FirmRequest, member: Member, firm: Firm) -> HttpResponse:
     if request.htmx:
         return HttpResponseClientRefresh()
+    if not member.is_active:
+        return render(request, "firms/deactivated.html", {"firm_name": firm.name}, status=403)
     return render(request, "firms/closed.html", {"closed_firm": firm}, status=403)
 
 

@@ -64,5 +64,11 @@ PAGES = [
     Page("members:reactivate", Role.ADMIN, ("former_member",), "post", data=lambda world: {}),
     Page("members:invite", Role.ADMIN, ("newcomer",), "post", data=lambda world: {}),
     Page("members:withdraw", Role.ADMIN, ("newcomer",), "post", data=lambda world: {}),
+    Page(
+        "members:unlink",
+        Role.ADMIN,
+        ("former_member",),
+        data=lambda world: {"account": world.former_member.user.email},
+    ),
     Page("audit:list", Role.ADMIN),
 ]

@@ -27,7 +27,7 @@ def test_a_deactivated_member_is_out_until_reactivated(as_, firm, admin, staff):
     assert sam.get(firm.url("home")).url.startswith("/account/login/")
     staff.user.refresh_from_db()
     sam = as_(staff)
-    assert sam.get(firm.url("home")).status_code == 404
+    assert sam.get(firm.url("home")).status_code == 403
     assert sam.get("/firms/").context["memberships"] == []
     as_(admin).post(firm.url("members:reactivate", staff.pk))
     assert sam.get(firm.url("home")).url == firm.url("time:list")

@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 import pytest
@@ -5,12 +6,14 @@ import time_machine
 from django.urls import reverse
 from django.utils import timezone
 
+from invup.accounts.address_proof import with_proof
 from invup.members.invitations import invite_member
 from invup.models import User
 from invup.runtime import environment
 from invup.runtime.console import StartupError
 from tests.clients import SignedIn
 from tests.factories import PASSWORD, MemberFactory
+from tests.rows import configure
 from tests.security.codes import code, enter, give_second_factor, is_signed_in, with_password
 
 pytestmark = pytest.mark.django_db
@@ -118,6 +121,80 @@ def test_an_answer_that_is_wrong_signs_nobody_in(provider):
     back, provider.is_down = leave_for(provider, browser), True
     assert browser.get(back).status_code == browser.post(reverse("oidc_sign_in")).status_code == 502
     assert not User.objects.exists()
+
+
+BASIC, POST = "client_secret_basic", "client_secret_post"
+
+
+@pytest.mark.parametrize(
+    ("takes", "advertised"),
+    [(BASIC, None), (BASIC, [BASIC]), (BASIC, [POST, BASIC]), (POST, None), (POST, [POST, BASIC])],
+)
+def test_the_secret_is_sent_in_the_way_that_the_provider_takes(provider, takes, advertised):
+    provider.takes, provider.advertised = takes, advertised
+    assert is_signed_in(through(provider))
+
+
+def test_a_provider_that_does_not_decode_the_secret_gets_it_as_it_is(provider):
+    provider.takes, provider.advertised, provider.decode = BASIC, [BASIC], str
+    assert is_signed_in(through(provider))
+
+
+def test_a_wrong_secret_signs_nobody_in(provider, settings):
+    settings.SOCIALACCOUNT_PROVIDERS["openid_connect"]["APPS"][0]["secret"] = "wr\u014dng"
+    assert through(provider).answer.status_code == 401
+
+
+@pytest.mark.parametrize("userinfo", [None, {"sub": "1"}, {"sub": "1", "email": None, "name": ""}])
+def test_the_id_token_supplies_what_userinfo_does_not(provider, userinfo):
+    provider.has_userinfo, provider.userinfo = bool(userinfo), userinfo
+    pat = account_of(through(provider))
+    assert (pat.email, pat.name) == ("pat@example.com", "Pat Example")
+    provider.has_userinfo, provider.userinfo = True, None
+    assert account_of(through(provider)) == pat
+
+
+def test_userinfo_about_another_subject_signs_nobody_in(provider):
+    through(provider)
+    provider.token_claims = {"sub": "2"}
+    assert through(provider).answer.status_code == 401
+
+
+def test_an_address_that_the_provider_does_not_vouch_for_is_proven_by_mail(
+    provider, staff, settings, mailoutbox
+):
+    settings.MAIL_CONFIGURED, settings.BASE_URL, answers = True, "http://testserver", []
+    for email in (staff.email, "pat@example.com"):
+        # The ID token vouches for another address.
+        provider.person["email"], provider.userinfo = "other@example.com", {"sub": "1", "email": email}
+        answer = through(provider, next="/firms/").answer
+        answers.append((answer.status_code, "Check your mail" in answer.text))
+    assert (answers, User.objects.count()) == ([(200, True)] * 2, 1)
+
+    sams, pats = (re.search(r"http://testserver(\S+)", mail.body)[1] for mail in mailoutbox)
+    browser = SignedIn(None)
+    browser.get(sams)
+    assert not is_signed_in(through(provider, browser))
+    assert browser.get(pats).context["next"] == "/firms/"
+    assert account_of(through(provider, browser)).email == "pat@example.com"
+
+
+def test_a_mailed_invitation_or_the_providers_word_proves_the_address(provider, firm, admin, settings):
+    settings.MAIL_CONFIGURED = True
+    assert is_signed_in(through(provider))
+    provider.person = {"sub": "2", "email": "Nina@example.com"}
+    nina, browser = MemberFactory(firm=firm, user=None), SignedIn(None)
+    link = firm.url("join", invite_member(actor=admin, member_id=nina.pk, now=timezone.now()))
+    browser.get(with_proof(link, "nina@example.com"))
+    assert through(provider, browser, next=link).answer.url == firm.url("home")
+
+
+def test_nobody_joins_a_closed_firm_through_the_provider(provider, firm, admin):
+    nina = MemberFactory(firm=firm, user=None)
+    link = firm.url("join", invite_member(actor=admin, member_id=nina.pk, now=timezone.now()))
+    configure(firm, closed_at=timezone.now())
+    assert "is closed" in through(provider, next=link).answer.text
+    assert User.objects.count() == 1
 
 
 def test_without_a_provider_none_is_offered(client):

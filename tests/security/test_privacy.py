@@ -15,7 +15,7 @@ from invup.members.services import update_member
 from invup.models import Firm, User
 from invup.tenancy.context import inside_firm
 from tests.api.calling import Api
-from tests.factories import PASSWORD, MemberFactory
+from tests.factories import PASSWORD, MemberFactory, UserFactory
 from tests.security.codes import give_second_factor, is_signed_in, with_password
 
 pytestmark = pytest.mark.django_db
@@ -101,21 +101,46 @@ def test_sign_up_mail_is_limited(as_, way_in, mailoutbox, monkeypatch):
     assert len(mailoutbox) == 4
 
 
-def test_a_failing_mail_server_holds_up_sign_up_but_no_invitation(as_, way_in):
+def test_a_failing_mail_server_does_not_let_a_stranger_try_addresses(as_, way_in, admin):
     with patch("django.core.mail.EmailMessage.send", side_effect=ConnectionRefusedError):
-        page = as_(None).post(way_in, {"email": "pat@example.com"}, follow=True)
-    assert ("Create account and join" if "/join/" in way_in else "could not be sent") in page.text
+        known, unknown = (
+            seen(as_(None).post(way_in, {"email": email}), email)
+            for email in (admin.email, "pat@example.com")
+        )
+    assert known == unknown
+    assert "could not be sent" in known[2]
+
+
+@pytest.mark.parametrize("is_open", [False, True])
+def test_only_the_invited_address_on_a_closed_server_gets_past_failing_mail(
+    as_, firm, admin, settings, is_open
+):
+    settings.MAIL_CONFIGURED, settings.SIGNUP_OPEN = True, is_open
+    pat = MemberFactory(firm=firm, email="pat@example.com", user=None)
+    link = firm.url("join", invite_member(actor=admin, member_id=pat.pk, now=timezone.now()))
+    with patch("django.core.mail.EmailMessage.send", side_effect=ConnectionRefusedError):
+        pages = [as_(None).post(link, {"email": email}, follow=True) for email in (pat.email, admin.email)]
+    assert ["Create account and join" in page.text for page in pages] == [not is_open, False]
+
+
+def test_without_mail_an_address_cannot_be_tried_without_signing_up(as_, staff):
+    known, unknown = (
+        seen(
+            as_(None).post(reverse("account_signup"), {"name": "P", "email": email, "password1": "x"}), email
+        )
+        for email in (staff.email, "nobody@example.com")
+    )
+    assert known == unknown
 
 
 def test_without_mail_sign_up_stops_answering_whoever_keeps_finding_taken_addresses(as_, staff):
     def sign_up(email, **options):
-        data = {"name": "Pat", "email": email, "password1": "short"}
-        return as_(None).post(reverse("account_signup"), data, **options).context["form"].errors.get("email")
+        data = {"name": "Pat", "email": email, "password1": PASSWORD}
+        return as_(None).post(reverse("account_signup"), data, **options)
 
-    assert all("exists already" in sign_up(staff.email)[0] for _ in range(10))
-    assert sign_up(staff.email) == sign_up("nobody@example.com")
-    assert "Too many tries" in sign_up("nobody@example.com")[0]
-    assert sign_up("nobody@example.com", REMOTE_ADDR="192.0.2.1") is None
+    assert all("exists already" in sign_up(staff.email).text for _ in range(10))
+    assert all("Too many tries" in sign_up(email).text for email in (staff.email, "nobody@example.com"))
+    assert sign_up("nobody@example.com", REMOTE_ADDR="192.0.2.1").status_code == 302
 
 
 def test_deactivation_ends_sessions_and_tokens_for_good(as_, admin, staff):
@@ -131,7 +156,7 @@ def test_a_firm_cannot_end_a_session_that_serves_another(as_, firm, admin, staff
         MemberFactory(firm=outsider.firm, user=staff.user)
     sam = as_(staff)
     update_member(actor=admin, member_id=staff.pk, is_active=False)
-    assert [sam.get(each.url("time:list")).status_code for each in (firm, outsider.firm)] == [404, 200]
+    assert [sam.get(each.url("time:list")).status_code for each in (firm, outsider.firm)] == [403, 200]
 
 
 def test_an_account_that_is_turned_off_loses_sessions_and_tokens(as_, staff):
@@ -152,5 +177,4 @@ def test_where_sign_up_is_closed_only_an_owner_creates_firms(as_, owner, admin, 
         url not in as_(admin).get(reverse("firms:list")).text + as_(admin).get(reverse("firms:switcher")).text
     )
     assert as_(owner).post(url, data).url == "/f/new/"
-    update_member(actor=owner, member_id=admin.pk, is_active=False)
-    assert "You are in no firm. Ask your firm" in with_password(admin).get("/", follow=True).text
+    assert "You are in no firm. Ask your firm" in with_password(UserFactory()).get("/", follow=True).text

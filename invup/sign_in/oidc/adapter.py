@@ -15,12 +15,14 @@ from django.contrib import messages
 from django.db import IntegrityError, transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import Resolver404, resolve
+from django.urls import Resolver404, resolve, reverse
 from django.utils import timezone
 
+from invup.accounts.address_proof import mail_proof, was_proven
 from invup.accounts.models import User
 from invup.accounts.services import check_sign_up_allowed, create_account, note_taken_address
 from invup.columns import NAME_LENGTH
+from invup.db.validation import cleaned
 from invup.firms.models import Firm
 from invup.limits.tallies import network_of
 from invup.members.invitations import DEAD_LINK, accept_invitation, find_invitation
@@ -88,6 +90,7 @@ def _sign_up(request: HttpRequest, sociallogin: SocialLogin) -> None:
         )
     if not sociallogin.user.email:
         raise Refusal(f"{provider_name()} gave no email address for you, and an account needs one.")
+    _require_proven_address(request, sociallogin)
     network, now = network_of(request), timezone.now()
     check_sign_up_allowed(network=network, now=now)
     try:
@@ -108,6 +111,15 @@ def _sign_up(request: HttpRequest, sociallogin: SocialLogin) -> None:
         ) from None
 
 
+def _require_proven_address(request: HttpRequest, sociallogin: SocialLogin) -> None:
+    """Some providers let people type any address, which would let them learn whether it has an account."""
+    email = sociallogin.user.email.lower()
+    is_vouched_for = any(address.verified for address in sociallogin.email_addresses)
+    if settings.MAIL_CONFIGURED and not is_vouched_for and not was_proven(request, email):
+        path = reverse("oidc_sign_in", query={"next": sociallogin.state.get("next", "/")})
+        raise ImmediateHttpResponse(mail_proof(request, cleaned(User, {"email": email})["email"], path))
+
+
 def _invitation_in(path: str) -> tuple[Firm | None, str]:
     """The firm and token, if the sign-in began at an invitation link."""
     try:
@@ -119,5 +131,7 @@ def _invitation_in(path: str) -> tuple[Firm | None, str]:
     if firm := Firm.objects.filter(slug=match.kwargs["firm_slug"]).first():
         with inside_firm(firm.pk):
             if find_invitation(firm, match.kwargs["token"], timezone.now()):
+                if firm.closed_at:
+                    raise Refusal(f"{firm.name} is closed, so nobody can join it.")
                 return firm, match.kwargs["token"]
     raise Refusal(DEAD_LINK)

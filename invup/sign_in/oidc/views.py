@@ -5,7 +5,7 @@ from allauth.account.decorators import reauthentication_required
 from allauth.decorators import rate_limit
 from allauth.socialaccount.adapter import get_adapter
 from allauth.socialaccount.models import SocialAccount
-from allauth.socialaccount.providers.openid_connect import views as allauth
+from allauth.socialaccount.providers.oauth2.views import OAuth2CallbackView
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
@@ -14,8 +14,10 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET, require_http_methods, require_POST
 from requests import RequestException
 
+from invup.accounts.address_proof import remember_proof
 from invup.accounts.models import User
 from invup.sign_in.oidc.adapter import not_signed_in
+from invup.sign_in.oidc.exchange import CodeExchange
 from invup.sign_in.oidc.provider import PROVIDER_ID, provider_name
 from invup.web.views import FORM, local_url
 
@@ -29,6 +31,7 @@ PROVIDER_FAULTS = (RequestException, KeyError)
 @require_http_methods(FORM)
 @rate_limit(action="login")
 def sign_in(request: HttpRequest) -> HttpResponse:
+    remember_proof(request)
     return _go_to_provider(request, "login")
 
 
@@ -46,7 +49,7 @@ def callback(request: HttpRequest, provider_id: str) -> HttpResponse:
     if not provider_name():
         return redirect("account_login")
     try:
-        return allauth.callback(request, provider_id)
+        return OAuth2CallbackView.adapter_view(CodeExchange(request, provider_id))(request)
     except PROVIDER_FAULTS:
         return _provider_failed(request)
 
