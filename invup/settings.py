@@ -36,11 +36,17 @@ MAILS_PER_DAY = environment.number("INVUP_MAIL_LIMIT", default=200 if SIGNUP_OPE
 
 _mail = environment.mail_server(environment.text("INVUP_EMAIL_URL"))
 MAIL_CONFIGURED = bool(_mail.host)
-EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if MAIL_CONFIGURED else 'dummy'}.EmailBackend"
+EMAIL_BACKEND = (
+    "invup.smtp.EmailBackend" if MAIL_CONFIGURED else "django.core.mail.backends.dummy.EmailBackend"
+)
 EMAIL_HOST, EMAIL_PORT = _mail.host, _mail.port
 EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.user, _mail.password
 EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.starttls, _mail.tls
-EMAIL_TIMEOUT = 15
+# Before the mail is handed over, giving up is harmless, and frees the worker for other jobs.
+EMAIL_TIMEOUT = 60
+# After that, RFC 5321 (4.5.3.2.6) gives the server ten minutes to answer.
+EMAIL_ANSWER_TIMEOUT = 600
+EMAIL_PAGE_TIMEOUT = 15
 DEFAULT_FROM_EMAIL = environment.text("INVUP_MAIL_FROM") or f"Invup <invup@{_site.host}>"
 
 # Empty, so that nothing is fetched, unless the operator names an address.

@@ -24,7 +24,7 @@ class ShownDelivery(Shown):
     subject: str
     is_reminder: bool
     state: DeliveryState
-    reason: str = Field(description="Why it has not arrived.")
+    reason: str = Field(description="Why it has not arrived, or may not have.")
     changed_at: datetime
 
 
@@ -34,7 +34,9 @@ class ShownLink(Shown):
 
 class Mail(Body):
     recipients: list[str] = Field(
-        default=UNSET, max_length=MAX_RECIPIENTS, description="By default the client."
+        default=UNSET,
+        max_length=MAX_RECIPIENTS,
+        description="Each an address, or `Name <address>`. By default the client.",
     )
     subject: str = UNSET
     message: str = UNSET

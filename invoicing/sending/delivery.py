@@ -15,8 +15,11 @@ from invup.audit.services import record
 from invup.firms.mail_limit import count_mail
 from invup.jobs.firm_jobs import firm_job
 from invup.models import Firm
+from invup.smtp import OutcomeUnknown
 
 MINUTES_BEFORE_RETRY = (1, 5, 15, 60, 240, 720)
+_ASK_FIRST = "It may have arrived, so ask the recipient before you send it again."
+_VERBS = {DeliveryState.SENT: "Mailed", DeliveryState.UNKNOWN: "May have mailed"}
 
 
 def queue_mail(invoice: Invoice, recipients: Sequence[str], **details: Any) -> list[Delivery]:
@@ -41,25 +44,49 @@ def _give_up(firm: Firm, *, delivery_id: int, attempts: int) -> None:
 
 @firm_job(name="invoicing.sending.delivery.deliver", on_failure=_give_up)
 def deliver(firm: Firm, *, delivery_id: int, attempts: int) -> None:
-    if not (delivery := _lock_if_waiting(firm, delivery_id, attempts)):
-        return
-    if reason := reason_not_to_send(firm, delivery):
-        _finish(firm, delivery, DeliveryState.CANCELLED, timezone.now(), reason)
+    """Counts the attempt. Another job makes it, so that a slow server does not keep the count locked."""
+    if not (delivery := _lock_if_waiting(firm, delivery_id, attempts)) or _cancel_if_needless(firm, delivery):
         return
     if until := count_mail(firm, timezone.now()):
         _retry_at(firm, delivery, timezone.now(), until, "The firm has reached its daily limit of mail.")
         return
-    delivery.attempts += 1
+    delivery.state, delivery.attempts = DeliveryState.QUEUED, attempts + 1
+    delivery.reason, delivery.retry_at = "", None
+    delivery.save()
+    hand_over.queue(firm, delivery_id=delivery.pk, attempts=delivery.attempts)
+
+
+def _note_interruption(firm: Firm, *, delivery_id: int, attempts: int) -> None:
+    if delivery := _lock_if_under_way(firm, delivery_id, attempts):
+        reason = f"Invup was interrupted while sending it. {_ASK_FIRST}"
+        _finish(firm, delivery, DeliveryState.UNKNOWN, timezone.now(), reason)
+
+
+@firm_job(name="invoicing.sending.delivery.hand_over", on_failure=_give_up, on_rerun=_note_interruption)
+def hand_over(firm: Firm, *, delivery_id: int, attempts: int) -> None:
+    if not (delivery := _lock_if_under_way(firm, delivery_id, attempts)) or _cancel_if_needless(
+        firm, delivery
+    ):
+        return
     try:
         mail.send(delivery)
+    except OutcomeUnknown:
+        reason = f"The mail server was given the mail, but did not confirm it. {_ASK_FIRST}"
+        _finish(firm, delivery, DeliveryState.UNKNOWN, timezone.now(), reason)
     except mail.NotSent as fault:
         reason = one_line(str(fault), FAULT_LENGTH)
-        if fault.passing and attempts < len(MINUTES_BEFORE_RETRY):
+        if fault.passing and attempts <= len(MINUTES_BEFORE_RETRY):
             _retry_later(firm, delivery, timezone.now(), reason)
         else:
             _finish(firm, delivery, DeliveryState.FAILED, timezone.now(), reason)
     else:
         _finish(firm, delivery, DeliveryState.SENT, timezone.now())
+
+
+def _cancel_if_needless(firm: Firm, delivery: Delivery) -> bool:
+    if reason := reason_not_to_send(firm, delivery):
+        _finish(firm, delivery, DeliveryState.CANCELLED, timezone.now(), reason)
+    return bool(reason)
 
 
 def reason_not_to_send(firm: Firm, delivery: Delivery) -> str:
@@ -77,6 +104,11 @@ def _lock_if_waiting(firm: Firm, delivery_id: int, attempts: int) -> Delivery | 
     return delivery if delivery.is_pending and delivery.attempts == attempts else None
 
 
+def _lock_if_under_way(firm: Firm, delivery_id: int, attempts: int) -> Delivery | None:
+    delivery = _lock_if_waiting(firm, delivery_id, attempts)
+    return delivery if delivery and delivery.state == DeliveryState.QUEUED else None
+
+
 def _retry_later(firm: Firm, delivery: Delivery, now: datetime, reason: str) -> None:
     wait = timedelta(minutes=MINUTES_BEFORE_RETRY[delivery.attempts - 1])
     _retry_at(firm, delivery, now, now + wait, reason)
@@ -92,6 +124,6 @@ def _retry_at(firm: Firm, delivery: Delivery, now: datetime, moment: datetime, r
 def _finish(firm: Firm, delivery: Delivery, state: DeliveryState, now: datetime, reason: str = "") -> None:
     delivery.state, delivery.reason, delivery.changed_at, delivery.retry_at = state, reason, now, None
     delivery.save()
-    verb = "Mailed" if state == DeliveryState.SENT else "Did not mail"
+    verb = _VERBS.get(state, "Did not mail")
     summary = f"{verb} {delivery.what} to {delivery.recipient}" + (f". {reason}" if reason else "")
     record(firm, Area.INVOICE, summary, delivery.invoice)

@@ -3,7 +3,7 @@ from typing import Any
 
 from django import forms
 
-from invoicing.sending.headers import ADDRESS_LENGTH, MAX_RECIPIENTS
+from invoicing.sending.headers import ADDRESS_LENGTH, MAX_RECIPIENTS, recipients_in
 from invoicing.sending.models import MESSAGE_LENGTH, SUBJECT_LENGTH
 from invup.models import Member
 from invup.web.fields import MultiPicker, offer
@@ -39,7 +39,7 @@ class SendForm(forms.Form):
     request_key = forms.UUIDField(widget=forms.HiddenInput)
 
     def clean_recipients(self) -> list[str]:
-        return _items_in(self.cleaned_data["recipients"])
+        return recipients_in(self.cleaned_data["recipients"])
 
 
 class RemindersForm(forms.Form):

@@ -1,5 +1,6 @@
 """Text that is safe to put in a mail header."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 
@@ -11,6 +12,9 @@ from invup.text.strings import shorten
 
 MAX_RECIPIENTS = 10
 ADDRESS_LENGTH = 254
+# A name has a comma only within quotes, or a mistyped address would pass for part of the next name.
+_LISTED = re.compile(r'(?:"[^"]*"|[^"<>@,;])*<[^<>]*>|[^\s,;]+')
+_NAMED = re.compile(r'(?:"[^"]*"|[^"<>@])*<([^<>]*)>\s*')
 
 
 def one_line(text: str, limit: int) -> str:
@@ -29,7 +33,18 @@ def is_address(text: str) -> bool:
     return text.rpartition("@")[0].isascii() and '"' not in text and text == one_line(text, ADDRESS_LENGTH)
 
 
-def checked_recipients(addresses: Iterable[str]) -> list[str]:
+def recipients_in(text: str) -> list[str]:
+    return _LISTED.findall(text)
+
+
+def _without_name(recipient: str) -> str:
+    named = _NAMED.fullmatch(recipient)
+    return (named and named[1].strip()) or recipient
+
+
+def checked_recipients(recipients: Iterable[str]) -> list[str]:
+    """The bare addresses. Each may come as `Name <address>`."""
+    addresses = map(_without_name, recipients)
     distinct = list({address.lower(): address for address in addresses}.values())
     if not distinct:
         raise Invalid("Enter an address to send it to.", field="recipients")

@@ -8,6 +8,7 @@ from email.utils import formataddr, parseaddr
 from django.conf import settings
 from django.core.mail import EmailMessage
 from django.template.loader import render_to_string
+from django.utils import timezone
 
 from invoicing.documents.queries import file_name_of, pdf_of
 from invoicing.invoices.letterhead import letterhead_of
@@ -15,6 +16,7 @@ from invoicing.invoices.models import Invoice
 from invoicing.sending import queries
 from invoicing.sending.headers import one_line
 from invoicing.sending.models import SUBJECT_LENGTH, Delivery
+from invup.smtp import OutcomeUnknown
 from invup.text.formats import using_locale
 
 logger = logging.getLogger(__name__)
@@ -45,6 +47,9 @@ def send(delivery: Delivery) -> None:
     message = _compose(delivery)
     try:
         message.send()
+    except OutcomeUnknown as error:
+        logger.warning("Delivery %s may not have been sent: %s", delivery.pk, error)
+        raise
     except OSError as error:
         logger.warning("Delivery %s was not sent: %r", delivery.pk, error)
         raise _explain(error) from error
@@ -53,7 +58,12 @@ def send(delivery: Delivery) -> None:
 def _compose(delivery: Delivery) -> EmailMessage:
     invoice = delivery.invoice
     with using_locale(letterhead_of(invoice).locale):
-        context = {"message": delivery.message, "invoice": invoice, "link": queries.live_link_of(invoice)}
+        context = {
+            "message": delivery.message,
+            "invoice": invoice,
+            "link": queries.live_link_of(invoice),
+            "today": timezone.localdate(),
+        }
         body = render_to_string("sending/mail.txt", context).strip() + "\n"
     sender = parseaddr(settings.DEFAULT_FROM_EMAIL)[1]
     everyone = invoice.deliveries.filter(request_key=delivery.request_key).order_by("id")

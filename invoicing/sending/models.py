@@ -20,6 +20,8 @@ class DeliveryState(models.TextChoices):
     SENT = "sent"
     FAILED = "failed"
     CANCELLED = "cancelled"
+    # The mail server may have taken it.
+    UNKNOWN = "unknown"
 
 
 class Delivery(FirmModel):
@@ -56,6 +58,14 @@ class Delivery(FirmModel):
     @property
     def is_pending(self) -> bool:
         return self.state in (DeliveryState.QUEUED, DeliveryState.RETRYING)
+
+    @property
+    def can_be_retried(self) -> bool:
+        return self.state in (DeliveryState.FAILED, DeliveryState.UNKNOWN)
+
+    @property
+    def may_have_arrived(self) -> bool:
+        return self.state in (DeliveryState.SENT, DeliveryState.UNKNOWN)
 
     @property
     def is_reminder(self) -> bool:

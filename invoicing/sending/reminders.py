@@ -13,7 +13,7 @@ from invoicing.sending import mail, queries
 from invoicing.sending.delivery import queue_mail
 from invoicing.sending.headers import is_address
 from invoicing.sending.links import new_link
-from invoicing.sending.models import ClientLink, Delivery, DeliveryState, ReminderExemption, ReminderSettings
+from invoicing.sending.models import ClientLink, Delivery, ReminderExemption, ReminderSettings
 from invup.audit.models import Area
 from invup.audit.services import assign, record
 from invup.db.validation import cleaned
@@ -122,6 +122,6 @@ def _rules_out(delivery: Delivery, days: int, today: date) -> bool:
 
 def _recipients(invoice: Invoice, earlier: list[Delivery]) -> list[str]:
     """Whoever last got the invoice, or else the client."""
-    sent = [each for each in earlier if each.state == DeliveryState.SENT and not each.is_reminder]
+    sent = [each for each in earlier if each.may_have_arrived and not each.is_reminder]
     latest = [each.recipient for each in sent if each.request_key == sent[-1].request_key]
     return latest or list(filter(is_address, [invoice.client.email]))

@@ -69,11 +69,11 @@ def check_sendable(invoice: Invoice) -> None:
 
 @transaction.atomic
 def retry_delivery(*, actor: Member, invoice_id: int, delivery_id: int, now: datetime) -> Delivery:
-    """Start again with a mail that failed. Any other is left as it is."""
+    """Start again with a mail that failed, or whose outcome is unknown. Any other is left as it is."""
     invoice = lock_invoice(actor, invoice_id)
-    # No worker writes to a failed delivery, so the invoice's lock is enough.
+    # No worker writes to such a delivery, so the invoice's lock is enough.
     delivery = find(invoice.deliveries, pk=delivery_id)
-    if delivery.state != DeliveryState.FAILED:
+    if not delivery.can_be_retried:
         return delivery
     check_sendable(invoice)
     if reason := reason_not_to_send(actor.firm, delivery):

@@ -20,6 +20,7 @@ from invup.accounts.links import absolute
 from invup.accounts.services import count_sign_up_mail
 from invup.limits.tallies import network_of
 from invup.refusals import Refusal
+from invup.smtp import OutcomeUnknown, connection_for_page
 
 logger = logging.getLogger(__name__)
 
@@ -70,7 +71,10 @@ def mail_proof(request: HttpRequest, email: str, path: str) -> HttpResponse:
     }
     try:
         body = render_to_string("account/email/sign_up.txt", context)
-        send_mail("Create your Invup account", body, None, [email])
+        send_mail("Create your Invup account", body, None, [email], connection=connection_for_page())
+    except OutcomeUnknown as error:
+        # It has probably gone, and the next page leads back here if it has not.
+        logger.warning("A sign-up link may not have been mailed: %s", error)
     except (OSError, ValueError):
         logger.exception("A sign-up link could not be mailed.")
         raise NotMailed("The mail could not be sent. Check the address, or try again later.") from None

@@ -35,8 +35,9 @@ class FirmJob:
         name: str = "",
         retry_on: tuple[type[Exception], ...] = (),
         on_failure: Work | None = None,
+        on_rerun: Work | None = None,
     ) -> None:
-        self.work, self._on_failure = work, on_failure
+        self.work, self._on_failure, self._on_rerun = work, on_failure, on_rerun
         self._retry = RetryStrategy(
             max_attempts=RETRIES,
             exponential_wait=5,
@@ -53,6 +54,11 @@ class FirmJob:
 
     def _run(self, context: JobContext, *, firm_id: int, **ids: Any) -> None:
         try:
+            # The queue commits its count of attempts by itself, so that outlives a worker's death.
+            if self._on_rerun and context.job.attempts:
+                with _entered(firm_id) as firm:
+                    self._on_rerun(firm, **ids)
+                return
             if self._held(firm_id, ids):
                 return
             if context.job.attempts > RETRIES:
@@ -85,15 +91,20 @@ def release_jobs(firm: Firm) -> None:
 
 
 def firm_job(
-    *, name: str = "", retry_on: tuple[type[Exception], ...] = (), on_failure: Work | None = None
+    *,
+    name: str = "",
+    retry_on: tuple[type[Exception], ...] = (),
+    on_failure: Work | None = None,
+    on_rerun: Work | None = None,
 ) -> Callable[[Work], FirmJob]:
     """Declare `work(firm, **ids)`, which runs in one transaction and must be safe to run twice.
 
     The queue stores `name`, so it must never change. Without one, moving the function would strand its jobs.
     It is retried after a fault of the database, or one in `retry_on`.
     Once it has failed for good, `on_failure` is called with the same arguments.
+    Work that no rollback undoes, such as sending mail, names `on_rerun`, which replaces any later try.
     """
-    return lambda work: FirmJob(work, name=name, retry_on=retry_on, on_failure=on_failure)
+    return lambda work: FirmJob(work, name=name, retry_on=retry_on, on_failure=on_failure, on_rerun=on_rerun)
 
 
 @contextmanager

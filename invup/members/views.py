@@ -158,10 +158,8 @@ def _invite(request: FirmRequest, member: Member, *, by_mail: bool) -> HttpRespo
         return _back_to(request, member, f"The link for {member.name} is ready.")
     if count_mail(request.firm, timezone.now()):
         reason = "The firm has reached its daily limit of mail."
-    elif mail_invitation(sender=request.member, member=member, link=_link(request, token)):
+    elif not (reason := mail_invitation(sender=request.member, member=member, link=_link(request, token))):
         return _back_to(request, member, f"Invitation mailed to {member.email}.")
-    else:
-        reason = "The mail could not be sent."
     messages.warning(request, f"{reason} Copy the link and pass it on yourself.")
     return _back_to(request, member, "")
 

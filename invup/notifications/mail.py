@@ -1,3 +1,5 @@
+import logging
+
 from django.core.mail import send_mail
 from django.template.loader import render_to_string
 from django.utils import timezone
@@ -9,6 +11,9 @@ from invup.firms.models import Firm, Member
 from invup.firms.second_factors import is_held_back
 from invup.jobs.firm_jobs import firm_job
 from invup.notifications.models import Notification
+from invup.smtp import OutcomeUnknown
+
+logger = logging.getLogger(__name__)
 
 
 @firm_job(name="invup.notifications.mail.mail_notifications", retry_on=(OSError,))
@@ -28,5 +33,9 @@ def mail_notifications(firm: Firm, *, member_id: int) -> None:
         subject = news[0].title if len(news) == 1 else f"{len(news)} notifications from {firm}"
         context = {"firm": firm, "member": member, "news": [(each, absolute(each.path)) for each in news]}
         body = render_to_string("notifications/mail.txt", context)
-        send_mail(" ".join(subject.split()), body, None, [member.email or member.user.email])
+        try:
+            send_mail(" ".join(subject.split()), body, None, [member.email or member.user.email])
+        except OutcomeUnknown as error:
+            # Not tried again: the news is in the member's inbox in any case.
+            logger.warning("The notifications of member %s may not have been mailed: %s", member_id, error)
     waiting.filter(pk__any=[notification.pk for notification in due]).update(to_mail=False)

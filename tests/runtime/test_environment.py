@@ -60,7 +60,7 @@ def test_mail_is_sent_only_when_a_server_is_named(settings_with):
 
     found = settings_with(INVUP_EMAIL_URL="smtp://me%40example.com:a%2Fb@mail.example.com")
     assert found["MAIL_CONFIGURED"]
-    assert found["EMAIL_BACKEND"] == "django.core.mail.backends.smtp.EmailBackend"
+    assert found["EMAIL_BACKEND"] == "invup.smtp.EmailBackend"
     parts = [found[f"EMAIL_{name}"] for name in ("HOST", "PORT", "HOST_USER", "HOST_PASSWORD", "USE_TLS")]
     assert parts == ["mail.example.com", 587, "me@example.com", "a/b", True]
 

@@ -29,7 +29,8 @@ def outcomes():
     return list(Delivery.objects.order_by("id").values_list("state", "reason"))
 
 
-def test_the_client_gets_the_pdf_and_the_link(send, mailbox, invoice, accountant):
+def test_the_client_gets_the_pdf_and_the_link(send, mailbox, invoice, accountant, time_machine):
+    time_machine.move_to(datetime(2026, 4, 1, tzinfo=UTC))
     send()
     assert (outcomes(), mailbox.mails) == ([("queued", "")], [])
     PaymentFactory(actor=accountant, invoice=invoice, amount="400")
@@ -208,4 +209,6 @@ def test_a_double_submit_and_a_job_run_by_two_workers_send_one_mail(send, mailbo
     assert first == second
     assert waiting_jobs().count() == 1
     race(firm, [lambda: delivery.deliver.work(firm, delivery_id=first[0].pk, attempts=0)] * 2)
+    assert waiting_jobs().filter(task_name=delivery.hand_over.name).count() == 1
+    race(firm, [lambda: delivery.hand_over.work(firm, delivery_id=first[0].pk, attempts=1)] * 2)
     assert mailbox.recipients == ["pay@example.com"]

@@ -78,7 +78,7 @@ def test_only_what_is_still_owed_is_chased(invoice, accountant, customer, switch
     (received,) = mailbox.mails
     assert received["Subject"] == "Reminder: Invoice 0001 from Sample & Partners"
     assert text_of(received).startswith("Psst\n")
-    assert "To pay by May 1, 2026: 1,050.00 USD" in text_of(received)
+    assert "Overdue: 1,050.00 USD, which was due on May 1, 2026" in text_of(received)
     assert live_link_of(invoice).url in text_of(received)
 
 
