@@ -1,19 +1,22 @@
-from invoicing.contracts.models import Contract, ContractRow, Run
+from invoicing.contracts.models import ChargedMinimum, Contract, ContractRow, EarlierRowTerms, Run
 from invoicing.defaults.models import ClientTerms, InvoiceSettings, Logo, Tax
 from invoicing.documents.models import Document
 from invoicing.exports.models import ExportSetup
 from invoicing.invoices.models import Invoice, InvoiceTax, Line, Link, NumberSeries
 from invoicing.payments.models import Payment
-from invoicing.products.models import Product
+from invoicing.products.models import EarlierProductTerms, Product
 from invoicing.sending.models import ClientLink, Delivery, ReminderExemption, ReminderSettings
 
 __all__ = [
+    "ChargedMinimum",
     "ClientLink",
     "ClientTerms",
     "Contract",
     "ContractRow",
     "Delivery",
     "Document",
+    "EarlierProductTerms",
+    "EarlierRowTerms",
     "ExportSetup",
     "Invoice",
     "InvoiceSettings",

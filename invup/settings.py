@@ -200,6 +200,9 @@ CACHES = {
     }
 }
 
+# Tells a retainer's balance what invoices hold, which its own app may not import.
+RETAINER_LEDGER = "invoicing.contracts.ledger.retainer_days"
+
 # The modules that declare jobs, for workers to load.
 PROCRASTINATE_IMPORT_PATHS = [
     "invup.sign_in.mail",

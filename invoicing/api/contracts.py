@@ -82,6 +82,11 @@ class ContractChanges(NewContract):
     frequency: Frequency = UNSET
     starts_on: Day = UNSET
     rows: Rows = Field(UNSET, description="All of them: those with an `id` change, and those left out go.")
+    terms_from: Day | None = Field(
+        None,
+        description="A day in the first period that gets the terms in `rows`. "
+        "By default the first period that has had no run.",
+    )
 
 
 class ContractQuery(Paging):

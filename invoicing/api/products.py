@@ -6,7 +6,7 @@ from invoicing.contracts import product_services
 from invoicing.products.models import USES, Calculation, Product
 from invoicing.products.queries import products_of
 from invup.api.auth import ApiRequest
-from invup.api.fields import UNSET, Currency, Name
+from invup.api.fields import UNSET, Currency, Day, Name
 from invup.api.routing import Routes
 from invup.api.schemas import Listing, RecordQuery
 from invup.db.finding import find
@@ -35,6 +35,11 @@ class ProductChanges(NewProduct):
     name: Name = UNSET
     calculation: Calculation = UNSET
     archived: bool = UNSET
+    terms_from: Day | None = Field(
+        None,
+        description="A day in the first period that gets the new terms, in each contract. "
+        "By default, and at the earliest, the first period that has had no run.",
+    )
 
 
 def show(product: Product) -> ShownProduct:
@@ -59,7 +64,7 @@ def get_product(request: ApiRequest, product_id: int) -> ShownProduct:
 
 @routes.add("PATCH", "products/{int:product_id}", Permission.MANAGE_PRODUCTS)
 def change_product(request: ApiRequest, product_id: int, body: ProductChanges) -> ShownProduct:
-    """Its contracts follow from their next run on."""
+    """Its contracts follow from `terms_from`, or else from their next run on."""
     return show(product_services.update_product(actor=request.member, product_id=product_id, **body.given()))
 
 

@@ -83,7 +83,8 @@ def fill_draft(
     locked = link_entries(invoice.firm, billed)
     update_totals(invoice)
 
-    seconds = sum(planned.seconds for _, planned in lines)
+    included = sum(entry.covered for _, entry in billed if entry.is_overage)
+    seconds = sum(planned.seconds for _, planned in lines) + included
     time = f"{count_of(len(billed), 'entry', 'entries')}, {formats.hours(seconds)} h" if billed else ""
     rates = dict.fromkeys(
         equation(line.source_currency, line.exchange_rate, invoice.currency)

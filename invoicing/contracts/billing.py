@@ -39,14 +39,14 @@ def bill_firm(firm: Firm, today: date) -> Iterator[Result]:
     return (catch_up(contract, today) for contract in due_contracts(firm, today))
 
 
-def catch_up(contract: Contract, today: date) -> Result:
-    """Each period is a transaction of its own. A failure is kept on the contract, and stops only that."""
+def catch_up(contract: Contract, today: date, *, at_most: int | None = None) -> Result:
+    """Each period is an atomic block of its own. A failure is kept on the contract, and stops only that."""
     firm, result = contract.firm, Result(contract)
     try:
-        while run := _run_one(contract, today):
+        while len(result.runs) != at_most and (run := _run_one(contract, today)):
             result.runs.append(run)
     except (OperationalError, InterfaceError):
-        raise  # The database is away, or chose this to end a deadlock. The whole run is repeated.
+        raise  # The database is away, or chose this to end a deadlock. The period is tried again.
     except Exception as error:
         if not isinstance(error, Refusal):
             logger.exception("Contract %s could not be billed.", contract.pk)
@@ -90,5 +90,8 @@ def queue_due_contracts(firm: Firm) -> None:
 
 @firm_job(name="invoicing.contracts.billing.bill_contract")
 def bill_contract(firm: Firm, *, contract_id: int) -> None:
-    if contract := queries.contracts_of(Member.unattended(firm)).filter(pk=contract_id).first():
-        catch_up(contract, timezone.localdate())
+    """A job is one transaction, so it bills one period and queues another job for the next."""
+    today = timezone.localdate()
+    contract = queries.contracts_of(Member.unattended(firm)).filter(pk=contract_id).first()
+    if contract and catch_up(contract, today, at_most=1).runs and queries.due_periods(contract, today):
+        bill_contract.queue(firm, contract_id=contract_id)

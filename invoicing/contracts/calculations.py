@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -37,6 +38,12 @@ class TopUp(NamedTuple):
     seconds: int
     # The task's average.
     rate: Fraction
+    floor: MinimumKey
+
+
+@dataclass(frozen=True)
+class TimeLine(PlannedLine):
+    added: Sequence[TopUp] = ()
 
 
 def top_ups(
@@ -57,7 +64,7 @@ def top_ups(
         seconds = sum(entry.seconds for entry in own)
         if 0 < seconds < minimum and floor not in met:
             value = exact_value((entry.seconds, entry.rate) for entry in own)
-            added.append(TopUp(minimum - seconds, value * 3600 / seconds))
+            added.append(TopUp(minimum - seconds, value * 3600 / seconds, floor))
     return added
 
 
@@ -86,7 +93,7 @@ def time_line(
     currency: str,
     *,
     as_piece: bool = False,
-) -> PlannedLine:
+) -> TimeLine:
     """In hours when all of it is at one rate, and otherwise one piece. Rounded once either way."""
     worked: Counter[Fraction] = Counter()
     for entry in entries:
@@ -99,7 +106,9 @@ def time_line(
     )
     if len(billed) == 1 and not as_piece:
         figures = _in_hours(*next(iter(billed.items())), currency) or figures
-    return PlannedLine(key=name, name=name, figures=figures, entries=entries, seconds=sum(billed.values()))
+    return TimeLine(
+        key=name, name=name, figures=figures, entries=entries, seconds=sum(billed.values()), added=added
+    )
 
 
 def _in_hours(rate: Fraction, seconds: int, currency: str) -> Figures | None:

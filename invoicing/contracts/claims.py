@@ -18,6 +18,7 @@ from timeentries.retainers.scope import pool_scopes
 class Claims:
     entry_ids: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
     unapproved_ids: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
+    days: dict[int, date] = field(default_factory=dict)
     # Seconds that a row matches but cannot bill yet, or at all.
     unapproved: int = 0
     unfinished: int = 0
@@ -37,10 +38,19 @@ def claim_time(contract: Contract, rows: Sequence[ContractRow], through: date, *
         held = entries.order_by("id").select_for_update(of=["self"], no_key=True)
         entries = entries.filter(pk__any=list(held.values_list("id", flat=True)))
     by_id = {row.pk: row for row in rows}
-    columns = ("id", "currency", "approved", "task__finished", BILLED_TIME, _row_of_entry(contract, rows))
-    for pk, currency, approved, finished, seconds, row_id in entries.values_list(*columns):
+    columns = (
+        "id",
+        "date",
+        "currency",
+        "approved",
+        "task__finished",
+        BILLED_TIME,
+        _row_of_entry(contract, rows),
+    )
+    for pk, day, currency, approved, finished, seconds, row_id in entries.values_list(*columns):
         if not row_id:
             continue
+        claims.days[pk] = day
         bill_by = by_id[row_id].pricing.bill_by
         if currency != contract.currency:
             claims.other_currency += seconds
@@ -57,6 +67,7 @@ def claim_time(contract: Contract, rows: Sequence[ContractRow], through: date, *
 def matches(row: ContractRow) -> Q:
     pricing = row.pricing
     narrowed = EntryFilter(
+        date_from=row.counts_from,
         project_ids=tuple(row.projects_billed),
         topic_ids=tuple(pricing.topic_ids),
         billable=pricing.billable_only or None,

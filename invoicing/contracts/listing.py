@@ -12,6 +12,7 @@ from django.db.models import QuerySet
 
 from invoicing.billing.preview import Share
 from invoicing.contracts import queries
+from invoicing.contracts.history import DatedRow, dated_rows
 from invoicing.contracts.models import Contract, ContractRow
 from invoicing.contracts.preview import ContractPreview, preview_period
 from invoicing.contracts.runs import period_to_bill_now
@@ -60,6 +61,10 @@ class ContractStatus:
         return "upcoming" if self.contract.starts_on > self.today else "active"
 
     @cached_property
+    def dated_rows(self) -> list[DatedRow]:
+        return dated_rows(self.contract, self.contract.rows.all())
+
+    @cached_property
     def rows(self) -> list[ListedRow]:
         currency = self.contract.currency
         return [
@@ -78,8 +83,12 @@ class ContractStatus:
 
     @property
     def fees(self) -> Decimal:
-        """What a period bills without any time, before tax."""
-        charged = (row for row in self.contract.rows.all() if row.pricing.has_fee)
+        """What the next period bills without any time, before tax."""
+        return self.fees_on(self.next_period.first if self.next_period else self.today)
+
+    def fees_on(self, day: date) -> Decimal:
+        rows = (dated.under(dated.terms_on(day)) for dated in self.dated_rows)
+        charged = (row for row in rows if row.pricing.has_fee)
         return sum(
             (multiply(row.quantity, row.pricing.price or ZERO, self.contract.currency) for row in charged),
             ZERO,

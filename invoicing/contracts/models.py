@@ -1,11 +1,12 @@
 from decimal import Decimal
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
 
-from invoicing.invoices.models import Invoice
-from invoicing.products.models import Calculation, Pricing, Product
+from invoicing.invoices.models import Invoice, Line
+from invoicing.products.models import Calculation, DatedTerms, Pricing, Product
 from invup.columns import NAME_LENGTH
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.models import Client
@@ -42,7 +43,7 @@ _LINE_NAMES: dict[str, str] = {Calculation.FIXED: "Fee", Calculation.RETAINER: "
 
 
 class ContractRow(Pricing, FirmModel):
-    """A product, which it then follows, or a calculation set directly."""
+    """A product, which it then follows, or a calculation set directly. Its figures are its latest terms."""
 
     contract = FirmKey(Contract, models.CASCADE, related_name="rows")
     position = models.PositiveIntegerField()
@@ -50,6 +51,8 @@ class ContractRow(Pricing, FirmModel):
     product = FirmKey(Product, null=True, blank=True, related_name="rows")
     quantity = models.DecimalField(max_digits=13, decimal_places=4, default=Decimal(1))
     pool = FirmKey(Pool, null=True, blank=True, related_name="+")
+    # Set when it began to bill time from a later period. It leaves the time before that day alone.
+    counts_from = models.DateField(null=True, blank=True)
 
     class Meta:
         ordering = ["position", "id"]
@@ -62,11 +65,15 @@ class ContractRow(Pricing, FirmModel):
         ]
 
     def __str__(self) -> str:
-        return self.name or (self.product.name if self.product else self.get_calculation_display())
+        return self.own_name or self.get_calculation_display()
+
+    @property
+    def own_name(self) -> str:
+        return self.name or (self.product.name if self.product else "")
 
     @property
     def line_name(self) -> str:
-        return str(self) if self.name or self.product else _LINE_NAMES.get(self.calculation, "Time worked")
+        return self.own_name or _LINE_NAMES.get(self.calculation, "Time worked")
 
     @property
     def pricing(self) -> Pricing:
@@ -76,6 +83,39 @@ class ContractRow(Pricing, FirmModel):
     def projects_billed(self) -> list[int]:
         """A product's row can name its own projects, as those belong to one client."""
         return self.project_ids or self.pricing.project_ids
+
+
+class EarlierRowTerms(DatedTerms, FirmModel):
+    """`until` is the first day of a period. With no calculation, the row was not yet in the contract."""
+
+    contract = FirmKey(Contract, models.CASCADE, related_name="earlier_terms")
+    # No key, and a copy of the row's name and own taxes: a removed row's fee is still due for its periods.
+    row_id = models.BigIntegerField()
+    name = models.CharField(max_length=NAME_LENGTH, blank=True)
+    tax_ids = ArrayField(models.BigIntegerField(), null=True, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["firm", "contract", "row_id", "until"], name="row_terms_end_once")
+        ]
+
+
+class ChargedMinimum(FirmModel):
+    """A task's period that a line topped up to the minimum time."""
+
+    contract = FirmKey(Contract, related_name="+")
+    line = FirmKey(Line, models.CASCADE, related_name="+")
+    period_start = models.DateField()
+    # No keys, as each can be deleted while the line stands.
+    row_id = models.BigIntegerField()
+    project_id = models.BigIntegerField()
+    task_id = models.BigIntegerField(null=True, blank=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["firm", "contract", "period_start"], name="minimum_by_period"),
+            models.Index(fields=["firm", "line"], name="minimum_by_line"),
+        ]
 
 
 class RunOutcome(models.TextChoices):

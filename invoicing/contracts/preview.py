@@ -1,14 +1,12 @@
 """The invoice that a contract would make for a period."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
-
-from django.db.models import Sum
 
 from invoicing.billing.selection import names_for, price_time
 from invoicing.contracts import retainers
@@ -23,11 +21,14 @@ from invoicing.contracts.calculations import (
     top_ups,
 )
 from invoicing.contracts.claims import Claims, claim_time, matches, time_of
+from invoicing.contracts.history import DatedRow, dated_rows
+from invoicing.contracts.ledger import standing_minimums
 from invoicing.contracts.models import Contract, ContractRow
 from invoicing.defaults.models import Tax
 from invoicing.defaults.queries import Terms, terms_for
 from invoicing.invoices.models import Link
 from invoicing.products.models import Calculation
+from invoicing.products.terms import RowTerms
 from invoicing.rules.arithmetic import Charge, Sums, add_up
 from invoicing.rules.grouping import Billable, Grouping, Names, PlannedLine, plan_lines
 from invoicing.rules.rounding import EXACT, Rounding
@@ -37,9 +38,12 @@ from invup.text.strings import sort_key
 from rates.chain import Scope, Source
 from rates.queries import load_rate_book
 from timeentries.models import Entry
+from timeentries.retainers.allowance import Allowance, Given
+from timeentries.retainers.billed import billed_days
 from timeentries.retainers.schedule import BillingPeriod
 
 _BASE_RATES = (Source.MEMBER, Source.FIRM)
+_EARLIER = " (earlier terms)"
 
 
 class RowLine(NamedTuple):
@@ -91,21 +95,65 @@ class ContractPreview:
 
 
 def preview_period(
-    contract: Contract, period: BillingPeriod, *, with_fees: bool = True, lock: bool = False
+    contract: Contract,
+    period: BillingPeriod,
+    *,
+    with_fees: bool = True,
+    lock: bool = False,
+    terms_of: date | None = None,
 ) -> ContractPreview:
-    """Unbilled time of the contract's earlier periods goes along. The caller has checked the role."""
+    """Unbilled time of the contract's earlier periods goes along, each under its own period's terms.
+
+    With `terms_of`, this period has the terms of that day instead. The caller has checked the role.
+    """
     firm, terms = contract.firm, terms_for(contract.firm, contract.client)
     rows = list(contract.rows.select_related("product", "pool"))
     claims = claim_time(contract, rows, period.last, lock=lock)
-    entries = {row.pk: _priced(row, claims.entry_ids[row.pk], terms.rounding) for row in rows}
-    names = names_for(firm, [entry for own in entries.values() for entry in own])
+    dated = dated_rows(contract, rows)
+    if terms_of:
+        dated = [each.with_terms_of(terms_of, period) for each in dated]
+    times = [_time_of_row(each, claims, terms.rounding) for each in dated]
+    names = names_for(firm, [entry for time in times for entry in time.entries])
     lines = [
         RowLine(row, line, row.pricing.tax_ids if row.pricing.has_own_taxes else terms.tax_ids)
-        for row in rows
-        for line in _lines(row, entries[row.pk], claims, names, period, terms.rounding, with_fees=with_fees)
+        for each, time in zip(dated, times, strict=True)
+        for row, line in _lines(each, time, claims, names, period, terms.rounding, with_fees=with_fees)
     ]
     taxes = Tax.objects.filter(firm=firm).in_bulk({pk for line in lines for pk in line.tax_ids})
+    # A removed row's own tax may have been deleted since.
+    lines = [line._replace(tax_ids=tuple(pk for pk in line.tax_ids if pk in taxes)) for line in lines]
     return ContractPreview(contract, period, lines, names, claims, terms, taxes)
+
+
+class _Time(NamedTuple):
+    """A row's priced time. A retainer's is in one list, as its periods can share their hours."""
+
+    on_retainer: list[Billable]
+    by_terms: dict[RowTerms, list[Billable]]
+
+    @property
+    def entries(self) -> list[Billable]:
+        return [entry for own in (self.on_retainer, *self.by_terms.values()) for entry in own]
+
+
+def _time_of_row(dated: DatedRow, claims: Claims, rounding: Rounding) -> _Time:
+    on_retainer, by_terms = [], {}
+    for terms, ids in _ids_by_terms(dated, claims.entry_ids.get(dated.row.pk, ()), claims).items():
+        if terms.calculation == Calculation.RETAINER:
+            on_retainer += ids
+        else:
+            by_terms[terms] = _priced(dated.under(terms), ids, rounding)
+    return _Time(_priced(dated.row, on_retainer, EXACT), by_terms)
+
+
+def _ids_by_terms(dated: DatedRow, entry_ids: Sequence[int], claims: Claims) -> dict[RowTerms, list[int]]:
+    """The oldest terms first."""
+    by_day, by_terms = defaultdict(list), defaultdict(list)
+    for pk in entry_ids:
+        by_day[claims.days[pk]].append(pk)
+    for day in sorted(by_day):
+        by_terms[dated.terms_for_time(day)] += by_day[day]
+    return by_terms
 
 
 def _priced(row: ContractRow, entry_ids: Sequence[int], rounding: Rounding) -> list[Billable]:
@@ -115,7 +163,7 @@ def _priced(row: ContractRow, entry_ids: Sequence[int], rounding: Rounding) -> l
     entries = price_time(
         firm,
         Entry.objects.filter(firm=firm, pk__any=entry_ids).order_by("date", "id"),
-        EXACT if row.pool else rounding,
+        rounding,
         with_descriptions=pricing.grouping == Grouping.ENTRY,
     )
     if pricing.calculation == Calculation.HOURLY:
@@ -132,32 +180,44 @@ def _priced(row: ContractRow, entry_ids: Sequence[int], rounding: Rounding) -> l
 
 
 def _lines(
-    row: ContractRow,
-    entries: list[Billable],
+    dated: DatedRow,
+    time: _Time,
     claims: Claims,
     names: Names,
     period: BillingPeriod,
     rounding: Rounding,
     *,
     with_fees: bool,
-) -> list[PlannedLine]:
-    pricing, currency, name = row.pricing, row.contract.currency, row.line_name
-    if pricing.calculation == Calculation.FIXED:
-        return [priced_line(name, row.quantity, pricing.price or ZERO, currency)] if with_fees else []
-    if pricing.calculation == Calculation.RETAINER:
-        return _retainer_lines(row, entries, period, with_fees=with_fees)
-    if not entries:
-        return []
-    added = _top_ups(row, entries, claims, period, rounding)
-    if pricing.calculation != Calculation.TIME:
-        as_piece = pricing.calculation == Calculation.MEMBER_RATE
-        return [time_line(name, entries, added, rounding, currency, as_piece=as_piece)]
-    lines = plan_lines(entries, Grouping(pricing.grouping), names, rounding=rounding)
-    return [*lines, time_line("Minimum time", [], added, EXACT, currency)] if added else lines
+) -> Iterator[tuple[ContractRow, PlannedLine]]:
+    own, currency = dated.terms_on(period.first), dated.row.contract.currency
+    if with_fees and own.calculation == Calculation.FIXED:
+        row = dated.under(own)
+        yield row, priced_line(row.line_name, own.quantity, own.price or ZERO, currency)
+    for terms, entries in time.by_terms.items():
+        row = dated.under(terms)
+        unapproved = _ids_by_terms(dated, claims.unapproved_ids[row.pk], claims).get(terms, [])
+        added = _top_ups(row, entries, unapproved, period, rounding)
+        if terms.calculation == Calculation.TIME:
+            lines = plan_lines(entries, Grouping(row.pricing.grouping), names, rounding=rounding)
+            yield from ((row, line) for line in lines)
+            if added:
+                yield row, time_line("Minimum time", [], added, EXACT, currency)
+        else:
+            name = row.line_name + ("" if terms == dated.terms_for_time(period.first) else _EARLIER)
+            as_piece = terms.calculation == Calculation.MEMBER_RATE
+            yield row, time_line(name, entries, added, rounding, currency, as_piece=as_piece)
+    has_fee = with_fees and own.calculation == Calculation.RETAINER
+    if has_fee or time.on_retainer:
+        row = dated.under(own) if has_fee else dated.row
+        yield from ((row, line) for line in _retainer_lines(dated, time.on_retainer, period, has_fee=has_fee))
 
 
 def _top_ups(
-    row: ContractRow, entries: Sequence[Billable], claims: Claims, period: BillingPeriod, rounding: Rounding
+    row: ContractRow,
+    entries: Sequence[Billable],
+    unapproved_ids: Sequence[int],
+    period: BillingPeriod,
+    rounding: Rounding,
 ) -> list[TopUp]:
     if not (minimum := row.pricing.minimum_seconds):
         return []
@@ -169,33 +229,44 @@ def _top_ups(
         source=Source.NON_BILLABLE
     )
     floors = charged.values_list("date", "entry__project", "entry__task").distinct()
-    met = {floor_of(schedule, *each) for each in floors}
-    return top_ups(entries, _priced(row, claims.unapproved_ids[row.pk], rounding), minimum, schedule, met)
+    met = {floor_of(schedule, *each) for each in floors} | standing_minimums(row, since)
+    return top_ups(entries, _priced(row, unapproved_ids, rounding), minimum, schedule, met)
 
 
 def _retainer_lines(
-    row: ContractRow, entries: list[Billable], period: BillingPeriod, *, with_fees: bool
+    dated: DatedRow, entries: list[Billable], period: BillingPeriod, *, has_fee: bool
 ) -> list[PlannedLine]:
-    pool, pricing, currency = row.pool, row.pricing, row.contract.currency
-    assert pool is not None
-    before: Counter[date] = Counter()
-    links = Link.objects.filter(firm=row.firm_id, line__pool_id=pool.pk, released=False)
-    for day, seconds in links.values_list("date").annotate(Sum("covered_seconds")):
-        before[period_start(pool.schedule, day)] += seconds
-    hours = {
-        each.first: pool.seconds_in(each.first) for each in pool.schedule.periods(max([period.last, *before]))
-    }
-    if with_fees:
-        # Today's fee buys today's hours, in a period that is billed again too.
-        hours[period.first] = pool.seconds
-    covered = retainers.cover(entries, pool.schedule, hours, before, carry_over=pool.carry_over)
-    fee = (pricing.price or ZERO) if with_fees else ZERO
-    within, beyond = retainers.split(covered, fee, pricing.overage_rate)
+    row, own = dated.row, dated.terms_for_time(period.first)
+    contract, name = row.contract, row.line_name
+
+    def overage_rate_on(day: date) -> Decimal | None:
+        return dated.terms_for_time(day).overage_rate
+
+    covered = retainers.cover(entries, contract.schedule, _allowance(row, period, own if has_fee else None))
+    fee = (own.price or ZERO) if has_fee else ZERO
+    within, beyond = retainers.split(covered, fee, overage_rate_on)
     lines = []
     # Covered time alone is worth no invoice, and waits for the next. After the last period there is none.
-    if with_fees or (within and (beyond or period.last == row.contract.ends_on)):
-        name = row.line_name if with_fees else f"{row.line_name}: within the included hours"
-        lines.append(priced_line(name, Decimal(1), fee, currency, within))
-    if beyond:
-        lines.append(time_line(f"{row.line_name}: beyond the included hours", beyond, [], EXACT, currency))
+    if has_fee or (within and (beyond or period.last == contract.ends_on)):
+        title = name if has_fee else f"{name}: within the included hours"
+        lines.append(priced_line(title, Decimal(1), fee, contract.currency, within))
+    by_rate = defaultdict(list)
+    for entry in beyond:
+        by_rate[overage_rate_on(entry.date)].append(entry)
+    for rate, over in by_rate.items():
+        title = f"{name}: beyond the included hours{'' if rate == own.overage_rate else _EARLIER}"
+        lines.append(time_line(title, over, [], EXACT, contract.currency))
     return lines
+
+
+def _allowance(row: ContractRow, period: BillingPeriod, bought: RowTerms | None) -> Allowance:
+    """`bought` are the terms of the fee that is being charged for the period, if one is."""
+    pool = row.pool
+    assert pool is not None
+    covered: Counter[date] = Counter()
+    for each in billed_days([pool], pool.starts_on):
+        covered[pool.schedule.start_of(each.day)] += each.covered
+    given = {first: pool.given_in(first) for first, _ in pool.schedule.periods(max([period.last, *covered]))}
+    if bought:
+        given[period.first] = Given(bought.included_seconds or 0, bought.carry_over)
+    return Allowance(given, covered)

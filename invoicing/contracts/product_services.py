@@ -1,18 +1,24 @@
+from datetime import date
 from typing import Any
 
 from django.db import transaction
 
+from invoicing.contracts import dating, queries
+from invoicing.contracts.dating import Start
+from invoicing.contracts.history import timeline_of
 from invoicing.contracts.models import Contract, ContractRow
-from invoicing.contracts.rows import check_product, sync_pool
+from invoicing.contracts.rows import check_product, save_with_terms
 from invoicing.products.checks import assign_pricing
-from invoicing.products.models import Product
+from invoicing.products.models import EarlierProductTerms, Product
 from invoicing.products.queries import products_of
+from invoicing.products.terms import RowTerms, Timeline
 from invup.audit.models import Area
-from invup.audit.services import record
+from invup.audit.services import Changes, record
 from invup.db.finding import find
 from invup.models import Member
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
+from invup.text import formats
 from rates.records import check_currency
 
 
@@ -34,9 +40,12 @@ def create_product(
 
 
 @transaction.atomic
-def update_product(*, actor: Member, product_id: int, **values: Any) -> Product:
-    """Its contracts follow from their next run on."""
+def update_product(
+    *, actor: Member, product_id: int, terms_from: date | None = None, **values: Any
+) -> Product:
+    """Each contract follows from its period that holds `terms_from`, but never in one that has had a run."""
     actor.require(Permission.MANAGE_PRODUCTS)
+    dating.check_day(terms_from)
     product = find(products_of(actor).select_for_update(no_key=True), pk=product_id)
     rows = ContractRow.objects.filter(firm=actor.firm, product=product)
     list(
@@ -47,11 +56,31 @@ def update_product(*, actor: Member, product_id: int, **values: Any) -> Product:
             "Contracts use this product, so its calculation is fixed. Add another product.",
             field="calculation",
         )
-    _save(actor, product, values, "Changed")
-    for row in rows.select_related("contract__firm", "product"):
-        check_product(row.contract, product)
-        sync_pool(row)
+    before = dating.product_timeline(product)
+    followers = [(row, timeline_of(row)) for row in rows.select_related("contract__firm", "product")]
+    changes = _assign(actor, product, values)
+    start, terms = Start(terms_from or date.min, is_chosen=bool(terms_from)), RowTerms.of(product)
+    names = start.names(before.latest.terms, terms, values.keys() - {"calculation"})
+    after = before.changed(date.min if "calculation" in names else start.day, terms, names)
+    if changes or after != before:
+        product.save()
+        _keep_timeline(product, after)
+        since = f", from {formats.day(terms_from)}" if terms_from and after != before else ""
+        record(actor, Area.RATE, f"Changed the product {product}{since}", product, changes)
+    for row, timeline in followers:
+        row.product, contract = product, row.contract
+        check_product(contract, product)
+        since_day = max(contract.schedule.start_of(start.day), queries.first_open_day(contract))
+        save_with_terms(row, timeline.changed(since_day, terms, names))
     return product
+
+
+def _keep_timeline(product: Product, timeline: Timeline) -> None:
+    product.earlier_terms.all().delete()
+    EarlierProductTerms.objects.bulk_create(
+        EarlierProductTerms(firm_id=product.firm_id, product=product, until=until, **terms._asdict())
+        for _, until, terms in timeline.earlier
+    )
 
 
 @transaction.atomic
@@ -67,10 +96,14 @@ def remove_product(*, actor: Member, product_id: int) -> None:
 
 
 def _save(actor: Member, product: Product, values: dict[str, Any], verb: str) -> None:
+    if changes := _assign(actor, product, values):
+        product.save()
+        record(actor, Area.RATE, f"{verb} the product {product}", product, changes)
+
+
+def _assign(actor: Member, product: Product, values: dict[str, Any]) -> Changes:
     changes = assign_pricing(actor, product, values)
     check_currency(product.currency)
     if not product.calculation:
         raise Invalid("Choose a calculation.", field="calculation")
-    if changes:
-        product.save()
-        record(actor, Area.RATE, f"{verb} the product {product}", product, changes)
+    return changes

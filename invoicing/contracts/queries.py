@@ -3,7 +3,9 @@ from datetime import date
 
 from django.db.models import Max, Prefetch, Q, QuerySet
 
-from invoicing.contracts.models import Contract, ContractRow, Run
+from invoicing.contracts.models import Contract, ContractRow, Run, RunOutcome
+from invoicing.invoices.models import Status
+from invoicing.invoices.queries import links_of
 from invup.db.finding import find
 from invup.models import Member
 from invup.roles import Permission
@@ -16,7 +18,9 @@ def contracts_of(actor: Member) -> QuerySet[Contract]:
 
 
 def with_rows(contracts: QuerySet[Contract]) -> QuerySet[Contract]:
-    return contracts.prefetch_related(Prefetch("rows", ContractRow.objects.select_related("product")))
+    return contracts.prefetch_related(
+        Prefetch("rows", ContractRow.objects.select_related("product")), "earlier_terms"
+    )
 
 
 def with_last_run(contracts: QuerySet[Contract]) -> QuerySet[Contract]:
@@ -48,3 +52,28 @@ def next_period(contract: Contract) -> BillingPeriod | None:
 
 def due_periods(contract: Contract, today: date) -> list[BillingPeriod]:
     return [period for period in open_periods(contract, today) if period.last < today]
+
+
+def is_withdrawn(run: Run) -> bool:
+    """Its invoice charges nothing any more, and holds no time."""
+    if (invoice := run.invoice) is None:
+        return run.outcome == RunOutcome.BILLED
+    return invoice.status == Status.VOID or (
+        invoice.credited == invoice.total
+        # A total of 0 equals its credits from the start.
+        and invoice.credit_notes.exists()
+        and not links_of(invoice).filter(released=False).exists()
+    )
+
+
+def first_open_day(contract: Contract) -> date:
+    """The start of the first period that has had no run, even if that is past the contract's end."""
+    last = contract.runs.aggregate(last=Max("period_start"))["last"]
+    return contract.schedule.start_after(last) if last else contract.starts_on
+
+
+def first_changeable_day(contract: Contract) -> date:
+    """The start of the period after the last one that has a standing invoice."""
+    billed = (run for run in runs_of(contract) if run.invoice and not is_withdrawn(run))
+    last = next(billed, None)
+    return contract.schedule.start_after(last.period_start) if last else contract.starts_on

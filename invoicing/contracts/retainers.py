@@ -1,47 +1,35 @@
 """Divides a retainer's time into what its fee covers and what is overage."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from itertools import accumulate
+from itertools import groupby
 
-from invoicing.contracts.calculations import at_product_rate, period_start, repriced
+from invoicing.contracts.calculations import at_product_rate, repriced
 from invoicing.rules.grouping import Billable
 from invup.money import MAX_RATE, RATE_PLACES, ZERO, round_to
 from rates.book import Resolution
 from rates.chain import Source
+from timeentries.retainers.allowance import Allowance
 from timeentries.retainers.schedule import Schedule
 
 
-def cover(
-    entries: Sequence[Billable],
-    schedule: Schedule,
-    hours: Mapping[date, int],
-    covered_before: Mapping[date, int],
-    *,
-    carry_over: bool,
-) -> list[Billable]:
-    """Sets each entry's `covered`, oldest first. Both mappings are seconds by period; `hours` is in order."""
-    covered = Counter(covered_before)
-    starts, rooms, result = list(hours), {}, []
-    for entry in sorted(entries, key=lambda entry: (entry.date, entry.id)):
-        start = period_start(schedule, entry.date)
-        if start not in rooms:
-            left = [hours[each] - covered[each] for each in starts]
-            index = starts.index(start)
-            # Time that is logged late cannot have hours that a later period has already used.
-            rooms[start] = max(0, min(list(accumulate(left))[index:]) if carry_over else left[index])
-        taken = min(entry.seconds, rooms[start])
-        rooms[start] -= taken
-        covered[start] += taken
-        result.append(entry._replace(covered=taken))
+def cover(entries: Sequence[Billable], schedule: Schedule, allowance: Allowance) -> list[Billable]:
+    """Sets each entry's `covered`, oldest first."""
+    result = []
+    in_order = sorted(entries, key=lambda entry: (entry.date, entry.id))
+    for first_day, own in groupby(in_order, lambda entry: schedule.start_of(entry.date)):
+        of_period = list(own)
+        room = allowance.take(first_day, sum(entry.seconds for entry in of_period))
+        for entry in of_period:
+            result.append(entry._replace(covered=min(entry.seconds, room)))
+            room -= result[-1].covered
     return result
 
 
 def split(
-    entries: Sequence[Billable], fee: Decimal, overage_rate: Decimal | None
+    entries: Sequence[Billable], fee: Decimal, overage_rate_on: Callable[[date], Decimal | None]
 ) -> tuple[list[Billable], list[Billable]]:
     """The fee's entries and the overage's. One that crosses the limit is overage, for its part beyond it.
 
@@ -56,7 +44,7 @@ def split(
         if entry.covered == entry.seconds:
             within.append(at_product_rate(entry, fee_rate))
             continue
-        over = _at_overage_rate(entry, overage_rate)._replace(
+        over = _at_overage_rate(entry, overage_rate_on(entry.date))._replace(
             seconds=entry.seconds - entry.covered, is_overage=True
         )
         if entry.covered:

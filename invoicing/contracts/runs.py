@@ -5,13 +5,15 @@ from datetime import date
 from django.db import transaction
 
 from invoicing.billing.services import fill_draft
-from invoicing.contracts import queries
-from invoicing.contracts.models import Contract, Finish, Run, RunOutcome
+from invoicing.contracts import dating, queries
+from invoicing.contracts.calculations import TimeLine
+from invoicing.contracts.history import dated_rows
+from invoicing.contracts.models import ChargedMinimum, Contract, Finish, Run, RunOutcome
 from invoicing.contracts.preview import ContractPreview, preview_period
+from invoicing.contracts.rows import save_with_terms
 from invoicing.defaults.queries import as_columns
 from invoicing.invoices.drafts import start_draft
-from invoicing.invoices.models import Invoice, Line, Status
-from invoicing.invoices.queries import links_of
+from invoicing.invoices.models import Invoice, Line
 from invoicing.issuing.services import issue_invoice
 from invoicing.sending.services import send_invoice
 from invup.audit.models import Area
@@ -71,19 +73,26 @@ def bill_now(
 
 
 @transaction.atomic
-def bill_again(*, actor: Member, contract_id: int, run_id: int) -> Run:
-    """A new draft, fees included, for a period whose invoice was withdrawn."""
+def bill_again(
+    *, actor: Member, contract_id: int, run_id: int, own_terms: bool = False, today: date | None = None
+) -> Run:
+    """A new draft, fees included, for a period whose invoice was withdrawn.
+
+    Unless it is to have its `own_terms`, today's become the period's own, for its late time too.
+    """
     contract = queries.lock_contract(actor, contract_id)
     run = find(queries.runs_of(contract), pk=run_id)
-    if not is_withdrawn(run):
+    if not queries.is_withdrawn(run):
         raise Refusal(
             "A period can be billed again only when its invoice was deleted, voided, "
             "or credited in full with its time released."
         )
-    preview = preview_again(run, lock=True)
+    preview = preview_again(run, own_terms=own_terms, today=today, lock=True)
     if not preview.lines:
         raise Refusal("There is nothing left to bill for this period.")
     if not run.is_extra:
+        if not own_terms:
+            _adopt_terms(actor, contract, preview.period, _day_of_todays_terms(contract, today))
         _fix_retainer_hours(preview)
     run.invoice, run.note = _draft(actor, preview), " ".join(preview.warnings)
     run.period_end = preview.period.last
@@ -91,23 +100,27 @@ def bill_again(*, actor: Member, contract_id: int, run_id: int) -> Run:
     return run
 
 
-def preview_again(run: Run, *, lock: bool = False) -> ContractPreview:
+def preview_again(
+    run: Run, *, own_terms: bool = False, today: date | None = None, lock: bool = False
+) -> ContractPreview:
     """The period as it is now, since the contract's end may have moved."""
     period = run.contract.schedule.period_of(run.period_start)
     assert period is not None
-    return preview_period(run.contract, period, with_fees=not run.is_extra, lock=lock)
+    terms_of = None if own_terms else _day_of_todays_terms(run.contract, today)
+    return preview_period(run.contract, period, with_fees=not run.is_extra, lock=lock, terms_of=terms_of)
 
 
-def is_withdrawn(run: Run) -> bool:
-    """Its invoice charges nothing any more, and holds no time."""
-    if (invoice := run.invoice) is None:
-        return run.outcome == RunOutcome.BILLED
-    return invoice.status == Status.VOID or (
-        invoice.credited == invoice.total
-        # A total of 0 equals its credits from the start.
-        and invoice.credit_notes.exists()
-        and not links_of(invoice).filter(released=False).exists()
-    )
+def _day_of_todays_terms(contract: Contract, today: date | None) -> date:
+    """If today's period has been billed early, a change made today applies from the next."""
+    return max(today or date.min, queries.first_open_day(contract))
+
+
+def _adopt_terms(actor: Member, contract: Contract, period: BillingPeriod, day: date) -> None:
+    for dated in dated_rows(contract, contract.rows.select_related("product", "pool")):
+        if (timeline := dated.with_terms_of(day, period).timeline) != dated.timeline:
+            (dating.keep_timeline if dated.is_removed else save_with_terms)(dated.row, timeline)
+            gave = f"Gave the period from {formats.day(period.first)} today's terms"
+            record(actor, Area.INVOICE, f"{gave} of “{dated.row.line_name}” in {contract}", contract)
 
 
 def _run(actor: Member, contract: Contract, period: BillingPeriod, *, is_extra: bool = False) -> Run:
@@ -128,7 +141,7 @@ def _run(actor: Member, contract: Contract, period: BillingPeriod, *, is_extra: 
 
 
 def _fix_retainer_hours(preview: ContractPreview) -> None:
-    for pool in {each.row.pool for each in preview.lines if each.row.pool}:
+    for pool in (row.pool for row in preview.contract.rows.select_related("pool") if row.pool):
         close_period(pool, preview.period.first)
 
 
@@ -149,6 +162,12 @@ def _draft(actor: Member, preview: ContractPreview) -> Invoice:
     ]
     days = f"{formats.day(period.first)} – {formats.day(period.last)}"
     fill_draft(actor, invoice, lines, f"{contract}, {days}")
+    ChargedMinimum.objects.bulk_create(
+        ChargedMinimum(firm=actor.firm, contract=contract, row_id=row.pk, line=line, **top_up.floor._asdict())
+        for (row, planned, _), (line, _) in zip(preview.lines, lines, strict=True)
+        if isinstance(planned, TimeLine)
+        for top_up in planned.added
+    )
     record(actor, Area.INVOICE, f"Billed {days} of {contract} on {invoice}", contract)
     return invoice
 

@@ -1,4 +1,9 @@
-"""Changes to contracts. A row is a mapping of `name`, `product_id`, `quantity`, `tax_ids` and `Pricing`."""
+"""Changes to contracts.
+
+A row is a mapping of `name`, `product_id`, `quantity`, `tax_ids` and `Pricing`.
+
+`terms_from` is a day in the first period that gets a change. Without it, that is the first with no run.
+"""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -7,9 +12,13 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Max
 
-from invoicing.contracts import queries
+from invoicing.contracts import dating, queries
+from invoicing.contracts.dating import Start, start_of_change
+from invoicing.contracts.history import dated_rows
 from invoicing.contracts.models import Contract, ContractRow, Run, RunOutcome
-from invoicing.contracts.rows import check_product, drop_row, sync_pool, write_row
+from invoicing.contracts.rows import check_product, drop_row, save_with_terms, write_row
+from invoicing.products.models import Calculation
+from invoicing.products.queries import products_of
 from invup.audit.models import Area
 from invup.audit.services import assign, record
 from invup.columns import EARLIEST_DATE, LATEST_DATE
@@ -53,13 +62,18 @@ def create_contract(
     }
     changes = _save(contract, values)
     record(actor, Area.INVOICE, f"Added {contract} for {client}", contract, changes)
-    _replace_rows(actor, contract, rows)
+    _replace_rows(actor, contract, rows, Start(contract.starts_on))
     return contract
 
 
 @transaction.atomic
 def update_contract(
-    *, actor: Member, contract_id: int, rows: Sequence[Mapping[str, Any]] | None = None, **values: Any
+    *,
+    actor: Member,
+    contract_id: int,
+    rows: Sequence[Mapping[str, Any]] | None = None,
+    terms_from: date | None = None,
+    **values: Any,
 ) -> Contract:
     """`rows` replaces them all: one with an `id` is changed, one without is added, and the rest go."""
     contract = queries.lock_contract(actor, contract_id)
@@ -77,32 +91,40 @@ def update_contract(
     if changes := _save(contract, values):
         record(actor, Area.INVOICE, f"Changed {contract}", contract, changes)
     if rows is not None:
-        _replace_rows(actor, contract, rows)
-    for row in contract.rows.select_related("product", "pool"):
-        if row.product:
-            check_product(contract, row.product)
-        sync_pool(row)
+        _replace_rows(actor, contract, rows, start_of_change(contract, terms_from))
+    for dated in dated_rows(contract, contract.rows.select_related("product", "pool")):
+        if dated.row.product:
+            check_product(contract, dated.row.product)
+        (dating.keep_timeline if dated.is_removed else save_with_terms)(dated.row, dated.timeline)
     return contract
 
 
 @transaction.atomic
-def save_row(*, actor: Member, contract_id: int, row_id: int | None = None, **values: Any) -> ContractRow:
+def save_row(
+    *,
+    actor: Member,
+    contract_id: int,
+    row_id: int | None = None,
+    terms_from: date | None = None,
+    **values: Any,
+) -> ContractRow:
     contract = queries.lock_contract(actor, contract_id)
+    start = start_of_change(contract, terms_from)
     if row_id:
-        return write_row(actor, find(contract.rows, pk=row_id), values)
+        return write_row(actor, find(contract.rows, pk=row_id), values, start)
     positions = list(contract.rows.values_list("position", flat=True))
     _check_row_count(len(positions) + 1)
     return write_row(
-        actor, ContractRow(firm=actor.firm, contract=contract, position=max(positions) + 1), values
+        actor, ContractRow(firm=actor.firm, contract=contract, position=max(positions) + 1), values, start
     )
 
 
 @transaction.atomic
-def remove_row(*, actor: Member, contract_id: int, row_id: int) -> None:
+def remove_row(*, actor: Member, contract_id: int, row_id: int, terms_from: date | None = None) -> None:
     contract = queries.lock_contract(actor, contract_id)
     row = find(contract.rows, pk=row_id)
     _check_row_count(contract.rows.count() - 1)
-    drop_row(actor, row)
+    drop_row(actor, row, start_of_change(contract, terms_from))
 
 
 @transaction.atomic
@@ -156,7 +178,7 @@ def delete_contract(*, actor: Member, contract_id: int) -> None:
         raise Refusal("This contract has made invoices, so it stays on record. End it instead.")
     contract.runs.all().delete()
     for row in contract.rows.all():
-        drop_row(actor, row)
+        drop_row(actor, row, None)
     record(actor, Area.INVOICE, f"Deleted {contract} of {contract.client}", contract)
     contract.delete()
 
@@ -178,9 +200,12 @@ def _check_row_count(count: int) -> None:
         raise Invalid(f"A contract has from 1 to {MAX_ROWS} rows.", field="rows")
 
 
-def _replace_rows(actor: Member, contract: Contract, rows: Sequence[Mapping[str, Any]]) -> None:
+def _replace_rows(actor: Member, contract: Contract, rows: Sequence[Mapping[str, Any]], start: Start) -> None:
     _check_row_count(len(rows))
-    existing = {row.pk: row for row in contract.rows.all()}
+    existing = {row.pk: row for row in contract.rows.select_related("product")}
+    named = {given.get("id") for given in rows}
+    leaving = [row for pk, row in existing.items() if pk not in named]
+    replaced = []
     for position, given in enumerate(rows, start=1):
         values = dict(given)
         row_id = values.pop("id", None)
@@ -188,6 +213,28 @@ def _replace_rows(actor: Member, contract: Contract, rows: Sequence[Mapping[str,
             raise Invalid(f"This contract has no row {row_id}, or it is named twice.", field="rows")
         row = existing.pop(row_id, None) or ContractRow(firm=actor.firm, contract=contract)
         row.position = position
-        write_row(actor, row, values)
-    for row in existing.values():
-        drop_row(actor, row)
+        if predecessor := None if row_id else _predecessor(actor, values, leaving):
+            leaving.remove(predecessor)
+            replaced.append(predecessor)
+        write_row(actor, row, values, start, predecessor)
+    for row in replaced:
+        drop_row(actor, row, None)
+    for row in leaving:
+        drop_row(actor, row, start)
+
+
+def _predecessor(
+    actor: Member, values: Mapping[str, Any], leaving: Sequence[ContractRow]
+) -> ContractRow | None:
+    """A program may send a changed row without its id. Its earlier time must still get the earlier terms."""
+    if not leaving:
+        return None
+    product = products_of(actor).filter(pk=values.get("product_id")).first()
+    calculation = product.calculation if product else values.get("calculation")
+    # A fee needs no heir: a removed row's is billed for its own periods.
+    alike = [row for row in leaving if Calculation.FIXED not in (calculation, row.pricing.calculation)]
+    return min(
+        alike,
+        key=lambda row: (row.name != values.get("name", ""), row.pricing.calculation != calculation),
+        default=None,
+    )

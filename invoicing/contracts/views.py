@@ -11,7 +11,6 @@ from invoicing.contracts import listing, queries
 from invoicing.contracts.listing import ContractStatus, contracts_to_show
 from invoicing.contracts.models import RunOutcome
 from invoicing.contracts.preview import ContractPreview
-from invoicing.contracts.runs import is_withdrawn
 from invoicing.invoices.queries import invoices_on
 from invoicing.rules.grouping import PlannedLine
 from invup.audit.queries import history_of
@@ -52,7 +51,7 @@ def show(request: FirmRequest, contract_id: int) -> HttpResponse:
         "contract": contract,
         "standing": ContractStatus(contract, request.today),
         "page": page,
-        "runs": [(run, invoices.get(run.invoice_id), is_withdrawn(run)) for run in page],
+        "runs": [(run, invoices.get(run.invoice_id), queries.is_withdrawn(run)) for run in page],
         "has_billed": contract.runs.filter(outcome=RunOutcome.BILLED).exists(),
         "history": history_of(request.member, contract)[:RECENT_EVENTS],
     }

@@ -83,11 +83,18 @@ def linked_time(links: QuerySet[Link], currency: str) -> LinkedTime:
     return LinkedTime(sum(row[3] for row in rows), sum(row[4] for row in rows), sum(values, ZERO))
 
 
+def whole_time(links: QuerySet[Link], currency: str) -> LinkedTime:
+    """`linked_time`, with all the seconds of an entry that crosses a retainer's limit."""
+    time = linked_time(links, currency)
+    crossing = with_included_part(links.filter(covered_seconds__gt=0))
+    return time._replace(seconds=time.seconds + crossing.aggregate(sum=Sum("included", default=0))["sum"])
+
+
 def freed_by(links: QuerySet[Link], currency: str) -> LinkedTime:
     """The time that releasing these links would make billable again."""
     others = Link.objects.filter(firm=OuterRef("firm"), entry=OuterRef("entry"), released=False)
     held_elsewhere = Exists(others.exclude(pk=OuterRef("pk")))
-    return linked_time(links.filter(~held_elsewhere, released=False), currency)
+    return whole_time(links.filter(~held_elsewhere, released=False), currency)
 
 
 class InvoiceSums(NamedTuple):

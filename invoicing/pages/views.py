@@ -66,7 +66,7 @@ def summary_of(request: FirmRequest, invoice: Invoice) -> dict[str, Any]:
     return {
         "invoice": invoice,
         "taxes": list(invoice.taxes.all()),
-        "time": queries.linked_time(queries.links_of(invoice), invoice.currency),
+        "time": queries.whole_time(queries.links_of(invoice), invoice.currency),
         "einvoice": einvoice_of(invoice),
         "history": history_of(request.member, invoice)[:RECENT_EVENTS],
     }

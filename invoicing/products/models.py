@@ -1,10 +1,12 @@
+from decimal import Decimal
+
 from django.db import models
 
 from invoicing.defaults.models import Taxed
 from invoicing.rules.grouping import Grouping
 from invup.columns import Named
 from invup.money import RATE_PLACES
-from invup.tenancy.models import FirmModel
+from invup.tenancy.models import FirmKey, FirmModel
 from rates.models import RATE_DIGITS
 from timeentries.retainers.models import Narrowed
 
@@ -80,3 +82,32 @@ class Product(Named, Pricing, FirmModel):
     # Of its prices. A product without any suits every currency.
     currency = models.CharField(max_length=3)
     archived = models.BooleanField(default=False)
+
+
+class DatedTerms(models.Model):
+    """Terms that later ones replaced. They hold before `until`, back to the terms before them."""
+
+    until = models.DateField()
+    calculation = models.CharField(max_length=20, choices=Calculation, blank=True)
+    price = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True)
+    quantity = models.DecimalField(max_digits=13, decimal_places=4, default=Decimal(1))
+    minimum_seconds = models.PositiveIntegerField(null=True, blank=True)
+    included_seconds = models.PositiveIntegerField(null=True, blank=True)
+    carry_over = models.BooleanField(default=False)
+    overage_rate = models.DecimalField(
+        max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True
+    )
+
+    class Meta:
+        abstract = True
+
+
+class EarlierProductTerms(DatedTerms, FirmModel):
+    """For rows that take the product up later. Each row keeps its own copy, in its contract's periods."""
+
+    product = FirmKey(Product, models.CASCADE, related_name="earlier_terms")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["firm", "product", "until"], name="product_terms_end_once")
+        ]

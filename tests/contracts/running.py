@@ -5,6 +5,9 @@ from decimal import Decimal
 
 from invoicing.contracts.billing import bill_firm
 from invoicing.contracts.services import create_contract
+from timeentries.models import Entry
+from timeentries.retainers.balances import balances_of
+from timeentries.retainers.scope import pool_scopes
 
 MARCH, APRIL, MAY, JUNE = (date(2026, month, 1) for month in (3, 4, 5, 6))
 
@@ -34,3 +37,17 @@ def lines(run):
     return list(
         run.invoice.lines.order_by("position").values_list("name", "quantity", "unit_price", "amount")
     )
+
+
+def log_hours(member, project, day, *amounts):
+    """Written directly, so that logging past a retainer's hours asks no question."""
+    for hours in amounts:
+        Entry.objects.create(
+            firm=member.firm, member=member, project=project, date=day, seconds=hours * 3600, currency="USD"
+        )
+
+
+def balances(contract, through):
+    pool = contract.rows.exclude(pool=None).get().pool
+    scope = pool_scopes(contract.firm, [contract.client_id])[pool]
+    return balances_of(contract.firm, pool, scope, through=through)

@@ -6,6 +6,7 @@ from django.db import models
 from invup.columns import NAME_LENGTH
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.models import Client
+from timeentries.retainers.allowance import Given
 from timeentries.retainers.schedule import Schedule
 
 
@@ -50,10 +51,29 @@ class Pool(Scheduled, Narrowed, FirmModel):
     past_seconds = models.JSONField(default=dict)
     carry_over = models.BooleanField(default=False)
     hard_block = models.BooleanField(default=False)
+    # Oldest first, each as [until, seconds, carry_over], for the periods that begin before `until`.
+    earlier_terms = models.JSONField(default=list, db_default=[])
+    # Set when it joined its contract from a later period. Time before that day is not its own.
+    counts_from = models.DateField(null=True, blank=True)
 
     class Meta:
         indexes = [models.Index(fields=["firm", "client"], name="pool_by_client")]
 
+    @property
+    def ever_carries_over(self) -> bool:
+        return self.carry_over or any(carry_over for _, _, carry_over in self.earlier_terms)
+
+    def agreed_for(self, first_day: date) -> Given:
+        for until, seconds, carry_over in self.earlier_terms:
+            if first_day.isoformat() < until:
+                return Given(seconds, carry_over)
+        return Given(self.seconds, self.carry_over)
+
+    def given_in(self, first_day: date) -> Given:
+        """What was agreed, unless the period's run gave other hours, as when it was skipped."""
+        agreed = self.agreed_for(first_day)
+        return agreed._replace(seconds=self.past_seconds.get(first_day.isoformat(), agreed.seconds))
+
     def seconds_in(self, first_day: date) -> int:
         """The period's own hours, without any that were carried over."""
-        return self.past_seconds.get(first_day.isoformat(), self.seconds)
+        return self.given_in(first_day).seconds

@@ -17,7 +17,7 @@ def save_pool(firm: Firm, pool_id: int | None, **values: Any) -> Pool:
 
 def close_period(pool: Pool, first_day: date, *, skipped: bool = False) -> None:
     """Fixes the hours that the period gave. A skipped one, which had no fee, gave none."""
-    pool.past_seconds[first_day.isoformat()] = 0 if skipped else pool.seconds
+    pool.past_seconds[first_day.isoformat()] = 0 if skipped else pool.agreed_for(first_day).seconds
     pool.save(update_fields=["past_seconds"])
 
 

@@ -38,11 +38,22 @@ class Schedule:
     def period_of(self, day: date) -> BillingPeriod | None:
         if not self.starts_on <= day <= (self.ends_on or date.max):
             return None
+        return self._span(self._index(day))
+
+    def start_of(self, day: date) -> date:
+        """The first day of its period, or of the first period if it is earlier. The end plays no part."""
+        return self._start(self._index(max(day, self.starts_on)))
+
+    def start_after(self, day: date) -> date:
+        """The first day of the period after its own, even if that is past the end."""
+        return self._start(self._index(day) + 1)
+
+    def _index(self, day: date) -> int:
         if self.frequency == "weekly":
-            return self._span((day - self.starts_on).days // 7)
+            return (day - self.starts_on).days // 7
         months = (day.year - self.starts_on.year) * 12 + day.month - self.starts_on.month
         index = months // _MONTHS[self.frequency]
-        return self._span(index if self._start(index) <= day else index - 1)
+        return index if self._start(index) <= day else index - 1
 
     def _span(self, index: int) -> BillingPeriod:
         return BillingPeriod(

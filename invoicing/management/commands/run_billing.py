@@ -1,3 +1,4 @@
+import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from datetime import date
 from typing import Any
@@ -24,6 +25,23 @@ def _day(text: str) -> date:
     raise ArgumentTypeError(f"give a date from {EARLIEST_DATE} to {LATEST_DATE}, as YYYY-MM-DD")
 
 
+def _today_of(firm: Firm) -> date:
+    with conventions_of(firm):
+        return timezone.localdate()
+
+
+def _warn_of_future(day: date) -> None:
+    """A script cannot answer, so it is only warned."""
+    progress(
+        f"{day} is in the future. Periods that are still running will be billed, "
+        "and contracts that issue or send their invoices will do so, with that date."
+    )
+    if sys.stdin and sys.stdin.isatty():
+        progress("Go on? [y/N]")
+        if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+            raise Refusal("Nothing was billed.")
+
+
 class Command(BaseCommand):
     help = "Bill every contract period that has ended."
 
@@ -37,7 +55,10 @@ class Command(BaseCommand):
 
     def handle(self, *, on: date | None, **options: Any) -> None:
         invoices = failures = 0
-        for firm in Firm.objects.filter(closed_at=None).order_by("id"):
+        firms = list(Firm.objects.filter(closed_at=None).order_by("id"))
+        if on and any(on > _today_of(firm) for firm in firms):
+            _warn_of_future(on)
+        for firm in firms:
             with conventions_of(firm):
                 for result in bill_firm(firm, on or timezone.localdate()):
                     title = f"{firm.slug}: {result.contract} of {result.contract.client}"
