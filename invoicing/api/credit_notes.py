@@ -2,6 +2,7 @@ from ninja import Query
 from pydantic import Field
 
 from invoicing.api.schemas import Release, ShownInvoice, show_invoice, show_invoices
+from invoicing.credits import releasing
 from invoicing.credits.preview import Credit
 from invoicing.credits.services import credit_invoice
 from invoicing.invoices.models import Line
@@ -23,9 +24,16 @@ class NewCreditNote(Body, Release):
     line_ids: Ids = []
     entry_ids: Ids = []
     release: bool = Field(False, description="Makes the credited time billable again.")
-    issued_on: Day = Field(UNSET, description="By default today.")
+    issued_on: Day = Field(UNSET, description="Today, which is the default, or earlier.")
     reason: Text = UNSET
     expected_total: Number = Field(UNSET, description="Nothing is issued if the total differs.")
+
+
+class CreditedTime(Body, Release):
+    entry_ids: Ids = Field(UNSET, description="By default all that were credited.")
+
+
+ALL_OF_IT = CreditedTime()
 
 
 @routes.add("GET", "invoices/{int:invoice_id}/credit-notes", Permission.INVOICE)
@@ -48,7 +56,20 @@ def issue_credit_note(request: ApiRequest, invoice_id: int, body: NewCreditNote)
         raise Invalid("Name at least one line or entry. To credit everything, leave both out.")
     rows_among(Line.objects.filter(firm=actor.firm).only("id"), body.line_ids, "line_ids")
     rows_among(entries_for(actor).only("id"), body.entry_ids, "entry_ids")
-    values = {"issued_on": request.today, **body.given(but=vars(credit))}
+    values = {"issued_on": request.today, "today": request.today, **body.given(but=vars(credit))}
     return show_invoice(
         request, credit_invoice(actor=actor, invoice_id=invoice_id, credit=credit, **values).pk
     )
+
+
+@routes.add("POST", "invoices/{int:invoice_id}/release-time", Permission.INVOICE)
+def release_credited_time(
+    request: ApiRequest, invoice_id: int, body: CreditedTime = ALL_OF_IT
+) -> ShownInvoice:
+    """Makes time billable again that was credited without `release`: an invoice's, or one credit note's."""
+    if "entry_ids" in body.model_fields_set:
+        if not body.entry_ids:
+            raise Invalid("Name at least one entry. To release all, leave this out.", field="entry_ids")
+        rows_among(entries_for(request.member).only("id"), body.entry_ids, "entry_ids")
+    releasing.release_credited_time(actor=request.member, invoice_id=invoice_id, **body.given())
+    return show_invoice(request, invoice_id)

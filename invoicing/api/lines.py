@@ -51,6 +51,7 @@ class BilledEntry(Shown):
     currency: str
     is_rebill: bool
     released: bool
+    credited_by_id: int | None = Field(description="The credit note that took it back.")
 
 
 class BilledEntryQuery(Paging):

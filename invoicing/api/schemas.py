@@ -12,6 +12,7 @@ from invoicing.defaults.models import TaxTerms
 from invoicing.invoices.models import Invoice, Kind, Line
 from invoicing.invoices.queries import invoices_on
 from invoicing.invoices.states import State
+from invoicing.invoices.warnings import discount_warning
 from invoicing.rules.conversion import Conversion
 from invoicing.rules.lines import MIN_QUANTITY_PLACES, Figures, Unit
 from invup.api.auth import ApiRequest
@@ -84,6 +85,7 @@ class ShownInvoice(ShownSums):
     credited: Figure
     balance: Figure = Field(description="What the client owes. Below zero, a refund is due.")
     lines: list[ShownLine]
+    warnings: list[str] = Field(description="What may be a mistake, although it is allowed.")
 
 
 class Release(BaseModel):
@@ -130,6 +132,7 @@ def show_invoices(invoices: list[Invoice]) -> Iterator[ShownInvoice]:
             invoice,
             status=vars(invoice)["state"],
             number=invoice.number or None,
+            warnings=[warning] if (warning := discount_warning(invoice)) else [],
             discount_percent=figure(invoice.discount_percent),
             fixed_discount=price(invoice.fixed_discount, currency),
             lines=[show_line(line, currency) for line in invoice.lines.all()],

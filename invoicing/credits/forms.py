@@ -5,6 +5,7 @@ from django import forms
 
 from invoicing.credits.preview import Credit
 from invoicing.defaults.models import NOTES_LENGTH
+from invoicing.pages.forms import ReleaseForm
 from invup.money import MAX_AMOUNT, RATE_PLACES
 from invup.web.fields import AmountField, DayField, IdsField, NumberField
 from invup.web.rendering import RadioCards
@@ -57,3 +58,7 @@ class CreditForm(forms.Form):
         if values["what"] == "named":
             return Credit(line_ids=values["lines"], entry_ids=values["entries"], release=values["release"])
         return Credit(release=values["release"])
+
+
+class ReleaseCreditedForm(ReleaseForm):
+    expected_entries = forms.IntegerField(widget=forms.HiddenInput)

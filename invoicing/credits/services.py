@@ -33,6 +33,7 @@ def credit_invoice(
     unlock: bool = False,
     expected_total: Decimal | None = None,
     request_key: UUID | None = None,
+    today: date | None = None,
 ) -> Invoice:
     """Issue a credit note. With `expected_total`, only if that is what it comes to."""
     invoice = lock_invoice(actor, invoice_id)
@@ -40,11 +41,7 @@ def credit_invoice(
         return earlier
     preview = preview_credit(invoice, credit)
     total = formats.money(Money(preview.plan.sums.total, invoice.currency))
-    if invoice.issued_on and issued_on < invoice.issued_on:
-        raise Invalid(
-            f"{invoice} is of {formats.day(invoice.issued_on)}. Choose that day or a later one.",
-            field="issued_on",
-        )
+    check_date(invoice, issued_on, today)
     if expected_total is not None and expected_total != preview.plan.sums.total:
         raise Refusal(f"The credit now comes to {total}, so nothing was issued. Check it first.")
 
@@ -58,6 +55,18 @@ def credit_invoice(
     if credit.release:
         release(actor, invoice, Link.objects.filter(firm=actor.firm, credited_by=note), unlock=unlock)
     return note
+
+
+def check_date(invoice: Invoice, issued_on: date, today: date | None) -> None:
+    """A credit lowers the balance at once, so it cannot wait for a later date than its invoice does."""
+    assert invoice.issued_on
+    is_of = f"{invoice} is of {formats.day(invoice.issued_on)}."
+    if today and invoice.issued_on > today and issued_on != invoice.issued_on:
+        raise Invalid(f"{is_of} Choose that day.", field="issued_on")
+    if issued_on < invoice.issued_on:
+        raise Invalid(f"{is_of} Choose that day or a later one.", field="issued_on")
+    if today and issued_on > max(today, invoice.issued_on):
+        raise Invalid("Enter today or an earlier day.", field="issued_on")
 
 
 def _draft_note(invoice: Invoice, preview: CreditPreview, **fields: object) -> Invoice:

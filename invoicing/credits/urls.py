@@ -5,5 +5,6 @@ from invoicing.credits import views
 app_name = "credits"
 urlpatterns = [
     path("", views.create, name="create"),
+    path("release/", views.release, name="release"),
     path("lines/<int:line_id>/", views.entries, name="entries"),
 ]

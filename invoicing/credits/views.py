@@ -4,12 +4,13 @@ from uuid import uuid4
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from invoicing.credits.forms import CreditForm
+from invoicing.credits.forms import CreditForm, ReleaseCreditedForm
 from invoicing.credits.preview import check_creditable, open_lines, preview_credit
-from invoicing.credits.services import credit_invoice
+from invoicing.credits.releasing import release_credited_time
+from invoicing.credits.services import check_date, credit_invoice
 from invoicing.invoices.models import Invoice
-from invoicing.invoices.queries import freed_by, links_of
-from invoicing.pages.action_views import back_to, invoice_of
+from invoicing.invoices.queries import freed_by, links_of, releasable_links
+from invoicing.pages.action_views import back_to, dialog, invoice_of
 from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, firm_view, page_of, posted, refusals_on
@@ -22,8 +23,9 @@ def create(request: FirmRequest, invoice_id: int) -> HttpResponse:
     """A post previews the credit note, unless it comes from the button that states its total."""
     invoice = invoice_of(request, invoice_id)
     check_creditable(invoice)
+    usual_day = max(request.today, invoice.issued_on or request.today)
     form = CreditForm(
-        posted(request) or {"what": "rest", "issued_on": request.today, "request_key": uuid4()},
+        posted(request) or {"what": "rest", "issued_on": usual_day, "request_key": uuid4()},
         currency=invoice.currency,
     )
     context: dict[str, Any] = {"invoice": invoice, "form": form}
@@ -34,10 +36,13 @@ def create(request: FirmRequest, invoice_id: int) -> HttpResponse:
         }
         credit = form.credit
         with refusals_on(form):
-            note = credit_invoice(actor=request.member, invoice_id=invoice_id, credit=credit, **values)
+            note = credit_invoice(
+                actor=request.member, invoice_id=invoice_id, credit=credit, today=request.today, **values
+            )
             return back_to(request, note, f"{note} issued.")
     if form.is_valid():
         with refusals_on(form):
+            check_date(invoice, form.cleaned_data["issued_on"], request.today)
             context["preview"] = preview = preview_credit(invoice, form.credit)
             context["freed"] = freed_by(preview.links, invoice.currency) if form.credit.release else None
     status = 422 if form.errors and request.method == "POST" else 200
@@ -60,3 +65,16 @@ def entries(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResponse
     invoice = invoice_of(request, invoice_id)
     links = links_of(invoice).filter(line=find(invoice.lines, pk=line_id), credited_by=None)
     return render(request, "credits/entries.html", {"page": page_of(request, links, ENTRIES_PER_PAGE)})
+
+
+@firm_view(Permission.INVOICE, FORM)
+def release(request: FirmRequest, invoice_id: int) -> HttpResponse:
+    document = invoice_of(request, invoice_id)
+    links = releasable_links(document)
+    freed = freed_by(links, document.currency)
+    form = ReleaseCreditedForm(posted(request), entries=freed.entries)
+    if form.is_valid():
+        with refusals_on(form):
+            release_credited_time(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
+            return back_to(request, document, "The credited time is released.")
+    return dialog(request, document, "release_credited", form=form, freed=freed, held=links.count())

@@ -10,8 +10,9 @@ from django.db.models.functions import Left
 from django.utils.translation import ngettext
 
 from invoicing.documents.text import one_line
+from invoicing.invoices.client_time import charged_seconds, shown_time
 from invoicing.invoices.models import Invoice
-from invoicing.invoices.queries import links_of, with_included_part
+from invoicing.invoices.queries import with_included_part
 from invup.text import formats
 from invup.text.durations import format_duration
 from invup.text.strings import shorten
@@ -22,22 +23,23 @@ DESCRIPTION_LENGTH = 500
 
 def appendix_of(invoice: Invoice) -> dict[str, Any] | None:
     """Each entry or, when there are too many, each person's sum."""
-    links = links_of(invoice)
+    links = shown_time(invoice)
     if not invoice.with_appendix or not (count := links.count()):
         return None
     line = ("line__position", "line__name")
+    price = ("rate", "currency", "no_charge")
     if count <= MAX_ROWS:
         note = ""
         entries = (
             with_included_part(links)
             .order_by("line__position", "date", "id")
-            .values(*line, "date", "member_name", "project_name", "rate", "currency", "seconds", "included")
+            .values(*line, "date", "member_name", "project_name", *price, "seconds", "included")
         )
         rows = [_listed(row) for row in entries.annotate(text=Left("description", DESCRIPTION_LENGTH + 1))]
     else:
         note = f"The {formats.number(count)} entries are summed by person and rate."
-        sums = links.values(*line, "member_name", "rate", "currency")
-        sums = sums.order_by("line__position", "member_name", "rate")
+        sums = links.values(*line, "member_name", *price)
+        sums = sums.order_by("line__position", "member_name", "rate", "no_charge")
         sums = sums.annotate(first=Min("date"), last=Max("date"), entries=Count("id"), time=Sum("seconds"))
         rows = [_summed(row) for row in sums[: MAX_ROWS + 1]]
         if len(rows) > MAX_ROWS:
@@ -47,6 +49,8 @@ def appendix_of(invoice: Invoice) -> dict[str, Any] | None:
             note += f" The time behind “{shorten(sums[MAX_ROWS]['line__name'], 60)}” and after is left out."
     groups = [_group(name, each, invoice.currency) for (_, name), each in groupby(rows, itemgetter(*line))]
     total = links.aggregate(total=Sum("seconds"))["total"]
+    if free := total - (charged_seconds(invoice) or 0):
+        note = f"Of this time, {format_duration(free)} is not charged. {note}".strip()
     return {"note": note, "groups": groups, "time": format_duration(total), "hours": formats.hours(total)}
 
 
@@ -87,5 +91,7 @@ def _group(name: str, rows: Iterable[dict[str, Any]], currency: str) -> dict[str
 
 def _rate(row: dict[str, Any], currency: str) -> str:
     """Converted time keeps its own currency."""
+    if row["no_charge"]:
+        return "No charge"
     price = formats.price(row["rate"], row["currency"])
     return price if row["currency"] == currency else f"{price}\xa0{row['currency']}"

@@ -11,7 +11,7 @@ from django.db.models import Prefetch, QuerySet
 
 from invoicing.exports.models import Layout
 from invoicing.invoices.models import Invoice, InvoiceTax, Line, Status
-from invoicing.invoices.queries import invoices_for
+from invoicing.invoices.queries import invoices_for, invoices_on
 from invup.models import Member
 from invup.money import decimal_places, trim
 
@@ -44,6 +44,7 @@ class Export:
     layout: str
     first: date
     last: date
+    today: date
 
     @property
     def name(self) -> str:
@@ -73,7 +74,9 @@ class Export:
     @property
     def invoices(self) -> QuerySet[Invoice]:
         return (
-            invoices_for(self.actor).filter(pk__any=self.ids).order_by("issued_on", "-kind", "sequence", "id")
+            invoices_on(self.actor, self.today)
+            .filter(pk__any=self.ids)
+            .order_by("issued_on", "-kind", "sequence", "id")
         )
 
     def documents(self, *, with_lines: bool = True) -> Iterator[Invoice]:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from invoicing.exports.documents import Export, TaxRate, rates_on
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Status
+from invoicing.invoices.states import State
 from invup.downloads.csv import Cell, Row
 from invup.money import decimal_places, round_money, trim
 
@@ -43,7 +44,7 @@ def invoice_rows(export: Export) -> Iterator[Row]:
         taxes = {TaxRate.of(tax): _booked(invoice, tax.base, tax.amount) for tax in invoice.taxes.all()}
         yield [
             *_naming(invoice),
-            *(invoice.get_status_display(), invoice.due_on, invoice.reference),
+            *(State(vars(invoice)["state"]).label, invoice.due_on, invoice.reference),
             *_booked(invoice, invoice.subtotal, invoice.discount, net, invoice.tax_total, invoice.total),
             *_booked(invoice, invoice.paid, invoice.credited, invoice.balance),
             round_money(invoice.total, invoice.currency) if invoice.status == Status.VOID else None,

@@ -35,7 +35,9 @@ def download(request: FirmRequest) -> HttpResponseBase:
     if not choice.is_valid():
         return render(request, "exports/choose.html", {"form": choice}, status=422)
     export = Export(
-        request.member, *(choice.cleaned_data[name] for name in ("layout", "date_from", "date_to"))
+        request.member,
+        *(choice.cleaned_data[name] for name in ("layout", "date_from", "date_to")),
+        request.today,
     )
     form = AnswersForm(posted(request), export=export)
     if form.is_valid():

@@ -183,6 +183,10 @@ class Invoice(FirmModel):
         return self.balance > 0
 
     @property
+    def is_fully_credited(self) -> bool:
+        return 0 < self.credited == self.total
+
+    @property
     def is_overpaid(self) -> bool:
         return self.balance < 0
 

@@ -48,6 +48,15 @@ def links_of(invoice: Invoice) -> QuerySet[Link]:
     return Link.objects.filter(firm=invoice.firm_id, line__invoice=invoice).order_by("date", "id")
 
 
+def releasable_links(document: Invoice) -> QuerySet[Link]:
+    """What a credit note took back, or all of an invoice's notes, and the invoice still holds."""
+    if document.corrects:
+        return links_of(document.corrects).filter(released=False, credited_by=document)
+    held = links_of(document).filter(released=False)
+    # Credits of an amount name no time, but have taken back all of it once they cancel the invoice.
+    return held if document.is_fully_credited else held.exclude(credited_by=None)
+
+
 def with_included_part(links: QuerySet[Link]) -> QuerySet[Any]:
     """Each with `included`: the seconds that it leaves out of an entry that crosses a retainer's limit."""
     whole = Entry.objects.filter(firm=OuterRef("firm"), pk=OuterRef("entry")).values_list(BILLED_TIME)

@@ -5,7 +5,7 @@ from datetime import date
 from django.db import models
 from django.db.models import Case, F, Q, Value, When
 
-from invoicing.invoices.models import OVERPAID, OWED, Status
+from invoicing.invoices.models import OVERPAID, OWED, STANDING, Status
 
 
 class State(models.TextChoices):
@@ -26,7 +26,7 @@ def state_on(today: date) -> Case:
         (OWED & Q(due_on__lt=today), State.OVERDUE),
         (OWED & Q(paid__gt=0), State.PART_PAID),
         (OVERPAID, State.REFUND_DUE),
-        (Q(paid__gt=0), State.PAID),
+        (Q(paid__gt=0) | STANDING & Q(total=0), State.PAID),
         (Q(credited__gt=0, credited=F("total")), State.CREDITED),
     ]
     return Case(

@@ -8,6 +8,7 @@ from django.shortcuts import render
 from invoicing.invoices import drafts, queries
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
+from invoicing.invoices.warnings import discount_warning
 from invoicing.issuing import services
 from invoicing.pages.forms import (
     DetailsForm,
@@ -130,13 +131,17 @@ def delete_draft(request: FirmRequest, invoice_id: int) -> HttpResponse:
 @firm_view(Permission.INVOICE, FORM)
 def issue(request: FirmRequest, invoice_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
-    form = IssueForm(posted(request), initial={"issued_on": request.today})
+    warning = discount_warning(invoice)
+    form = IssueForm(posted(request), is_all_discount=bool(warning), initial={"issued_on": request.today})
     form.fields["due_on"].help_text = f"If empty, {count_of(invoice.terms_days, 'day')} later."
     if form.is_valid():
+        form.cleaned_data.pop("gives_all_away", None)
         with refusals_on(form):
             invoice = services.issue_invoice(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
             return back_to(request, invoice, f"{invoice} issued.")
-    return dialog(request, invoice, "issue", form=form, letterhead=letterhead_of(invoice))
+    return dialog(
+        request, invoice, "issue", form=form, letterhead=letterhead_of(invoice), discount_warning=warning
+    )
 
 
 @firm_view(Permission.INVOICE, FORM)

@@ -129,6 +129,15 @@ class IssueForm(forms.Form):
     issued_on = DayField(label="Invoice date")
     due_on = DayField(label="Due date", required=False)
     expected_total = forms.DecimalField(widget=forms.HiddenInput)
+    gives_all_away = forms.BooleanField(
+        label="Issue it with nothing to pay",
+        error_messages={"required": "Tick this, or go back and change the discount."},
+    )
+
+    def __init__(self, data: Any, *, is_all_discount: bool, **options: Any) -> None:
+        super().__init__(data, **options)
+        if not is_all_discount:
+            del self.fields["gives_all_away"]
 
 
 class ReleaseForm(forms.Form):

@@ -10,7 +10,8 @@ from invoicing.billing.queries import invoices_holding, unbilled_by_client
 from invoicing.documents.queries import einvoice_of
 from invoicing.invoices import queries
 from invoicing.invoices.letterhead import letterhead_of
-from invoicing.invoices.models import Invoice, Line
+from invoicing.invoices.models import Invoice, Line, Status
+from invoicing.invoices.warnings import discount_warning
 from invoicing.issuing.services import why_not_voidable
 from invoicing.pages.forms import TABS, InvoiceFilterForm
 from invoicing.sending.queries import sending_of
@@ -34,7 +35,8 @@ def list_invoices(request: FirmRequest) -> HttpResponse:
         "form": form,
         "statuses": TABS.items(),
         "page": page_of(request, invoices),
-        "totals": queries.sums_by_currency(invoices),
+        "totals": queries.sums_by_currency(invoices.exclude(status=Status.DRAFT)),
+        "draft_totals": queries.sums_by_currency(invoices.filter(status=Status.DRAFT)),
     }
     return render(request, "invoices/list.html", context, status=422 if form.errors else 200)
 
@@ -48,6 +50,8 @@ def show(request: FirmRequest, invoice_id: int) -> HttpResponse:
         "sending": sending_of(invoice),
         "run": invoice.runs.select_related("contract").first(),
         "credit_notes": credit_notes,
+        "can_release": (invoice.is_credit_note or credit_notes)
+        and queries.releasable_links(invoice).exists(),
         "can_void": not why_not_voidable(invoice, credit_notes),
     }
     return render(request, "invoices/show.html", context | summary_of(request, invoice))
@@ -65,6 +69,7 @@ def summary_of(request: FirmRequest, invoice: Invoice) -> dict[str, Any]:
     """What changes around the lines when one of them does."""
     return {
         "invoice": invoice,
+        "discount_warning": invoice.is_draft and discount_warning(invoice),
         "taxes": list(invoice.taxes.all()),
         "time": queries.whole_time(queries.links_of(invoice), invoice.currency),
         "einvoice": einvoice_of(invoice),

@@ -8,9 +8,10 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from invoicing.invoices.queries import invoices_for
-from invoicing.payments.balances import issued_by, payments_by
+from invoicing.payments.balances import counted_by, counts_from, payments_by
 from invup.models import Member
 from invup.money import ZERO, Money, sum_by_currency
+from invup.text import formats
 from rates.models import Client
 
 
@@ -60,11 +61,13 @@ def statements_for(actor: Member, client: Client, first: date, last: date) -> li
 
 
 def _movements(actor: Member, client: Client, last: date) -> Iterator[Movement]:
-    documents = invoices_for(actor).filter(issued_by(last), client=client)
+    documents = invoices_for(actor).filter(counted_by(actor.firm, last), client=client)
     for each in documents.select_related("corrects").order_by("-kind", "sequence", "id"):
-        assert each.issued_on
-        text = f"{each}, for invoice {each.corrects.number}" if each.corrects else str(each)
-        yield Movement(each.issued_on, text, each.pk, each.signed_total_money, each.due_on)
+        day = counts_from(each)
+        text = str(each) if day == each.issued_on else f"{each} of {formats.day(each.issued_on)}"
+        if each.corrects:
+            text += f", for invoice {each.corrects.number}"
+        yield Movement(day, text, each.pk, each.signed_total_money, each.due_on)
     payments = payments_by(actor.firm, last).filter(invoice__client=client)
     for payment in payments.select_related("invoice"):
         invoice = payment.invoice

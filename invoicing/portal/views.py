@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import wraps
 from io import BytesIO
 
-from django.db.models import Sum
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
@@ -14,9 +13,9 @@ from django.views.decorators.http import require_safe
 
 from invoicing.defaults.models import Logo
 from invoicing.documents.queries import file_name_of, pdf_of
+from invoicing.invoices.client_time import charged_seconds
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Status
-from invoicing.invoices.queries import links_of
 from invoicing.pages.views import paper_of
 from invoicing.sending import queries
 from invup.db.finding import NotFound, find
@@ -53,7 +52,7 @@ def show(request: HttpRequest, invoice: Invoice) -> HttpResponse:
     context = {
         "invoice": invoice,
         "taxes": list(invoice.taxes.all()),
-        "seconds": links_of(invoice).aggregate(total=Sum("seconds"))["total"],
+        "seconds": charged_seconds(invoice),
     }
     lines = invoice.lines.order_by("position")
     return render(request, "sending/public.html", context | paper_of(request, invoice, lines))
@@ -65,7 +64,7 @@ def time(request: HttpRequest, invoice: Invoice) -> HttpResponse:
         "invoice": invoice,
         "letterhead": letterhead_of(invoice),
         "page": page_of(request, queries.time_for_client(invoice), ENTRIES_PER_PAGE),
-        "seconds": links_of(invoice).aggregate(total=Sum("seconds"))["total"],
+        "seconds": charged_seconds(invoice),
     }
     return render(request, "sending/public_time.html", context)
 

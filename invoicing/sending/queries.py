@@ -4,8 +4,9 @@ from typing import Any
 from django.conf import settings
 from django.db.models import QuerySet
 
+from invoicing.invoices.client_time import shown_time
 from invoicing.invoices.models import OWED, Invoice, Status
-from invoicing.invoices.queries import links_of, with_included_part
+from invoicing.invoices.queries import with_included_part
 from invoicing.invoices.states import state_on
 from invoicing.sending.headers import is_address
 from invoicing.sending.models import ClientLink, DeliveryState, ReminderExemption, ReminderSettings
@@ -28,8 +29,10 @@ def invoice_behind(firm: Firm, token: str, today: date) -> Invoice:
 
 def time_for_client(invoice: Invoice) -> QuerySet[Any]:
     """No rate, source or id: only what a client may see of each entry."""
-    links = with_included_part(links_of(invoice))
-    return links.values("date", "member_name", "project_name", "description", "seconds", "included")
+    links = with_included_part(shown_time(invoice))
+    return links.values(
+        "date", "member_name", "project_name", "description", "seconds", "included", "no_charge"
+    )
 
 
 def sending_of(invoice: Invoice) -> dict[str, Any]:

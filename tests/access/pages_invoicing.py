@@ -43,6 +43,7 @@ PAGES = [
     Page("invoices:create", Role.ACCOUNTANT, data=lambda world: {"client": world.client}),
     Page("invoices:add_line", Role.ACCOUNTANT, ("draft",), data=line_data),
     Page("credits:create", Role.ACCOUNTANT, ("invoice",)),
+    Page("credits:release", Role.ACCOUNTANT, ("invoice",)),
     Page("credits:entries", Role.ACCOUNTANT, ("invoice", "issued_line")),
     Page("invoice_settings:edit", Role.ADMIN),
     Page("invoice_settings:logo", Role.ACCOUNTANT, ("logo",)),

@@ -1,7 +1,17 @@
 from invup.roles import Role
 from tests.access.walk import row
 from tests.api.walk import Call, resource
-from tests.factories import ClientFactory, ManualInvoiceFactory, PaymentFactory, TaxFactory
+from tests.factories import (
+    ClientFactory,
+    CreditNoteFactory,
+    EntryFactory,
+    InvoiceFactory,
+    ManualInvoiceFactory,
+    PaymentFactory,
+    ProjectFactory,
+    RateFactory,
+    TaxFactory,
+)
 from tests.rows import configure
 
 ACCOUNTANT = Role.ACCOUNTANT
@@ -52,6 +62,21 @@ def first_payment(world):
     return PaymentFactory(actor=world.owner, invoice=world.part_paid, amount="10")
 
 
+@row
+def credited_entry(world):
+    project = ProjectFactory(firm=world.firm, client=ClientFactory(firm=world.firm))
+    return EntryFactory(member=world.staff, project=project)
+
+
+@row
+def credited(world):
+    client = world.credited_entry.project.client
+    RateFactory(firm=world.firm, client=client, bill_rate=100)
+    invoice = InvoiceFactory(actor=world.owner, client=client, issued=True)
+    CreditNoteFactory(actor=world.owner, invoice=invoice)
+    return invoice
+
+
 def time_to_bill(world):
     return {
         "client_id": world.client,
@@ -97,5 +122,11 @@ CALLS = [
     Call("list_payments", ACCOUNTANT, query=lambda world: {"client_id": world.buyer}),
     Call("record_payment", ACCOUNTANT, ("unpaid",), body=lambda world: {"amount": "1"}),
     Call("reverse_payment", ACCOUNTANT, ("part_paid", "first_payment")),
+    Call(
+        "release_credited_time",
+        ACCOUNTANT,
+        ("credited",),
+        body=lambda world: {"entry_ids": [world.credited_entry]},
+    ),
     Call("issue_credit_note", ACCOUNTANT, ("unpaid",), body=lambda world: {"line_ids": [world.unpaid_line]}),
 ]

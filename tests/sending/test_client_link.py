@@ -41,6 +41,7 @@ def test_a_visitor_sees_the_invoice_its_balance_its_pdf_and_its_time(as_, share,
         "description",
         "seconds",
         "included",
+        "no_charge",
     }
     assert pdf.getvalue() == pdf_of(invoice)
     assert not re.search(r"77\.77|member.rate|/f/sample/|Abe Accountant", page.text + time.text, re.I)

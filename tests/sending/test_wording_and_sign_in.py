@@ -1,11 +1,13 @@
+import hmac
 from uuid import uuid4
 
 import pytest
+from aiosmtpd.smtp import AuthResult
 
 from invoicing.sending.models import Delivery
 from invoicing.sending.services import send_invoice
 from tests.jobs.running import run_jobs
-from tests.sending.mail_server import mail_server, text_of
+from tests.sending.mail_server import Mailbox, mail_server, text_of
 
 
 @pytest.mark.parametrize(("offered", "other"), [("PLAIN", "LOGIN"), ("LOGIN", "PLAIN")])
@@ -21,6 +23,20 @@ def test_a_password_can_have_any_letters(accountant, invoice, settings, offered,
         ("sent", ""),
         ("failed", "The mail server turned Invup away (535). Tell whoever runs this Invup."),
     ]
+
+
+def test_such_a_password_also_answers_a_challenge(accountant, invoice, settings, monkeypatch):
+    async def challenge(self, server, arguments):
+        proof = hmac.new("pässwörd".encode(), b"<1@example.com>", "md5").hexdigest()
+        self.logins.append(await server.challenge_auth(b"<1@example.com>") == f"büro {proof}".encode())
+        return AuthResult(success=True)
+
+    monkeypatch.setattr(Mailbox, "auth_CRAM__MD5", challenge, raising=False)
+    settings.EMAIL_HOST_USER, settings.EMAIL_HOST_PASSWORD = "büro", "pässwörd"
+    with mail_server(settings) as mailbox:
+        send_invoice(actor=accountant, invoice_id=invoice.pk)
+        run_jobs()
+    assert (mailbox.logins, mailbox.recipients) == ([True], ["pay@example.com"])
 
 
 def test_a_recipient_can_come_with_a_name(as_, firm, accountant, invoice, mailbox):

@@ -1,0 +1,13 @@
+"""What may be a mistake on an invoice, although it is allowed."""
+
+from invoicing.invoices.models import Invoice
+from invup.money import ZERO, Money
+from invup.text import formats
+
+
+def discount_warning(invoice: Invoice) -> str:
+    """An amount that was set against more lines can come to cover all that remain."""
+    if not 0 < invoice.subtotal <= (fixed := invoice.fixed_discount or ZERO):
+        return ""
+    discount, lines = formats.money(Money(fixed, invoice.currency)), formats.money(invoice.subtotal_money)
+    return f"The discount of {discount} takes all of the lines, which come to {lines}."
