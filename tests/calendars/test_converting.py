@@ -77,6 +77,46 @@ def test_a_meeting_is_converted_once_until_its_entry_is_deleted(staff, admin, pr
         copy.save()
 
 
+def at(day, *lines, hour=11, **details):
+    return event(*lines, start=f":202603{day:02}T{hour}0000Z", end=f":202603{day:02}T{hour}3000Z", **details)
+
+
+THREE_WEEKS = "RRULE:FREQ=WEEKLY;COUNT=3"
+# The export that was logged, a later one, and the days of March that are then still offered.
+EDITS = {
+    "another weekday": (TWO_WEEKS, [at(17, THREE_WEEKS, title="Renamed")], [31]),
+    "the end of the week": (at(2, THREE_WEEKS), [at(6, "RRULE:FREQ=WEEKLY;COUNT=4")], [27]),
+    "an added date": (TWO_WEEKS, [at(16, THREE_WEEKS, "RDATE:20260318T110000Z")], [18, 30]),
+    "made to repeat": (event(), [at(16, THREE_WEEKS)], [23, 30]),
+    "no longer repeats": (TWO_WEEKS, [at(16)], []),
+    "split": (
+        TWO_WEEKS,
+        [event("RRULE:FREQ=WEEKLY;COUNT=1"), at(24, "RRULE:FREQ=WEEKLY;COUNT=2", uid="2")],
+        [31],
+    ),
+    "split and renamed": (
+        TWO_WEEKS,
+        [at(23, "RRULE:FREQ=WEEKLY;COUNT=2", uid="one_R20260323T090000", title="New")],
+        [30],
+    ),
+    "a later period": (TWO_WEEKS, [at(30, "RRULE:FREQ=WEEKLY;COUNT=1")], [30]),
+    "a logged day removed": (
+        at(16, "RRULE:FREQ=DAILY;COUNT=1"),
+        [at(17, "RRULE:FREQ=DAILY;COUNT=2")],
+        [17, 18],
+    ),
+    "a namesake": (event(), [at(16, uid="two")], [16]),
+}
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_a_series_that_was_edited_is_not_offered_again(staff, project, upload, edit):
+    first, later, offered = EDITS[edit]
+    convert(staff, upload(staff, first), project)
+    left = [meeting for meeting in upload(staff, *later) if not meeting.entry_id]
+    assert [meeting.started_at.day for meeting in left] == offered
+
+
 def test_conversion_is_all_or_nothing_and_names_what_refuses(firm, staff, project, upload):
     configure(firm, locked_until=date(2026, 3, 20))
 

@@ -52,6 +52,56 @@ CASES = {
         ["03-16 09:00 60"],
     ),
     "cancelled": ([event("STATUS:CANCELLED", WEEKLY), event(uid="two", title="Canceled: Review")], []),
+    "cancelled in another language": (
+        [
+            event(uid=title, title=title)
+            for title in ("Abgesagt: Review", "Annulé\u00a0: Revue", "Geannuleerd: Overleg", "已取消：会议")
+        ],
+        [],
+    ),
+    "about a cancellation": ([event(title="Cancelled orders: review")], ["03-16 09:00 60"]),
+    "cancelled, with no start": (
+        [
+            event(WEEKLY, **zoned(BERLIN)),
+            [line for line in changed("20260323", "STATUS:CANCELLED") if not line.startswith("DT")],
+        ],
+        ["03-16 08:00 60", "03-30 07:00 60"],
+    ),
+    "renamed, with no start": (
+        [
+            event(WEEKLY, **zoned(BERLIN)),
+            [line for line in changed("20260323", title="Renamed") if not line.startswith("DT")],
+        ],
+        ["03-16 08:00 60", "03-23 08:00 60", "03-30 07:00 60"],
+    ),
+    "until a date": (
+        [event("RRULE:FREQ=WEEKLY;UNTIL=20260323", **zoned("America/Los_Angeles", start="1800", end="1900"))],
+        ["03-17 01:00 60", "03-24 01:00 60"],
+    ),
+    "until a date, east of Greenwich": (
+        [event("RRULE:FREQ=DAILY;UNTIL=20260317", **zoned("Asia/Tokyo", start="0800", end="0900"))],
+        ["03-15 23:00 60", "03-16 23:00 60"],
+    ),
+    "until a date, floating": (
+        [event("RRULE:FREQ=DAILY;UNTIL=20260317", start=":20260316T090000", end=":20260316T093000")],
+        ["03-16 13:00 30", "03-17 13:00 30"],
+    ),
+    "until a local time": (
+        [event("RRULE:FREQ=DAILY;UNTIL=20260317T090000", **zoned("America/New_York"))],
+        ["03-16 13:00 60", "03-17 13:00 60"],
+    ),
+    "a duration over a clock change": (
+        [event("DURATION:PT3H", start=f";TZID={BERLIN}:20260329T010000", end=None)],
+        ["03-29 00:00 180"],
+    ),
+    "a repeat over a clock change": (
+        [event("RRULE:FREQ=WEEKLY;COUNT=2", **zoned(BERLIN, "20260322", "0100", "0400"))],
+        ["03-22 00:00 180", "03-29 00:00 180"],
+    ),
+    "an added date with its own length": (
+        [event("RDATE;VALUE=PERIOD:20260318T090000Z/PT2H")],
+        ["03-16 09:00 60", "03-18 09:00 120"],
+    ),
     "a cancellation": ([["METHOD:CANCEL"], event()], []),
     "all day": ([event(start=";VALUE=DATE:20260316", end=";VALUE=DATE:20260317")], []),
     "days long, or no length": ([event(end=":20260318T090000Z"), event(uid="two", end=None)], []),

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from functools import cached_property
 
 from django.db.models import Q
 
 from invup.models import Firm, Member
 from invup.roles import Permission
-from timeentries.weeks.models import Chain, Step, StepState, TeamPlace, Week
+from timeentries.weeks.models import Chain, Step, StepState, TeamPlace, Week, WeekStatus
 
 
 def plan_steps(week: Week, project_ids: Collection[int]) -> list[Step]:
@@ -55,23 +56,63 @@ class Deciders:
     """Worked out when asked, never stored, so that a week is not stuck on someone who has left."""
 
     def __init__(self, firm: Firm) -> None:
+        self._firm = firm
         present = Member.objects.filter(firm=firm, is_active=True, user__isnull=False)
         self._present = {member.pk: member for member in present.order_by("sort_name", "id")}
         for member in self._present.values():
             member.firm = firm
         self._admins = [member for member in self._present.values() if member.can(Permission.MANAGE_FIRM)]
 
-    def named(self, step: Step) -> list[Member]:
-        """Those of the step's approver and stand-in who can act on it."""
-        ids = (pk for pk in (step.approver_id, step.stand_in_id) if pk != step.week.member_id)
-        return [self._present[pk] for pk in ids if pk in self._present]
+    @cached_property
+    def _steps(self) -> dict[int, list[Step]]:
+        """Of each submitted week. Read on first use, so that a caller can lock its weeks before."""
+        steps = defaultdict(list)
+        for step in Step.objects.filter(firm=self._firm, week__status=WeekStatus.SUBMITTED):
+            steps[step.week_id].append(step)
+        return steps
+
+    def learn(self, week: Week, steps: list[Step]) -> None:
+        """For a caller that goes on to change these steps."""
+        self._steps[week.pk] = steps
 
     def of(self, step: Step) -> list[Member]:
-        others = [admin for admin in self._admins if admin.pk != step.week.member_id]
-        return self.named(step) or others or self._admins
+        """One person passes two levels of a chain only when the firm has nobody else who could."""
+        author_id, taken = step.week.member_id, self._taken(step)
+        named, admins = self._named(step, author_id), self._other_admins(author_id)
+        free_named, free_admins = (
+            [each for each in group if each.pk not in taken] for group in (named, admins)
+        )
+        return free_named or free_admins or named or admins or self._admins
 
     def of_all(self, steps: Iterable[Step]) -> set[Member]:
         return {member for step in steps for member in self.of(step)}
 
+    def named(self, step: Step) -> list[Member]:
+        """Those of the step's approver and stand-in who can act on it."""
+        return [member for member in self._named(step, step.week.member_id) if member in self.of(step)]
+
     def describe(self, step: Step) -> str:
         return " or ".join(member.name for member in self.named(step)) or "an admin"
+
+    def _named(self, step: Step, author_id: int) -> list[Member]:
+        ids = (pk for pk in (step.approver_id, step.stand_in_id) if pk != author_id)
+        return [self._present[pk] for pk in ids if pk in self._present]
+
+    def _other_admins(self, author_id: int) -> list[Member]:
+        return [admin for admin in self._admins if admin.pk != author_id]
+
+    def _taken(self, step: Step) -> set[int]:
+        """Who passed an earlier level of the step's chain, or is the only one who can pass a later one."""
+        route = [each for each in self._steps[step.week_id] if each.route == step.route]
+        author_id = step.week.member_id
+        passed = {
+            each.approved_by_id for each in route if each.position < step.position and each.approved_by_id
+        }
+        needed = set()
+        for later in (each for each in route if each.position > step.position):
+            able = {
+                each.pk for each in (*self._named(later, author_id), *self._other_admins(author_id))
+            } - passed
+            if len(able) == 1:
+                needed |= able
+        return passed | needed

@@ -77,6 +77,7 @@ def approve_weeks(*, actor: Member, step_ids: Collection[int]) -> list[Week]:
     deciders, approved = Deciders(actor.firm), []
     for week in _locked_by_step(actor, step_ids):
         steps = list(week.steps.order_by("route", "position"))
+        deciders.learn(week, steps)
         mine = [step for step in _waiting(steps) if actor in deciders.of(step)]
         if any(step.pk in step_ids for step in mine):
             _approve(actor, week, steps, [step for step in mine if step.pk in step_ids], deciders)
@@ -160,11 +161,15 @@ def _approve(actor: Member, week: Week, steps: list[Step], mine: list[Step], dec
 
 
 def _send_back(actor: Member, week: Week, status: WeekStatus, verb: str, reason: str = "") -> None:
+    passed = week.steps.filter(state=StepState.APPROVED).values("approved_by")
+    approvers = set(members_of(actor).filter(pk__in=passed)) - {actor, week.member}
     drop_steps(actor.firm, week, Deciders(actor.firm))
     week.status, week.reason = status, reason
     week.save(update_fields=["status", "reason"])
     record(actor, Area.TIME, f"{verb.capitalize()} {week}" + (f": {reason}" if reason else ""), week)
     _tell_member(actor, week, verb)
+    title = f"{actor} {verb} {week}, which you had approved"
+    notify(actor.firm, approvers, title=title, detail=reason, path=_path(actor.firm, week))
 
 
 def _ask(actor: Member, week: Week, members: set[Member]) -> None:

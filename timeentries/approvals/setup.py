@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from django.db import transaction
+from django.db.models import CharField, Func, OuterRef, Subquery
 
 from invup.audit.models import Area
 from invup.audit.services import assign, record
@@ -18,7 +19,7 @@ from rates.models import Project
 from rates.records import check_own
 from timeentries.approvals.queries import chains_of, teams_of
 from timeentries.approvals.routing import Deciders
-from timeentries.approvals.services import drop_steps, mark_entries
+from timeentries.approvals.services import drop_steps, mark_entries, reopen_week
 from timeentries.models import Entry
 from timeentries.weeks.models import MAX_LEVELS, Chain, Level, Team, TeamPlace, Week, WeekStatus
 
@@ -33,7 +34,10 @@ class Approvers(NamedTuple):
 
 @transaction.atomic
 def set_approvals_required(*, actor: Member, required: bool) -> None:
-    """On: all time so far counts as approved. Either way, no week is left waiting or rejected."""
+    """On: all time so far counts as approved, except in approved weeks that have changed since.
+
+    Either way, no week is left waiting or rejected.
+    """
     _take_turn(actor)
     firm = actor.firm
     firm.refresh_from_db(fields=["approvals_required"])
@@ -54,6 +58,30 @@ def set_approvals_required(*, actor: Member, required: bool) -> None:
             f"Counted {count_of(count, 'earlier entry', 'earlier entries')} as approved",
             firm,
         )
+    approved, digest = Week.objects.filter(firm=firm, status=WeekStatus.APPROVED), _digest_of_entries()
+    if not required:
+        approved.update(digest=digest)
+        return
+    for week_id in (
+        approved.exclude(digest="").exclude(digest=digest).order_by("id").values_list("id", flat=True)
+    ):
+        reopen_week(actor=actor, week_id=week_id, reason="Its time changed while approval was off.")
+
+
+def _digest_of_entries() -> Subquery:
+    """For a query of weeks. Digests are stored, so what goes into one must not change."""
+    entries = Entry.objects.filter(
+        firm=OuterRef("firm"),
+        member=OuterRef("member"),
+        date__gte=OuterRef("first_day"),
+        date__lte=OuterRef("last_day"),
+    )
+    digest = Func(
+        *("date", "seconds", "project", "service", "billable", "description"),
+        template="md5(coalesce(jsonb_agg(ROW(%(expressions)s) ORDER BY %(expressions)s)::text, ''))",
+        output_field=CharField(),
+    )
+    return Subquery(entries.values(digest=digest))
 
 
 @transaction.atomic

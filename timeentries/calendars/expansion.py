@@ -16,6 +16,7 @@ from icalendar import Calendar
 
 from invup.refusals import Invalid
 from invup.text.strings import shorten
+from timeentries.calendars import answers, mending
 from timeentries.calendars.parsing import parse
 from timeentries.calendars.reading import Found
 
@@ -31,7 +32,9 @@ class LeftOut(Exception):
     """Completes a sentence that starts with the event's title."""
 
 
-def expand(content: bytes, zone: tzinfo, first: date, last: date) -> tuple[list[Found], list[str]]:
+def expand(
+    content: bytes, zone: tzinfo, first: date, last: date, address: str = ""
+) -> tuple[list[Found], list[str]]:
     """The meetings that start on these days, and a sentence for each event that could not be read."""
     meetings, problems = [], []
     for calendar in parse(content, since=first - 2 * DAY):
@@ -40,7 +43,7 @@ def expand(content: bytes, zone: tzinfo, first: date, last: date) -> tuple[list[
             series[str(event.get("UID") or index)].append(event)
         for events in series.values() if str(calendar.get("METHOD")).upper() != "CANCEL" else ():
             try:
-                meetings += _patiently(_meetings(calendar, events, zone, first, last))
+                meetings += _patiently(_meetings(calendar, events, zone, first, last, address))
             except LeftOut as reason:
                 problems.append(f"“{shorten(_title(events[0]), 60)}” {reason}.")
             # The libraries report a malformed property with whichever exception it happens to cause.
@@ -65,25 +68,38 @@ def _patiently(meetings: Iterator[Found]) -> list[Found]:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
 
-def _meetings(source: Any, events: list[Any], zone: tzinfo, first: date, last: date) -> Iterator[Found]:
+def _meetings(
+    source: Any, events: list[Any], zone: tzinfo, first: date, last: date, address: str
+) -> Iterator[Found]:
     originals = [event for event in events if "RECURRENCE-ID" not in event]
     original = max(originals, key=lambda event: event.get("SEQUENCE", 0), default=None)
-    if (original and _is_cancelled(original)) or all(map(_is_all_day, events)):
+    if original and _is_cancelled(original):
         return
-    calendar = Calendar()
+    for event in events:
+        mending.supply_times(event, original, zone)
+    if all(map(_is_all_day, events)):
+        return
+    calendar, home = Calendar(), None
     # Google writes times in UTC, and names the zone whose clock changes its repeats follow.
     if str(source.get("X-WR-TIMEZONE")) in _ZONES:
         calendar["X-WR-TIMEZONE"] = source["X-WR-TIMEZONE"]
+        home = ZoneInfo(str(source["X-WR-TIMEZONE"]))
+    # Google names a calendar after its owner's address.
+    addresses = {address.lower(), str(source.get("X-WR-CALNAME", "")).lower()} - {""}
     for event in events:
         _check(event)
+        mending.include_last_day(event, home)
+        mending.note_length(event, home or zone)
         calendar.add_component(event)
     for event in recurring_ical_events.of(calendar).between(first - 2 * DAY, last + 2 * DAY):
         if _is_cancelled(event) or _is_all_day(event):
             continue
-        start, end = (_instant(event[name].dt, zone) for name in ("DTSTART", "DTEND"))
+        start, end = mending.span_of(event, original, zone)
         if timedelta(0) < end - start < DAY and first <= start.astimezone(zone).date() <= last:
             uid, occurrence = str(event.get("UID", "")), _occurrence(event, original, events)
-            yield Found(uid, occurrence, _title(event), int(start.timestamp()), int(end.timestamp()))
+            title = _title(event)
+            declined = answers.is_declined(event, title, addresses)
+            yield Found(uid, occurrence, title, int(start.timestamp()), int(end.timestamp()), declined)
 
 
 def _check(event: Any) -> None:
@@ -94,7 +110,9 @@ def _check(event: Any) -> None:
             moment = event[name].dt
             if isinstance(moment, datetime) and moment.tzinfo is None:
                 raise LeftOut(f"is in an unknown time zone, {shorten(_one_line(zone), 60)}")
-    if "DTEND" in event and _instant(event["DTEND"].dt, UTC) < _instant(event["DTSTART"].dt, UTC):
+    if "DTEND" in event and mending.instant(event["DTEND"].dt, UTC) < mending.instant(
+        event["DTSTART"].dt, UTC
+    ):
         raise LeftOut("ends before it starts")
     if re.search("SECONDLY|MINUTELY", _rules(event)):
         raise LeftOut("has a repeat rule that expands without end")
@@ -123,23 +141,11 @@ def _occurrence(event: Any, original: Any, events: list[Any]) -> str:
 
 
 def _rules(event: Any) -> str:
-    rules = event.get("RRULE", [])
-    return " ".join(
-        rule.to_ical().decode() for rule in (rules if isinstance(rules, list) else [rules])
-    ).upper()
-
-
-def _instant(moment: date, zone: tzinfo) -> datetime:
-    """A time with no zone is read on the clock of `zone`."""
-    if not isinstance(moment, datetime):
-        moment = datetime.combine(moment, datetime.min.time())
-    return moment.replace(tzinfo=moment.tzinfo or zone).astimezone(UTC)
+    return " ".join(rule.to_ical().decode() for rule in mending.listed(event, "RRULE")).upper()
 
 
 def _is_cancelled(event: Any) -> bool:
-    # Outlook marks a cancelled meeting in its title alone.
-    by_title = _title(event).startswith(("Canceled: ", "Cancelled: "))
-    return by_title or str(event.get("STATUS")).strip().upper() == "CANCELLED"
+    return answers.is_cancelled(event, _title(event))
 
 
 def _is_all_day(event: Any) -> bool:
@@ -158,10 +164,10 @@ def _one_line(text: Any) -> str:
     return unicodedata.normalize("NFC", " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", str(text)).split()))
 
 
-def main(zone: str, first: str, last: str) -> dict[str, Any]:
+def main(zone: str, first: str, last: str, address: str) -> dict[str, Any]:
     try:
         days = date.fromisoformat(first), date.fromisoformat(last)
-        meetings, problems = expand(sys.stdin.buffer.read(), ZoneInfo(zone), *days)
+        meetings, problems = expand(sys.stdin.buffer.read(), ZoneInfo(zone), *days, address)
     except Invalid as refusal:
         return {"refusal": refusal.message}
     return {"meetings": meetings, "problems": problems}

@@ -40,6 +40,7 @@ class Meeting(Recognised, FirmModel):
     title = models.TextField()
     started_at = models.DateTimeField()
     ended_at = models.DateTimeField()
+    declined = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         indexes = [models.Index(fields=["firm", "calendar", "started_at"], name="meeting_by_start")]

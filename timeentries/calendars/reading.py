@@ -25,6 +25,7 @@ class Found(NamedTuple):
     # In seconds since 1970.
     start: int
     end: int
+    declined: bool = False
 
 
 def check_size(size: int) -> None:
@@ -32,12 +33,14 @@ def check_size(size: int) -> None:
         raise Invalid(f"This file is over {MAX_MEGABYTES} MB. Export a shorter period.", field="file")
 
 
-def read_meetings(content: bytes, zone: ZoneInfo, first: date, last: date) -> tuple[list[Found], list[str]]:
+def read_meetings(
+    content: bytes, zone: ZoneInfo, first: date, last: date, address: str = ""
+) -> tuple[list[Found], list[str]]:
     check_size(len(content))
     command = [sys.executable, "-P", "-m", f"{__package__}.expansion", zone.key, str(first), str(last)]
     try:
         child = subprocess.run(
-            command, input=content, stdout=subprocess.PIPE, timeout=TIMEOUT_SECONDS, check=True
+            [*command, address], input=content, stdout=subprocess.PIPE, timeout=TIMEOUT_SECONDS, check=True
         )
     except subprocess.TimeoutExpired:
         raise Invalid(

@@ -1,6 +1,7 @@
 import json
+import re
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from hashlib import sha256
 from uuid import UUID
 
@@ -18,6 +19,7 @@ from timeentries.calendars import queries
 from timeentries.calendars.models import Calendar, Conversion, Meeting, Recognised
 from timeentries.calendars.queries import Placement
 from timeentries.calendars.reading import Found, read_meetings
+from timeentries.calendars.recognising import Candidate, recognise_edited
 from timeentries.models import Entry
 from timeentries.services import add_entry
 
@@ -34,7 +36,7 @@ def upload_calendar(*, actor: Member, file_name: str, content: bytes, now: datet
     actor.require(Permission.LOG_TIME)
     today = now.astimezone(actor.zone).date()
     first, last = today - timedelta(DAYS_BACK), today + timedelta(DAYS_AHEAD)
-    found, problems = read_meetings(content, actor.zone, first, last)
+    found, problems = read_meetings(content, actor.zone, first, last, _address_of(actor))
     if not found:
         nothing = (
             f"This calendar has no meetings from {formats.day(first)} to {formats.day(last)}. "
@@ -54,9 +56,23 @@ def upload_calendar(*, actor: Member, file_name: str, content: bytes, now: datet
         problems=problems,
     )
     # An export of several calendars can hold one meeting more than once.
-    distinct = {meeting.likeness: meeting for meeting in (_meeting(calendar, each) for each in found)}
-    Meeting.objects.bulk_create(distinct.values(), batch_size=1000)
+    candidates = (_candidate(calendar, each) for each in found)
+    distinct = list({each.meeting.likeness: each for each in candidates}.values())
+    recognise_edited(actor, distinct)
+    Meeting.objects.bulk_create((each.meeting for each in distinct), batch_size=1000)
     return calendar
+
+
+def _address_of(member: Member) -> str:
+    return member.user.email if member.user else member.email
+
+
+def _candidate(calendar: Calendar, found: Found) -> Candidate:
+    meeting = _meeting(calendar, found)
+    planned = date.fromisoformat(found.occurrence[:10]) if found.occurrence else None
+    # Google names the rest of a split series after the first part and the moment of the split.
+    origin = re.sub(r"_R\d{8}(T\d{6}Z?)?", "", found.uid)
+    return Candidate(meeting, planned, _digest(origin) if origin else meeting.series)
 
 
 def _meeting(calendar: Calendar, found: Found) -> Meeting:
@@ -68,6 +84,7 @@ def _meeting(calendar: Calendar, found: Found) -> Meeting:
         title=found.title,
         started_at=datetime.fromtimestamp(found.start, calendar.member.zone),
         ended_at=datetime.fromtimestamp(found.end, calendar.member.zone),
+        declined=found.declined,
         identity=_digest(found.uid, found.occurrence) if found.uid else likeness,
         likeness=likeness,
         series=_digest(found.uid or subject),

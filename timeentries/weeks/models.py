@@ -31,6 +31,8 @@ class Week(FirmModel):
     status = models.CharField(max_length=10, choices=WeekStatus)
     # Why it was rejected or reopened, until it is submitted again.
     reason = models.TextField(blank=True, max_length=REASON_LENGTH)
+    # Of an approved week's entries when approval was last turned off, to show whether they have changed.
+    digest = models.CharField(max_length=32, blank=True, default="", db_default="")
 
     class Meta:
         constraints = [
