@@ -31,7 +31,9 @@ def event_of_change(actor: Member, before: Entry, after: Entry, changes: Changes
     if _locked_rate(before) != _locked_rate(after):
         area, summary = Area.LOCK, f"Moved {describe(after)}, which changed its lock"
     elif _billed_time(before) != _billed_time(after):
-        area, summary = Area.TIME, f"Changed {describe(after)}, which cleared its billed time"
+        area, summary = Area.TIME, f"Changed {describe(after)}, which capped its billed time"
+    elif after.billed_seconds is not None and before.seconds != after.seconds:
+        area, summary = Area.TIME, f"Changed {describe(after)}, still billed as {_billed_time(after)} h"
     elif changes and (though or {before.member_id, after.member_id} != {actor.pk}):
         area, summary = Area.TIME, f"Changed {describe(after)}"
     else:

@@ -16,7 +16,7 @@ from invup.models import Firm, Member
 from rates.directory.assignments import load_roster
 from rates.directory.tasks.services import check_new_topics
 from rates.models import Project, Service, Task, Topic
-from timeentries import queries
+from timeentries import billed_time, queries
 from timeentries.audit import describe as describe
 from timeentries.audit import event_of_change, event_of_deletion
 from timeentries.models import Entry, EntryTopic
@@ -168,6 +168,7 @@ def edit_entries(
         _save_changed(firm, before, entries)
         replace_topics(firm, relabelled)
     record_all(event_of_change(actor, before[entry.pk], entry, changes[entry.pk]) for entry in entries)
+    billed_time.tell_of_new_lengths(actor, ((before[entry.pk], entry) for entry in entries))
     return entries
 
 
@@ -178,6 +179,7 @@ def delete_entries(*, actor: Member, entry_ids: Collection[int]) -> None:
     closures = Closures.around(actor, entries, writing=True)
     guards.check_each(entries, lambda entry: guards.check_changeable(actor, entry, closures))
     record_all(event_of_deletion(actor, entry) for entry in entries)
+    billed_time.tell_of_deletions(actor, entries)
     Entry.objects.filter(firm=actor.firm, pk__any=entry_ids).delete()
 
 
@@ -214,7 +216,7 @@ def _assign(entry: Entry, values: EntryChanges) -> Changes:
 def _follow_change(firm: Firm, old: Entry, entry: Entry) -> None:
     """Drops what was true only of the entry as it was."""
     if entry.seconds != old.seconds:
-        entry.billed_seconds = None
+        entry.billed_seconds = billed_time.billed_at_length(old, entry.seconds)
     if entry.date != old.date:
         entry.started_at = entry.ended_at = None
     elif entry.seconds != old.seconds and entry.started_at:

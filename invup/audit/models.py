@@ -22,6 +22,7 @@ class Area(models.TextChoices):
 class Code(StrEnum):
     """Marks the events that Invup itself looks for. The values are stored, so they never change."""
 
+    BILLED_TIME_SET = "billed-time-set"
     REBILL_CONFIRMED = "rebill-confirmed"
 
 

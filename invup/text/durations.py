@@ -6,10 +6,15 @@ from fractions import Fraction
 from invup.money import round_to
 
 _NUMBER = r"\d{1,9}(?:[.,]\d{0,9})?|[.,]\d{1,9}"
-_CLOCK = re.compile(r"(\d{0,9}):([0-5]?\d)(?::([0-5]\d))?", re.ASCII)
+_HOUR_UNIT = r"(?:h|hrs?|hours?)"
+_CLOCK = re.compile(rf"(\d{{0,9}}):([0-5]?\d)(?::([0-5]\d))?(?: ?{_HOUR_UNIT})?", re.ASCII)
+# Only with no hours, as `1:75` may be a slip for `1.75`.
+_MANY_MINUTES = re.compile(r"0{0,2}:([6-9]\d|[1-9]\d{2})", re.ASCII)
+# What stands after a unit in `1h, 30m`, `1h:30m` or `1 hr. and 30 min.`
+_AFTER_UNIT = re.compile(r"(?<=[a-z])(?:\.?(?:,? and|[,:])? ?(?=\d+ ?[a-z])|[.,] (?=\d)|\.$)", re.ASCII)
 _HOURS = re.compile(_NUMBER, re.ASCII)
 _UNITS = re.compile(
-    rf"(?:(?P<hours>{_NUMBER}) ?(?:h|hrs?|hours?))? ?"
+    rf"(?:(?P<hours>{_NUMBER}) ?{_HOUR_UNIT})? ?"
     rf"(?:(?P<minutes>{_NUMBER}) ?(?:m|mins?|minutes?|$))? ?"
     r"(?:(?P<seconds>\d{1,9}) ?(?:s|secs?|seconds?))?",
     re.ASCII,
@@ -18,7 +23,9 @@ _UNITS = re.compile(
 
 def parse_duration(text: str) -> int:
     """Seconds in `1:45`, `1.75`, `1,75`, `1h45`, `1h 45m`, `105m` or `:20`. A bare number is hours."""
-    text = " ".join(text.lower().split())
+    text = _AFTER_UNIT.sub(" ", " ".join(text.lower().split())).strip()
+    if minutes := _MANY_MINUTES.fullmatch(text):
+        return int(minutes[1]) * 60
     if clock := _CLOCK.fullmatch(text):
         return _seconds(*clock.groups())
     if _HOURS.fullmatch(text):

@@ -29,6 +29,13 @@ on("click", "[data-expand]", (button) => {
   button.setAttribute("aria-expanded", !panel.hidden);
 });
 
+// Answers a form's question by correcting one field, so what was asked is not confirmed.
+on("click", "[data-retype]", ({ form, dataset, value }) => {
+  form.elements[dataset.retype].value = value;
+  form.elements.confirmed.checked = false;
+  form.requestSubmit();
+});
+
 on("change", "form[data-autosubmit]", (form) => form.requestSubmit());
 
 // For a control that lies outside its form, where its change would not be heard.
@@ -41,17 +48,22 @@ function boxesOf(master) {
   );
 }
 
+// Select all passes over a box that is marked data-by-hand, but clears it with the rest.
+const isForAll = (box) => !box.hasAttribute("data-by-hand");
+
 function reflectBoxes() {
   for (const master of document.querySelectorAll("[data-check-all]")) {
     const boxes = boxesOf(master);
     const checked = boxes.filter((box) => box.checked).length;
-    master.checked = checked > 0 && checked === boxes.length;
-    master.indeterminate = checked > 0 && checked < boxes.length;
+    master.checked = checked > 0 && boxes.filter(isForAll).every((box) => box.checked);
+    master.indeterminate = checked > 0 && !master.checked;
   }
 }
 
 // "input" comes before "change", so a form that reacts to the change sees every box already set.
-on("input", "[data-check-all]", (master) => boxesOf(master).forEach((box) => (box.checked = master.checked)));
+on("input", "[data-check-all]", (master) => {
+  for (const box of boxesOf(master)) box.checked = master.checked && (box.checked || isForAll(box));
+});
 on("change", "[type=checkbox]", reflectBoxes);
 document.addEventListener("htmx:afterSwap", reflectBoxes);
 reflectBoxes();

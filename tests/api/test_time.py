@@ -173,3 +173,14 @@ def test_a_timer_that_ran_past_midnight_needs_its_duration(staff, project):
         own.post(stop, 422, date="2026-03-03")
         entry = own.post(stop, seconds=600)
     assert (entry["date"], entry["seconds"]) == ("2026-03-02", 600)
+
+
+def test_a_doubtful_length_is_accepted_with_a_warning(api, admin, project):
+    assert "warnings" not in log(api, project, seconds=23 * 3600)
+    entry = log(api, project, seconds=7200, billed_seconds=18000)
+    assert entry["warnings"] == [
+        "This bills 5:00 h for 2:00 h of work.",
+        f"{admin} has 25:00 h on Mar 2, 2026.",
+    ]
+    mended = entry | {"seconds": 3600, "billed_seconds": None}
+    assert "warnings" not in api.patch(f"time/entries/{entry['id']}", **mended)

@@ -172,9 +172,9 @@ def test_what_an_admin_does_behind_a_lock_date_is_audited_as_such(firm, admin, p
 def test_which_changes_undo_an_approval_or_a_write_down(firm, admin, staff, project):
     entry = EntryFactory(member=admin, project=project)
     for required, values, approved, billed in [
-        (False, {"seconds": 30}, True, None),
+        (False, {"seconds": 30}, True, 20),
         (True, {"description": "Reworded", "billable": False}, True, 20),
-        (True, {"seconds": 90}, False, None),
+        (True, {"seconds": 90}, False, 20),
         (True, {"date": date(2026, 3, 16)}, False, 20),
         (True, {"project": ProjectFactory(firm=firm)}, False, 20),
         (True, {"member": staff}, False, 20),
@@ -187,5 +187,4 @@ def test_which_changes_undo_an_approval_or_a_write_down(firm, admin, staff, proj
             billed,
             True,
         )
-    cleared = AuditEvent.objects.filter(summary__endswith="cleared its billed time")
-    assert [event.changes["billed time"] for event in cleared] == [["0:00:20", None]] * 2
+    assert AuditEvent.objects.filter(summary__endswith="still billed as 0:00:20 h").count() == 2

@@ -13,7 +13,7 @@ from invup.db.finding import find
 from invup.models import Member
 from invup.roles import Permission
 from timeentries import services
-from timeentries.api.schemas import ShownEntry, WorkBody, show_entries, show_entry
+from timeentries.api.schemas import ShownEntry, WorkBody, show_entries, show_entry, show_saved
 from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.queries import entries_for
@@ -76,7 +76,7 @@ def create_entry(request: ApiRequest, body: NewEntry) -> ShownEntry:
     entry = services.log_time(
         actor=actor, **{"member": actor, **body.arguments(actor, but=["billed_seconds"])}
     )
-    return show_entry(actor, _with_billed_time(actor, entry, body.billed_seconds))
+    return show_saved(actor, _with_billed_time(actor, entry, body.billed_seconds))
 
 
 @routes.add("GET", "time/entries/{int:entry_id}", Permission.LOG_TIME)
@@ -86,7 +86,7 @@ def get_entry(request: ApiRequest, entry_id: int) -> ShownEntry:
 
 @routes.add("PATCH", "time/entries/{int:entry_id}", Permission.LOG_TIME)
 def change_entry(request: ApiRequest, entry_id: int, body: EntryChanges) -> ShownEntry:
-    """A new member, project, service or date prices it anew. A new duration drops its write-down."""
+    """A new member, project, service or date prices it anew. A new duration caps its write-down."""
     actor = request.member
     entry = find(entries_for(actor), pk=entry_id)
     before = show_entry(actor, entry)
@@ -97,7 +97,7 @@ def change_entry(request: ApiRequest, entry_id: int, body: EntryChanges) -> Show
         entry = services.edit_entry(actor=actor, entry_id=entry_id, **values)
     if "billed_seconds" in (body.model_fields_set if actor.can(Permission.INVOICE) else changed):
         entry = _with_billed_time(actor, entry, body.billed_seconds)
-    return show_entry(actor, entry)
+    return show_saved(actor, entry)
 
 
 @routes.add("DELETE", "time/entries/{int:entry_id}", Permission.LOG_TIME)

@@ -16,6 +16,7 @@ from rates.chain import Source
 from rates.queries import projects_of, services_of, tasks_of, topics_of
 from timeentries.models import Entry
 from timeentries.pricing import price_entries
+from timeentries.rules import doubts
 from timeentries.topics import own_topics
 
 
@@ -45,6 +46,7 @@ class ShownEntry(ShownWork):
     amount: Figure = UNSET
     cost_rate: Figure | None = Field(UNSET, description="In the firm's currency.")
     invoice_ids: list[int] = Field(UNSET, description="The drafts and invoices that hold it now.")
+    warnings: list[str] = Field(UNSET, description="After a write, and only if its length looks like a slip.")
 
 
 class WorkBody(Body):
@@ -93,6 +95,13 @@ def show_entries(actor: Member, entries: list[Entry]) -> Iterator[ShownEntry]:
 
 def show_entry(actor: Member, entry: Entry) -> ShownEntry:
     return next(show_entries(actor, [entry]))
+
+
+def show_saved(actor: Member, entry: Entry) -> ShownEntry:
+    shown = show_entry(actor, entry)
+    if warnings := doubts.about_saved(entry):
+        shown.warnings = warnings
+    return shown
 
 
 def _invoice_ids(actor: Member, entries: list[Entry]) -> dict[int, set[int]]:

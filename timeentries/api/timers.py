@@ -11,7 +11,7 @@ from invup.api.schemas import Body, Listing, Paging
 from invup.db.finding import find
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
-from timeentries.api.schemas import ShownEntry, ShownWork, WorkBody, show_entry
+from timeentries.api.schemas import ShownEntry, ShownWork, WorkBody, show_saved
 from timeentries.timers import services
 from timeentries.timers.models import Timer
 from timeentries.timers.queries import timers_for
@@ -74,13 +74,13 @@ def stop_timer(request: ApiRequest, timer_id: int, body: Stop = AS_IT_RAN) -> Sh
     """Answers with its entry. One that ran past midnight is a 409 until `seconds` is sent."""
     actor = request.member
     if body.seconds is not None:
-        return show_entry(actor, services.save_timer(actor=actor, timer_id=timer_id, **body.given()))
+        return show_saved(actor, services.save_timer(actor=actor, timer_id=timer_id, **body.given()))
     if body.date:
         raise Invalid("To log it on another day, also say for how long.", field="seconds")
     outcome = services.stop_timer(actor=actor, timer_id=timer_id, now=timezone.now())
     if isinstance(outcome, Timer):
         raise Refusal(f"{outcome.question} To log it, send the seconds and, if need be, another date.")
-    return show_entry(actor, outcome)
+    return show_saved(actor, outcome)
 
 
 @routes.add("DELETE", "time/timers/{int:timer_id}", Permission.LOG_TIME)

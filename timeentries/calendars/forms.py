@@ -15,6 +15,8 @@ from timeentries.calendars.models import Meeting
 from timeentries.calendars.queries import Placement, suggestions_for
 from timeentries.calendars.reading import MAX_MEGABYTES, check_size
 from timeentries.filtering.pickers import places_for
+from timeentries.models import Entry
+from timeentries.rules import doubts
 
 
 class UploadForm(forms.Form):
@@ -58,6 +60,7 @@ class ConversionForm(ConfirmableForm):
 
     def __init__(self, data: Any, *, actor: Member, meetings: Sequence[Meeting]) -> None:
         super().__init__(data)
+        self.actor = actor
         self.shown = {meeting.pk: meeting for meeting in meetings}
         field = self.fields["meetings"]
         assert isinstance(field, forms.ChoiceField)
@@ -76,6 +79,18 @@ class ConversionForm(ConfirmableForm):
     def clean(self) -> None:
         if not self.errors:
             self.placements = {pk: self._placement(pk) for pk in self.cleaned_data["meetings"]}
+
+    def doubts(self) -> list[str]:
+        """What to ask before a valid form's meetings are logged."""
+        actor = self.actor
+        entries = [
+            Entry(
+                member=actor, date=meeting.started_at.astimezone(actor.zone).date(), seconds=meeting.seconds
+            )
+            for pk, meeting in self.shown.items()
+            if pk in self.placements
+        ]
+        return doubts.about_days(actor.firm, entries)
 
     def _placement(self, pk: int) -> Placement:
         chosen, title = self.cleaned_data, shorten(self.shown[pk].title, 40)

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django.http import HttpResponse
@@ -22,6 +23,7 @@ from invup.web.views import (
 from timeentries.calendars import queries, services
 from timeentries.calendars.forms import ConversionForm, PeriodForm, UploadForm
 from timeentries.filtering import periods
+from timeentries.rules.doubts import once_confirmed
 
 
 @firm_view(Permission.LOG_TIME, FORM)
@@ -52,6 +54,7 @@ def meetings(request: FirmRequest) -> HttpResponse:
     period = PeriodForm(asked)
     context: dict[str, Any] = {
         "calendar": calendar,
+        "now": now,
         "period": period,
         "periods": _period_links(request, asked),
     }
@@ -63,9 +66,8 @@ def meetings(request: FirmRequest) -> HttpResponse:
     form = ConversionForm(posted(request), actor=actor, meetings=list(page))
     if form.is_valid():
         with refusals_on(form):
-            entries = services.convert_meetings(
-                actor=actor, placements=form.placements, now=now, confirm_overage=confirmed(request)
-            )
+            save = partial(services.convert_meetings, actor=actor, placements=form.placements, now=now)
+            entries = once_confirmed(save, form.doubts(), confirmed=confirmed(request))
             hours = format_duration(sum(entry.seconds for entry in entries))
             return done(
                 request, request.get_full_path(), f"Logged {count_of(len(entries), 'meeting')}, {hours} h."

@@ -10,6 +10,8 @@ from invup.web.long_select import LongSelect, list_in
 from rates.queries import projects_of, services_of
 from timeentries.filtering.pickers import Places, options_of, places_for
 from timeentries.grid.week import Place, Sheet
+from timeentries.models import Entry
+from timeentries.rules import doubts
 
 
 class WeekForm(forms.Form):
@@ -62,3 +64,14 @@ class CellForm(DayForm):
 
     def clean_seconds(self) -> int:
         return self.cleaned_data["seconds"] or 0
+
+    def doubts(self) -> list[str]:
+        """What to ask before a valid cell is saved."""
+        sheet, day, seconds = self.sheet, self.cleaned_data["day"], self.cleaned_data["seconds"]
+        if not seconds:
+            return []
+        held = list(sheet.entries_at(self.place).filter(date=day))
+        if seconds == sum(entry.seconds for entry in held):
+            return []
+        entry = Entry(pk=held[0].pk if held else None, member=sheet.member, date=day, seconds=seconds)
+        return [*doubts.about_typing(self.data["seconds"]), *doubts.about_days(sheet.actor.firm, [entry])]

@@ -124,6 +124,8 @@ def _keep(sheet: Sheet, places: Iterable[Place]) -> None:
 def _hidden_part(entry: Entry) -> str:
     if entry.description:
         return f"its description, “{shorten(entry.description, 80)}”"
+    if entry.billed_seconds is not None:
+        return f"its billed time of {format_duration(entry.billed_seconds)} h"
     if entry.task:
         return f"the entry's link to the task {entry.task}"
     return "its topics" if entry.entry_topics.exists() else ""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date, timedelta
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -18,6 +19,7 @@ from timeentries.grid import services
 from timeentries.grid.forms import CellForm, DayForm, RowForm, WeekForm
 from timeentries.grid.week import Sheet, table_of
 from timeentries.pages.rows import days_of
+from timeentries.rules.doubts import likely_minutes, once_confirmed
 
 # What the member may do about a refused cell.
 REMEDIES = {services.ChangedElsewhere: "replace", services.WouldDiscard: "discard", Unconfirmed: "confirmed"}
@@ -54,13 +56,8 @@ def save_cell(request: FirmRequest) -> HttpResponse:
 
     def save() -> None:
         values = {name: form.cleaned_data[name] for name in ("day", "seconds", "seen", "discard")}
-        services.set_cell(
-            actor=sheet.actor,
-            member=sheet.member,
-            place=form.place,
-            confirm_overage=confirmed(request),
-            **values,
-        )
+        write = partial(services.set_cell, actor=sheet.actor, member=sheet.member, place=form.place, **values)
+        once_confirmed(write, form.doubts(), confirmed=confirmed(request))
 
     return _attempt(request, form, save)
 
@@ -125,6 +122,8 @@ def _table(request: FirmRequest, sheet: Sheet, refusal: Refusal | None = None) -
     context, status = _table_context(request, sheet), 200
     if refusal:
         context |= {"problem": refusal.message, "remedy": REMEDIES.get(type(refusal), "")}
+        if isinstance(refusal, Unconfirmed) or refusal.field == "seconds":
+            context["minutes"] = likely_minutes(request.POST.get("seconds", ""))
         status = 422 if isinstance(refusal, Invalid) else 409
     return render(request, "grid/table.html", context, status=status)
 

@@ -1,5 +1,6 @@
 """The views that change or delete many entries at once."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -15,7 +16,7 @@ from timeentries.models import Entry
 from timeentries.pages.bulk_forms import BulkEditForm
 from timeentries.pages.edit_views import close_dialog
 from timeentries.pages.forms import TimeFilterForm
-from timeentries.rules import guards
+from timeentries.rules import doubts, guards
 from timeentries.rules.closed_periods import Closures
 
 
@@ -27,12 +28,12 @@ def edit(request: FirmRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             try:
-                services.edit_entries(
-                    actor=request.member,
-                    entry_ids=_ids(entries),
-                    confirm_overage=confirmed(request),
-                    **form.changes(),
+                changes = form.changes()
+                save = partial(
+                    services.edit_entries, actor=request.member, entry_ids=_ids(entries), **changes
                 )
+                long_days = doubts.about_days(request.firm, _moved(entries, changes))
+                doubts.once_confirmed(save, long_days, confirmed=confirmed(request))
                 return close_dialog(request, f"Changed {_sum_up(entries)}.")
             except guards.EntriesRefuse as refusal:
                 reasons = refusal.reasons
@@ -84,6 +85,19 @@ def _ticked(request: FirmRequest) -> set[int]:
     if not all(part.isascii() and part.isdigit() and len(part) < 19 for part in ids):
         raise Http404
     return set(map(int, ids))
+
+
+def _moved(entries: list[Entry], changes: dict[str, Any]) -> list[Entry]:
+    """Each entry's length, on the day and with the member that it would have."""
+    return [
+        Entry(
+            pk=entry.pk,
+            seconds=entry.seconds,
+            member=changes.get("member", entry.member),
+            date=changes.get("date", entry.date),
+        )
+        for entry in entries
+    ]
 
 
 def _ids(entries: list[Entry]) -> list[int]:

@@ -1,5 +1,6 @@
 """The views that log, change and delete time."""
 
+from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -9,6 +10,7 @@ from django_htmx.http import trigger_client_event
 
 from invup.db.finding import find
 from invup.roles import Permission
+from invup.text.durations import format_duration
 from invup.web.views import (
     FORM,
     FirmRequest,
@@ -26,6 +28,7 @@ from timeentries.pages.explanation import quote
 from timeentries.pages.forms import EntryForm, PlacementForm, TaskForm, TimeFilterForm, values_of
 from timeentries.retainers.balances import balances_for
 from timeentries.rules import guards
+from timeentries.rules.doubts import once_confirmed
 
 
 def blank_form(request: FirmRequest) -> EntryForm:
@@ -50,9 +53,8 @@ def log(request: FirmRequest) -> HttpResponse:
     form = EntryForm(request.POST, actor=request.member)
     if form.is_valid():
         with refusals_on(form):
-            entry = services.log_time(
-                actor=request.member, confirm_overage=confirmed(request), **form.cleaned_data
-            )
+            save = partial(services.log_time, actor=request.member, **form.cleaned_data)
+            entry = once_confirmed(save, form.doubts(), confirmed=confirmed(request))
             message = f"Logged {services.describe(entry)}."
             if not request.htmx:
                 return done(request, request.firm.url("time:list"), message)
@@ -107,15 +109,12 @@ def edit(request: FirmRequest, entry_id: int) -> HttpResponse:
     )
     if form.is_valid():
         with refusals_on(form):
-            entry = services.edit_entry(
-                actor=request.member,
-                entry_id=entry_id,
-                confirm_overage=confirmed(request),
-                **form.cleaned_data,
-            )
-            return close_dialog(
-                request, f"Saved {services.describe(entry)}.{_note_if_hidden(request, entry)}"
-            )
+            save = partial(services.edit_entry, actor=request.member, entry_id=entry_id, **form.cleaned_data)
+            entry = once_confirmed(save, form.doubts(), confirmed=confirmed(request))
+            message = f"Saved {services.describe(entry)}."
+            if entry.billed_time != entry.seconds:
+                message += f" It is billed as {format_duration(entry.billed_time)} h."
+            return close_dialog(request, message + _note_if_hidden(request, entry))
     return render_form(request, "time/edit.html", form_context(request, form))
 
 

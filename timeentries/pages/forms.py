@@ -21,6 +21,7 @@ from timeentries.filtering.filters import EntryFilter
 from timeentries.filtering.forms import EntryFilterForm
 from timeentries.filtering.pickers import Places, options_of, places_for
 from timeentries.models import DESCRIPTION_LENGTH, Entry
+from timeentries.rules import doubts
 
 
 def _one(placeholder: str, refused: str, *, required: bool = False) -> Picker:
@@ -130,7 +131,21 @@ class TaskForm(PlacementForm):
         list_in(self, task=lambda: self.task_options)
 
 
-class EntryForm(TaskForm):
+class DurationForm(ConfirmableForm):
+    """Its question comes with a button that retypes the duration as minutes."""
+
+    duration_name = "seconds"
+
+    @property
+    def typed_duration(self) -> str:
+        return self.data.get(self.duration_name, "")
+
+    @property
+    def likely_minutes(self) -> int | None:
+        return doubts.likely_minutes(self.typed_duration)
+
+
+class EntryForm(TaskForm, DurationForm):
     topics = topics_field()
     seconds = DurationField(label="Duration")
     description = forms.CharField(
@@ -149,6 +164,12 @@ class EntryForm(TaskForm):
 
     def clean_description(self) -> str:
         return self.cleaned_data["description"].replace("\r\n", "\n")
+
+    def doubts(self) -> list[str]:
+        """What to ask before a valid form is saved."""
+        length = {name: self.cleaned_data[name] for name in ("date", "seconds")}
+        entry = Entry(pk=self.entry and self.entry.pk, member=self.worker, **length)
+        return [*doubts.about_typing(self.typed_duration), *doubts.about_days(self.worker.firm, [entry])]
 
 
 def values_of(entry: Entry, *names: str) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 from collections.abc import Collection
+from copy import copy
 from datetime import UTC, date, datetime, timedelta
+from functools import partial
 from typing import TypedDict, Unpack
 
 from django.db import transaction
@@ -19,7 +21,7 @@ from rates.records import check_own
 from timeentries.models import MAX_SECONDS, Entry
 from timeentries.pricing import book_for
 from timeentries.queries import entries_for
-from timeentries.rules import guards
+from timeentries.rules import doubts, guards
 from timeentries.rules.rate_locks import take_rates
 from timeentries.services import add_entry
 from timeentries.timers.models import RATES, Timer
@@ -50,7 +52,9 @@ class Unanswered(Refusal):
 
 
 @transaction.atomic
-def start_timer(*, actor: Member, now: datetime, **details: Unpack[Details]) -> tuple[Timer, Entry | None]:
+def start_timer(
+    *, actor: Member, now: datetime, ask_doubts: bool = False, **details: Unpack[Details]
+) -> tuple[Timer, Entry | None]:
     """Also returns the entry that an earlier timer became. Starting what already runs changes nothing."""
     _take_turn(actor)
     now = _whole_second(now)
@@ -61,7 +65,7 @@ def start_timer(*, actor: Member, now: datetime, **details: Unpack[Details]) -> 
     if earlier := timers_for(actor).first():
         if _work_of(earlier) == _work_of(timer) and not earlier.stopped_at:
             return earlier, None
-        outcome = stop_timer(actor=actor, timer_id=earlier.pk, now=now)
+        outcome = stop_timer(actor=actor, timer_id=earlier.pk, now=now, ask_doubts=ask_doubts)
         if isinstance(outcome, Timer):
             raise Unanswered(outcome)
         saved = outcome
@@ -72,7 +76,9 @@ def start_timer(*, actor: Member, now: datetime, **details: Unpack[Details]) -> 
 
 
 @transaction.atomic
-def restart_timer(*, actor: Member, now: datetime, entry_id: int | None = None) -> tuple[Timer, Entry | None]:
+def restart_timer(
+    *, actor: Member, now: datetime, entry_id: int | None = None, ask_doubts: bool = False
+) -> tuple[Timer, Entry | None]:
     """Time the work of an entry, by default the member's latest, as a new entry at today's rates."""
     entries = entries_for(actor)
     if entry_id is not None:
@@ -84,6 +90,7 @@ def restart_timer(*, actor: Member, now: datetime, entry_id: int | None = None) 
     return start_timer(
         actor=actor,
         now=now,
+        ask_doubts=ask_doubts,
         project=entry.project,
         service=entry.service,
         task=entry.task if entry.task and not entry.task.finished else None,
@@ -107,8 +114,11 @@ def edit_timer(*, actor: Member, timer_id: int, **details: Unpack[Details]) -> T
 
 
 @transaction.atomic
-def stop_timer(*, actor: Member, timer_id: int, now: datetime) -> Entry | Timer:
-    """The entry; or else the timer, stopped and with a question that `save_timer` answers."""
+def stop_timer(*, actor: Member, timer_id: int, now: datetime, ask_doubts: bool = False) -> Entry | Timer:
+    """The entry; or else the timer, stopped and with a question that `save_timer` answers.
+
+    With `ask_doubts`, as on the pages, it also asks before it takes a day past 24 hours.
+    """
     timer = _locked(actor, timer_id)
     timer.stopped_at = timer.stopped_at or max(_whole_second(now), timer.started_at)
     seconds = timer.seconds_at(now)
@@ -117,8 +127,12 @@ def stop_timer(*, actor: Member, timer_id: int, now: datetime) -> Entry | Timer:
     elif timer.stopped_at.astimezone(actor.zone).date() != timer.started_at.astimezone(actor.zone).date():
         timer.question = "This timer ran past midnight. How long did you work?"
     else:
+        length = Entry(member=actor, date=timer.date, seconds=max(seconds, 1))
+        long_day = doubts.about_days(actor.firm, [length]) if ask_doubts else []
         try:
-            return _turn_into_entry(actor, timer, max(seconds, 1))
+            # A copy, as deleting takes away the id of a timer that may yet be kept.
+            save = partial(_turn_into_entry, actor, copy(timer), length.seconds)
+            return doubts.once_confirmed(save, long_day, confirmed=False)
         except Forbidden:
             raise
         except Refusal as refusal:

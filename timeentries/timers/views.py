@@ -25,6 +25,7 @@ from invup.web.views import (
 from timeentries.models import Entry
 from timeentries.pages.edit_views import blank_form, form_context
 from timeentries.pages.forms import EntryForm
+from timeentries.rules.doubts import once_confirmed
 from timeentries.services import describe
 from timeentries.timers import queries, services
 from timeentries.timers.forms import AnswerForm, StartForm, TimerForm
@@ -58,7 +59,9 @@ def start(request: FirmRequest) -> HttpResponse:
     form = TimerForm(posted(request), actor=request.member, initial=initial, focus="description")
     if form.is_valid():
         with refusals_on(form):
-            started = services.start_timer(actor=request.member, now=timezone.now(), **form.details())
+            started = services.start_timer(
+                actor=request.member, now=timezone.now(), ask_doubts=True, **form.details()
+            )
             return _finish(request, _started(*started))
     return render_form(request, "timers/start.html", form_context(request, form))
 
@@ -71,7 +74,7 @@ def start_from_time_page(request: FirmRequest) -> HttpResponse:
         with refusals_on(form):
             try:
                 timer, saved = services.start_timer(
-                    actor=request.member, now=timezone.now(), **form.details()
+                    actor=request.member, now=timezone.now(), ask_doubts=True, **form.details()
                 )
             except services.Unanswered as earlier:
                 return _stop(request, earlier.timer_id, before_another=True)
@@ -86,7 +89,9 @@ def start_from_time_page(request: FirmRequest) -> HttpResponse:
 @firm_view(Permission.LOG_TIME, POST)
 def restart(request: FirmRequest, entry_id: int | None = None) -> HttpResponse:
     try:
-        started = services.restart_timer(actor=request.member, entry_id=entry_id, now=timezone.now())
+        started = services.restart_timer(
+            actor=request.member, entry_id=entry_id, now=timezone.now(), ask_doubts=True
+        )
     except services.Unanswered as earlier:
         return _stop(request, earlier.timer_id, before_another=True)
     except services.NothingToRestart:
@@ -101,7 +106,9 @@ def stop(request: FirmRequest, timer_id: int) -> HttpResponse:
 
 
 def _stop(request: FirmRequest, timer_id: int, *, before_another: bool = False) -> HttpResponse:
-    outcome = services.stop_timer(actor=request.member, timer_id=timer_id, now=timezone.now())
+    outcome = services.stop_timer(
+        actor=request.member, timer_id=timer_id, now=timezone.now(), ask_doubts=True
+    )
     if isinstance(outcome, Entry):
         return _finish(request, f"Logged {describe(outcome)}.")
     if not request.htmx:
@@ -151,7 +158,7 @@ def discard(request: FirmRequest, timer_id: int) -> HttpResponse:
 def _save(request: FirmRequest, timer: Timer, form: TimerForm) -> Entry:
     save = partial(services.save_timer, actor=request.member, timer_id=timer.pk, **form.details())
     try:
-        return save(confirm_overage=confirmed(request))
+        return once_confirmed(save, form.doubts(), confirmed=confirmed(request))
     except Unconfirmed as question:
         # The dialog opened with this very question, so logging is the answer to it.
         if question.message != timer.question:

@@ -1,6 +1,6 @@
 from django.db import transaction
 
-from invup.audit.models import Area
+from invup.audit.models import Area, Code
 from invup.audit.services import record
 from invup.db.finding import find
 from invup.models import Member
@@ -28,11 +28,15 @@ def set_billed_time(*, actor: Member, entry_id: int, billed_seconds: int | None,
         raise Invalid(
             f"Bill from 0 to {format_duration(most)} h. For minutes, write 45m.", field="billed_seconds"
         )
-    before = entry.billed_time
+    before, stored = entry.billed_time, entry.billed_seconds
     entry.billed_seconds = None if billed_seconds == entry.seconds else billed_seconds
-    if entry.billed_time != before:
+    if entry.billed_seconds != stored:
         entry.save(update_fields=["billed_seconds"])
-        summary = f"Wrote {'down' if entry.billed_time < before else 'up'} {describe(entry)}"
+        if entry.billed_time == before:
+            summary = f"Lifted the write-down of {describe(entry)}"
+        else:
+            summary = f"Wrote {'down' if entry.billed_time < before else 'up'} {describe(entry)}"
         changes = {"billed time": (format_duration(before), format_duration(entry.billed_time))}
-        record(actor, Area.TIME, f"{summary}: {reason}" if reason else summary, entry, changes)
+        summary = f"{summary}: {reason}" if reason else summary
+        record(actor, Area.TIME, summary, entry, changes, code=Code.BILLED_TIME_SET)
     return entry

@@ -76,7 +76,9 @@ export class Cell {
     for (const name of ["aria-invalid", "aria-describedby"]) input.removeAttribute(name);
     if (!problem) return;
     this.note = document.getElementById("problem-template").content.firstElementChild.cloneNode(true);
-    const [message, insist] = ["p", "[data-insist]"].map((selector) => this.note.querySelector(selector));
+    const [message, insist, minutes] = ["p", "[data-insist]", "[data-minutes]"].map((part) => this.note.querySelector(part));
+    minutes.hidden = !problem.minutes;
+    minutes.textContent = `Use ${problem.minutes} minutes`;
     message.id = `problem-${++problems}`;
     message.textContent = `${input.ariaLabel.split(", ").at(-1)}: ${problem.message}`;
     insist.hidden = !problem.remedy;

@@ -82,7 +82,11 @@ table.addEventListener("click", ({ target }) => {
     removeRow(row);
     next.focus();
   } else if (troubled && target.closest("button")) {
-    target.closest("[data-undo]") ? undo(troubled) : insist(troubled);
+    if (target.closest("[data-minutes]")) {
+      troubled.input.value = `${troubled.problem.minutes}m`;
+      commit(troubled);
+    } else if (target.closest("[data-undo]")) undo(troubled);
+    else insist(troubled);
     troubled.input.focus();
   }
 });

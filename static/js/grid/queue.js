@@ -39,5 +39,5 @@ export async function ask(url, fields) {
     return { problem: { message: `Not saved: ${message}`, remedy: "retry" } };
   }
   const refusal = page.querySelector("[data-problem]");
-  return { page, problem: refusal && { message: refusal.textContent, remedy: refusal.dataset.remedy } };
+  return { page, problem: refusal && { message: refusal.textContent, ...refusal.dataset } };
 }

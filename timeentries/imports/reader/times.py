@@ -98,7 +98,10 @@ def parse_length(text: str, unit: str, colons: str = HOURS_FIRST) -> int | None:
     with suppress(ValueError):
         if (number := bare_number(plain)) is None:
             return _in_words(plain, unit)
-        return parse_duration(f"{number:.2f}".replace(".", ":")) if unit == CLOCK_UNIT else _in(number, unit)
+        if unit != CLOCK_UNIT:
+            return _in(number, unit)
+        # With seconds, so that 0.75 is refused and not read as 75 minutes.
+        return parse_duration(f"{number:.2f}:00".replace(".", ":"))
     raise ValueError("is not a duration such as 1.5 or 1:30")
 
 
