@@ -121,13 +121,14 @@ def unlink(request: FirmRequest, member_id: int) -> HttpResponse:
     member = _manageable(request, member_id)
     if member.user is None:
         raise Refusal(f"{member.name} has no account to unlink.")
-    form = UnlinkForm(posted(request), initial={"account": member.user.email})
+    account = member.user.email
+    form = UnlinkForm(posted(request), initial={"account": account})
     if form.is_valid():
         member = invitations.unlink_account(actor=request.member, member_id=member_id, **form.cleaned_data)
         return _back_to(request, member, f"Unlinked the account from {member.name}.")
     context = {
         "title": f"Unlink the account of {member.name}?",
-        "message": f"{member.user.email} loses access to {request.firm.name} at once, and the API tokens and "
+        "message": f"{account} loses access to {request.firm.name} at once, and the API tokens and "
         f"invitation links that were made as {member.name} stop working. Time, rates and role stay with "
         f"{member.name}, who can then be invited again.",
         "form": form,

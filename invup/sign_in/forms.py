@@ -68,13 +68,13 @@ class SignUpForm(Reworded, allauth.SignupForm):
         return value
 
     def clean(self) -> dict[str, Any]:
-        values = super().clean()
+        super().clean()
         if not self.errors:
             try:
-                _require_free(values["email"])
+                _require_free(self.cleaned_data["email"])
             except Refusal as refusal:
                 self.add_error("email", refusal.message)
-        return values
+        return self.cleaned_data
 
 
 def _require_free(email: str) -> None:

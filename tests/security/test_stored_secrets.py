@@ -1,13 +1,17 @@
 """Two-factor secrets at rest, and what a change of the secret key does to them."""
 
+import subprocess
+import sys
 from io import StringIO
 
+import pytest
 from allauth.mfa.models import Authenticator
 from django.core.management import call_command
 from django.urls import reverse
 
 from invup.runtime.models import Installation
 from invup.sign_in.two_factor.encryption import encrypt_with_current_key
+from tests.database import command_environment
 from tests.security.codes import KEY, code, enter, give_second_factor, is_signed_in, with_password
 
 SEED = "5eed" * 20
@@ -81,3 +85,13 @@ def test_after_a_lost_key_the_operator_lets_each_person_back_in(staff, settings)
     settings.SECRET_KEY = "a new key"
     call_command("reset_two_factor", staff.email, stdout=StringIO())
     assert is_signed_in(with_password(staff))
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_server_that_starts_takes_both_keys_from_its_environment(staff, settings):
+    give_second_factor(staff)
+    keys = {"INVUP_OLD_SECRET_KEY": settings.SECRET_KEY, "INVUP_SECRET_KEY": "a new key"}
+    variables = command_environment() | keys | {"DJANGO_SETTINGS_MODULE": "invup.settings"}
+    subprocess.run([sys.executable, "-c", "import invup.wsgi"], env=variables, check=True)
+    settings.SECRET_KEY = "a new key"
+    assert enter(with_password(staff), code()).status_code == 302
