@@ -117,6 +117,21 @@ def test_a_series_that_was_edited_is_not_offered_again(staff, project, upload, e
     assert [meeting.started_at.day for meeting in left] == offered
 
 
+@pytest.mark.parametrize("later", [TWO_WEEKS, at(17, "RRULE:FREQ=WEEKLY;COUNT=2")])
+def test_a_meeting_that_the_first_release_logged_is_recognised(firm, staff, project, upload, later):
+    entry = EntryFactory(member=staff, project=project, date=date(2026, 3, 16))
+    digests = {
+        "identity": "f3a75479-476e-6c16-4e3d-f2c48e28321a",
+        "likeness": "000cd045-7e8f-0421-5180-a555fd8a5173",
+        "series": "79b2a602-ceb4-2ef0-c508-14dc8e90274a",
+        "subject": "a96884a0-32c8-1cf1-c813-70de64f32915",
+    }
+    Conversion.objects.create(firm=firm, member=staff, entry=entry, **digests)
+    first, second = upload(staff, later)
+    assert (first.entry_id, second.entry_id) == (entry.pk, None)
+    assert str(first.identity) == digests["identity"]
+
+
 def test_conversion_is_all_or_nothing_and_names_what_refuses(firm, staff, project, upload):
     configure(firm, locked_until=date(2026, 3, 20))
 

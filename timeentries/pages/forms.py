@@ -168,7 +168,7 @@ class EntryForm(TaskForm, DurationForm):
     def doubts(self) -> list[str]:
         """What to ask before a valid form is saved."""
         length = {name: self.cleaned_data[name] for name in ("date", "seconds")}
-        entry = Entry(pk=self.entry and self.entry.pk, member=self.worker, **length)
+        entry = Entry(pk=self.entry.pk if self.entry else None, member=self.worker, **length)
         return [*doubts.about_typing(self.typed_duration), *doubts.about_days(self.worker.firm, [entry])]
 
 
