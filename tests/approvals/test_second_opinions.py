@@ -96,7 +96,7 @@ def test_upgrading_digests_the_weeks_of_a_firm_whose_approval_is_off(firm, owner
     weeks = [submit(staff), submit(lead)]
     approve(owner)
     configure(firm, approvals_required=False)
-    migration = import_module("timeentries.migrations.0004_week_digest_and_declined")
+    migration = import_module("timeentries.migrations.0005_week_digest_and_declined")
     with connection.cursor() as cursor:
         cursor.execute(next(each for each in migration.DIGEST_APPROVED_WEEKS if each.startswith("UPDATE")))
     edit_entry(actor=staff, entry_id=entries[0].pk, seconds=60)

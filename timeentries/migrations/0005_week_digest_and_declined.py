@@ -20,7 +20,7 @@ DIGEST_APPROVED_WEEKS = [
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("timeentries", "0003_money_columns"),
+        ("timeentries", "0004_dated_terms"),
     ]
 
     operations = [
