@@ -9,7 +9,9 @@ from operator import attrgetter
 from typing import Any
 
 import moneyed
-from babel.numbers import get_currency_precision, list_currencies
+from babel.numbers import list_currencies
+
+from invup.currencies import USUAL_DECIMALS, current_decimals
 
 SECONDS_PER_HOUR = 3600
 RATE_PLACES = 4
@@ -18,9 +20,9 @@ MAX_AMOUNT = Decimal(10**13)
 ZERO = Decimal(0)
 
 
-@cache
 def decimal_places(currency: str) -> int:
-    return get_currency_precision(currency)
+    """Inside a firm, the answer is that firm's, so it must not be cached."""
+    return current_decimals().get(currency, USUAL_DECIMALS)
 
 
 @cache

@@ -1,12 +1,10 @@
 import json
-from functools import cache
 from typing import NamedTuple
 
 from django.db import connection
 
 from invoicing.verify.checks import CHECKS, PRELUDE
 from invup.models import Firm
-from invup.money import decimal_places, known_currencies
 
 FAULTS_NAMED = 100
 
@@ -33,15 +31,10 @@ def verify_books(firm: Firm) -> list[Verdict]:
                 cursor.execute(
                     f"{PRELUDE} SELECT *, count(*) OVER () FROM ({statement}) AS fault "
                     "ORDER BY 1 LIMIT %(most)s",
-                    {"firm": firm.pk, "places": _unusual_places(), "most": FAULTS_NAMED},
+                    {"firm": firm.pk, "places": json.dumps(firm.currency_decimals), "most": FAULTS_NAMED},
                 )
                 rows = cursor.fetchall()
                 faults += [Fault(message, invoice_id) for message, invoice_id, _ in rows]
                 found += rows[0][-1] if rows else 0
             verdicts.append(Verdict(check.claim, faults, found))
     return verdicts
-
-
-@cache
-def _unusual_places() -> str:
-    return json.dumps({code: places for code in known_currencies() if (places := decimal_places(code)) != 2})

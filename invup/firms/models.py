@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from invup.accounts.models import User
 from invup.columns import Named, Party
+from invup.currencies import decimals_for_new_firm
 from invup.refusals import Forbidden
 from invup.roles import GRANTS, Permission, Role
 from invup.tenancy.constraints import ReadableByUser
@@ -35,6 +36,8 @@ class Firm(Named, Party):
     slug = models.SlugField(max_length=50, unique=True)
     currency = models.CharField("home currency", max_length=3, default="USD")
     currency_is_fixed = models.BooleanField(default=False, editable=False)
+    # Never changed, so that its documents, credits and payments always agree. `inside_firm` applies it.
+    currency_decimals = models.JSONField(default=decimals_for_new_firm, editable=False)
     time_zone = models.CharField(max_length=64, default="UTC")
     locale = models.CharField("number and date format", max_length=10, default=DEFAULT_LOCALE)
     rate_lock_policy = models.CharField(max_length=20, choices=LockPolicy, default=LockPolicy.AT_INVOICE)

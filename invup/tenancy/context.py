@@ -1,17 +1,29 @@
 """Tells PostgreSQL whose rows the current transaction may see."""
 
+import json
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 
 from django.db import connection, transaction
 
+from invup.currencies import using_decimals
+
 FIRM_SETTING = "invup.firm_id"
 USER_SETTING = "invup.user_id"
+_FIRMS_DECIMALS = "SELECT currency_decimals::text FROM invup_firm WHERE id = %(value)s::bigint"
 
 
-def inside_firm(firm_id: int) -> AbstractContextManager[None]:
-    """An atomic block that sees and writes this firm's rows only. Outside one, firm tables look empty."""
-    return _atomic_with(FIRM_SETTING, firm_id)
+@contextmanager
+def inside_firm(firm_id: int) -> Iterator[None]:
+    """An atomic block that sees and writes this firm's rows only, and rounds to its currencies' decimals.
+
+    Outside one, firm tables look empty.
+    """
+    with (
+        _atomic_with(FIRM_SETTING, firm_id, also=_FIRMS_DECIMALS) as decimals,
+        using_decimals(json.loads(decimals) if decimals else None),
+    ):
+        yield
 
 
 @contextmanager
@@ -26,25 +38,30 @@ def snapshot_of_firm(firm_id: int) -> Iterator[None]:
             yield
 
 
-def as_user(user_id: int) -> AbstractContextManager[None]:
+@contextmanager
+def as_user(user_id: int) -> Iterator[None]:
     """An atomic block that can read this account's memberships, in every firm."""
-    return _atomic_with(USER_SETTING, user_id)
+    with _atomic_with(USER_SETTING, user_id):
+        yield
 
 
 @contextmanager
-def _atomic_with(setting: str, value: int) -> Iterator[None]:
+def _atomic_with(setting: str, value: int, also: str = "NULL") -> Iterator[str | None]:
+    """Yields the result of the query `also`, which shares the setting's round trip."""
     nested = connection.in_atomic_block
     with transaction.atomic():
-        previous = _swap(setting, str(value))
-        yield
+        previous, result = _swap(setting, str(value), also)
+        yield result
         # A local setting outlives a released savepoint. A rollback restores it by itself.
         if nested and not connection.needs_rollback:
             _swap(setting, previous)
 
 
-def _swap(setting: str, value: str) -> str:
+def _swap(setting: str, value: str, also: str = "NULL") -> tuple[str, str | None]:
     with connection.cursor() as cursor:
         cursor.execute(
-            "SELECT current_setting(%s, true), set_config(%s, %s, true)", [setting, setting, value]
+            f"SELECT current_setting(%(name)s, true), set_config(%(name)s, %(value)s, true), ({also})",
+            {"name": setting, "value": value},
         )
-        return cursor.fetchone()[0] or ""
+        previous, _, result = cursor.fetchone()
+        return previous or "", result

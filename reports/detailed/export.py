@@ -52,6 +52,8 @@ def entry_rows(actor: Member, entries: QuerySet[Entry]) -> Iterator[Row]:
     batch = list(islice(rows, BATCH))
     # Only now that the cursor is open, so that these know every record that its rows name.
     names, book = _Names(actor.firm), load_rate_book(actor.firm)
+    # Not shared between exports, as firms can round one currency differently.
+    priced = lru_cache(maxsize=16384)(_priced)
     while batch:
         topics = names.topics_of(batch)
         for entry in batch:
@@ -69,15 +71,14 @@ def entry_rows(actor: Member, entries: QuerySet[Entry]) -> Iterator[Row]:
                 ),
             ]
             if prices:
-                hourly, amount = _priced(billed, rate, entry.currency)
+                hourly, amount = priced(billed, rate, entry.currency)
                 row += [hourly, source.value, amount, entry.currency]
             if costs:
-                row += _priced(entry.seconds, entry.cost_rate, actor.firm.currency)
+                row += priced(entry.seconds, entry.cost_rate, actor.firm.currency)
             yield [*row, _yes_or_no(entry.approved), _yes_or_no(entry.invoiced or entry.invoiced_elsewhere)]
         batch = list(islice(rows, BATCH))
 
 
-@lru_cache(maxsize=16384)
 def _priced(seconds: int, rate: Decimal | None, currency: str) -> tuple[Cell, Cell]:
     """Empty, not zero, when there is no rate."""
     if rate is None:

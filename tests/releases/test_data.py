@@ -139,6 +139,18 @@ def test_the_firm_can_go_on_billing(keys):
     check_books()
 
 
+def test_the_firm_goes_on_billing_in_whole_forints(keys):
+    visitor = Visitor(keys)
+    [stored] = [invoice for invoice in visitor.listed("invoices") if invoice["currency"] == "HUF"]
+    note = visitor.call("POST", f"invoices/{stored['id']}/credit-notes", amount="1000")
+    # 1,000 with 19% in it is 840.34 and 159.66.
+    assert (note["subtotal"], note["total"]) == ("840", "1000")
+    balance = visitor.call("GET", f"invoices/{stored['id']}")["balance"]
+    visitor.create(f"invoices/{stored['id']}/payments", amount=balance)
+    assert visitor.call("GET", f"invoices/{stored['id']}")["balance"] == "0"
+    check_books()
+
+
 def test_a_clients_link_opens_the_same_pdf(release, keys):
     link = keys["client_link"]
     recorded = records.read(release, "answers")[f"GET /api/v1/invoices/{link['invoice_id']}/pdf"]
