@@ -43,7 +43,7 @@ class RowForm(PricingForm):
     usual = ("price", "quantity", *PricingForm.usual[1:])
 
     line_name = forms.CharField(label="Name on the invoice", max_length=NAME_LENGTH, required=False)
-    quantity = NumberField(shown_places=0, required=False)
+    quantity = NumberField(shown_places=0, thousandths=True, required=False)
 
     def __init__(self, data: Any, *, actor: Member, row: ContractRow, initial: Any = ()) -> None:
         own = {"line_name": row.name, "calculation": row.product_id or row.calculation, **dict(initial)}

@@ -69,6 +69,7 @@ def edit_details(request: FirmRequest, invoice_id: int) -> HttpResponse:
 def add_line(request: FirmRequest, invoice_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
     form = LineForm(posted(request), actor=request.member, tax_ids=queries.usual_tax_ids(invoice), initial={})
+    form.price_in(invoice.currency)
     if form.is_valid():
         with refusals_on(form):
             drafts.add_line(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
@@ -86,6 +87,7 @@ def edit_line(request: FirmRequest, invoice_id: int, line_id: int) -> HttpRespon
         if in_place
         else LineForm(posted(request), actor=request.member, tax_ids=line.tax_ids, initial=vars(line))
     )
+    form.price_in(invoice.currency)
     if form.is_valid():
         with refusals_on(form):
             line = drafts.edit_line(

@@ -17,6 +17,7 @@ from invup.web.fields import (
     DayField,
     NumberField,
     Picker,
+    PriceField,
     choice_picker,
     currency_choices,
     offer,
@@ -81,9 +82,15 @@ class FiguresForm(forms.Form):
         max_value=MAX_QUANTITY,
         decimal_places=MAX_QUANTITY_PLACES,
         shown_places=0,
+        thousandths=True,
         initial=Decimal(1),
     )
-    unit_price = NumberField(min_value=-MAX_AMOUNT, max_value=MAX_AMOUNT, decimal_places=RATE_PLACES)
+    unit_price = PriceField(min_value=-MAX_AMOUNT, max_value=MAX_AMOUNT, decimal_places=RATE_PLACES)
+
+    def price_in(self, currency: str) -> None:
+        price = self.fields["unit_price"]
+        assert isinstance(price, PriceField)
+        price.use_currency(currency)
 
 
 class LineForm(TaxedForm, FiguresForm):

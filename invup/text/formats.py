@@ -41,6 +41,10 @@ def decimal_separator() -> str:
     return _separators(_current_locale.get())[ord(".")]
 
 
+def group_separator() -> str:
+    return _separators(_current_locale.get())[ord(",")]
+
+
 def number(value: Decimal | int, at_least: int = 0, *, grouped: bool = True) -> str:
     """Every significant decimal is shown; nothing is rounded here."""
     digits = format(trim(Decimal(value), at_least), ",f" if grouped else "f")

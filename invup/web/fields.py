@@ -1,6 +1,5 @@
 """Form fields that turn what people type into typed values."""
 
-import re
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -14,10 +13,11 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import QuerySet
 
 from invup.columns import EARLIEST_DATE, LATEST_DATE
-from invup.money import MAX_RATE, RATE_PLACES, Money, decimal_places, trim
+from invup.money import MAX_RATE, RATE_PLACES, Money, decimal_places
 from invup.text import formats
 from invup.text.durations import format_duration, parse_duration
 from invup.text.strings import sort_key
+from invup.text.typed_numbers import read_number, without_currency
 
 PICKER = {"data-picker": True}
 
@@ -50,13 +50,16 @@ class DurationField(forms.Field):
 
 
 class NumberField(forms.DecimalField):
-    """Takes a decimal point or comma. Where `1,250` could be either, the firm's locale decides."""
+    """Takes a decimal point or comma, and asks where `1,250` could be either.
+
+    `thousandths` says that three decimals are usual here, even when fewer are shown.
+    """
 
     widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off", "class": "num"})
 
-    def __init__(self, *, shown_places: int = 2, **options: Any) -> None:
+    def __init__(self, *, shown_places: int = 2, thousandths: bool = False, **options: Any) -> None:
         super().__init__(**options)
-        self.shown_places = shown_places
+        self.shown_places, self.thousandths = shown_places, thousandths
 
     def prepare_value(self, value: Any) -> Any:
         if isinstance(value, Decimal):
@@ -66,24 +69,38 @@ class NumberField(forms.DecimalField):
     def to_python(self, value: Any) -> Any:
         if isinstance(value, Decimal) or value is None:
             return value
-        text = re.sub(r"[\s'’]", "", str(value)).replace("−", "-")
-        if not text:
-            return None
-        own = formats.decimal_separator()
-        for point in (own, "," if own == "." else "."):
-            group = "," if point == "." else "."
-            whole = rf"\d{{0,20}}|[1-9]\d{{0,2}}(?:\{group}\d{{3}}){{1,6}}"
-            if re.fullmatch(rf"-?(?=.*\d)(?:{whole})(?:\{point}\d{{0,20}})?", text, re.ASCII):
-                return trim(Decimal(text.replace(group, "").replace(point, ".")), 0)
-        raise forms.ValidationError(f"Enter a number, as in {formats.number(Decimal('1250.5'), 2)}.")
+        try:
+            return self.read(str(value))
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+    def read(self, text: str) -> Decimal | None:
+        return read_number(text, thousandths=self.thousandths or self.shown_places > 2, most=self.max_value)
 
 
-class AmountField(NumberField):
+class PriceField(NumberField):
+    """Also takes a currency's code or symbol. Given a `currency`, it refuses any other."""
+
+    def __init__(self, currency: str | None = None, **options: Any) -> None:
+        super().__init__(**{"shown_places": decimal_places(currency) if currency else 2, **options})
+        self.currency: str | None = None
+        if currency:
+            self.use_currency(currency)
+
+    def use_currency(self, currency: str) -> None:
+        self.currency, self.thousandths = currency, decimal_places(currency) > 2
+
+    def read(self, text: str) -> Decimal | None:
+        return super().read(without_currency(text, self.currency))
+
+
+class AmountField(PriceField):
     """Cleans to `Money` in the form's currency. Not rounded, so a service can refuse a stray decimal."""
 
+    currency: str
+
     def __init__(self, currency: str, **options: Any) -> None:
-        super().__init__(**{"shown_places": decimal_places(currency), **options})
-        self.currency = currency
+        super().__init__(currency, **options)
 
     def prepare_value(self, value: Any) -> Any:
         return super().prepare_value(_figure_of(value))
@@ -100,7 +117,7 @@ def _figure_of(value: Any) -> Any:
     return value.amount if isinstance(value, Money) else value
 
 
-class RateField(NumberField):
+class RateField(PriceField):
     """An hourly rate. Empty is not zero."""
 
     def __init__(self, *, required: bool = False, **options: Any) -> None:

@@ -1,12 +1,13 @@
 from django import forms
 
 from invup.web.fields import DayField, NumberField, choice_picker, currency_choices
+from invup.web.forms import ConfirmableForm
 from rates.exchange.files import MAX_BYTES, MAX_MEGABYTES
 
 
-class ExchangeRateForm(forms.Form):
+class ExchangeRateForm(ConfirmableForm):
     base = choice_picker(currency_choices, label="One")
-    units = NumberField(label="Is worth", shown_places=0)
+    units = NumberField(label="Is worth", shown_places=0, thousandths=True)
     currency = choice_picker(currency_choices, label="In")
     day = DayField(label="Date", help_text="The rate also serves the six days after it.")
 

@@ -1,7 +1,7 @@
 from collections.abc import Collection, Iterable
 from datetime import date
 
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Max, Min, Q, QuerySet
 
 from invup.models import Firm, Member
 from invup.refusals import Refusal
@@ -45,6 +45,20 @@ def _why_not(firm: Firm, converter: Converter, source: str, target: str, day: da
     if latest is None:
         return f"{reason}."
     return f"{reason}: the latest for {lacking}, of {formats.day(latest)}, is a week old or more."
+
+
+def last_rate(firm: Firm, source: str, target: str, day: date) -> Exchange | None:
+    """The latest up to that day, however old, or else the first after it."""
+    days = set()
+    for pair in (between(source, target), between(source, EURO), between(EURO, target)):
+        found = ExchangeRate.objects.filter(pair, firm=firm).aggregate(
+            latest=Max("day", filter=Q(day__lte=day)), first=Min("day")
+        )
+        days.add(found["latest"] or found["first"])
+    for each in sorted(filter(None, days), key=lambda each: (each > day, abs(each - day))):
+        if rate := load_converter(firm, [source, target], each, each).rate(source, target, each):
+            return rate
+    return None
 
 
 def between(one: str, other: str) -> Q:

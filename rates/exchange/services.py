@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 from django.db import connection, transaction
@@ -12,14 +13,17 @@ from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.models import Firm, Member
 from invup.money import known_currencies, round_to
-from invup.refusals import Invalid
+from invup.refusals import Invalid, Unconfirmed
 from invup.roles import Permission
 from invup.text import formats
 from rates.editing.checks import check_day
 from rates.exchange.converter import EURO, Quote
 from rates.exchange.ecb import read_quotes
-from rates.exchange.queries import between, exchange_rates_of
-from rates.models import MAX_UNITS, MIN_UNITS, UNITS_PLACES, ExchangeRate, Origin
+from rates.exchange.queries import between, exchange_rates_of, last_rate
+from rates.models import MAX_UNITS, MIN_UNITS, UNITS_PLACES, ExchangeRate, Origin, equation
+
+# Small enough to catch a rate near 1.1 that is typed the wrong way round.
+FAR_FACTOR = Fraction(6, 5)
 
 
 class Stored(NamedTuple):
@@ -47,13 +51,15 @@ class Stored(NamedTuple):
 
 @transaction.atomic
 def set_exchange_rate(
-    *, actor: Member, day: date, currency: str, units: Decimal, base: str = EURO
+    *, actor: Member, day: date, currency: str, units: Decimal, base: str = EURO, ask_if_far: bool = False
 ) -> ExchangeRate:
     """Replaces that day's rate between the two currencies, whichever way round it was given."""
     actor.require(Permission.SET_RATES)
     known = known_currencies()
     cleaned(ExchangeRate, {"base": base, "currency": currency}, base=known, currency=known)
     _check(Quote(day, base, currency, units))
+    if ask_if_far:
+        _ask_if_far(actor.firm, Quote(day, base, currency, units))
     _take_turn(actor.firm)
     earlier = ExchangeRate.objects.filter(between(base, currency), firm=actor.firm, day=day).first()
     rate = ExchangeRate(
@@ -99,6 +105,17 @@ def store_fetched_rates(*, firm: Firm, content: bytes) -> None:
     stored = _store(firm, read_quotes(content), Origin.FEED)
     if stored.added or stored.corrected:
         record(firm, Area.RATE, f"Fetched {stored}", firm)
+
+
+def _ask_if_far(firm: Firm, quote: Quote) -> None:
+    last = last_rate(firm, quote.base, quote.currency, quote.day)
+    if last and not 1 / FAR_FACTOR <= Fraction(quote.units) / last.factor <= FAR_FACTOR:
+        typed = formats.number(quote.units, grouped=False)
+        known = equation(quote.base, last.short_factor, quote.currency)
+        raise Unconfirmed(
+            f"{typed} is far from the rate {known}, of {formats.day(last.day)}. "
+            "Check the figure, and which currency comes first."
+        )
 
 
 def _check(quote: Quote) -> None:

@@ -8,6 +8,7 @@ from invup.text import formats
 from invup.web.views import (
     FORM,
     FirmRequest,
+    confirmed,
     done,
     firm_view,
     local_url,
@@ -47,7 +48,9 @@ def set_rate(request: FirmRequest) -> HttpResponse:
     form = ExchangeRateForm(posted(request), initial=initial)
     if form.is_valid():
         with refusals_on(form):
-            rate = services.set_exchange_rate(actor=request.member, **form.cleaned_data)
+            rate = services.set_exchange_rate(
+                actor=request.member, ask_if_far=not confirmed(request), **form.cleaned_data
+            )
             return done(request, _back(request), f"Saved {rate} for {formats.day(rate.day)}.")
     return render_form(request, "exchange/form.html", {"form": form, "cancel_url": _back(request)})
 

@@ -5,7 +5,6 @@ from django import forms
 
 from invup.firms.queries import members_of
 from invup.models import Member
-from invup.money import decimal_places
 from invup.web.fields import DayField, Picker, RateField, choice_picker, currency_choices, offer
 from rates.book import RateRow, Work
 from rates.chain import COST_CHAIN, PARTS, Scope
@@ -81,7 +80,7 @@ class EditRateForm(RowFields):
     def __init__(self, data: Any, *, row: RateRow, home_currency: str) -> None:
         super().__init__(data, initial=row._asdict(), auto_id=f"rate-{row.id}-%s")
         self.row = row
-        self.fields["bill_rate"] = RateField(shown_places=decimal_places(row.currency))
+        self.fields["bill_rate"] = RateField(currency=row.currency)
         self.fields["bill_rate"].widget.attrs["autofocus"] = True
         if row.cost_rate is None and (row.scope.level not in COST_CHAIN or row.currency != home_currency):
             del self.fields["cost_rate"]

@@ -12,7 +12,7 @@ from django.http import QueryDict
 
 from invup.firms.queries import members_of
 from invup.models import Member
-from invup.money import decimal_places, trim
+from invup.money import trim
 from invup.web.fields import DayField, RateField
 from rates.book import Kind, RateBook
 from rates.chain import Scope
@@ -81,7 +81,7 @@ class RateSheet(forms.Form):
         prefill: Decimal | None = None,
     ) -> RateInput:
         """`prefill` is for an input that the posted page did not have yet, and that has no rate."""
-        field = self.fields[name] = RateField(label=label, shown_places=decimal_places(currency))
+        field = self.fields[name] = RateField(label=label, currency=currency)
         described_by = " ".join(f"rates-{name}{suffix}" for suffix in ("-unit", "_error", "-hint"))
         field.widget.attrs.update({"placeholder": "Not set", "aria-describedby": described_by})
         current = self.initial[name] = self.rate_today(scope, kind, currency)
