@@ -12,7 +12,7 @@ from invoicing.exports.models import Layout
 from invoicing.exports.services import record_export
 from invoicing.invoices.models import STANDING, Kind, Status
 from invoicing.invoices.queries import sums_by_currency
-from invup.downloads.csv import csv_response, zip_response
+from invup.downloads.csv import csv_response, for_programs, zip_response
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, firm_view, posted, refusals_on, render_form
 from timeentries.filtering.periods import month_of
@@ -64,6 +64,6 @@ def _file(export: Export, form: AnswersForm) -> HttpResponseBase:
         return csv_response(export.actor, export.name, write(export))
     files = (xero.files if export.layout == Layout.XERO else quickbooks.files)(export, form.answers)
     if len(files) > 1:
-        return zip_response(export.name, files)
+        return zip_response(export.name, files, for_programs)
     [(name, rows)] = files.items()
-    return csv_response(export.actor, name, rows)
+    return csv_response(export.actor, name, rows, for_programs)

@@ -19,10 +19,11 @@ def written(*cells):
 
 
 def test_text_that_begins_like_a_formula_stays_text():
-    risky = ["=1+1", "+49 30", "-5", "@name", "  =1", "\t1", "\r1", "\n=1", "＝1"]
+    risky = ["=1+1", "+49 30", "-5", "@name", "  =1", "\t1", "\r1", "\n1", "＝1"]
     harmless = ["a=1", 'Zoë, "Ω"\n😀', ""]
 
     assert written(*risky, *harmless) == [*(f"'{text}" for text in risky), *harmless]
+    assert written("\n=1") == ["'\n'=1"]
 
 
 def test_numbers_stay_numbers():

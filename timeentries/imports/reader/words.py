@@ -27,9 +27,13 @@ _TYPED_PUNCTUATION = str.maketrans("‘’“”–—", "''\"\"--")
 _LAST_WORD = re.compile(r"(?:^|[\s(])([A-Z]{3})\)?$")
 # Invup and Kimai put an apostrophe before text that a spreadsheet would take for a formula.
 _PROTECTION = re.compile(r"'\s*(?=[=+\-@＝＋－＠])|'[\t\r\n]\s*")
+_INNER_PROTECTION = re.compile(r"""(?<=[;\t\r\n])'(?=[\s"]*[=+\-@＝＋－＠])""")
 
 
 def unprotected(text: str) -> str:
+    if "'" not in text:
+        return text
+    text = _INNER_PROTECTION.sub("", text)
     return text[mark.end() :] if text.startswith("'") and (mark := _PROTECTION.match(text)) else text
 
 
