@@ -15,7 +15,8 @@ from rates.editing.history import UNSAVED, rows_with_rate
 class SetRate:
     """One rate from a day on, or for all work when `starting` is empty. An empty `rate` ends it.
 
-    Later changes of that rate are kept, except those that begin on or before `through`.
+    Later changes of that rate are kept, except those that begin on or before `through`. A temporary
+    rate keeps its last day, if it is the one in force on `through`, or else begins on `starting`.
     """
 
     scope: Scope

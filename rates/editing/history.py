@@ -39,7 +39,8 @@ def rows_with_rate(
     if rate is None:
         histories[kind] = _ended(histories[kind], first)
     else:
-        histories[kind] = _repriced(histories[kind], rate, first, max(first, through or first))
+        new = RateSpan(rate, _last_day_kept(histories[kind], starting, through))
+        histories[kind] = _repriced(histories[kind], new, first, max(first, through or first))
     bill, cost = histories["bill_rate"], histories["cost_rate"]
     _align(bill, cost)
     ids = {row.effective_from or date.min: row.id for row in rows}
@@ -74,12 +75,31 @@ def _ended(history: History, first: date) -> History:
     }
 
 
-def _repriced(history: History, rate: Decimal, first: date, through: date) -> History:
+def _in_force(history: History, day: date) -> date | None:
+    """The first day of the span that wins on that day."""
+    return max((first for first, span in history.items() if first <= day <= span.last), default=None)
+
+
+def _last_day_kept(history: History, starting: date | None, through: date | None) -> date:
+    """That of the rate being corrected: the one in force on `through`, else the one with this first day."""
+    corrected = _in_force(history, through) if through else starting
+    if corrected is None or corrected not in history or history[corrected].last < (starting or date.min):
+        return date.max
+    return history[corrected].last
+
+
+def _repriced(history: History, new: RateSpan, first: date, through: date) -> History:
     """The old rate stays open-ended beneath the new one, so that deleting a rise leaves no gap."""
-    kept = {day: span for day, span in history.items() if not first <= day <= through}
-    earlier = [day for day in kept if day < first]
-    new = RateSpan(rate, date.max)
-    return kept if earlier and kept[max(earlier)] == new else {**kept, first: new}
+    replaced = {day: span for day, span in history.items() if first <= day <= through}
+    result = {day: span for day, span in history.items() if day not in replaced}
+    earlier = [day for day in result if day < first]
+    if not earlier or result[max(earlier)] != new:
+        result[first] = new
+    # A replaced rate that would have resumed after the new one's last day still does.
+    for day in sorted({span.last + ONE_DAY for span in history.values() if new.last <= span.last < date.max}):
+        if (resumed := _in_force(history, day)) in replaced:
+            result[day] = replaced[resumed]
+    return result
 
 
 def _align(bill: History, cost: History) -> None:

@@ -49,10 +49,16 @@ def test_a_change_alters_one_rate_and_only_from_its_day(before, kind, rate, star
 
     (other,) = set(KINDS) - {kind}
     replaced_until = max(starting or date.min, through or date.min)
+    corrected = winner(before, kind, through or starting or date.min)
+    if not through and corrected and (not starting or corrected.effective_from != starting):
+        corrected = None
+    last = getattr(corrected, "effective_to", None) or date.max
+    if rate is None or last < (starting or date.min):
+        last = date.max
     for day in DAYS:
         old = winner(before, kind, day)
         scheduled = rate is not None and old and (old.effective_from or date.min) > replaced_until
-        untouched = day < (starting or date.min) or scheduled
+        untouched = not (starting or date.min) <= day <= last or scheduled
         assert rate_on(after, kind, day) == (rate_on(before, kind, day) if untouched else rate)
         assert rate_on(after, other, day) == rate_on(before, other, day)
     assert len({row.effective_from for row in after}) == len(after)

@@ -28,11 +28,14 @@ def archive_record(*, actor: Member, item: Record) -> None:
 
 
 @transaction.atomic
-def restore_record(*, actor: Member, item: Record) -> None:
-    """A project brings its client back."""
+def restore_record(*, actor: Member, item: Record, with_projects: bool = False) -> None:
+    """A project brings its client back. A client brings its projects only when asked."""
     item = _locked(actor, item)
     if isinstance(item, Project) and item.client:
         _set_archived(actor, item.client, False)
+    if isinstance(item, Client) and with_projects:
+        for project in item.projects.filter(archived=True).select_for_update(no_key=True):
+            _set_archived(actor, project, False)
     _set_archived(actor, item, False)
 
 

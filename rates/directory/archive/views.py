@@ -68,8 +68,11 @@ def archive(request: FirmRequest, records: Records, **ids: int) -> HttpResponse:
 @firm_view(Permission.MANAGE_FIRM, POST)
 def restore(request: FirmRequest, records: Records, **ids: int) -> HttpResponse:
     item = _find(request, records, ids)
-    services.restore_record(actor=request.member, item=item)
-    return done(request, _url(request, item, "show", item.pk), f"Restored {item}.")
+    services.restore_record(actor=request.member, item=item, with_projects="with_projects" in request.POST)
+    message = f"Restored {item}."
+    if isinstance(item, Client) and (left := item.projects.filter(archived=True).count()):
+        message += f" It still has {count_of(left, 'archived project')}. Open a project to restore it."
+    return done(request, _url(request, item, "show", item.pk), message)
 
 
 @firm_view(Permission.MANAGE_FIRM, FORM)

@@ -23,7 +23,7 @@ from rates.directory.clients import services
 from rates.directory.clients.forms import ClientForm, ClientSheet
 from rates.directory.projects.queries import with_rates
 from rates.editing.services import change_rate
-from rates.pages.matrix.queries import lines_of, own_rates, rates_of
+from rates.pages.matrix.queries import lines_of, lines_without_input, own_rates, rates_of
 from rates.pages.rate_forms.views import sheet_page
 from rates.queries import clients_of, projects_of
 
@@ -74,6 +74,7 @@ def show(request: FirmRequest, client_id: int) -> HttpResponse:
     context = {
         "client": client,
         "address": address_lines(client),
+        "archived_projects": client.projects.filter(archived=True).count() if client.archived else 0,
         "page": page,
         "rows": with_rates(request.firm, list(page), request.today),
     }
@@ -81,4 +82,5 @@ def show(request: FirmRequest, client_id: int) -> HttpResponse:
         lines = lines_of(actor, list(rates_of(actor).filter(client=client)[:PAGE_SIZE]), request.today)
         return render(request, "clients/show.html", {**context, "lines": lines})
     sheet = ClientSheet(posted(request), actor=actor, today=request.today, client=client)
+    context["other_rates"] = lines_without_input(actor, client, sheet.inputs, request.today)
     return sheet_page(request, sheet, "clients/show.html", context)

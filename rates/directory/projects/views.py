@@ -11,6 +11,7 @@ from rates.directory.projects import services
 from rates.directory.projects.forms import ProjectForm, ProjectSheet
 from rates.directory.projects.queries import with_rates
 from rates.editing.services import change_rate
+from rates.pages.matrix.queries import lines_without_input
 from rates.pages.rate_forms.views import sheet_page
 from rates.queries import projects_of
 
@@ -62,4 +63,6 @@ def show(request: FirmRequest, project_id: int) -> HttpResponse:
         for service, members in sheet.reassignments():
             services.assign_members(actor=actor, project_id=project_id, service=service, members=members)
 
-    return sheet_page(request, sheet, "projects/show.html", {"project": project}, save_rest=save_members)
+    others = lines_without_input(actor, project, sheet.inputs, request.today)
+    context = {"project": project, "other_rates": others}
+    return sheet_page(request, sheet, "projects/show.html", context, save_rest=save_members)

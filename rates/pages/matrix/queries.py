@@ -12,7 +12,9 @@ from invup.roles import Permission
 from rates.book import Kind, RateBook, RateRow
 from rates.chain import LEVELS, PARTS, Scope, Source
 from rates.editing.history import KINDS
-from rates.models import Project, Rate, at_levels
+from rates.models import Client, Project, Rate, at_levels
+from rates.pages.matrix.reach import Reach
+from rates.pages.rate_forms.forms import RateInput
 from rates.pages.rate_forms.hints import in_force
 from rates.queries import load_rate_book
 
@@ -54,6 +56,8 @@ class RateLine:
     names: list[str]
     projects_client: str
     status: str
+    # Why it cannot apply, although today is one of its days.
+    reason: str = ""
 
 
 def lines_of(actor: Member, rates: Sequence[Rate], today: date) -> list[RateLine]:
@@ -62,29 +66,46 @@ def lines_of(actor: Member, rates: Sequence[Rate], today: date) -> list[RateLine
         member_ids={rate.member_id for rate in rates if rate.member_id},
         project_ids={rate.project_id for rate in rates if rate.project_id},
     )
-    lines = []
+    reach, lines = Reach(actor.firm), []
     for rate in rates:
         row = rate.row if actor.can(Permission.SEE_COSTS) else rate.row._replace(cost_rate=None)
         client = rate.project.client if rate.project else None
-        status = _status(book, row, today)
-        lines.append(RateLine(row, rate.level, rate.title, rate.names, client.name if client else "", status))
+        status, reason = _status(book, reach, rate, row, today)
+        lines.append(
+            RateLine(row, rate.level, rate.title, rate.names, client.name if client else "", status, reason)
+        )
     return lines
 
 
-def _status(book: RateBook, row: RateRow, today: date) -> str:
+def lines_without_input(
+    actor: Member, owner: Client | Project, inputs: Iterable[RateInput], today: date
+) -> list[RateLine]:
+    """The bill rates that its page would hide, such as those in a former currency, unless they ended."""
+    shown = {(each.scope, each.currency) for each in inputs if each.kind == "bill_rate"}
+    rates = rates_of(actor).filter(Q(client=owner) if isinstance(owner, Client) else Q(project=owner))
+    rates = rates.exclude(bill_rate=None).exclude(effective_to__lt=today)
+    hidden = [rate for rate in rates if (rate.scope, rate.currency) not in shown]
+    return lines_of(actor, hidden, today) if hidden else []
+
+
+def _status(book: RateBook, reach: Reach, rate: Rate, row: RateRow, today: date) -> tuple[str, str]:
     if not row.covers(today):
-        return "Scheduled" if (row.effective_from or today) > today else "Ended"
+        return "Scheduled" if (row.effective_from or today) > today else "Ended", ""
     kinds = [kind for kind in KINDS if getattr(row, kind) is not None]
-    current = [
-        kind
+    reasons = {
+        kind: reach.why_no_bill(rate) if kind == "bill_rate" else reach.why_no_cost(rate)
         for kind in kinds
         if getattr(_current(book, row.scope, kind, row.currency, today), "id", 0) == row.id
-    ]
-    if current == kinds:
-        return "In force"
-    if not current:
-        return "Replaced"
-    return "Bill in force" if current == ["bill_rate"] else "Cost in force"
+    }
+    if not reasons:
+        return "Replaced", ""
+    applying = [kind for kind, reason in reasons.items() if not reason]
+    reason = next(filter(None, reasons.values()), "")
+    if applying == kinds:
+        return "In force", ""
+    if not applying:
+        return "Not used", reason
+    return "Bill in force" if applying == ["bill_rate"] else "Cost in force", reason
 
 
 def _current(book: RateBook, scope: Scope, kind: Kind, currency: str, today: date) -> RateRow | None:
