@@ -30,7 +30,7 @@ class NewCreditNote(Body, Release):
 
 
 class CreditedTime(Body, Release):
-    entry_ids: Ids = Field(UNSET, description="By default all that were credited.")
+    entry_ids: Ids = Field(default=UNSET, description="By default all that were credited.")
 
 
 ALL_OF_IT = CreditedTime()

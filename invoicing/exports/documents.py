@@ -1,13 +1,14 @@
 """The invoices and credit notes that an export holds."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.db.models import Prefetch, QuerySet
+from django.utils import timezone
 
 from invoicing.exports.models import Layout
 from invoicing.invoices.models import Invoice, InvoiceTax, Line, Status
@@ -44,7 +45,8 @@ class Export:
     layout: str
     first: date
     last: date
-    today: date
+    # The day of the statuses.
+    today: date = field(default_factory=timezone.localdate)
 
     @property
     def name(self) -> str:

@@ -34,11 +34,8 @@ def download(request: FirmRequest) -> HttpResponseBase:
     choice = ExportForm(request.GET)
     if not choice.is_valid():
         return render(request, "exports/choose.html", {"form": choice}, status=422)
-    export = Export(
-        request.member,
-        *(choice.cleaned_data[name] for name in ("layout", "date_from", "date_to")),
-        request.today,
-    )
+    layout, first, last = (choice.cleaned_data[name] for name in ("layout", "date_from", "date_to"))
+    export = Export(request.member, layout, first, last, request.today)
     form = AnswersForm(posted(request), export=export)
     if form.is_valid():
         with refusals_on(form):

@@ -63,6 +63,7 @@ def statements_for(actor: Member, client: Client, first: date, last: date) -> li
 def _movements(actor: Member, client: Client, last: date) -> Iterator[Movement]:
     documents = invoices_for(actor).filter(counted_by(actor.firm, last), client=client)
     for each in documents.select_related("corrects").order_by("-kind", "sequence", "id"):
+        assert each.issued_on
         day = counts_from(each)
         text = str(each) if day == each.issued_on else f"{each} of {formats.day(each.issued_on)}"
         if each.corrects:

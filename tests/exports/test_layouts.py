@@ -168,7 +168,7 @@ def test_plain_columns_add_up_and_void_invoices_are_marked(export, firm, account
         "Tax: VAT 20%",
     ]
     assert table(export("invoices"), *columns) == [
-        ("0001", "Issued", "135.00", "153.00", "-53.00", "", "90.00", "18.00"),
+        ("0001", "Refund due", "135.00", "153.00", "-53.00", "", "90.00", "18.00"),
         ("0002", "Void", "0.00", "0.00", "0.00", "8.40", "0.00", "0.00"),
         ("CN-0001", "Issued", "-135.00", "-153.00", "0.00", "", "-90.00", "-18.00"),
     ]
