@@ -2,6 +2,7 @@ from django.urls import include, path
 
 urlpatterns = [
     path("bill/", include("invoicing.wizard.urls")),
+    path("rates/re-rate/", include("invoicing.rate_effect.urls")),
     path("books/", include("invoicing.verify.urls")),
     path("bill/month-end/", include("invoicing.month_end.urls")),
     path("contracts/", include("invoicing.contracts.urls")),

@@ -83,8 +83,13 @@ def _unless_locked(value: object) -> Case:
     return Case(When(locked_rate=None, then=value), output_field=Field())
 
 
-def priced_groups(firm: Firm, entries: QuerySet[Entry], *key: str) -> Iterator[PricedGroup]:
-    """Sum in SQL, then price the sums. `key` names further columns to keep apart."""
+def priced_groups(
+    firm: Firm, entries: QuerySet[Entry], *key: str, book: RateBook | None = None
+) -> Iterator[PricedGroup]:
+    """Sum in SQL, then price the sums. `key` names further columns to keep apart.
+
+    With a `book` of unsaved rates, `key` must keep apart the days on which those differ.
+    """
     keys = {f"key_part_{index}": F(column) for index, column in enumerate(key)}
     # A lock fixes the rate, so locked entries need fewer groups.
     decides_rate = {
@@ -103,8 +108,7 @@ def priced_groups(firm: Firm, entries: QuerySet[Entry], *key: str) -> Iterator[P
     def column(name: str) -> Callable[[Any], Any]:
         return itemgetter(columns.index(name))
 
-    book = None
-    if unlocked := list(filter(column("rate_member"), rows)):
+    if book is None and (unlocked := list(filter(column("rate_member"), rows))):
         book = load_rate_book(
             firm,
             member_ids=set(map(column("rate_member"), unlocked)),

@@ -2,7 +2,6 @@ from django.urls import URLPattern, URLResolver, include, path
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("time/", include("timeentries.pages.urls")),
-    path("rates/re-rate/", include("timeentries.rerating.urls")),
     path("time/<int:entry_id>/billed/", include("timeentries.writedowns.urls")),
     path("timer/", include("timeentries.timers.urls")),
     path("calendar/", include("timeentries.calendars.urls")),

@@ -5,6 +5,9 @@ from datetime import date
 
 from django.db.models import QuerySet
 
+from invoicing.billing.expected import DraftTotals, Expected, first_day_of
+from invoicing.billing.habits import last_groupings
+from invoicing.billing.summing import wizard_drafts
 from invoicing.invoices.models import Invoice, Link
 from invoicing.rules.grouping import Grouping
 from invup.models import Member
@@ -14,7 +17,6 @@ from rates.models import Client
 from rates.queries import clients_of
 from timeentries.filtering.filters import EntryFilter
 from timeentries.models import UNBILLED, Entry
-from timeentries.pricing import Totals, priced_groups
 from timeentries.queries import entries_for
 from timeentries.retainers.scope import retainer_time
 
@@ -24,9 +26,18 @@ class Unbilled:
     """A client's billable time that no invoice holds. Without a client, that of internal projects."""
 
     client: Client | None
-    ready: Totals = field(default_factory=Totals)
-    awaiting_approval: Totals = field(default_factory=Totals)
+    ready: DraftTotals = field(default_factory=DraftTotals)
+    awaiting_approval: DraftTotals = field(default_factory=DraftTotals)
     since: date | None = None
+
+    def add_draft(self, draft: Expected) -> None:
+        self.since = min(filter(None, [self.since, first_day_of(draft)]), default=None)
+        if draft.run is None:
+            self.ready.add_draft(draft)
+        for time in draft.waiting:
+            if (piece := draft.pieces[time.id]).awaits_approval:
+                self.awaiting_approval.add_time(time, piece)
+                self.awaiting_approval.add_value(time)
 
 
 def unbilled_entries(actor: Member) -> QuerySet[Entry]:
@@ -37,18 +48,15 @@ def unbilled_entries(actor: Member) -> QuerySet[Entry]:
 def unbilled_by_client(
     actor: Member, client: Client | None = None, *, within: EntryFilter | None = None
 ) -> list[Unbilled]:
+    """What the wizard would draft if it were given all that it offers, contracts' time included."""
     entries = unbilled_entries(actor)
     if within:
         entries = within.apply(entries)
     if client:
         entries = entries.filter(project__client=client)
     rows: dict[int | None, Unbilled] = defaultdict(lambda: Unbilled(None))
-    for group in priced_groups(actor.firm, entries, "project__client", "approved"):
-        client_id, approved = group.key
-        if group.billable:
-            row = rows[client_id]
-            (row.ready if approved or not actor.firm.approvals_required else row.awaiting_approval).add(group)
-            row.since = min(row.since or date.max, group.first_date)
+    for draft in wizard_drafts(actor.firm, entries):
+        rows[draft.client_id].add_draft(draft)
     for found in clients_of(actor).filter(pk__in=[pk for pk in rows if pk]):
         rows[found.pk].client = found
     return sorted(rows.values(), key=lambda row: (not row.client, sort_key(str(row.client))))
@@ -60,9 +68,7 @@ def remembered_grouping(client: Client) -> Grouping:
 
 def remembered_groupings(firm_id: int, client_ids: Collection[int]) -> dict[int, Grouping]:
     """That of each client's last invoice from the wizard."""
-    used = Invoice.objects.filter(firm=firm_id, client__any=client_ids).exclude(grouping="")
-    last = dict(used.order_by("client_id", "-id").distinct("client_id").values_list("client_id", "grouping"))
-    return {pk: Grouping(last.get(pk, Grouping.PROJECT)) for pk in client_ids}
+    return last_groupings(firm_id, client_ids)
 
 
 def invoices_holding(actor: Member, entry_ids: Collection[int]) -> dict[int | None, list[Invoice]]:

@@ -15,7 +15,7 @@ from invoicing.rules.rounding import Rounding
 from invup.db.validation import check_date_order
 from invup.models import Firm, Member
 from invup.refusals import Invalid
-from rates.book import Work
+from rates.book import RateBook, Work
 from rates.chain import Source
 from rates.models import Client, Project, Service, Task
 from rates.queries import load_rate_book
@@ -49,6 +49,8 @@ class Selection:
     split_by_rate: bool = False
     # None takes the client's default.
     tax_ids: tuple[int, ...] | None = None
+    # A further condition on the entries, such as that no contract is going to bill them.
+    only: Q = field(default_factory=Q)
 
 
 def requested_conversion(
@@ -72,7 +74,11 @@ def approved_in(firm: Firm) -> Q:
 
 def offered_entries(firm: Firm, selection: Selection) -> QuerySet[Entry]:
     """A retainer's unbilled time is for its contract to bill."""
-    return matching_entries(firm, selection).exclude(retainer_time(firm, [selection.client.pk]) & UNBILLED)
+    return (
+        matching_entries(firm, selection)
+        .filter(selection.only)
+        .exclude(retainer_time(firm, [selection.client.pk]) & UNBILLED)
+    )
 
 
 def matching_entries(firm: Firm, selection: Selection) -> QuerySet[Entry]:
@@ -101,7 +107,12 @@ def price_selection(firm: Firm, selection: Selection, rounding: Rounding, *, loc
 
 
 def price_time(
-    firm: Firm, entries: QuerySet[Entry], rounding: Rounding, *, with_descriptions: bool
+    firm: Firm,
+    entries: QuerySet[Entry],
+    rounding: Rounding,
+    *,
+    with_descriptions: bool,
+    book: RateBook | None = None,
 ) -> list[Billable]:
     """Time that is not billable is valued at 0."""
     columns = (*Work._fields, "id", "task_id", "billable", "invoiced", "locked_rate", "locked_source")
@@ -109,7 +120,7 @@ def price_time(
     member_ids, project_ids, days = (
         set(map(itemgetter(columns.index(name)), rows)) for name in ("member_id", "project_id", "date")
     )
-    book = load_rate_book(firm, member_ids=member_ids, project_ids=project_ids, days=days)
+    book = book or load_rate_book(firm, member_ids=member_ids, project_ids=project_ids, days=days)
     rounded, priced = cache(rounding.of_entry), []
     rows.reverse()
     while rows:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
 from django.db.models import Case, IntegerField, Q, QuerySet, Value, When
 
@@ -12,6 +13,24 @@ from invoicing.products.models import BillBy
 from timeentries.filtering.filters import EntryFilter
 from timeentries.models import BILLED_TIME, UNBILLED, Entry
 from timeentries.retainers.scope import pool_scopes
+
+ENTRY_COLUMNS = ("id", "date", "currency", "approved", "task__finished", BILLED_TIME)
+
+
+class ClaimedEntry(NamedTuple):
+    """`ENTRY_COLUMNS`, and the row that it goes to."""
+
+    id: int
+    day: date
+    currency: str
+    approved: bool
+    finished: bool | None
+    seconds: int
+    row_id: int
+
+
+def awaits_approval(row: ContractRow, entry: ClaimedEntry) -> bool:
+    return not entry.approved and row.pricing.bill_by != BillBy.ALL and row.contract.firm.approvals_required
 
 
 @dataclass
@@ -23,6 +42,18 @@ class Claims:
     unapproved: int = 0
     unfinished: int = 0
     other_currency: int = 0
+
+    def add(self, row: ContractRow, entry: ClaimedEntry) -> None:
+        self.days[entry.id] = entry.day
+        if entry.currency != row.contract.currency:
+            self.other_currency += entry.seconds
+        elif awaits_approval(row, entry):
+            self.unapproved += entry.seconds
+            self.unapproved_ids[row.pk].append(entry.id)
+        elif row.pricing.bill_by == BillBy.FINISHED_TASKS and not entry.finished:
+            self.unfinished += entry.seconds
+        else:
+            self.entry_ids[row.pk].append(entry.id)
 
 
 def time_of(contract: Contract, through: date) -> QuerySet[Entry]:
@@ -38,29 +69,10 @@ def claim_time(contract: Contract, rows: Sequence[ContractRow], through: date, *
         held = entries.order_by("id").select_for_update(of=["self"], no_key=True)
         entries = entries.filter(pk__any=list(held.values_list("id", flat=True)))
     by_id = {row.pk: row for row in rows}
-    columns = (
-        "id",
-        "date",
-        "currency",
-        "approved",
-        "task__finished",
-        BILLED_TIME,
-        _row_of_entry(contract, rows),
-    )
-    for pk, day, currency, approved, finished, seconds, row_id in entries.values_list(*columns):
-        if not row_id:
-            continue
-        claims.days[pk] = day
-        bill_by = by_id[row_id].pricing.bill_by
-        if currency != contract.currency:
-            claims.other_currency += seconds
-        elif bill_by != BillBy.ALL and contract.firm.approvals_required and not approved:
-            claims.unapproved += seconds
-            claims.unapproved_ids[row_id].append(pk)
-        elif bill_by == BillBy.FINISHED_TASKS and not finished:
-            claims.unfinished += seconds
-        else:
-            claims.entry_ids[row_id].append(pk)
+    columns = (*ENTRY_COLUMNS, _row_of_entry(contract, rows))
+    for entry in map(ClaimedEntry._make, entries.values_list(*columns)):
+        if entry.row_id:
+            claims.add(by_id[entry.row_id], entry)
     return claims
 
 

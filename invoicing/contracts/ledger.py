@@ -1,5 +1,6 @@
 """What contracts' standing invoices have already charged for."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
@@ -9,6 +10,7 @@ from django.db.models.functions import Coalesce
 from invoicing.contracts.calculations import MinimumKey
 from invoicing.contracts.models import ChargedMinimum, ContractRow
 from invoicing.invoices.models import Line, Link, Status
+from invup.models import Firm
 from invup.money import ZERO
 from timeentries.retainers.billed import BilledDay
 from timeentries.retainers.models import Pool
@@ -29,18 +31,20 @@ def retainer_days(pools: Sequence[Pool], since: date) -> list[BilledDay]:
     return [BilledDay(*day) for day in days]
 
 
-def standing_minimums(row: ContractRow, since: date) -> set[MinimumKey]:
-    """Those that the client is still charged, even if their time has been released."""
-    credits = Line.objects.filter(firm=row.firm_id, credits=OuterRef("line")).values("credits")
+def standing_minimums(firm: Firm, rows: Sequence[ContractRow], since: date) -> dict[int, set[MinimumKey]]:
+    """By row, those that the client is still charged, even if their time has been released."""
+    credits = Line.objects.filter(firm=firm, credits=OuterRef("line")).values("credits")
     credited = Coalesce(Subquery(credits.annotate(sum=Sum("amount")).values("sum")), ZERO)
     charged = ChargedMinimum.objects.filter(
-        firm=row.firm_id,
-        contract=row.contract_id,
-        row_id=row.pk,
+        firm=firm,
+        contract__any={row.contract_id for row in rows},
         period_start__gte=since,
         line__amount__gt=credited,
     ).exclude(
         Q(line__invoice__status=Status.VOID)
         | Q(line__invoice__credited__gt=0, line__invoice__credited=F("line__invoice__total"))
     )
-    return {MinimumKey(*key) for key in charged.values_list(*MinimumKey._fields)}
+    keys = defaultdict(set)
+    for row_id, *key in charged.values_list("row_id", *MinimumKey._fields):
+        keys[row_id].add(MinimumKey(*key))
+    return keys

@@ -1,6 +1,6 @@
 """The invoice that a contract would make for a period."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -8,25 +8,22 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from invoicing.billing.selection import names_for, price_time
 from invoicing.contracts import retainers
 from invoicing.contracts.calculations import (
     TopUp,
     at_product_rate,
-    floor_of,
     period_start,
     priced_line,
     repriced,
     time_line,
     top_ups,
 )
-from invoicing.contracts.claims import Claims, claim_time, matches, time_of
+from invoicing.contracts.claims import Claims, claim_time
 from invoicing.contracts.history import DatedRow, dated_rows
-from invoicing.contracts.ledger import standing_minimums
 from invoicing.contracts.models import Contract, ContractRow
+from invoicing.contracts.records import Records
 from invoicing.defaults.models import Tax
 from invoicing.defaults.queries import Terms, terms_for
-from invoicing.invoices.models import Link
 from invoicing.products.models import Calculation
 from invoicing.products.terms import RowTerms
 from invoicing.rules.arithmetic import Charge, Sums, add_up
@@ -36,10 +33,7 @@ from invup.money import ZERO, MoneyOf
 from invup.text import formats
 from invup.text.strings import sort_key
 from rates.chain import Scope, Source
-from rates.queries import load_rate_book
-from timeentries.models import Entry
 from timeentries.retainers.allowance import Allowance, Given
-from timeentries.retainers.billed import billed_days
 from timeentries.retainers.schedule import BillingPeriod
 
 _BASE_RATES = (Source.MEMBER, Source.FIRM)
@@ -112,17 +106,34 @@ def preview_period(
     dated = dated_rows(contract, rows)
     if terms_of:
         dated = [each.with_terms_of(terms_of, period) for each in dated]
-    times = [_time_of_row(each, claims, terms.rounding) for each in dated]
-    names = names_for(firm, [entry for time in times for entry in time.entries])
+    planned, names = plan_period(dated, claims, period, terms.rounding, Records(firm), with_fees=with_fees)
     lines = [
         RowLine(row, line, row.pricing.tax_ids if row.pricing.has_own_taxes else terms.tax_ids)
-        for each, time in zip(dated, times, strict=True)
-        for row, line in _lines(each, time, claims, names, period, terms.rounding, with_fees=with_fees)
+        for row, line in planned
     ]
     taxes = Tax.objects.filter(firm=firm).in_bulk({pk for line in lines for pk in line.tax_ids})
     # A removed row's own tax may have been deleted since.
     lines = [line._replace(tax_ids=tuple(pk for pk in line.tax_ids if pk in taxes)) for line in lines]
     return ContractPreview(contract, period, lines, names, claims, terms, taxes)
+
+
+def plan_period(
+    dated: Sequence[DatedRow],
+    claims: Claims,
+    period: BillingPeriod,
+    rounding: Rounding,
+    records: Records,
+    *,
+    with_fees: bool,
+) -> tuple[list[tuple[ContractRow, PlannedLine]], Names]:
+    """Reads nothing but `records`, so that a forecast can plan periods that are still to come."""
+    times = [_time_of_row(each, claims, rounding, records) for each in dated]
+    names = records.names([entry for time in times for entry in time.entries])
+    return [
+        line
+        for each, time in zip(dated, times, strict=True)
+        for line in _lines(each, time, claims, names, period, rounding, records, with_fees=with_fees)
+    ], names
 
 
 class _Time(NamedTuple):
@@ -136,14 +147,14 @@ class _Time(NamedTuple):
         return [entry for own in (self.on_retainer, *self.by_terms.values()) for entry in own]
 
 
-def _time_of_row(dated: DatedRow, claims: Claims, rounding: Rounding) -> _Time:
+def _time_of_row(dated: DatedRow, claims: Claims, rounding: Rounding, records: Records) -> _Time:
     on_retainer, by_terms = [], {}
     for terms, ids in _ids_by_terms(dated, claims.entry_ids.get(dated.row.pk, ()), claims).items():
         if terms.calculation == Calculation.RETAINER:
             on_retainer += ids
         else:
-            by_terms[terms] = _priced(dated.under(terms), ids, rounding)
-    return _Time(_priced(dated.row, on_retainer, EXACT), by_terms)
+            by_terms[terms] = _priced(dated.under(terms), ids, rounding, records)
+    return _Time(_priced(dated.row, on_retainer, EXACT, records), by_terms)
 
 
 def _ids_by_terms(dated: DatedRow, entry_ids: Sequence[int], claims: Claims) -> dict[RowTerms, list[int]]:
@@ -156,20 +167,16 @@ def _ids_by_terms(dated: DatedRow, entry_ids: Sequence[int], claims: Claims) -> 
     return by_terms
 
 
-def _priced(row: ContractRow, entry_ids: Sequence[int], rounding: Rounding) -> list[Billable]:
+def _priced(
+    row: ContractRow, entry_ids: Sequence[int], rounding: Rounding, records: Records
+) -> list[Billable]:
     if not entry_ids:
         return []
-    firm, pricing = row.contract.firm, row.pricing
-    entries = price_time(
-        firm,
-        Entry.objects.filter(firm=firm, pk__any=entry_ids).order_by("date", "id"),
-        rounding,
-        with_descriptions=pricing.grouping == Grouping.ENTRY,
-    )
+    pricing, entries = row.pricing, records.priced(row, entry_ids, rounding)
     if pricing.calculation == Calculation.HOURLY:
         return [at_product_rate(entry, pricing.price or ZERO) for entry in entries]
     if pricing.calculation == Calculation.MEMBER_RATE:
-        book = load_rate_book(firm, project_ids=[])
+        book = records.base_rates
         return [
             repriced(
                 entry, book.walk(Scope(entry.member_id), _BASE_RATES, "bill_rate", entry.currency, entry.date)
@@ -186,6 +193,7 @@ def _lines(
     names: Names,
     period: BillingPeriod,
     rounding: Rounding,
+    records: Records,
     *,
     with_fees: bool,
 ) -> Iterator[tuple[ContractRow, PlannedLine]]:
@@ -196,7 +204,7 @@ def _lines(
     for terms, entries in time.by_terms.items():
         row = dated.under(terms)
         unapproved = _ids_by_terms(dated, claims.unapproved_ids[row.pk], claims).get(terms, [])
-        added = _top_ups(row, entries, unapproved, period, rounding)
+        added = _top_ups(row, entries, unapproved, rounding, records)
         if terms.calculation == Calculation.TIME:
             lines = plan_lines(entries, Grouping(row.pricing.grouping), names, rounding=rounding)
             yield from ((row, line) for line in lines)
@@ -209,32 +217,27 @@ def _lines(
     has_fee = with_fees and own.calculation == Calculation.RETAINER
     if has_fee or time.on_retainer:
         row = dated.under(own) if has_fee else dated.row
-        yield from ((row, line) for line in _retainer_lines(dated, time.on_retainer, period, has_fee=has_fee))
+        yield from (
+            (row, line) for line in _retainer_lines(dated, time.on_retainer, period, records, has_fee=has_fee)
+        )
 
 
 def _top_ups(
     row: ContractRow,
     entries: Sequence[Billable],
     unapproved_ids: Sequence[int],
-    period: BillingPeriod,
     rounding: Rounding,
+    records: Records,
 ) -> list[TopUp]:
     if not (minimum := row.pricing.minimum_seconds):
         return []
     schedule = row.contract.schedule
-    since = period_start(schedule, entries[0].date)
-    billed = time_of(row.contract, period.last).filter(matches(row), invoiced=True, date__gte=since)
-    # Time that was let in at no charge, or written down to nothing, was given no minimum.
-    charged = Link.objects.filter(firm=row.firm_id, entry__in=billed, released=False, seconds__gt=0).exclude(
-        source=Source.NON_BILLABLE
-    )
-    floors = charged.values_list("date", "entry__project", "entry__task").distinct()
-    met = {floor_of(schedule, *each) for each in floors} | standing_minimums(row, since)
-    return top_ups(entries, _priced(row, unapproved_ids, rounding), minimum, schedule, met)
+    met = records.floors_met(row, period_start(schedule, entries[0].date))
+    return top_ups(entries, _priced(row, unapproved_ids, rounding, records), minimum, schedule, met)
 
 
 def _retainer_lines(
-    dated: DatedRow, entries: list[Billable], period: BillingPeriod, *, has_fee: bool
+    dated: DatedRow, entries: list[Billable], period: BillingPeriod, records: Records, *, has_fee: bool
 ) -> list[PlannedLine]:
     row, own = dated.row, dated.terms_for_time(period.first)
     contract, name = row.contract, row.line_name
@@ -242,7 +245,8 @@ def _retainer_lines(
     def overage_rate_on(day: date) -> Decimal | None:
         return dated.terms_for_time(day).overage_rate
 
-    covered = retainers.cover(entries, contract.schedule, _allowance(row, period, own if has_fee else None))
+    allowance = _allowance(row, period, own if has_fee else None, records)
+    covered = retainers.cover(entries, contract.schedule, allowance)
     fee = (own.price or ZERO) if has_fee else ZERO
     within, beyond = retainers.split(covered, fee, overage_rate_on)
     lines = []
@@ -259,13 +263,13 @@ def _retainer_lines(
     return lines
 
 
-def _allowance(row: ContractRow, period: BillingPeriod, bought: RowTerms | None) -> Allowance:
+def _allowance(
+    row: ContractRow, period: BillingPeriod, bought: RowTerms | None, records: Records
+) -> Allowance:
     """`bought` are the terms of the fee that is being charged for the period, if one is."""
     pool = row.pool
     assert pool is not None
-    covered: Counter[date] = Counter()
-    for each in billed_days([pool], pool.starts_on):
-        covered[pool.schedule.start_of(each.day)] += each.covered
+    covered = records.covered(pool)
     given = {first: pool.given_in(first) for first, _ in pool.schedule.periods(max([period.last, *covered]))}
     if bought:
         given[period.first] = Given(bought.included_seconds or 0, bought.carry_over)

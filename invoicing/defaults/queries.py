@@ -66,6 +66,16 @@ def terms_for(firm: Firm, client: Client) -> Terms:
         terms_days=settings.terms_days if own.terms_days is None else own.terms_days,
         locale=own.locale or firm.locale,
         reference=own.reference,
-        rounding=(settings if own.rounding_step is None else own).rounding,
+        rounding=_rounding(settings, own),
         settings=settings,
     )
+
+
+def roundings_for(firm: Firm, client_ids: Collection[int]) -> dict[int, Rounding]:
+    settings = settings_of(firm)
+    own = {each.client_id: each for each in ClientTerms.objects.filter(firm=firm, client__any=client_ids)}
+    return {pk: _rounding(settings, own.get(pk)) for pk in client_ids}
+
+
+def _rounding(settings: InvoiceSettings, own: ClientTerms | None) -> Rounding:
+    return (settings if own is None or own.rounding_step is None else own).rounding

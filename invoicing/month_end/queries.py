@@ -1,37 +1,53 @@
 """Every client's unbilled time up to a day, and what holds it back."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
 
-from django.db.models import QuerySet
+from django.db.models import F, Q, QuerySet, Sum
 
-from invoicing.billing.queries import Unbilled, remembered_groupings
+from invoicing.billing.expected import DraftTotals, Expected, ExpectedRun
+from invoicing.billing.queries import remembered_groupings
+from invoicing.billing.selection import approved_in
+from invoicing.billing.summing import wizard_drafts
 from invoicing.contracts.assignment import NO_CONTRACT, contract_of_entry
 from invoicing.contracts.listing import ContractStatus, contracts_to_show
 from invoicing.rules.grouping import GROUPINGS, Grouping
+from invoicing.unbilled.clients import ClientValue, MissingRate, add_up_by_client, missing_rates
+from invoicing.unbilled.question import Question
+from invoicing.unbilled.sources import expected_drafts
 from invup.models import Member
 from invup.money import Money, as_pairs, sum_by_currency
 from invup.text.strings import sort_key
-from rates.chain import Source
-from rates.queries import clients_of
+from rates.queries import projects_of
 from timeentries.filtering.filters import EntryFilter
-from timeentries.models import Entry
-from timeentries.pricing import priced_groups
+from timeentries.models import BILLED_TIME, Entry
 from timeentries.queries import entries_for
 
 
 @dataclass
-class ClientMonth(Unbilled):
+class ClientMonth(ClientValue):
     grouping: Grouping = Grouping.PROJECT
     awaiting_since: date | None = None
     # Seconds of the ready time, by project id, project name and currency.
     unrated: Counter[tuple[int, str, str]] = field(default_factory=Counter)
     # Each that has failed or will bill some of the time, with those seconds.
     contracts: list[tuple[ContractStatus, int]] = field(default_factory=list)
+
+    # Seconds that would be billed at 0, on the wizard's draft or a contract's.
+    lacking: Counter[MissingRate] = field(default_factory=Counter, kw_only=True)
+    # Those with the project's name.
+    rates_to_set: list[tuple[MissingRate, str, int]] = field(default_factory=list, kw_only=True)
+
+    def add(self, draft: Expected, standings: Mapping[int, ContractStatus]) -> None:
+        super().add(draft, standings)
+        self.lacking.update({rate: seconds for rate, (_, seconds) in missing_rates(draft).items()})
+        for time in draft.waiting:
+            if draft.pieces[time.id].awaits_approval:
+                self.awaiting_since = min(self.awaiting_since or date.max, time.date)
 
     @property
     def missing_rates(self) -> list[tuple[int, str, str, int]]:
@@ -74,38 +90,63 @@ def unbilled_time(actor: Member, through: date, standings: Iterable[ContractStat
 
 
 def month_end(actor: Member, through: date, today: date) -> list[ClientMonth]:
-    standings = standings_of(actor, today)
-    return by_client(actor, unbilled_time(actor, through, standings), standings)
+    question = Question(actor, today, through)
+    return _months(actor, expected_drafts(question), question.standings.values())
 
 
 def by_client(
     actor: Member, entries: QuerySet[Entry], standings: Iterable[ContractStatus]
 ) -> list[ClientMonth]:
-    months: dict[int | None, ClientMonth] = defaultdict(lambda: ClientMonth(None))
-    for_contracts: Counter[int] = Counter()
-    columns = ("project__client", "project_id", "project__name", "approved", "contract")
-    for group in priced_groups(actor.firm, entries, *columns):
-        client_id, project_id, project, approved, contract_id = group.key
-        month = months[client_id]
-        month.since = min(month.since or date.max, group.first_date)
-        if actor.firm.approvals_required and not approved:
-            month.awaiting_approval.add(group)
-            month.awaiting_since = min(month.awaiting_since or date.max, group.first_date)
-        elif contract_id != NO_CONTRACT:
-            for_contracts[contract_id] += group.billed_seconds
-        else:
-            month.ready.add(group)
-            if group.source is Source.NO_RATE:
-                month.unrated[project_id, project, group.currency] += group.billed_seconds
-    for standing in standings:
-        contract = standing.contract
-        if contract.pk in for_contracts or standing.status == "failed":
-            months[contract.client_id].contracts.append((standing, for_contracts[contract.pk]))
-    client_ids = [pk for pk in months if pk]
-    groupings = remembered_groupings(actor.firm_id, client_ids)
-    for client in clients_of(actor).filter(pk__any=client_ids):
-        months[client.pk].client, months[client.pk].grouping = client, groupings[client.pk]
-    return sorted(months.values(), key=lambda month: (not month.client, sort_key(str(month.client))))
+    """For some of `unbilled_time`. A contract's share of it is counted, but not valued."""
+    drafts = list(wizard_drafts(actor.firm, entries.filter(Q(contract=NO_CONTRACT))))
+    standings = list(standings)
+    claimed = (
+        entries.filter(approved_in(actor.firm)).values_list(F("contract")).annotate(sum=Sum(BILLED_TIME))
+    )
+    return _months(actor, drafts, standings, dict(claimed.order_by()) if standings else {})
+
+
+def _months(
+    actor: Member,
+    drafts: list[Expected],
+    standings: Iterable[ContractStatus],
+    claimed: Mapping[int, int] | None = None,
+) -> list[ClientMonth]:
+    by_id, claimed = {each.contract.pk: each for each in standings}, claimed or {}
+    # These are listed even when they have nothing to draft.
+    mentions = [
+        Expected(each.contract.client_id, each.contract.currency, [], {}, ExpectedRun(pk, None))
+        for pk, each in by_id.items()
+        if each.status == "failed" or pk in claimed
+    ]
+    months = add_up_by_client(actor, [*drafts, *mentions], by_id, lambda: ClientMonth(None))
+    groupings = remembered_groupings(actor.firm_id, [month.client.pk for month in months if month.client])
+    unrated = {rate.project_id for month in months for rate in month.lacking}
+    names = dict(projects_of(actor).filter(pk__any=unrated).values_list("id", "name"))
+    of_client = {month.client.pk if month.client else None: month for month in months}
+    for draft in drafts:
+        for rate, (_, seconds) in missing_rates(draft).items() if draft.run is None else ():
+            of_client[draft.client_id].unrated[rate.project_id, names[rate.project_id], rate.currency] += (
+                seconds
+            )
+    for month in months:
+        month.grouping = groupings[month.client.pk] if month.client else month.grouping
+        month.rates_to_set = [(rate, names[rate.project_id], time) for rate, time in month.lacking.items()]
+        month.rates_to_set.sort(
+            key=lambda each: (sort_key(each[1]), each[0].currency, each[0].member_id or 0)
+        )
+        month.contracts = [
+            (each.standing, claimed.get(pk, each.seconds)) for pk, each in month.by_contract.items()
+        ]
+    return months
+
+
+def sum_of_contracts(months: Iterable[ClientMonth]) -> DraftTotals:
+    totals = DraftTotals()
+    for month in months:
+        for value in month.by_contract.values():
+            totals.merge(value.totals)
+    return totals
 
 
 def sum_ready(months: Iterable[ClientMonth]) -> tuple[int, list[Money]]:

@@ -5,7 +5,7 @@ from django.shortcuts import render
 
 from invoicing.invoices.queries import invoices_on
 from invoicing.month_end.forms import DayForm, DraftForm
-from invoicing.month_end.queries import month_end, sum_ready
+from invoicing.month_end.queries import month_end, sum_of_contracts, sum_ready
 from invoicing.month_end.services import draft_month_end
 from invoicing.wizard.forms import join_ids
 from invup.roles import Permission
@@ -37,6 +37,7 @@ def show(request: FirmRequest) -> HttpResponse:
         "here": request.firm.url("month_end:show", through=through),
         "months": months,
         "total": sum_ready(months),
+        "of_contracts": sum_of_contracts(months),
         "can_draft": any(month.can_be_drafted for month in months),
         "invoices": invoices_on(actor, request.today).filter(pk__in=drafted).order_by("id"),
         "refused": form,

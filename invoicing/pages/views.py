@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from invoicing.billing.queries import invoices_holding, unbilled_by_client
+from invoicing.billing.queries import invoices_holding
 from invoicing.documents.queries import einvoice_of
 from invoicing.invoices import queries
 from invoicing.invoices.letterhead import letterhead_of
@@ -15,6 +15,7 @@ from invoicing.invoices.warnings import discount_warning
 from invoicing.issuing.services import why_not_voidable
 from invoicing.pages.forms import TABS, InvoiceFilterForm
 from invoicing.sending.queries import sending_of
+from invoicing.unbilled.clients import value_by_client
 from invup.audit.queries import history_of
 from invup.db.finding import find
 from invup.roles import Permission
@@ -100,7 +101,7 @@ def of_client(request: FirmRequest, client_id: int) -> HttpResponse:
         "invoices": queries.invoices_on(request.member, request.today).filter(client=client)[
             :RECENT_INVOICES
         ],
-        "unbilled": next(iter(unbilled_by_client(request.member, client)), None),
+        "unbilled": next(iter(value_by_client(request.member, request.today, client.pk)), None),
     }
     return render(request, "invoices/of_client.html", context)
 

@@ -4,12 +4,13 @@ from typing import Any
 from uuid import uuid4
 
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import QueryDict
 from django.utils.http import urlencode
 
 from invoicing.billing.queries import remembered_grouping
 from invoicing.billing.selection import ConvertTo, Selection
+from invoicing.contracts.assignment import of_no_contract, standings_of_client
 from invoicing.rules.grouping import GROUPINGS, Grouping
 from invup.models import Member
 from invup.web.fields import DayField, IdsField, choice_picker, currency_choices
@@ -40,6 +41,7 @@ class SelectionForm(EntryFilterForm):
     exclude_invoiced = forms.BooleanField(
         label="Exclude already invoiced entries", required=False, widget=OnByDefault
     )
+    leave_contracts = forms.BooleanField(label="Leave out time that a contract will bill", required=False)
     grouping = forms.TypedChoiceField(
         coerce=Grouping,
         choices=[(grouping.value, label) for grouping, (label, _) in GROUPINGS.items()],
@@ -64,6 +66,7 @@ class SelectionForm(EntryFilterForm):
             if not (data.get("convert") and data.get(name)):
                 data[name] = default
         self.billed_client = client
+        self.standings = standings_of_client(actor, client, today)
         super().__init__(data, actor=actor)
 
     def choices(self) -> dict[str, QuerySet[Any]]:
@@ -96,6 +99,9 @@ class SelectionForm(EntryFilterForm):
             if values["convert"]
             else None,
             split_by_rate=values["split_by_rate"],
+            only=of_no_contract(self.billed_client.firm, self.standings)
+            if values["leave_contracts"]
+            else Q(),
         )
 
     def as_query(self) -> QueryDict:
@@ -109,6 +115,7 @@ class SelectionForm(EntryFilterForm):
             },
             **{name: "off" for name in ("billable_only", "exclude_invoiced") if not values[name]},
             "split_by_rate": values["split_by_rate"] and "on",
+            "leave_contracts": values["leave_contracts"] and "on",
             "convert": values["convert"] and "on",
             **{name: values[name] for name in ("convert_to", "exchange_date") if values["convert"]},
             "skip": join_ids(values["skip"]),

@@ -5,12 +5,12 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django_htmx.http import replace_url
 
-from invoicing.billing import queries
 from invoicing.billing.listing import list_entries, list_lines
 from invoicing.billing.preview import Share, preview_invoice
 from invoicing.billing.selection import Selection
 from invoicing.billing.services import create_invoice
 from invoicing.contracts.assignment import shares_of_contracts
+from invoicing.unbilled.clients import value_by_client
 from invoicing.wizard.forms import MAX_LEFT_OUT, CreateForm, SelectionForm, join_ids
 from invup.db.finding import find
 from invup.roles import Permission
@@ -25,7 +25,7 @@ _POSITION = ("page", "open", "entries_page")
 @firm_view(Permission.INVOICE)
 def choose_client(request: FirmRequest) -> HttpResponse:
     context = {
-        "unbilled": queries.unbilled_by_client(request.member),
+        "unbilled": value_by_client(request.member, request.today),
         "clients": clients_of(request.member).filter(archived=False),
     }
     return render(request, "wizard/clients.html", context)
@@ -68,9 +68,7 @@ def _preview(request: FirmRequest, form: SelectionForm) -> dict[str, Any]:
         "skip": join_ids(selection.left_out_ids),
         "of_contracts": [
             (standing, share, _skip_with(selection, share))
-            for standing, share in shares_of_contracts(
-                request.member, selection.client, preview.entries, request.today
-            )
+            for standing, share in shares_of_contracts(request.firm, form.standings, preview.entries)
         ],
     }
     if opened := next((line for line in page if line.offered.key == query.get("open")), None):

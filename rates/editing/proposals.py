@@ -24,14 +24,17 @@ class Proposal:
     # Services that would become billable, or stop being so.
     billable: Mapping[int, bool] = field(default_factory=dict)
     precedence: str | None = None
+    # Projects that would start or stop using services.
+    uses_services: Mapping[int, bool] = field(default_factory=dict)
 
     def applied_to(self, book: RateBook) -> RateBook:
         non_billable = {
             pk for pk in (*book.non_billable_service_ids, *self.billable) if not self.billable.get(pk)
         }
+        switched = {pk: book.projects[pk]._replace(uses_services=on) for pk, on in self.uses_services.items()}
         return RateBook(
             rows=rows_after(book.rows, self.changes),
-            projects=book.projects,
+            projects={**book.projects, **switched},
             non_billable_service_ids=non_billable,
             precedence=self.precedence or book.precedence,
             home_currency=book.home_currency,

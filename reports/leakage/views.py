@@ -3,7 +3,6 @@ from django.shortcuts import render
 
 from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view
-from reports.dashboard.unbilled import aged_time
 from reports.leakage import approvals, costs, retainers, unbilled
 from reports.leakage.leaks import WINDOW_DAYS
 
@@ -14,16 +13,16 @@ MOST_SHOWN = 500
 @firm_view(Permission.INVOICE)
 def show(request: FirmRequest) -> HttpResponse:
     actor, today, limit = request.member, request.today, _limit(request)
-    aged = list(aged_time(actor, today))
+    drafts = unbilled.drafts_once_approved(actor, today)
     context = {
         "limit": limit,
         "window_days": WINDOW_DAYS,
         "stale_days": unbilled.STALE_DAYS,
         "grace_days": approvals.GRACE_DAYS,
-        "without_rate": unbilled.without_rate(actor, aged),
-        "stale": unbilled.stale(actor, aged, today),
-        "stuck": approvals.stuck_weeks(actor, today) if request.firm.approvals_required else None,
-        "write_downs": unbilled.write_downs(actor, limit),
+        "without_rate": unbilled.without_rate(actor, drafts),
+        "stale": unbilled.stale(actor, today),
+        "stuck": approvals.stuck_weeks(actor, drafts, today) if request.firm.approvals_required else None,
+        "write_downs": unbilled.write_downs(actor, drafts, limit),
         "invoiced_write_downs": unbilled.invoiced_write_downs(actor, today),
         "retainers": retainers.retainers_over(actor, today),
     }

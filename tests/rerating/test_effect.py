@@ -45,7 +45,7 @@ def test_each_rate_form_shows_its_effect_and_saves_nothing(as_, firm, admin, pro
 
     assert new == ((1, 80), (1, 40), 2, 0)
     assert edited == ((2, -700), (1, -200), 1, 0)
-    assert deleted == ((2, -700), (1, -200), 1, 2)
+    assert deleted == ((2, -700), (0, 0), 1, 2)
     assert list(Rate.objects.values()) == stored
 
 

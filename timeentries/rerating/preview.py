@@ -81,10 +81,13 @@ class Preview:
         return sha256(repr(changes).encode()).hexdigest()
 
 
-def preview_rerating(actor: Member, rerating: Rerating, *, lock: bool = False) -> Preview:
+def preview_rerating(
+    actor: Member, rerating: Rerating, *, lock: bool = False, book: RateBook | None = None
+) -> Preview:
+    """With a `book`, what it will do once those rates are saved."""
     actor.require(Permission.SET_RATES)
     preview, groups, left_out = Preview(), {}, set(rerating.left_out_keys)
-    for pk, seconds, change in _changes(actor, rerating, lock=lock):
+    for pk, seconds, change in _changes(actor, rerating, book, lock=lock):
         if change.after.rate is None and rerating.action != Action.UNLOCK and _would_lose_by_it(change):
             preview.without_rate += 1
             continue
@@ -119,13 +122,15 @@ def _candidates(actor: Member, rerating: Rerating) -> QuerySet[Entry]:
     return entries.filter(UNBILLED, Q(locked_rate__isnull=False) | ~Q(currency=F("project__currency")))
 
 
-def _changes(actor: Member, rerating: Rerating, *, lock: bool) -> Iterator[tuple[int, int, Change]]:
+def _changes(
+    actor: Member, rerating: Rerating, book: RateBook | None, *, lock: bool
+) -> Iterator[tuple[int, int, Change]]:
     entries = _candidates(actor, rerating)
     if lock:
         entries = entries.select_for_update(of=["self"], no_key=True)
     columns = ("project__currency", "id", "seconds", "billable", "locked_rate", "locked_source")
     rows = list(entries.values_list(*Work._fields, *columns, BILLED_TIME))
-    book = load_rate_book(actor.firm)
+    book = book or load_rate_book(actor.firm)
     keeps_locks = rerating.action == Action.RERATE and actor.firm.rate_lock_policy != LockPolicy.NONE
     for row in rows:
         work = Work(*row[:5])

@@ -1,22 +1,16 @@
 from typing import Any
 
 from django import forms
-from django.core.signing import BadSignature
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import render
 
-from invup.firms.models import Precedence
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, local_url, page_of, posted, refusals_on
-from rates.editing.proposals import Proposal, read_proposal
-from timeentries.rerating.effect import effect_of
 from timeentries.rerating.forms import ReratingForm
 from timeentries.rerating.preview import preview_rerating
 from timeentries.rerating.services import rerate_entries, summary_of
 
-MOVES_SHOWN = 8
 GROUPS_PER_PAGE = 100
-PROJECTS_IN_A_LINK = 50
 
 
 class ConfirmForm(forms.Form):
@@ -44,29 +38,3 @@ def review(request: FirmRequest) -> HttpResponse:
         }
     template = "rerating/review.html#preview" if request.htmx else "rerating/review.html"
     return render(request, template, context, status=422 if form.errors or confirm.errors else 200)
-
-
-@firm_view(Permission.SET_RATES)
-def effect(request: FirmRequest) -> HttpResponse:
-    precedence = request.GET.get("rate_precedence")
-    if "proposal" in request.GET:
-        try:
-            proposal = read_proposal(request.firm, request.GET["proposal"])
-        except BadSignature:
-            raise Http404 from None
-    elif precedence in Precedence.values and precedence != request.firm.rate_precedence:
-        proposal = Proposal(precedence=precedence)
-    else:
-        return HttpResponse()
-    result = effect_of(request.member, proposal)
-    # So that following the link does not also re-rate the firm's other locks, such as imported ones.
-    projects = (
-        sorted(result.locked_project_ids) if len(result.locked_project_ids) <= PROJECTS_IN_A_LINK else []
-    )
-    context = {
-        "effect": result,
-        "moves": result.moves[:MOVES_SHOWN],
-        "more": len(result.moves[MOVES_SHOWN:]),
-        "rerate_url": request.firm.url("rerating:review", project=projects),
-    }
-    return render(request, "rerating/effect.html", context)

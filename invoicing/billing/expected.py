@@ -1,0 +1,120 @@
+"""Drafts that have not been made yet, and what they come to."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple, TypeVar
+
+from invoicing.rules.grouping import Billable, PlannedLine
+from invup.money import SECONDS_PER_HOUR, ZERO, share_out
+from rates.chain import Source
+from timeentries.pricing import Totals
+from timeentries.retainers.schedule import BillingPeriod
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+class Piece(NamedTuple):
+    """What a `Billable` stands for: one entry, or several that are billed alike and were summed."""
+
+    # The same whatever the rates.
+    key: Hashable
+    entries: int
+    awaits_approval: bool
+    # Its contract takes only the member's or the firm's rate.
+    needs_base_rate: bool = False
+
+
+class ExpectedRun(NamedTuple):
+    contract_id: int
+    # None for time that waits for no particular period.
+    period: BillingPeriod | None
+    # Its earlier invoice was deleted or voided.
+    is_again: bool = False
+
+
+@dataclass(frozen=True)
+class Expected:
+    """One source's lines on a draft. Without a run, the draft is the wizard's."""
+
+    client_id: int | None
+    currency: str
+    lines: Sequence[PlannedLine]
+    # By `Billable.id`.
+    pieces: Mapping[int, Piece]
+    run: ExpectedRun | None = None
+    # Cannot be billed yet.
+    waiting: Sequence[Billable] = ()
+
+    @property
+    def amount(self) -> Decimal:
+        """Before tax."""
+        return sum((line.figures.amount for line in self.lines), ZERO)
+
+    @property
+    def time(self) -> Iterator[Billable]:
+        return (each for line in self.lines for each in line.entries)
+
+    def amounts_by(self, key: Callable[[Billable], Key], otherwise: Key) -> dict[Key, Decimal]:
+        """Shares each line out by the value of its time. A line with no time goes to `otherwise`."""
+        amounts: dict[Key, Decimal] = defaultdict(Decimal)
+        for line in self.lines:
+            weights: dict[Key, Decimal] = defaultdict(Decimal)
+            for each in line.entries:
+                weights[key(each)] += each.seconds * each.rate
+            if len(weights) > 1 and any(weights.values()):
+                shares = share_out(line.figures.amount, list(weights.values()), self.currency)
+                for part, share in zip(weights, shares, strict=True):
+                    amounts[part] += share
+            else:
+                amounts[next(iter(weights), otherwise)] += line.figures.amount
+        return amounts
+
+
+def whole_seconds(time: Billable) -> int:
+    """With the part that a retainer's fee covers."""
+    return time.seconds + (time.covered if time.is_overage else 0)
+
+
+def is_covered(time: Billable) -> bool:
+    """By a retainer's fee, all of it."""
+    return bool(time.covered) and not time.is_overage
+
+
+def lacks_a_rate(time: Billable) -> bool:
+    return time.source is Source.NO_RATE and not time.rate
+
+
+class DraftTotals(Totals):
+    """Totals whose amounts are those of lines, and so are rounded already."""
+
+    def add_draft(self, draft: Expected) -> None:
+        for line in draft.lines:
+            self.add_amount(line.figures.amount, draft.currency)
+            self.billable_seconds += line.seconds - sum(each.seconds for each in line.entries)
+        for each in draft.time:
+            self.add_time(each, draft.pieces[each.id])
+
+    def add_amount(self, amount: Decimal, currency: str) -> None:
+        self._values[currency] += amount * SECONDS_PER_HOUR
+
+    def add_value(self, time: Billable) -> None:
+        """For time that is on no line yet."""
+        self._values[time.currency] += time.seconds * time.rate
+
+    def add_time(self, time: Billable, piece: Piece) -> None:
+        seconds = whole_seconds(time)
+        self.entries += piece.entries
+        self.billable_entries += piece.entries
+        self.seconds += seconds
+        self.billable_seconds += seconds
+        self.without_rate += piece.entries if lacks_a_rate(time) else 0
+        self.first_date = min(self.first_date, time.date)
+
+
+def first_day_of(draft: Expected) -> date | None:
+    """Of its oldest time. A fee alone has waited since its period ended."""
+    period = draft.run.period if draft.run else None
+    return min((each.date for each in (*draft.time, *draft.waiting)), default=period.last if period else None)

@@ -1,0 +1,39 @@
+"""How each client's time is put into lines, for all clients at once."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from invoicing.defaults.queries import roundings_for
+from invoicing.invoices.models import Invoice
+from invoicing.rules.grouping import Grouping
+from invoicing.rules.rounding import EXACT, Rounding
+from invup.models import Firm
+from rates.models import Project
+
+
+class Habits(NamedTuple):
+    client_id: int | None
+    grouping: Grouping
+    rounding: Rounding
+
+    @property
+    def rounds_each_entry(self) -> bool:
+        return bool(self.rounding.step) and self.rounding.per == "entry"
+
+
+def habits_of(firm: Firm) -> dict[int, Habits]:
+    """By project."""
+    client_of = dict(Project.objects.filter(firm=firm).values_list("id", "client"))
+    client_ids = {pk for pk in client_of.values() if pk}
+    groupings, roundings = last_groupings(firm.pk, client_ids), roundings_for(firm, client_ids)
+    internal = Habits(None, Grouping.PROJECT, EXACT)
+    return {
+        project_id: Habits(pk, groupings[pk], roundings[pk]) if pk else internal
+        for project_id, pk in client_of.items()
+    }
+
+
+def last_groupings(firm_id: int, client_ids: Collection[int]) -> dict[int, Grouping]:
+    used = Invoice.objects.filter(firm=firm_id, client__any=client_ids).exclude(grouping="")
+    last = dict(used.order_by("client_id", "-id").distinct("client_id").values_list("client_id", "grouping"))
+    return {pk: Grouping(last.get(pk, Grouping.PROJECT)) for pk in client_ids}

@@ -1,0 +1,142 @@
+"""What a change of rates would do to the next drafts, before it is saved."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import F
+
+from invoicing.billing.expected import DraftTotals, Expected, Piece, lacks_a_rate
+from invoicing.rate_effect.reach import Reach
+from invoicing.rules.grouping import Billable
+from invoicing.unbilled.question import Question
+from invoicing.unbilled.sources import expected_drafts
+from invup.models import Member
+from invup.roles import Permission
+from rates.book import NO_RATE, NON_BILLABLE, Resolution
+from rates.editing.proposals import Proposal
+from rates.queries import load_rate_book, projects_of
+from timeentries.filtering.filters import EntryFilter
+from timeentries.models import UNBILLED, Entry
+from timeentries.rerating.preview import Rerating, preview_rerating
+from timeentries.rerating.value_change import Shift, ValueChange
+
+PROJECTS_IN_A_LINK = 50
+
+
+class Move(NamedTuple):
+    project: str
+    currency: str
+    before: Resolution
+    after: Resolution
+    tally: ValueChange
+
+
+@dataclass
+class Repriced:
+    entries: int = 0
+    seconds: int = 0
+    # What the drafts that change come to, before and after.
+    shifts: list[Shift] = field(default_factory=list)
+
+
+@dataclass
+class Effect:
+    repriced: Repriced = field(default_factory=Repriced)
+    # Largest first.
+    moves: list[Move] = field(default_factory=list)
+    losing_their_rate: int = 0
+    # Within the change's reach, but with no rate before it or after.
+    still_unpriced: DraftTotals = field(default_factory=DraftTotals)
+    # Would move, but for their lock.
+    held_by_locks: int = 0
+    # What the panel's link opens, and what that will do once the change is saved.
+    rerating: Rerating = field(default_factory=Rerating)
+    locked: ValueChange = field(default_factory=ValueChange)
+    # Not locked, so their value in reports follows the rates.
+    invoiced: ValueChange = field(default_factory=ValueChange)
+    # Within reach, but of another day or currency, or with a rate or a contract that outranks this one.
+    untouched: int = 0
+    changes_cost: bool = False
+
+
+def effect_of(actor: Member, proposal: Proposal, today: date) -> Effect:
+    actor.require(Permission.SET_RATES)
+    now = load_rate_book(actor.firm)
+    reach = Reach(now, proposal.applied_to(now))
+    effect = Effect(changes_cost=bool(reach.changed_scopes("cost_rate")))
+    entries = Entry.objects.filter(firm=actor.firm)
+
+    # A contract may bill time that is not billable.
+    client_ids = set(
+        reach.narrowed(entries.filter(UNBILLED)).values_list("project__client", flat=True).distinct()
+    )
+    within_reach, locked_project_ids = 0, set()
+    for work, lock, count, _ in reach.summed(entries.filter(UNBILLED, billable=True)):
+        within_reach += count
+        if lock is not None and reach.then.bill_rate(work).rate not in (lock, now.bill_rate(work).rate):
+            effect.held_by_locks += count
+            locked_project_ids.add(work.project_id)
+    for work, _, count, seconds in reach.summed(entries.filter(~UNBILLED, billable=True, locked_rate=None)):
+        before, after = now.bill_rate(work).rate, reach.then.bill_rate(work).rate
+        if before != after:
+            effect.invoiced.add(count, seconds, (before, work.currency), (after, work.currency))
+
+    if client_ids:
+        apart = (reach.era, F("locked_rate"), F("locked_source"))
+        question = Question(actor, today, client_ids=client_ids, with_waiting=True, apart=apart)
+        drafts = (expected_drafts(replace(question, book=book)) for book in (now, reach.then))
+        _compare(actor, effect, reach, *drafts)
+    if locked_project_ids:
+        # So that following the link does not also re-rate the firm's other locks, such as imported ones.
+        named = sorted(locked_project_ids) if len(locked_project_ids) <= PROJECTS_IN_A_LINK else []
+        effect.rerating = Rerating(filter=EntryFilter(project_ids=tuple(named)))
+        effect.locked = preview_rerating(actor, effect.rerating, book=reach.then).total
+    told = effect.repriced.entries + effect.held_by_locks + effect.still_unpriced.entries
+    effect.untouched = max(within_reach - told, 0)
+    return effect
+
+
+def _compare(
+    actor: Member, effect: Effect, reach: Reach, before: Sequence[Expected], after: Sequence[Expected]
+) -> None:
+    old, new = _time_by_key(before), _time_by_key(after)
+    moves: dict[tuple[int, str, Resolution, Resolution], ValueChange] = defaultdict(ValueChange)
+    moved = set()
+    for key, (time, piece, client_id) in (old | new).items():
+        was, becomes = (_price(each[key][0]) if key in each else NON_BILLABLE for each in (old, new))
+        currency = time.currency
+        if was.rate != becomes.rate:
+            tally = moves[time.project_id, currency, was, becomes]
+            tally.add(piece.entries, time.seconds, (was.rate, currency), (becomes.rate, currency))
+            effect.repriced.entries += piece.entries
+            effect.repriced.seconds += time.seconds
+            effect.losing_their_rate += piece.entries if becomes.rate is None else 0
+            moved.add((client_id, currency))
+        elif becomes.rate is None and reach.includes(time.member_id, time.project_id, time.service_id):
+            effect.still_unpriced.add_time(time, piece)
+
+    def value(drafts: Sequence[Expected], code: str) -> Decimal:
+        own = (each for each in drafts if each.currency == code and (each.client_id, code) in moved)
+        return sum((each.amount for each in own), Decimal(0))
+
+    currencies = sorted({currency for _, currency in moved})
+    effect.repriced.shifts = [Shift(code, value(before, code), value(after, code)) for code in currencies]
+    names = dict(projects_of(actor).filter(pk__any={key[0] for key in moves}).values_list("id", "name"))
+    effect.moves = [Move(names[key[0]], *key[1:], tally) for key, tally in moves.items()]
+    effect.moves.sort(key=lambda move: (-abs(move.tally.shifts[0].difference), move.project))
+
+
+def _time_by_key(drafts: Sequence[Expected]) -> dict[Hashable, tuple[Billable, Piece, int | None]]:
+    return {
+        draft.pieces[time.id].key: (time, draft.pieces[time.id], draft.client_id)
+        for draft in drafts
+        for time in draft.time
+    }
+
+
+def _price(time: Billable) -> Resolution:
+    return NO_RATE if lacks_a_rate(time) else Resolution(time.rate, time.source)

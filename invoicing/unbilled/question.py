@@ -1,0 +1,53 @@
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from django.db.models import Case, Expression, F, Q, QuerySet
+
+from invoicing.contracts.assignment import first_met, row_scopes
+from invoicing.contracts.listing import ContractStatus, contracts_to_show
+from invup.models import Member
+from rates.book import RateBook
+from timeentries.models import UNBILLED, Entry
+from timeentries.queries import entries_for
+
+
+@dataclass(frozen=True)
+class Question:
+    """Which unbilled work to value, and how."""
+
+    actor: Member
+    today: date
+    # The last day of work. A contract's period is valued whole if it has ended by then or has such work.
+    through: date | None = None
+    # None takes all. Among the ids, None stands for projects without a client.
+    client_ids: Collection[int | None] | None = None
+    # As if all time were approved and all tasks finished.
+    with_waiting: bool = False
+    # In place of the saved rates.
+    book: RateBook | None = None
+    # Entries that differ in any of these are not summed, so that the caller can tell them apart.
+    apart: Sequence[Expression | F] = ()
+
+    @cached_property
+    def standings(self) -> dict[int, ContractStatus]:
+        contracts = contracts_to_show(self.actor)
+        if self.client_ids is not None:
+            contracts = contracts.filter(client__any=[pk for pk in self.client_ids if pk])
+        return {contract.pk: ContractStatus(contract, self.today) for contract in contracts}
+
+    @cached_property
+    def row_of_entry(self) -> Case:
+        """The id of the contract's row that will bill it."""
+        scopes = row_scopes(self.actor.firm, list(self.standings.values()))
+        return first_met((row.pk, scope) for row, scope in scopes)
+
+    @property
+    def entries(self) -> QuerySet[Entry]:
+        """The clients' unbilled entries, of any day."""
+        entries = entries_for(self.actor).filter(UNBILLED)
+        if self.client_ids is None:
+            return entries
+        named = Q(project__client__any=[pk for pk in self.client_ids if pk])
+        return entries.filter(named | Q(project__client=None) if None in self.client_ids else named)

@@ -1,0 +1,245 @@
+"""In any book, each page's figure is what the drafts that are then made come to."""
+
+import random
+from collections import Counter
+from contextlib import contextmanager, suppress
+from datetime import date, timedelta
+from decimal import Decimal
+from uuid import uuid4
+
+import pytest
+from django.db import transaction
+
+from invoicing.billing.services import create_invoice
+from invoicing.contracts.models import Contract
+from invoicing.contracts.runs import bill_again, bill_now, run_next_period
+from invoicing.invoices.drafts import delete_draft
+from invoicing.invoices.models import Invoice
+from invoicing.month_end.services import draft_month_end
+from invoicing.rules.grouping import Grouping
+from invup.refusals import Refusal
+from rates.models import Task
+from tests.contracts.running import APRIL, JUNE, MARCH, MAY, fixed, monthly, retainer
+from tests.factories import (
+    ClientFactory,
+    ClientTermsFactory,
+    EntryFactory,
+    InvoiceFactory,
+    ProjectFactory,
+    RateFactory,
+    ServiceFactory,
+    TaskFactory,
+)
+from tests.randomness import LONG_RUN
+from tests.rows import configure
+from timeentries.models import Entry
+
+TODAY, END_OF_MAY, STALE_DAY = date(2026, 6, 10), date(2026, 5, 31), date(2026, 4, 10)
+CURRENCIES = ("USD", "JPY")
+SEEDS = [random.randrange(10**9) for _ in range(LONG_RUN)] or range(3)
+
+
+class Book:
+    """Three clients. Each has a project that its contract, if any, bills, and others for the wizard."""
+
+    def __init__(self, seed, admin, staff):
+        self.random, self.admin, self.firm, self.members = (
+            random.Random(seed),
+            admin,
+            admin.firm,
+            [admin, staff],
+        )
+        pick = self.random.choice
+        configure(self.firm, rate_lock_policy=pick(["at_invoice", "at_creation", "none"]))
+        self.services = [
+            None,
+            ServiceFactory(firm=self.firm),
+            ServiceFactory(firm=self.firm, name="Free", billable=False),
+        ]
+        for currency in CURRENCIES:
+            RateFactory(firm=self.firm, member=admin, currency=currency, bill_rate=self.price())
+            RateFactory(
+                firm=self.firm, currency=currency, bill_rate=self.price(), effective_from=date(2026, 4, 7)
+            )
+        self.clients, self.contracted, self.tasks = [], [], {}
+        for number in range(3):
+            self.add_client(number)
+        self.log(24)
+        self.bill_some()
+        self.log(14)
+        if pick([True, False]):
+            configure(self.firm, approvals_required=True)
+            unbilled = list(Entry.objects.filter(invoiced=False).order_by("id").values_list("id", flat=True))
+            Entry.objects.filter(pk__in=self.random.sample(unbilled, 4)).update(approved=False)
+
+    def price(self):
+        return Decimal(self.random.randrange(3000, 30000)) / 100
+
+    def add_client(self, number):
+        pick, firm = self.random.choice, self.firm
+        client = ClientFactory(firm=firm, name=f"Client {number}", currency=pick(CURRENCIES))
+        ClientTermsFactory(
+            firm=firm,
+            client=client,
+            rounding_step=pick([None, 36, 360, 900, 3600]),
+            rounding_direction=pick(["up", "down", "nearest"]),
+            rounding_per=pick(["entry", "line"]),
+        )
+        own, *others = (
+            ProjectFactory(firm=firm, client=client, currency=currency)
+            for currency in (client.currency, client.currency, pick(CURRENCIES))
+        )
+        self.tasks |= {
+            each: [None, TaskFactory(project=each, finished=pick([True, False]))] for each in (own, *others)
+        }
+        self.clients.append(client)
+        EntryFactory(member=self.admin, project=own, date=date(2026, 1, 5))
+        InvoiceFactory(actor=self.admin, client=client, grouping=pick(list(Grouping)))
+        if number:
+            rows = [self.time_row() | {"project_ids": [own.pk]}, *pick([[], [fixed(450)]])]
+            monthly(self.admin, client, *rows, ends_on=pick([None, None, date(2026, 4, 30)]))
+            self.contracted += [own, own]
+
+    def time_row(self):
+        pick = self.random.choice
+        options = {
+            "minimum_seconds": pick([None, 4 * 3600]),
+            "bill_by": pick(["all", "approved", "finished_tasks"]),
+            "billable_only": pick([True, False]),
+        }
+        return pick(
+            [
+                {"calculation": "time", "grouping": pick(list(Grouping)).value, **options},
+                {"calculation": "member_rate", **options},
+                {"calculation": "hourly", "price": self.price(), **options},
+                retainer(hours=pick([2, 6]), carry_over=pick([True, False])),
+                retainer(hours=pick([2, 6]), carry_over=True, overage_rate=self.price()),
+            ]
+        )
+
+    def log(self, count):
+        pick = self.random.choice
+        for _ in range(count):
+            project = pick([*self.tasks, *self.contracted])
+            EntryFactory(
+                member=pick(self.members),
+                project=project,
+                task=pick(self.tasks[project]),
+                service=pick([*self.services, None]),
+                date=MARCH + timedelta(self.random.randrange(100)),
+                seconds=pick([600, 600, self.random.randrange(1, 15000)]),
+                billable=self.random.random() < 0.9,
+                confirm_overage=True,
+            )
+
+    def bill_some(self):
+        pick = self.random.choice
+        for contract in Contract.objects.order_by("id"):
+            day = pick([MARCH, APRIL, MAY, JUNE])
+            while run := run_next_period(actor=self.admin, contract_id=contract.pk, today=day):
+                if run.invoice and self.random.random() < 0.25:
+                    delete_draft(actor=self.admin, invoice_id=run.invoice_id)
+
+    def run_contracts(self, through):
+        """Bills again what was deleted, runs what has ended, and goes on while older time is left."""
+        for contract in Contract.objects.order_by("id"):
+            ids = {"actor": self.admin, "contract_id": contract.pk}
+            for run in contract.runs.filter(
+                invoice=None, outcome="billed", period_start__lte=through
+            ).order_by("id"):
+                with suppress(Refusal):
+                    bill_again(**ids, run_id=run.pk, own_terms=True)
+            while run_next_period(**ids, today=min(through + timedelta(1), TODAY)):
+                pass
+            while self.next_draft_has_time(ids, through):
+                bill_now(**ids, today=TODAY)
+
+    def next_draft_has_time(self, ids, through):
+        old = Entry.objects.filter(invoiced=False, date__lte=through)
+        before = old.count()
+        with rolled_back(), suppress(Refusal):
+            bill_now(**ids, today=TODAY)
+            return old.count() < before
+        return False
+
+    def run_wizard(self, browser, through):
+        for client in self.clients:
+            for currency in CURRENCIES:
+                url = self.firm.url(
+                    "wizard:review", client.pk, date_to=through, currency=currency, leave_contracts="on"
+                )
+                with suppress(Refusal):
+                    create_invoice(actor=self.admin, selection=browser.get(url).context["selection"])
+
+    def drafted(self, browser, through):
+        """By client and currency. Nothing is kept."""
+        with rolled_back():
+            earlier = list(Invoice.objects.values_list("id", flat=True))
+            self.run_wizard(browser, through)
+            self.run_contracts(through)
+            return added_up(
+                (each.client.name, [each.total_money]) for each in Invoice.objects.exclude(pk__in=earlier)
+            )
+
+
+@contextmanager
+def rolled_back():
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
+
+
+def added_up(rows):
+    sums = Counter()
+    for name, amounts in rows:
+        for each in amounts:
+            sums[name, each.code] += each.amount
+    return {key: amount for key, amount in sums.items() if amount}
+
+
+def in_currency(sums, code):
+    return sum(amount for (_, currency), amount in sums.items() if currency == code)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_each_page_says_what_is_then_drafted(as_, firm, admin, staff, seed):
+    book, browser = Book(seed, admin, staff), as_(admin)
+
+    def page(name):
+        return browser.get(firm.url(name)).context
+
+    everything = book.drafted(browser, TODAY + timedelta(20))
+    assert everything
+    assert (
+        added_up((row.client.name, row.total.money) for row in page("wizard:clients")["unbilled"])
+        == everything
+    )
+    overview = page("dashboard:show")["unbilled"]
+    assert added_up((row.client.name, row.total.money) for row in overview) == everything
+    assert added_up((row.client.name, age.money) for row in overview for age in row.by_age) == everything
+    stale = page("leakage:show")["stale"].leaks
+    assert added_up((leak.name, leak.amounts) for leak in stale) == book.drafted(browser, STALE_DAY)
+    months = page("month_end:show")["months"]
+    assert added_up((row.client.name, row.total.money) for row in months) == book.drafted(browser, END_OF_MAY)
+
+    with rolled_back():
+        ticked = [month for month in months if month.can_be_drafted]
+        shown = {month.client.pk: month.fingerprint for month in ticked}
+        made = draft_month_end(actor=admin, through=END_OF_MAY, today=TODAY, shown=shown, request_key=uuid4())
+        assert [[each.total_money] for each in made.invoices] == [month.ready.money for month in ticked]
+
+    # The panel counts time that has yet to be let through, so all of it is.
+    Entry.objects.update(approved=True)
+    Task.objects.update(finished=True)
+    before, currency = book.drafted(browser, TODAY + timedelta(20)), book.random.choice(CURRENCIES)
+    typed = {
+        "member": staff.pk,
+        "currency": currency,
+        "bill_rate": book.price(),
+        "effective_from": "2026-03-20",
+    }
+    effect = browser.post(firm.url("rates:create"), typed | {"effect": "1"}, follow=True).context["effect"]
+    assert browser.post(firm.url("rates:create"), typed).status_code == 302
+    after = book.drafted(browser, TODAY + timedelta(20))
+    promised = sum(shift.difference for shift in effect.repriced.shifts)
+    assert promised == in_currency(after, currency) - in_currency(before, currency)
