@@ -1,6 +1,7 @@
 """What a contract has billed, and will bill."""
 
 from datetime import date, datetime
+from typing import Literal
 
 from ninja import Query
 from pydantic import Field
@@ -13,7 +14,7 @@ from invoicing.contracts.models import RunOutcome
 from invoicing.contracts.queries import contracts_of, runs_of
 from invup.api.auth import ApiRequest
 from invup.api.routing import Routes
-from invup.api.schemas import Listing, Paging, Shown
+from invup.api.schemas import Body, Listing, Paging, Shown
 from invup.db.finding import find
 from invup.roles import Permission
 
@@ -45,6 +46,13 @@ class ShownContractPreview(ShownSums):
     member_ids_without_rate: list[int] = Field(description="Their time is billed at 0.")
     seconds_awaiting_approval: int
     seconds_of_open_tasks: int
+
+
+class WhichTerms(Body):
+    terms: Literal["today", "own"] = Field("today", description="Today's terms, or the period's own.")
+
+
+TODAYS_TERMS = WhichTerms(terms="today")
 
 
 @routes.add("GET", "contracts/{int:contract_id}/preview", Permission.INVOICE)
@@ -91,6 +99,15 @@ def list_runs(request: ApiRequest, contract_id: int, query: Query[Paging]) -> Li
 @routes.add(
     "POST", "contracts/{int:contract_id}/runs/{int:run_id}/bill-again", Permission.INVOICE, creates=True
 )
-def bill_period_again(request: ApiRequest, contract_id: int, run_id: int) -> ShownRun:
+def bill_period_again(
+    request: ApiRequest, contract_id: int, run_id: int, body: WhichTerms = TODAYS_TERMS
+) -> ShownRun:
     """A new draft for a period whose invoice was deleted, voided, or credited in full and released."""
-    return ShownRun.of(runs.bill_again(actor=request.member, contract_id=contract_id, run_id=run_id))
+    run = runs.bill_again(
+        actor=request.member,
+        contract_id=contract_id,
+        run_id=run_id,
+        own_terms=body.terms == "own",
+        today=request.today,
+    )
+    return ShownRun.of(run)

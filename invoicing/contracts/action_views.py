@@ -3,15 +3,18 @@
 from datetime import date
 from typing import Any
 
+from django import forms
 from django.http import HttpResponse
+from django.shortcuts import render
 
-from invoicing.contracts import queries, runs, services
-from invoicing.contracts.forms import BillNowForm, EndForm, ResumeForm
+from invoicing.contracts import archiving, queries, runs, services
+from invoicing.contracts.forms import BillAgainForm, BillNowForm, EndForm, ResumeForm
 from invoicing.contracts.listing import ContractStatus, contracts_to_show, preview_so_far
 from invoicing.contracts.models import Contract, Run
 from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
+from rates.queries import clients_of
 
 _BUTTONS = {
     "pause": "Pause contract",
@@ -42,7 +45,8 @@ def resume(request: FirmRequest, contract_id: int) -> HttpResponse:
             actor=request.member, contract_id=contract_id, skip_before=request.today if skips else None
         )
         return done(request, _page_of(contract), "Contract resumed.")
-    return _ask(request, contract, "resume", form=form)
+    standing = ContractStatus(contract, request.today)
+    return _ask(request, contract, "resume", form=form, fees=standing.fees_in_words(standing.due))
 
 
 @firm_view(Permission.INVOICE, FORM)
@@ -57,8 +61,9 @@ def end(request: FirmRequest, contract_id: int) -> HttpResponse:
         with refusals_on(form):
             services.update_contract(actor=request.member, contract_id=contract_id, **form.cleaned_data)
             return done(request, _page_of(contract), "End date set.")
-    left = len(list(queries.open_periods(contract, period.last)))
-    return _ask(request, contract, "end", form=form, period=period, left=left)
+    left = list(queries.open_periods(contract, period.last))
+    fees = ContractStatus(contract, request.today).fees_in_words(left)
+    return _ask(request, contract, "end", form=form, period=period, left=len(left), fees=fees)
 
 
 @firm_view(Permission.INVOICE, FORM)
@@ -87,9 +92,43 @@ def bill_now(request: FirmRequest, contract_id: int) -> HttpResponse:
 def bill_again(request: FirmRequest, contract_id: int, run_id: int) -> HttpResponse:
     contract = find(contracts_to_show(request.member), pk=contract_id)
     run = find(contract.runs, pk=run_id)
+    own = runs.preview_again(run, own_terms=True)
+    form = forms.Form(posted(request))
+    if not runs.has_todays_terms(run, request.today):
+        form = BillAgainForm(posted(request), own=own, todays=runs.preview_again(run, today=request.today))
+    if form.is_valid():
+        with refusals_on(form):
+            again = runs.bill_again(
+                actor=request.member,
+                contract_id=contract_id,
+                run_id=run_id,
+                own_terms=form.cleaned_data.get("terms") != "today",
+                today=request.today,
+            )
+            return _billed(request, again)
+    return _ask(request, contract, "bill_again", preview=own, form=form)
+
+
+@firm_view(Permission.MANAGE_FIRM, FORM)
+def end_and_archive(request: FirmRequest, client_id: int) -> HttpResponse:
+    """The dialog that archives a client loads its list of contracts from here."""
+    client = find(clients_of(request.member), pk=client_id)
     if request.method == "POST":
-        return _billed(request, runs.bill_again(actor=request.member, contract_id=contract_id, run_id=run_id))
-    return _ask(request, contract, "bill_again", preview=runs.preview_again(run))
+        archiving.end_contracts_and_archive(actor=request.member, client=client, today=request.today)
+        return done(
+            request, request.firm.url("clients:list"), f"Archived {client}, and stopped its contracts."
+        )
+    running = archiving.running_on(contracts_to_show(request.member), client, request.today)
+    context = {
+        "client": client,
+        "standings": [ContractStatus(each, request.today) for each in running],
+        "title": f"Archive {client}?",
+        "action": "End contracts today and archive",
+        "cancel_url": request.firm.url("clients:show", client.pk),
+    }
+    return render(
+        request, f"contracts/confirm/end_and_archive.html{'#running' if request.htmx else ''}", context
+    )
 
 
 def _page_of(contract: Contract) -> str:

@@ -1,13 +1,17 @@
 """Pages that write a contract and its rows."""
 
+from datetime import date
+
+from django import forms
 from django.http import HttpResponse
-from django.shortcuts import render
 
 from invoicing.contracts import services
-from invoicing.contracts.forms import ContractForm, NewContractForm, RowForm
+from invoicing.contracts.forms import ContractForm, NewContractForm, RowForm, ask_from_which_period
+from invoicing.contracts.history import timeline_of
 from invoicing.contracts.listing import ContractStatus, contracts_to_show
 from invoicing.contracts.models import Contract, ContractRow
 from invoicing.contracts.queries import contracts_of
+from invoicing.products.models import Calculation
 from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, POST, FirmRequest, done, firm_view, posted, refusals_on, render_form
@@ -58,6 +62,9 @@ def edit_row(request: FirmRequest, contract_id: int, row_id: int | None = None) 
         RowForm(posted(request), actor=request.member, row=row),
         request.firm.url("contracts:show", contract_id),
     )
+    ask_from_which_period(
+        form, contract, request.today, timeline_of(row).latest.since if row.pk else date.min
+    )
     if form.is_valid():
         with refusals_on(form):
             services.save_row(actor=request.member, contract_id=contract.pk, row_id=row_id, **form.row_values)
@@ -75,14 +82,21 @@ def move_row_up(request: FirmRequest, contract_id: int, row_id: int) -> HttpResp
 def remove_row(request: FirmRequest, contract_id: int, row_id: int) -> HttpResponse:
     contract = find(contracts_to_show(request.member), pk=contract_id)
     row, back = find(contract.rows, pk=row_id), request.firm.url("contracts:show", contract_id)
-    if request.method == "POST":
-        services.remove_row(actor=request.member, contract_id=contract_id, row_id=row_id)
-        return done(request, back, "Row removed.")
     [price] = (each.price for each in ContractStatus(contract, request.today).rows if each.row == row)
-    context = {
-        "title": f"Remove the row “{row}”?",
-        "message": f"From the next run on, the contract no longer bills this: {price}. "
-        "Its unbilled time goes to the next row that matches it, or else to the wizard.",
-        "action": "Remove row",
-    }
-    return render(request, "components/confirm.html", context | {"danger": True, "cancel_url": back})
+    form = forms.Form(posted(request))
+    if row.pricing.calculation == Calculation.FIXED:
+        ask_from_which_period(form, contract, request.today)
+        message = f"The contract will no longer bill this: {price}."
+    else:
+        message = (
+            f"From the next run on, the contract no longer bills this: {price}. "
+            "Its unbilled time goes to the next row that matches it, or else to the wizard."
+        )
+    if form.is_valid():
+        with refusals_on(form):
+            services.remove_row(
+                actor=request.member, contract_id=contract_id, row_id=row_id, **form.cleaned_data
+            )
+            return done(request, back, "Row removed.")
+    context = {"title": f"Remove the row “{row}”?", "message": message, "action": "Remove row", "form": form}
+    return render_form(request, "components/confirm.html", context | {"danger": True, "cancel_url": back})

@@ -1,20 +1,45 @@
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from django import forms
 from django.db.models import Q
 
+from invoicing.contracts import queries
 from invoicing.contracts.models import Contract, ContractRow, Finish
+from invoicing.contracts.preview import ContractPreview
 from invoicing.products.forms import PricingForm
 from invoicing.products.models import Calculation
 from invoicing.products.queries import products_of
 from invoicing.products.wording import price_in_words
 from invup.columns import NAME_LENGTH
 from invup.models import Member
+from invup.text import formats
 from invup.web.fields import DayField, NumberField, choice_picker, currency_choices
 from invup.web.rendering import RadioCards
 from rates.queries import projects_of
 from timeentries.retainers.models import Frequency
+
+_A_YEAR = timedelta(366)
+
+
+def ask_from_which_period(
+    form: forms.Form, contract: Contract, today: date, not_before: date = date.min
+) -> None:
+    """Adds `terms_from`, unless the contract has been billed to its end. It suggests the current period."""
+    schedule, first_open = contract.schedule, queries.first_open_day(contract)
+    usual = schedule.start_of(min(max(today, first_open, not_before), contract.ends_on or date.max))
+    earliest = max(queries.first_changeable_day(contract), min(first_open, today - _A_YEAR))
+    periods = [period for period in schedule.periods(usual + _A_YEAR) if period.first >= earliest]
+    if periods:
+        form.fields["terms_from"] = forms.TypedChoiceField(
+            label="From which period?",
+            choices=[(str(first), f"{formats.day(first)} – {formats.day(last)}") for first, last in periods],
+            coerce=date.fromisoformat,
+            empty_value=None,
+            initial=str(usual),
+            required=False,
+            help_text="Earlier periods keep their terms, even if they are billed later.",
+        )
 
 
 class ContractForm(forms.Form):
@@ -88,6 +113,29 @@ class NewContractForm(RowForm, ContractForm):
         return {name: self.cleaned_data[name] for name in ContractForm.base_fields} | {
             "rows": [self.row_values]
         }
+
+
+class BillAgainForm(forms.Form):
+    terms = forms.ChoiceField(label="Which terms?", initial="own", required=False)
+
+    def __init__(self, data: Any, *, own: ContractPreview, todays: ContractPreview) -> None:
+        super().__init__(data)
+        field = self.fields["terms"]
+        assert isinstance(field, forms.ChoiceField)
+        field.widget = RadioCards(
+            {
+                "own": "The prices and hours that were in force for it.",
+                "today": "They become this period's terms, for time that is logged late too.",
+            }
+        )
+        field.choices = [
+            ("own", f"The period's own terms: {_total_of(own)}"),
+            ("today", f"Today's terms: {_total_of(todays)}"),
+        ]
+
+
+def _total_of(preview: ContractPreview) -> str:
+    return formats.money(preview.total_money) if preview.lines else "nothing to bill"
 
 
 class EndForm(forms.Form):

@@ -23,6 +23,12 @@ class DatedRow:
     def is_removed(self) -> bool:
         return self.timeline.latest.terms == ABSENT
 
+    @property
+    def name(self) -> str:
+        """A removed row has no calculation of its own to be named after."""
+        last = next(span.terms for span in reversed(self.timeline.spans) if span.terms.calculation)
+        return str(self.under(last))
+
     def terms_on(self, day: date) -> RowTerms:
         terms = self.timeline.on(day)
         return terms if self._can_bill(terms) else ABSENT

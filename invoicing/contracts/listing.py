@@ -1,7 +1,7 @@
 """Contracts and their previews, arranged to be shown."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -16,7 +16,7 @@ from invoicing.contracts.history import DatedRow, dated_rows
 from invoicing.contracts.models import Contract, ContractRow
 from invoicing.contracts.preview import ContractPreview, preview_period
 from invoicing.contracts.runs import period_to_bill_now
-from invoicing.products.wording import options_in_words, price_in_words
+from invoicing.products.wording import history_in_words, options_in_words, price_in_words, times_in_words
 from invoicing.rules.grouping import Billable, Names, PlannedLine
 from invup.models import Member
 from invup.money import ZERO, Money, multiply
@@ -29,6 +29,8 @@ class ListedRow(NamedTuple):
     row: ContractRow
     price: str
     options: list[str]
+    # When these terms begin, if the next period still has others.
+    since: date | None
 
 
 @dataclass(frozen=True)
@@ -67,14 +69,23 @@ class ContractStatus:
     @cached_property
     def rows(self) -> list[ListedRow]:
         currency = self.contract.currency
+        since = {each.row.pk: each.timeline.latest.since for each in self.dated_rows}
         return [
             ListedRow(
                 row,
-                ("" if row.quantity == 1 else f"{formats.number(row.quantity)} × ")
-                + price_in_words(row.pricing, currency),
+                times_in_words(row.quantity) + price_in_words(row.pricing, currency),
                 options_in_words(row.pricing, currency, row.projects_billed),
+                since[row.pk] if self.next_period and since[row.pk] > self.next_period.first else None,
             )
             for row in self.contract.rows.all()
+        ]
+
+    @property
+    def terms_history(self) -> list[tuple[DatedRow, list[tuple[str, str]]]]:
+        """Of each row whose terms have changed, or will."""
+        currency = self.contract.currency
+        return [
+            (each, said) for each in self.dated_rows if (said := history_in_words(each.timeline, currency))
         ]
 
     @property
@@ -93,6 +104,15 @@ class ContractStatus:
             (multiply(row.quantity, row.pricing.price or ZERO, self.contract.currency) for row in charged),
             ZERO,
         )
+
+    def fees_in_words(self, periods: Iterable[BillingPeriod]) -> str:
+        """Empty if they have none."""
+        fees, currency = [self.fees_on(period.first) for period in periods], self.contract.currency
+        if not any(fees):
+            return ""
+        if len(set(fees)) == 1:
+            return f"{formats.money(Money(fees[0], currency))} a {self.contract.schedule.unit}"
+        return f"{formats.money(Money(sum(fees, ZERO), currency))} in all"
 
     @property
     def fees_money(self) -> Money:

@@ -3,10 +3,11 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from invoicing.contracts import product_services
+from invoicing.contracts.dating import product_timeline
 from invoicing.products.forms import ManagersForm, ProductForm
 from invoicing.products.models import Product
 from invoicing.products.queries import products_of
-from invoicing.products.wording import options_in_words, price_in_words
+from invoicing.products.wording import history_in_words, options_in_words, price_in_words
 from invup.db.finding import find
 from invup.firm_admin.services import update_firm
 from invup.roles import Permission
@@ -48,11 +49,16 @@ def list_products(request: FirmRequest) -> HttpResponse:
 @firm_view(Permission.MANAGE_PRODUCTS, FORM)
 def edit(request: FirmRequest, product_id: int | None = None) -> HttpResponse:
     actor, back = request.member, request.firm.url("products:list")
+    terms, terms_from = [], None
     if product_id is None:
         product = Product(currency=request.firm.currency)
     else:
         product = find(products_of(actor).annotate(contracts=_IN_CONTRACTS), pk=product_id)
-    form = ProductForm(posted(request), actor=actor, product=product)
+        timeline = product_timeline(product)
+        terms = history_in_words(timeline, product.currency)
+        if product.rows.exists():
+            terms_from = max(request.today, timeline.latest.since)
+    form = ProductForm(posted(request), actor=actor, product=product, terms_from=terms_from)
     if form.is_valid():
         with refusals_on(form):
             if product.pk:
@@ -60,7 +66,8 @@ def edit(request: FirmRequest, product_id: int | None = None) -> HttpResponse:
             else:
                 product_services.create_product(actor=actor, **form.cleaned_data)
             return done(request, back, "Product saved.")
-    return render_form(request, "products/form.html", {"form": form, "product": product, "back": back})
+    context = {"form": form, "product": product, "terms": terms, "back": back}
+    return render_form(request, "products/form.html", context)
 
 
 @firm_view(Permission.MANAGE_PRODUCTS, FORM)

@@ -110,6 +110,13 @@ def preview_again(
     return preview_period(run.contract, period, with_fees=not run.is_extra, lock=lock, terms_of=terms_of)
 
 
+def has_todays_terms(run: Run, today: date) -> bool:
+    contract = run.contract
+    period, day = BillingPeriod(run.period_start, run.period_end), _day_of_todays_terms(contract, today)
+    rows = dated_rows(contract, contract.rows.select_related("product"))
+    return all(dated.with_terms_of(day, period).timeline == dated.timeline for dated in rows)
+
+
 def _day_of_todays_terms(contract: Contract, today: date | None) -> date:
     """If today's period has been billed early, a change made today applies from the next."""
     return max(today or date.min, queries.first_open_day(contract))
@@ -120,7 +127,7 @@ def _adopt_terms(actor: Member, contract: Contract, period: BillingPeriod, day: 
         if (timeline := dated.with_terms_of(day, period).timeline) != dated.timeline:
             (dating.keep_timeline if dated.is_removed else save_with_terms)(dated.row, timeline)
             gave = f"Gave the period from {formats.day(period.first)} today's terms"
-            record(actor, Area.INVOICE, f"{gave} of “{dated.row.line_name}” in {contract}", contract)
+            record(actor, Area.INVOICE, f"{gave} of “{dated.name}” in {contract}", contract)
 
 
 def _run(actor: Member, contract: Contract, period: BillingPeriod, *, is_extra: bool = False) -> Run:

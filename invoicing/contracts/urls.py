@@ -23,5 +23,6 @@ urlpatterns = [
     path("", views.list_contracts, name="list"),
     path("clients/<int:client_id>/", views.of_client, name="of_client"),
     path("clients/<int:client_id>/new/", edit_views.create, name="create"),
+    path("clients/<int:client_id>/archive/", action_views.end_and_archive, name="end_and_archive"),
     path("<int:contract_id>/", include(_one)),
 ]

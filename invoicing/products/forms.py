@@ -1,4 +1,5 @@
 from collections.abc import Collection, Iterator, Mapping
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,15 @@ from invoicing.products.models import OPTIONS, USES, BillBy, Calculation, Pricin
 from invoicing.rules.grouping import GROUPINGS
 from invup.columns import NAME_LENGTH
 from invup.models import Member
-from invup.web.fields import DurationField, MultiPicker, RateField, choice_picker, currency_choices, offer
+from invup.web.fields import (
+    DayField,
+    DurationField,
+    MultiPicker,
+    RateField,
+    choice_picker,
+    currency_choices,
+    offer,
+)
 from invup.web.long_select import LongSelectMultiple, list_in
 from rates.models import Project
 from rates.queries import projects_of, topics_of
@@ -152,10 +161,21 @@ class ProductForm(PricingForm):
     name = forms.CharField(max_length=NAME_LENGTH, help_text="As it appears on invoices.")
     currency = choice_picker(currency_choices)
     archived = forms.BooleanField(required=False, help_text="No longer offered for new rows.")
+    terms_from = DayField(
+        label="From which period?",
+        required=False,
+        help_text="Each contract gets these prices and hours from its period that holds this day. "
+        "A period that has had its run keeps its own.",
+    )
 
-    def __init__(self, data: Any, *, actor: Member, product: Product) -> None:
+    def __init__(self, data: Any, *, actor: Member, product: Product, terms_from: date | None = None) -> None:
+        """`terms_from` is the day to suggest. Without one, the form does not ask."""
         projects = projects_of(actor).exclude(client=None)
-        super().__init__(data, actor=actor, item=product, projects=projects, initial={})
+        super().__init__(
+            data, actor=actor, item=product, projects=projects, initial={"terms_from": terms_from}
+        )
+        if terms_from is None:
+            del self.fields["terms_from"]
         if not product.archived:
             del self.fields["archived"]
 

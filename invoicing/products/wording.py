@@ -1,6 +1,10 @@
 """Calculations in words."""
 
-from invoicing.products.models import BillBy, Calculation, Pricing
+from datetime import date, timedelta
+from decimal import Decimal
+
+from invoicing.products.models import BillBy, Calculation, Pricing, Product
+from invoicing.products.terms import RowTerms, Span, Timeline
 from invoicing.rules.grouping import GROUPINGS, Grouping
 from invup.money import ZERO
 from invup.text import formats
@@ -39,3 +43,29 @@ def options_in_words(pricing: Pricing, currency: str, project_ids: list[int]) ->
         "Its own taxes" if pricing.tax_ids else "No tax": pricing.has_own_taxes,
     }
     return words + [text for text, is_so in applies.items() if is_so]
+
+
+def history_in_words(timeline: Timeline, currency: str) -> list[tuple[str, str]]:
+    """When and what, the latest first. Empty for terms that have always been the same."""
+    spans = [span for span in timeline.spans if span.terms.calculation] if timeline.earlier else []
+    return [(_days_in_words(span), _terms_in_words(span.terms, currency)) for span in reversed(spans)]
+
+
+def _days_in_words(span: Span) -> str:
+    if span.until == date.max:
+        return f"From {formats.day(span.since)}"
+    last = formats.day(span.until - timedelta(1))
+    return f"Until {last}" if span.since == date.min else f"{formats.day(span.since)} – {last}"
+
+
+def _terms_in_words(terms: RowTerms, currency: str) -> str:
+    figures = terms._asdict()
+    quantity, pricing = figures.pop("quantity"), Product(**figures)
+    options = options_in_words(pricing, currency, [])
+    # A time row's first option is its grouping, which is not dated.
+    dated = options[1:] if terms.calculation == Calculation.TIME else options
+    return " · ".join([times_in_words(quantity) + price_in_words(pricing, currency), *dated])
+
+
+def times_in_words(quantity: Decimal) -> str:
+    return "" if quantity == 1 else f"{formats.number(quantity)} × "

@@ -105,11 +105,43 @@ _DOCUMENTS = (
                        WHERE firm_id = %(firm)s AND invoice_id = invoice.id AND format = 'pdf')""",
 )
 
+_ROWS = """(SELECT own.*, coalesce(product.included_seconds, own.included_seconds) AS hours,
+                   coalesce(product.carry_over, own.carry_over) AS carries
+            FROM invoicing_contractrow AS own
+            LEFT JOIN invoicing_product AS product ON product.id = product_id
+            WHERE own.firm_id = %(firm)s)"""
+
+_CONTRACTS = (
+    """SELECT DISTINCT 'Contract ' || contract.id || ' changes its terms on ' || until
+                       || ', which begins none of its periods', NULL::bigint
+       FROM invoicing_earlierrowterms AS terms
+       JOIN invoicing_contract AS contract ON contract.id = contract_id
+       CROSS JOIN LATERAL (SELECT CASE frequency WHEN 'weekly' THEN interval '7 days'
+           WHEN 'monthly' THEN '1 month' WHEN 'quarterly' THEN '3 months' ELSE '1 year' END AS step) AS period
+       WHERE terms.firm_id = %(firm)s AND NOT EXISTS (
+           SELECT FROM generate_series(1, (until - starts_on) / 7) AS n
+           WHERE starts_on + n * step = until)""",
+    f"""SELECT 'The hours of retainer ' || pool.name || ' are not those of contract ' || contract_id,
+               NULL::bigint
+        FROM {_ROWS} AS own JOIN timeentries_pool AS pool ON pool.id = pool_id
+        WHERE (seconds, pool.carry_over, pool.counts_from, earlier_terms) IS DISTINCT FROM
+              (hours, carries, own.counts_from,
+               (SELECT coalesce(jsonb_agg(jsonb_build_array(until, coalesce(included_seconds, 0), carry_over)
+                                          ORDER BY until), '[]')
+                FROM invoicing_earlierrowterms
+                WHERE firm_id = %(firm)s AND contract_id = own.contract_id AND row_id = own.id))""",
+    """SELECT DISTINCT title || ' holds minimum time of another client''s contract', invoice.id
+       FROM invoicing_chargedminimum JOIN line ON line.id = line_id JOIN invoice ON invoice.id = invoice_id
+       JOIN invoicing_contract AS contract ON contract.id = contract_id
+       WHERE contract.client_id <> invoice.client_id""",
+)
+
 CHECKS = [
     Check("No entry is billed twice without a confirmed re-bill", _BILLED_ONCE),
     Check("Each entry's invoiced mark agrees with its links", _MARKS),
     Check("Totals follow from lines", _TOTALS),
     Check("Numbers have no gaps", _NUMBERS),
     Check("Payments and credits fit their invoices", _SETTLEMENTS),
+    Check("Contracts' terms fit their periods, retainers and invoices", _CONTRACTS),
     Check("Stored documents match their hashes", _DOCUMENTS),
 ]

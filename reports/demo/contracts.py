@@ -1,11 +1,11 @@
 """The demo firm's products, and the contracts that bill them."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
 from invoicing.contracts.models import Contract
-from invoicing.contracts.product_services import create_product
+from invoicing.contracts.product_services import create_product, update_product
 from invoicing.contracts.runs import run_next_period
 from invoicing.contracts.services import create_contract
 from invoicing.invoices.models import Invoice
@@ -36,6 +36,14 @@ def add_contracts(demo: Demo, *, retainer_from: date, payroll_from: date) -> Non
     product("Help desk", "hourly", price=Decimal(110), minimum_seconds=30 * 60)
     contract(ON_RETAINER, "Books and tax", retainer_from, books)
     contract("Placeholder Robotics", "Payroll service", payroll_from, staff, payslips)
+    # A rise that has been agreed for the month after this one.
+    update_product(
+        actor=demo.owner,
+        product_id=books["product_id"],
+        price=Decimal(5200),
+        overage_rate=Decimal(160),
+        terms_from=(payroll_from + timedelta(31)).replace(day=1),
+    )
 
 
 def run_retainer(demo: Demo, today: date) -> Invoice | None:

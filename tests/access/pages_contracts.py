@@ -61,6 +61,7 @@ PAGES = [
     Page("products:managers", Role.OWNER, method="post"),
     Page("contracts:list", ACCOUNTANT),
     Page("contracts:of_client", ACCOUNTANT, ("client",)),
+    Page("contracts:end_and_archive", Role.ADMIN, ("client",), data=lambda world: {}),
     Page("contracts:create", ACCOUNTANT, ("client",), data=lambda world: SCHEDULE | row_data(world)),
     Page("contracts:edit", ACCOUNTANT, ("contract",), data=lambda world: SCHEDULE),
     Page("contracts:add_row", ACCOUNTANT, ("contract",), data=row_data),

@@ -1,8 +1,13 @@
+from datetime import timedelta
+from urllib.parse import urljoin
+
 import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from invoicing.invoices.drafts import delete_draft
 from tests.browser import serious_findings
+from tests.contracts.running import monthly, retainer, run
 from tests.factories import ClientFactory, EntryFactory, ProjectFactory, RateFactory
 
 
@@ -54,3 +59,32 @@ def test_from_a_member_rate_product_to_its_line(visit, firm, admin, staff):
     dialog.get_by_role("button", name="Bill this period").click()
     expect(page.get_by_label("Unit price")).to_have_value("660.00")
     expect(page.locator("#invoice-totals")).to_contain_text("660.00 EUR")
+
+
+@pytest.mark.django_db(transaction=True)
+def test_from_new_terms_to_billing_again_and_archiving(visit, firm, admin, customer):
+    this_month = timezone.localdate().replace(day=1)
+    contract = monthly(admin, customer, retainer(), starts_on=(this_month - timedelta(1)).replace(day=1))
+    delete_draft(actor=admin, invoice_id=run(firm, this_month)[0].invoice_id)
+    page = visit(admin, firm.url("contracts:show", contract.pk))
+    dialog = page.get_by_role("dialog")
+
+    page.get_by_role("link", name="Edit Support").click()
+    dialog.get_by_label("Price").fill("3000")
+    expect(dialog.get_by_label("From which period?")).to_have_value(str(this_month))
+    dialog.get_by_role("button", name="Save row").click()
+    expect(page.get_by_role("heading", name="Terms by period")).to_be_visible()
+    assert serious_findings(page) == []
+
+    page.get_by_role("link", name="Bill again").click()
+    expect(dialog.get_by_label("Today's terms: 3,000.00 USD")).not_to_be_checked()
+    dialog.get_by_role("button", name="Create draft").click()
+    expect(page.locator("#invoice-totals")).to_contain_text("2,000.00 USD")
+
+    page.goto(urljoin(page.url, firm.url("clients:show", customer.pk)))
+    page.locator(f'a[href="{firm.url("clients:archive", customer.pk)}"]').dispatch_event("click")
+    expect(dialog).to_contain_text("Monthly contract: 3,000.00 USD a month")
+    dialog.get_by_role("button", name="End contracts today and archive").click()
+    expect(page.get_by_text("and stopped its contracts")).to_be_visible()
+    contract.refresh_from_db()
+    assert contract.ends_on is not None

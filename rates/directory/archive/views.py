@@ -62,6 +62,7 @@ def archive(request: FirmRequest, records: Records, **ids: int) -> HttpResponse:
     if isinstance(item, Client):
         projects = count_of(item.projects.filter(archived=False).count(), "active project")
         message = f"Also archives its {projects}. Its time can still be billed, and it can be restored."
+        return _confirm(request, item, "Archive", message, template="rates/archive_client.html")
     return _confirm(request, item, "Archive", message)
 
 
@@ -98,13 +99,20 @@ def _url(request: FirmRequest, item: Record, page: str, *args: int) -> str:
 
 
 def _confirm(
-    request: FirmRequest, item: Record, action: str, message: str, *, danger: bool = False
+    request: FirmRequest,
+    item: Record,
+    action: str,
+    message: str,
+    *,
+    danger: bool = False,
+    template: str = "components/confirm.html",
 ) -> HttpResponse:
     context = {
+        "item": item,
         "title": f"{action} {item}?",
         "message": message,
         "action": action,
         "danger": danger,
         "cancel_url": _url(request, item, "show", item.pk),
     }
-    return render(request, "components/confirm.html", context)
+    return render(request, template, context)
