@@ -28,11 +28,13 @@ PREVIEW = f"""
     SELECT sum(amount) FROM (SELECT {_VALUE} AS amount FROM {_PRICED}
                              WHERE {_UNBILLED} AND client_id = %(client)s GROUP BY project_id) AS lines
 """
-# Unbilled time by client and age, and for the period the margin by project and the hours by member.
+# Unbilled time by line and age, and for the period the margin by project and the hours by member.
 DASHBOARD = f"""
-    SELECT (SELECT round(sum(value) / 3600, 2) FROM (
-                SELECT sum(coalesce(billed_seconds, seconds) * rate) AS value FROM {_PRICED} WHERE {_UNBILLED}
-                GROUP BY client_id, least((%(last)s - date - 1) / 30, 3)) AS ages),
+    SELECT (SELECT sum(amount) FROM (SELECT round(sum(value) / 3600, 2) AS amount FROM (
+                SELECT project_id, sum(coalesce(billed_seconds, seconds) * rate) AS value
+                FROM {_PRICED} WHERE {_UNBILLED}
+                GROUP BY project_id, least((%(last)s - date - 1) / 30, 3)) AS ages
+                GROUP BY project_id) AS lines),
            ARRAY(SELECT {_VALUE} - sum(seconds * cost_rate) / 3600 FROM {_PRICED} WHERE {_IN_PERIOD}
                  GROUP BY project_id),
            ARRAY(SELECT sum(seconds) FROM timeentries_entry WHERE firm_id = %(firm)s AND {_IN_PERIOD}

@@ -59,18 +59,17 @@ class Expected:
 
     def amounts_by(self, key: Callable[[Billable], Key], otherwise: Key) -> dict[Key, Decimal]:
         """Shares each line out by the value of its time. A line with no time goes to `otherwise`."""
-        amounts: dict[Key, Decimal] = defaultdict(Decimal)
+        parts: dict[Key, Decimal] = defaultdict(Decimal)
         for line in self.lines:
-            weights: dict[Key, Decimal] = defaultdict(Decimal)
+            values: dict[Key, Decimal] = defaultdict(Decimal)
             for each in line.entries:
-                weights[key(each)] += each.seconds * each.rate
-            if len(weights) > 1 and any(weights.values()):
-                shares = share_out(line.figures.amount, list(weights.values()), self.currency)
-                for part, share in zip(weights, shares, strict=True):
-                    amounts[part] += share
+                values[key(each)] += each.seconds * each.rate
+            if whole := sum(values.values()):
+                for part, value in values.items():
+                    parts[part] += line.figures.amount * value / whole
             else:
-                amounts[next(iter(weights), otherwise)] += line.figures.amount
-        return amounts
+                parts[next(iter(values), otherwise)] += line.figures.amount
+        return dict(zip(parts, share_out(self.amount, list(parts.values()), self.currency), strict=True))
 
 
 def whole_seconds(time: Billable) -> int:

@@ -1,9 +1,12 @@
 """The wizard's drafts for many clients at once, planned from sums of entries."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+from typing import Any
 
-from django.db.models import BigIntegerField, Case, Expression, F, Q, QuerySet, Value, When
+from django.db.models import BigIntegerField, Case, Expression, F, Field, QuerySet, Value, When
+from django.db.models.functions import Cast
 
 from invoicing.billing.expected import Expected, Piece
 from invoicing.billing.habits import Habits, habits_of
@@ -11,7 +14,7 @@ from invoicing.rules.grouping import Billable, Grouping, Names, plan_lines
 from invup.models import Firm
 from rates.book import RateBook, Resolution
 from timeentries.models import BILLED_TIME, Entry
-from timeentries.pricing import priced_groups
+from timeentries.pricing import PricedGroup, priced_groups
 from timeentries.valuation import charged_rate
 
 
@@ -29,51 +32,45 @@ def wizard_drafts(
     entries: QuerySet[Entry],
     *,
     apart: Sequence[Expression | F] = (),
+    by_member: bool = False,
     book: RateBook | None = None,
     with_waiting: bool = False,
 ) -> Iterator[Expected]:
-    """One for each client and currency. Entries that differ in any of `apart` are not summed.
+    """One for each client and currency. The valuation's `Question` explains the options.
 
     Summing is exact, as it joins only entries of one line and rate, and of one length where each is rounded.
     """
     habits = habits_of(firm)
+
+    def only_where(applies: Callable[[Habits], bool], value: Expression | F) -> Expression:
+        """Null on other projects, so that their entries fall into fewer groups."""
+        project_ids = [pk for pk, own in habits.items() if applies(own)]
+        # With an integer field, Django would convert every value.
+        cases = [When(project__any=project_ids, then=value)] if project_ids else []
+        return Case(*cases, default=Cast(Value(None), BigIntegerField()), output_field=Field())
+
     columns = {
-        "length": _only_where(habits, lambda own: own.rounds_each_entry, BILLED_TIME),
-        "own_task": _only_where(habits, lambda own: own.grouping is Grouping.TASK, F("task_id")),
-        "own_line": _only_where(habits, lambda own: own.grouping is Grouping.ENTRY, F("id")),
+        "length": only_where(lambda own: own.rounds_each_entry, BILLED_TIME),
+        "own_member": only_where(lambda own: by_member or own.grouping is Grouping.MEMBER, F("member_id")),
+        "own_service": only_where(lambda own: by_member or own.grouping is Grouping.SERVICE, F("service_id")),
+        "own_task": only_where(lambda own: own.grouping is Grouping.TASK, F("task_id")),
+        "own_line": only_where(lambda own: own.grouping is Grouping.ENTRY, F("id")),
         **{f"apart_{index}": column for index, column in enumerate(apart)},
     }
-    key = ("project_id", "member_id", "service_id", "approved", *columns)
+    groups = priced_groups(firm, entries.annotate(**columns), "project_id", "approved", *columns, book=book)
     ready: dict[tuple[int | None, str], list[Billable]] = defaultdict(list)
     waiting: dict[tuple[int | None, str], list[Billable]] = defaultdict(list)
     pieces = {}
-    for number, group in enumerate(priced_groups(firm, entries.annotate(**columns), *key, book=book)):
-        if not group.billable:
-            continue
-        project, member, service, approved, length, task = group.key[:6]
-        own, currency, source = habits[project], group.currency, group.source
-        seconds = group.entries * own.rounding.of_entry(length) if length else group.billed_seconds
-        awaits_approval = firm.approvals_required and not approved
-        pieces[number] = Piece((group.key, currency), group.entries, awaits_approval)
-        rate, is_held = charged_rate(True, group.rate), awaits_approval and not with_waiting
-        (waiting if is_held else ready)[own.client_id, currency].append(
-            Billable(
-                number,
-                group.first_date,
-                member,
-                project,
-                service,
-                task,
-                "",
-                currency,
-                group.billed_seconds if is_held else seconds,
-                rate,
-                source,
-                False,
-                False,
-                Resolution(group.rate, source),
-            )
-        )
+    for number, ((key, currency, rate, source), (count, seconds, day)) in enumerate(_joined(groups).items()):
+        project, approved, length, member, service, task = key[:6]
+        own, awaits_approval = habits[project], firm.approvals_required and not approved
+        is_held = awaits_approval and not with_waiting
+        if length and not is_held:
+            seconds = count * own.rounding.of_entry(length)
+        pieces[number] = Piece((key, currency), count, awaits_approval)
+        work = (number, day, member or 0, project, service, task, "", currency)
+        price = (charged_rate(True, rate), source, False, False, Resolution(rate, source))
+        (waiting if is_held else ready)[own.client_id, currency].append(Billable(*work, seconds, *price))
     of_client = {own.client_id: own for own in habits.values()}
     for client_id, currency in {**ready, **waiting}:
         own = of_client[client_id]
@@ -81,10 +78,11 @@ def wizard_drafts(
         yield Expected(client_id, currency, lines, pieces, waiting=waiting[client_id, currency])
 
 
-def _only_where(
-    habits: Mapping[int, Habits], applies: Callable[[Habits], bool], value: Expression | F
-) -> Expression:
-    """Null on other projects, so that their entries fall into fewer groups."""
-    if project_ids := [pk for pk, own in habits.items() if applies(own)]:
-        return Case(When(Q(project__any=project_ids), then=value), output_field=BigIntegerField())
-    return Value(0)
+def _joined(groups: Iterable[PricedGroup]) -> dict[tuple[Any, ...], tuple[int, int, date]]:
+    """The billable groups that turned out to share a rate: their entries, seconds and first day."""
+    sums: dict[tuple[Any, ...], tuple[int, int, date]] = {}
+    for group in groups:
+        if group.billable:
+            count, seconds, day = sums.get(alike := group[:4], (0, 0, date.max))
+            sums[alike] = (count + group.entries, seconds + group.billed_seconds, min(day, group.first_date))
+    return sums

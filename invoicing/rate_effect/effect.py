@@ -87,7 +87,9 @@ def effect_of(actor: Member, proposal: Proposal, today: date) -> Effect:
 
     if client_ids:
         apart = (reach.era, F("locked_rate"), F("locked_source"))
-        question = Question(actor, today, client_ids=client_ids, with_waiting=True, apart=apart)
+        question = Question(
+            actor, today, client_ids=client_ids, with_waiting=True, apart=apart, by_member=True
+        )
         drafts = (expected_drafts(replace(question, book=book)) for book in (now, reach.then))
         _compare(actor, effect, reach, *drafts)
     if locked_project_ids:

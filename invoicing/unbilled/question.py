@@ -29,6 +29,8 @@ class Question:
     book: RateBook | None = None
     # Entries that differ in any of these are not summed, so that the caller can tell them apart.
     apart: Sequence[Expression | F] = ()
+    # Otherwise summed time may name no member or service.
+    by_member: bool = False
 
     @cached_property
     def standings(self) -> dict[int, ContractStatus]:

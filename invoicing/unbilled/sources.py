@@ -21,6 +21,7 @@ def time_for_the_wizard(question: Question) -> Iterable[Expected]:
         question.actor.firm,
         entries,
         apart=question.apart,
+        by_member=question.by_member,
         book=question.book,
         with_waiting=question.with_waiting,
     )

@@ -26,6 +26,10 @@ class UnbilledByAge(ClientValue):
     # The parts of `total`'s amounts.
     by_age: list[DraftTotals] = field(default_factory=lambda: [DraftTotals() for _ in AGES])
 
+    @property
+    def all_totals(self) -> list[DraftTotals]:
+        return [self.ready, self.total, self.awaiting_approval, *self.by_age]
+
     def add(self, draft: Expected, standings: Mapping[int, ContractStatus]) -> None:
         super().add(draft, standings)
         age_on = cache(lambda day: bisect_left(AGE_LIMITS, (self.today - day).days))
@@ -44,7 +48,6 @@ def unbilled_by_age(actor: Member, today: date) -> tuple[list[UnbilledByAge], Un
     everyone = UnbilledByAge(None, today=today)
     for row in rows:
         if row.client:
-            wholes = (everyone.ready, everyone.total, *everyone.by_age)
-            for whole, part in zip(wholes, (row.ready, row.total, *row.by_age), strict=True):
+            for whole, part in zip(everyone.all_totals, row.all_totals, strict=True):
                 whole.merge(part)
     return sorted(rows, key=lambda row: (not row.client, row.since)), everyone

@@ -30,7 +30,7 @@ STALE_DAYS = 60
 def drafts_once_approved(actor: Member, today: date) -> list[Expected]:
     """Clients' drafts, in which time that awaits approval is kept apart by day."""
     pending_day = Case(When(approved=False, then=F("date")))
-    drafts = expected_drafts(Question(actor, today, with_waiting=True, apart=[pending_day]))
+    drafts = expected_drafts(Question(actor, today, with_waiting=True, apart=[pending_day], by_member=True))
     return [draft for draft in drafts if draft.client_id]
 
 

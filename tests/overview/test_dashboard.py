@@ -42,6 +42,7 @@ def test_unbilled_time_is_aged_by_client(as_, firm, accountant, staff, customer,
     assert [row.client for row in context["unbilled"]] == [customer, abroad, None]
     assert [band.amounts for band in first.by_age] == [[(value, "USD")] for value in (300, 700, 1100, 700)]
     assert (first.since, first.awaiting_approval.billable_seconds) == (ago(91), 1800)
+    assert total.awaiting_approval.billable_seconds == 1800
     assert total.ready.amounts == [(120, "EUR"), (2800, "USD")]
 
 
