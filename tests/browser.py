@@ -11,6 +11,7 @@ from django.conf import settings
 from playwright.sync_api import expect
 
 from tests.clients import SignedIn
+from tests.network import STAGED, Network
 
 # Playwright's event loop runs in the test's thread, which Django would take for async code.
 os.environ.setdefault("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
@@ -25,6 +26,11 @@ RUN_AXE = """async () => {
     return (await axe.run({resultTypes: ["violations"], rules})).violations;
 }"""
 
+NOTE_HOW_SHOWN = """
+    addEventListener("pageshow", ({persisted}) => (window.shown = {persisted}));
+    addEventListener("pagehide", () => (window.shown = null));
+"""
+
 
 @pytest.fixture(scope="session")
 def browser_type_launch_args(browser_type_launch_args):
@@ -33,7 +39,14 @@ def browser_type_launch_args(browser_type_launch_args):
         pytest.skip("Chromium is not on PATH") if not os.environ.get("CI") else pytest.fail(
             "CI needs Chromium"
         )
-    return {**browser_type_launch_args, "executable_path": chromium}
+    return {
+        **browser_type_launch_args,
+        "executable_path": chromium,
+        # Playwright turns off the cache from which a user's Back button takes a page.
+        "ignore_default_args": ["--disable-back-forward-cache"],
+        # The headless shell also has to be asked for it.
+        "args": ["--enable-bfcache"],
+    }
 
 
 @pytest.fixture
@@ -46,6 +59,7 @@ class Gate:
 
     def __init__(self, app):
         self.app, self.is_open, self.inside, self.changed = app, True, 0, Condition()
+        self.network = Network()
 
     def __call__(self, environ, start_response):
         with self.changed:
@@ -54,6 +68,9 @@ class Gate:
                 return
             self.inside += 1
         try:
+            if mishap := self.network.mishap_for(environ):
+                yield from mishap.serve(self.app, environ, start_response)
+                return
             with closing(self.app(environ, start_response)) as response:
                 yield from response
         finally:
@@ -62,6 +79,7 @@ class Gate:
                 self.changed.notify_all()
 
     def close(self):
+        self.network.release_all()
         with self.changed:
             self.is_open = False
             assert self.changed.wait_for(lambda: not self.inside, timeout=60)
@@ -78,7 +96,13 @@ def server(transactional_db, live_server):
 
 
 @pytest.fixture
-def visit(server, page, faults):
+def network(server):
+    """Holds, loses or fails chosen requests."""
+    return server.thread.httpd.get_app().network
+
+
+@pytest.fixture
+def visit(server, network, page, faults):
     """`visit(admin, url)` returns the page.
 
     A script error, a server error or a breach of the content security policy fails the test.
@@ -90,7 +114,11 @@ def visit(server, page, faults):
     page.context.on(
         "console", lambda said: "Content Security Policy" in said.text and faults.append(said.text)
     )
-    page.on("response", lambda response: response.status >= 500 and faults.append(response.url))
+    page.on(
+        "response", lambda got: got.status >= 500 and STAGED not in got.headers and faults.append(got.url)
+    )
+
+    page.add_init_script(NOTE_HOW_SHOWN)
 
     def open_as(member, path):
         page.context.clear_cookies()
@@ -103,9 +131,16 @@ def visit(server, page, faults):
         return page
 
     yield open_as
-    page.wait_for_load_state()
+    network.release_all()
+    page.wait_for_function("() => document.readyState === 'complete'")
     page.close()
     assert faults == []
+
+
+def go_back(page):
+    """Press Back. Returns whether the page came from the back-forward cache, which fires no `load`."""
+    page.go_back(wait_until="commit")
+    return page.wait_for_function("() => window.shown").json_value()["persisted"]
 
 
 def pick(scope, label, option):
