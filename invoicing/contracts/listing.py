@@ -94,8 +94,8 @@ class ContractStatus:
 
     @property
     def fees(self) -> Decimal:
-        """What the next period bills without any time, before tax."""
-        return self.fees_on(self.next_period.first if self.next_period else self.today)
+        """What a period bills without any time, before tax, under today's terms."""
+        return self.fees_on(max(self.today, self.next_period.first) if self.next_period else self.today)
 
     def fees_on(self, day: date) -> Decimal:
         rows = (dated.under(dated.terms_on(day)) for dated in self.dated_rows)

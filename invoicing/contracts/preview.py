@@ -159,7 +159,8 @@ def _time_of_row(dated: DatedRow, claims: Claims, rounding: Rounding, records: R
 
 def _ids_by_terms(dated: DatedRow, entry_ids: Sequence[int], claims: Claims) -> dict[RowTerms, list[int]]:
     """The oldest terms first."""
-    by_day, by_terms = defaultdict(list), defaultdict(list)
+    by_day = defaultdict(list)
+    by_terms: dict[RowTerms, list[int]] = defaultdict(list)
     for pk in entry_ids:
         by_day[claims.days[pk]].append(pk)
     for day in sorted(by_day):

@@ -229,7 +229,8 @@ def _predecessor(
     """A program may send a changed row without its id. Its earlier time must still get the earlier terms."""
     if not leaving:
         return None
-    product = products_of(actor).filter(pk=values.get("product_id")).first()
+    product_id = values.get("product_id")
+    product = products_of(actor).filter(pk=product_id).first() if product_id else None
     calculation = product.calculation if product else values.get("calculation")
     # A fee needs no heir: a removed row's is billed for its own periods.
     alike = [row for row in leaving if Calculation.FIXED not in (calculation, row.pricing.calculation)]
