@@ -5,6 +5,7 @@ from invup.firms.models import Firm, Invitation, Member
 from invup.limits.models import LimitCounter
 from invup.notifications.models import Notification
 from invup.tokens.models import Token
+from invup.web.once.models import UsedKey
 
 __all__ = [
     "AuditEvent",
@@ -15,5 +16,6 @@ __all__ = [
     "Member",
     "Notification",
     "Token",
+    "UsedKey",
     "User",
 ]

@@ -1,5 +1,4 @@
 from typing import Any
-from uuid import uuid4
 
 from django import forms
 
@@ -31,7 +30,6 @@ class CreditForm(forms.Form):
     issued_on = DayField(label="Date")
     reason = forms.CharField(required=False, max_length=NOTES_LENGTH, help_text="Printed on the credit note.")
     expected_total = forms.DecimalField(required=False, widget=forms.HiddenInput)
-    request_key = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
 
     def __init__(self, data: Any, *, currency: str) -> None:
         super().__init__(data)

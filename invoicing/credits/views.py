@@ -1,5 +1,4 @@
 from typing import Any
-from uuid import uuid4
 
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -25,14 +24,13 @@ def create(request: FirmRequest, invoice_id: int) -> HttpResponse:
     check_creditable(invoice)
     usual_day = max(request.today, invoice.issued_on or request.today)
     form = CreditForm(
-        posted(request) or {"what": "rest", "issued_on": usual_day, "request_key": uuid4()},
+        posted(request) or {"what": "rest", "issued_on": usual_day},
         currency=invoice.currency,
     )
     context: dict[str, Any] = {"invoice": invoice, "form": form}
     if form.is_valid() and form.cleaned_data["expected_total"] is not None:
         values = {
-            name: form.cleaned_data[name]
-            for name in ("issued_on", "reason", "unlock", "expected_total", "request_key")
+            name: form.cleaned_data[name] for name in ("issued_on", "reason", "unlock", "expected_total")
         }
         credit = form.credit
         with refusals_on(form):

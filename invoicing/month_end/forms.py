@@ -1,6 +1,5 @@
 import re
 from typing import Any
-from uuid import uuid4
 
 from django import forms
 
@@ -29,4 +28,3 @@ class TicksField(forms.Field):
 
 class DraftForm(forms.Form):
     shown = TicksField(label="Clients", error_messages={"required": "Tick at least one."})
-    request_key = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)

@@ -1,4 +1,5 @@
 from datetime import timedelta
+from uuid import uuid4
 
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -24,7 +25,9 @@ def show(request: FirmRequest) -> HttpResponse:
     form = DraftForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
-            result = draft_month_end(actor=actor, through=through, today=request.today, **form.cleaned_data)
+            result = draft_month_end(
+                actor=actor, through=through, today=request.today, request_key=uuid4(), **form.cleaned_data
+            )
             drafted, refusals = frozenset(invoice.pk for invoice in result.invoices), result.refusals
             if not refusals:
                 url = request.firm.url("month_end:show", through=through, drafted=join_ids(drafted))

@@ -1,4 +1,3 @@
-from uuid import uuid4
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
@@ -21,7 +20,6 @@ def send(request: FirmRequest, invoice_id: int) -> HttpResponse:
         "recipients": invoice.client.email,
         "subject": mail.usual_subject(invoice),
         "message": mail.usual_message(invoice),
-        "request_key": uuid4(),
     }
     form = SendForm(posted(request), initial=initial)
     if form.is_valid():

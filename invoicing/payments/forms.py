@@ -1,6 +1,5 @@
 from datetime import date
 from typing import Any
-from uuid import uuid4
 
 from django import forms
 
@@ -17,7 +16,6 @@ class PaymentForm(forms.Form):
     amount = NumberField()
     paid_on = DayField(label="Date")
     note = forms.CharField(required=False, max_length=NOTE_LENGTH, help_text="The client does not see it.")
-    request_key = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
 
     def __init__(self, data: Any, *, invoice: Invoice, today: date) -> None:
         super().__init__(data, initial={"amount": abs(invoice.balance_money), "paid_on": today})

@@ -1,7 +1,5 @@
 """Dialogs that record and reverse payments."""
 
-from uuid import uuid4
-
 from django import forms
 from django.http import HttpResponse
 
@@ -29,8 +27,6 @@ def record(request: FirmRequest, invoice_id: int, refund: bool = False) -> HttpR
                 **form.cleaned_data,
             )
             return back_to(request, invoice, f"Recorded a {payment}.")
-        # After a refusal, sending the form again is a new request.
-        form.data = {**request.POST.dict(), "request_key": uuid4()}
     noun = "refund" if refund else "payment"
     return dialog(request, invoice, form=form, title=f"Record a {noun} on {invoice}", action=f"Record {noun}")
 

@@ -36,7 +36,6 @@ class SendForm(forms.Form):
     )
     subject = forms.CharField(max_length=SUBJECT_LENGTH)
     message = MessageField()
-    request_key = forms.UUIDField(widget=forms.HiddenInput)
 
     def clean_recipients(self) -> list[str]:
         return recipients_in(self.cleaned_data["recipients"])

@@ -1,7 +1,6 @@
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
-from uuid import uuid4
 
 from django import forms
 from django.db.models import Q, QuerySet
@@ -126,5 +125,4 @@ class SelectionForm(EntryFilterForm):
 
 class CreateForm(forms.Form):
     fingerprint = forms.CharField(widget=forms.HiddenInput)
-    request_key = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
     confirm_rebill = forms.BooleanField(label="Yes, bill this time again", required=False)

@@ -15,6 +15,7 @@ from invup.firm_admin import services
 from invup.firm_admin.forms import NewFirmForm, guess_region
 from invup.firms.queries import all_memberships_of, is_shut_out, may_create_firm, memberships_of
 from invup.roles import Permission
+from invup.web.once.views import once_only
 from invup.web.views import FORM, FirmRequest, firm_view, posted, refusals_on, render_form
 
 
@@ -58,6 +59,7 @@ def _firms_of(request: HttpRequest) -> dict[str, Any]:
 
 @login_required
 @require_http_methods(FORM)
+@once_only
 def create(request: HttpRequest) -> HttpResponse:
     if not _firms_of(request)["may_create"]:
         raise PermissionDenied("On this server, only the owner of a firm can create another.")

@@ -28,6 +28,7 @@ from invup.notifications.queries import unread_count
 from invup.refusals import Forbidden, Refusal, Unconfirmed
 from invup.roles import Permission
 from invup.web.forms import ConfirmableForm
+from invup.web.once.views import once_only
 
 PAGE_SIZE = 50
 GET = ("GET", "HEAD")
@@ -49,10 +50,12 @@ def firm_view(permission: Permission, methods: Sequence[str] = GET) -> Callable[
     """Run a view inside the firm of its URL, for a signed-in member who has the permission.
 
     A row that `find` does not find is a 404, and a refusal that the view lets through is a 409.
-    Either way, whatever the view wrote is rolled back.
+    Either way, whatever the view wrote is rolled back. A post that is sent again is not done again.
     """
 
     def decorate(view: View) -> View:
+        view = once_only(view)
+
         @wraps(view)
         def enter_firm(request: FirmRequest, firm_slug: str, **kwargs: Any) -> HttpResponseBase:
             if not request.user.is_authenticated:

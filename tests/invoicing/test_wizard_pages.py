@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import pytest
@@ -31,8 +32,8 @@ def entries(firm, staff, project):
 
 
 def create(browser, page, **data):
-    form = page.context["create_form"]
-    data |= {"fingerprint": page.context["preview"].fingerprint, "request_key": form["request_key"].value()}
+    key = re.search(r'name="once_key" value="(\w+)"', page.text)[1]
+    data |= {"fingerprint": page.context["preview"].fingerprint, "once_key": key}
     return browser.post(page.context["here"], data)
 
 

@@ -55,7 +55,7 @@ def as_sent(response, ticked=" checked"):
     """The form as a browser would send it."""
     return {
         "shown": re.findall(rf'name="shown" value="([^"]+)"[^>]*{ticked}>', response.text),
-        "request_key": re.search(r'name="request_key" value="([^"]+)"', response.text)[1],
+        "once_key": re.search(r'name="once_key" value="([^"]+)"', response.text)[1],
     }
 
 

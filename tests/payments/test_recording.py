@@ -14,6 +14,7 @@ from invoicing.payments.services import reverse_payment
 from invup.audit.models import AuditEvent
 from invup.refusals import Forbidden, Refusal
 from tests.factories import ISSUE_DAY, CreditNoteFactory, ManualInvoiceFactory, PaymentFactory
+from tests.forms.markup import hidden_values
 from tests.invoicing.actions import void
 from tests.invoicing.test_database_rules import refused
 from tests.queries import count_queries
@@ -183,8 +184,8 @@ def test_a_second_payment_typed_into_a_used_form_is_not_lost(as_, firm, accounta
     browser.post(url, data)
 
     again = browser.post(url, data | {"amount": "20"})
-    assert "already recorded a payment of 10.00 USD" in again.text
-    browser.post(url, {field.name: field.value() or "" for field in again.context["form"]})
+    assert "was saved (“Recorded a payment of 10.00 USD”). This is different" in again.text
+    browser.post(url, hidden_values(again))
 
     assert Invoice.objects.get().paid == 30
 

@@ -11,7 +11,7 @@ SHARED = {
     *("auth_group", "auth_group_permissions", "auth_permission"),
     *("account_emailaddress", "account_emailconfirmation"),
     *("mfa_authenticator", "socialaccount_socialaccount", "socialaccount_socialapp"),
-    *("socialaccount_socialtoken", "invup_tally"),
+    *("socialaccount_socialtoken", "invup_tally", "invup_usedkey"),
     *("invup_user", "invup_firm", "invup_cache", "runtime_installation"),
     *("procrastinate_jobs", "procrastinate_events", "procrastinate_periodic_defers", "procrastinate_workers"),
 }

@@ -1,0 +1,190 @@
+from datetime import timedelta
+
+import pytest
+from django.contrib.messages import get_messages
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+from django.utils import timezone
+
+from invup.models import Firm, Token, UsedKey
+from invup.web.once.answers import delete_expired_keys
+from tests.access.test_walk import address
+from tests.access.walk import World, known_pages
+from tests.clients import HTMX, SignedIn
+from tests.factories import MemberFactory
+from tests.forms.markup import hidden_values
+from tests.threads import race
+from timeentries.models import Entry
+
+KEY = {"once_key": "first"}
+PAGES = {page.name: page for page in known_pages()}
+
+
+@pytest.fixture
+def world(owner):
+    return World(owner)
+
+
+@pytest.fixture
+def user(owner):
+    return SignedIn(owner)
+
+
+@pytest.fixture
+def log(world, user):
+    def post(headers=None, browser=user, **values):
+        data = {
+            "project": world.project.pk,
+            "service": world.service.pk,
+            "date": "2026-04-10",
+            "seconds": "1h",
+        }
+        return browser.post(world.firm.url("time:log"), data | KEY | values, headers=headers)
+
+    return post
+
+
+def hours():
+    return sorted(entry.seconds / 3600 for entry in Entry.objects.all())
+
+
+def test_a_retry_gets_the_first_answer_and_a_new_key(log):
+    first, second = log(HTMX, csrfmiddlewaretoken="a"), log(HTMX, csrfmiddlewaretoken="b")
+    assert hours() == [1]
+    assert (second.status_code, second["HX-Trigger"]) == (200, first["HX-Trigger"])
+    log(HTMX, once_key=hidden_values(second)["once_key"])
+    assert hours() == [1, 1]
+
+
+def test_a_retry_repeats_the_message_that_was_lost(log, owner):
+    first = log()
+    second = log(browser=SignedIn(owner))
+    assert second.url == first.url
+    said = [str(message) for message in get_messages(first.wsgi_request)]
+    assert [str(message) for message in get_messages(second.wsgi_request)] == [
+        *said,
+        "This had already gone through, so it was not done again.",
+    ]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_posts_at_the_same_moment_save_once(log, world):
+    assert world.project
+    browsers = [SignedIn(world.owner) for _ in range(4)]
+    answers = race(world.firm, [lambda browser=browser: log(browser=browser) for browser in browsers])
+    assert [answer.status_code for answer in answers] == [302] * 4
+    assert hours() == [1]
+
+
+def test_other_values_under_a_used_key_wait_to_be_confirmed(log, world):
+    first = log()
+    other = SignedIn(world.owner)
+    asked = log(browser=other, seconds="2h", description="Second")
+    assert (asked.status_code, hours()) == (409, [1])
+    assert "What you first sent from this form was saved" in asked.text
+    assert f'href="{first.url}"' in asked.text
+    assert list(get_messages(asked.wsgi_request)) == []
+    for _ in range(2):
+        assert other.post(world.firm.url("time:log"), hidden_values(asked)).status_code == 302
+    assert hours() == [1, 2]
+    assert Entry.objects.get(seconds=7200).description == "Second"
+
+
+def test_under_htmx_the_form_is_given_a_key_to_go_on_with(log):
+    log(HTMX)
+    asked = log(HTMX, seconds="2h")
+    assert (asked.status_code, asked["Content-Type"], hours()) == (409, "text/plain", [1])
+    log(HTMX, seconds="2h", once_key=asked["X-Next-Key"])
+    assert hours() == [1, 2]
+
+
+def test_a_refusal_leaves_the_key_unused(log):
+    assert log(seconds="soon").status_code == 422
+    assert log().status_code == 302
+    assert hours() == [1]
+
+
+def test_a_mistake_does_not_hide_that_the_first_was_saved(log):
+    log(HTMX)
+    refused = log(HTMX, seconds="soon")
+    assert refused.status_code == 422
+    assert log(HTMX, seconds="2h", once_key=hidden_values(refused)["once_key"]).status_code == 409
+
+
+def test_a_preview_neither_uses_a_key_nor_minds_a_used_one(world, user):
+    page = PAGES["credits:create"]
+    url, data = address(page, world), {"what": "amount", "issued_on": timezone.localdate()} | KEY
+    assert user.post(url, data | {"amount": "5"}, headers=HTMX).status_code == 200
+    total = user.post(url, data | {"amount": "10"}, headers=HTMX).context["preview"].total
+    assert user.post(url, data | {"amount": "10", "expected_total": total}).status_code == 302
+    total = user.post(url, data | {"amount": "20"}, headers=HTMX).context["preview"].total
+    asked = user.post(url, data | {"amount": "20", "expected_total": total})
+    assert (asked.status_code, world.invoice.credit_notes.count()) == (409, 1)
+
+
+def test_a_key_in_a_header_counts_and_no_key_is_accepted(log):
+    for _ in range(2):
+        log({"X-Once-Key": "button"}, once_key="")
+    assert hours() == [1]
+    for _ in range(2):
+        log(once_key="")
+    assert hours() == [1, 1, 1]
+
+
+def test_one_persons_key_is_nothing_to_another(log, firm):
+    log()
+    log(browser=SignedIn(MemberFactory(firm=firm, role="admin")))
+    assert hours() == [1, 1]
+
+
+def test_reloading_shows_the_same_token_which_is_not_stored(user, firm):
+    url = firm.url("tokens:create")
+    data = hidden_values(user.get(url)) | {"name": "Script"}
+    secret = user.post(url, data).context["secret"]
+    again = user.post(url, data)
+    assert Token.objects.count() == 1
+    assert secret in again.text
+    assert "no-store" in again["Cache-Control"]
+    used = UsedKey.objects.get()
+    stored = f"{used.key_hash} {used.submission_hash} {bytes(used.sealed_answer)}"
+    assert secret not in stored
+    assert data["once_key"] not in stored
+
+
+def test_an_upload_counts_by_its_content(user, firm):
+    def upload(length):
+        rows = f"Date,Project,Hours\n2026-04-01,Website,{length}\n".encode()
+        return user.post(firm.url("imports:list"), KEY | {"file": SimpleUploadedFile("time.csv", rows)})
+
+    assert upload(1).url == upload(1).url
+    asked = upload(2)
+    assert asked.status_code == 409
+    assert "Choose time.csv again" in asked.text
+
+
+def test_a_new_firm_is_made_once(user):
+    url = reverse("firms:create")
+    data = {"name": "Heron Works", "currency": "EUR", "time_zone": "Europe/Berlin", "locale": "de_DE"} | KEY
+    assert user.post(url, data).url == user.post(url, data).url
+    assert user.post(url, data | {"name": "Heron Two"}).status_code == 409
+    assert Firm.objects.filter(name__startswith="Heron").count() == 1
+
+
+def test_keys_expire_after_a_week(log, time_machine):
+    log()
+    for days, kept in [(6, 1), (2, 0)]:
+        time_machine.move_to(timezone.now() + timedelta(days))
+        delete_expired_keys(timestamp=0)
+        assert UsedKey.objects.count() == kept
+
+
+def test_a_key_costs_two_queries(log):
+    def queries(key):
+        with CaptureQueriesContext(connection) as made:
+            log(HTMX, once_key=key)
+        return len(made)
+
+    queries("")
+    assert queries("new") == queries("") + 2
