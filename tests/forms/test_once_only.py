@@ -13,7 +13,7 @@ from invup.web.once.answers import delete_expired_keys
 from tests.access.test_walk import address
 from tests.access.walk import World, known_pages
 from tests.clients import HTMX, SignedIn
-from tests.factories import MemberFactory
+from tests.factories import MemberFactory, RateFactory
 from tests.forms.markup import hidden_values
 from tests.threads import race
 from timeentries.models import Entry
@@ -114,6 +114,7 @@ def test_a_mistake_does_not_hide_that_the_first_was_saved(log):
 
 
 def test_a_preview_neither_uses_a_key_nor_minds_a_used_one(world, user):
+    RateFactory(firm=world.firm, bill_rate=100)
     page = PAGES["credits:create"]
     url, data = address(page, world), {"what": "amount", "issued_on": timezone.localdate()} | KEY
     assert user.post(url, data | {"amount": "5"}, headers=HTMX).status_code == 200
