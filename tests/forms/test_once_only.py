@@ -8,12 +8,14 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
+from invoicing.models import Invoice
 from invup.models import Firm, Token, UsedKey
 from invup.web.once.answers import delete_expired_keys
-from tests.access.test_walk import address
+from invup.web.once.writes import WriteWatch
+from tests.access.test_walk import address, undone
 from tests.access.walk import World, known_pages
 from tests.clients import HTMX, SignedIn
-from tests.factories import MemberFactory, RateFactory
+from tests.factories import ClientFactory, EntryFactory, MemberFactory, RateFactory
 from tests.forms.markup import hidden_values
 from tests.threads import race
 from timeentries.models import Entry
@@ -117,12 +119,11 @@ def test_a_preview_neither_uses_a_key_nor_minds_a_used_one(world, user):
     RateFactory(firm=world.firm, bill_rate=100)
     page = PAGES["credits:create"]
     url, data = address(page, world), {"what": "amount", "issued_on": timezone.localdate()} | KEY
-    assert user.post(url, data | {"amount": "5"}, headers=HTMX).status_code == 200
-    total = user.post(url, data | {"amount": "10"}, headers=HTMX).context["preview"].total
-    assert user.post(url, data | {"amount": "10", "expected_total": total}).status_code == 302
-    total = user.post(url, data | {"amount": "20"}, headers=HTMX).context["preview"].total
-    asked = user.post(url, data | {"amount": "20", "expected_total": total})
-    assert (asked.status_code, world.invoice.credit_notes.count()) == (409, 1)
+    for amount, status in [("10.00", 302), ("20.00", 409)]:
+        preview = user.post(url, data | {"amount": amount}, headers=HTMX)
+        assert f'name="expected_total" value="{amount}' in preview.text
+        assert user.post(url, data | {"amount": amount, "expected_total": amount}).status_code == status
+    assert world.invoice.credit_notes.count() == 1
 
 
 def test_a_key_in_a_header_counts_and_no_key_is_accepted(log):
@@ -189,3 +190,31 @@ def test_a_key_costs_two_queries(log):
 
     queries("")
     assert queries("new") == queries("") + 2
+
+
+def test_a_write_that_is_rolled_back_saves_nothing(firm):
+    with connection.execute_wrapper(watch := WriteWatch()):
+        with undone():
+            ClientFactory(firm=firm)
+        assert not watch.wrote
+        ClientFactory(firm=firm)
+        with undone():
+            pass
+        assert watch.wrote
+
+
+def test_another_draft_after_back_is_not_taken_for_the_first(world, user):
+    RateFactory(firm=world.firm, bill_rate=100)
+    days = ["2026-03-02", "2026-03-03"]
+    for day in days:
+        EntryFactory(member=world.staff, project=world.project, date=day)
+
+    def create(day):
+        page = user.get(world.firm.url("wizard:review", world.client.pk, date_from=day, date_to=day))
+        return user.post(page.context["here"], hidden_values(page) | KEY)
+
+    assert create(days[0]).status_code == 302
+    asked = create(days[1])
+    assert (asked.status_code, Invoice.objects.count()) == (409, 1)
+    user.post(asked.wsgi_request.get_full_path(), hidden_values(asked))
+    assert Invoice.objects.count() == 2
