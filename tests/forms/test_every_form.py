@@ -28,7 +28,7 @@ WITHOUT_A_KEY = {
     "oidc/button.html": SIGNING_IN_OR_OUT,
 }
 # Pages that write again when the same post is repeated.
-DONE_AGAIN = {"firm_data:show": "Each download of the firm's data is audited."}
+DONE_AGAIN = dict.fromkeys(["firm_data:show", "firm_data:export"], "Each download of the data is audited.")
 
 
 def posting_forms(response):

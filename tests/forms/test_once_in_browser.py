@@ -3,12 +3,14 @@
 import re
 
 import pytest
+from django.utils import timezone
 from playwright.sync_api import expect
 
 from tests.access.walk import World
 from tests.browser import go_back, serious_findings
-from tests.factories import RateFactory
-from timeentries.models import Entry, Timer
+from tests.factories import EntryFactory, RateFactory
+from timeentries.models import Entry
+from timeentries.timers.models import Timer
 
 
 @pytest.fixture
@@ -74,11 +76,12 @@ def test_a_form_that_stays_can_do_the_same_again(time_page):
 
 
 def test_a_button_outside_a_form_keeps_its_key_until_it_is_answered(world, visit, network):
-    page = visit(world.staff, world.firm.url("time:list", date=world.entry.date))
+    EntryFactory(member=world.staff, project=world.project, date=timezone.localdate())
+    page = visit(world.staff, world.firm.url("time:list"))
     keys = []
     page.on("request", lambda sent: sent.method == "POST" and keys.append(sent.headers["x-once-key"]))
     press_after_losing_the_answer(
-        network, page.get_by_role("button", name="Continue with a timer"), "/continue"
+        network, page.get_by_role("button", name="Continue with a timer"), "/restart/"
     )
     assert keys == [keys[0]] * 2
     assert (Timer.objects.count(), Entry.objects.count()) == (1, 1)
@@ -108,7 +111,6 @@ def test_another_credit_after_back_is_not_taken_for_the_first(world, visit):
     expect(page.get_by_role("alert")).to_contain_text("This is different, and is not saved yet")
     assert world.invoice.credit_notes.count() == 1
     assert serious_findings(page) == []
-    page.screenshot(path="/tmp/keys.png")
     page.get_by_role("button", name="Save this as well").click()
     page.wait_for_url(lambda url: "/credit/" not in url)
     assert sorted(abs(note.total) for note in world.invoice.credit_notes.all()) == [10, 20]

@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 from django.contrib.messages import get_messages
@@ -205,7 +205,7 @@ def test_a_write_that_is_rolled_back_saves_nothing(firm):
 
 def test_another_draft_after_back_is_not_taken_for_the_first(world, user):
     RateFactory(firm=world.firm, bill_rate=100)
-    days = ["2026-03-02", "2026-03-03"]
+    days = [date(2026, 3, 2), date(2026, 3, 3)]
     for day in days:
         EntryFactory(member=world.staff, project=world.project, date=day)
 

@@ -184,7 +184,7 @@ def test_a_second_payment_typed_into_a_used_form_is_not_lost(as_, firm, accounta
     browser.post(url, data)
 
     again = browser.post(url, data | {"amount": "20"})
-    assert "this form was saved (“Recorded a payment of $10.00" in again.text
+    assert "this form was saved (“Recorded a payment of 10.00 USD" in again.text
     browser.post(url, hidden_values(again))
 
     assert Invoice.objects.get().paid == 30
