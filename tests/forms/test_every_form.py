@@ -29,6 +29,8 @@ WITHOUT_A_KEY = {
 }
 # Pages that write again when the same post is repeated.
 DONE_AGAIN = dict.fromkeys(["firm_data:show", "firm_data:export"], "Each download of the data is audited.")
+# Pages whose repeated post is answered in another way.
+ANSWERED_ANEW = {"firm_data:close": "The firm is closed by then, and its pages say so."}
 
 
 def posting_forms(response):
@@ -68,9 +70,11 @@ def check_once_only(page, browser, url, data):
         if page.name in DONE_AGAIN:
             assert written_again, f"{page.name} needs no exception"
             return
+        assert written_again == [], page.name
+        if page.name in ANSWERED_ANEW:
+            return
         assert second.status_code == first.status_code < 500, page.name
         assert second.get("Location") == first.get("Location"), page.name
-        assert written_again == [], page.name
         if "X-Next-Key" in first:
             # The view may find nothing left to do, or refuse. It may not save, nor be spoken for.
             different = browser.post(url, data | {"typed_after_back": "1"})
