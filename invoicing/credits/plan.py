@@ -74,12 +74,15 @@ class Ledger:
         net_left = everything.sums.subtotal
         if total >= everything.sums.total or net_left <= 0:
             return everything
-        net = round_money(
-            Fraction(total) * Fraction(net_left) / Fraction(everything.sums.total), self.currency
-        )
+        share = Fraction(total) / Fraction(everything.sums.total)
+        net = round_money(share * Fraction(net_left), self.currency)
         cent = Decimal(1).scaleb(-decimal_places(self.currency))
         nets = [each for each in (net, net - cent, net + cent) if 0 < each <= net_left]
         plans = [self._spread(left, share_out(each, list(left.values()), self.currency)) for each in nets]
+        if min(left.values()) < 0:
+            # Beside a deduction, a cent of the net can stand for many cents of each group, and of its tax.
+            amounts = [round_money(share * Fraction(each), self.currency) for each in left.values()]
+            plans += [self._spread(left, each) for each in _within_a_cent(amounts, cent)]
         return self._nudged(min(plans, key=lambda plan: abs(plan.sums.total - total)), total)
 
     def _share_of(self, line: Part, share: Fraction, earlier: Sequence[Part]) -> Part:
@@ -130,6 +133,13 @@ class Ledger:
                     plan.parts, replace(plan.sums, taxes={**plan.sums.taxes, pk: TaxSum(tax.base, amount)})
                 )
         return plan
+
+
+def _within_a_cent(amounts: list[Decimal], cent: Decimal) -> Iterable[list[Decimal]]:
+    yield amounts
+    for place, amount in enumerate(amounts):
+        for step in (-cent, cent):
+            yield [*amounts[:place], amount + step, *amounts[place + 1 :]]
 
 
 def _nets(parts: Iterable[Part]) -> dict[TaxIds, Decimal]:

@@ -52,3 +52,15 @@ def test_however_it_is_credited_in_parts_an_invoice_cancels_to_the_cent(charges,
 
     assert total == invoice.total
     assert {pk: (bases[pk], taxes[pk]) for pk in invoice.taxes} == invoice.taxes
+
+
+def test_a_small_credit_beside_a_deduction_takes_its_own_share_of_the_tax():
+    """The invoice is 0.10. A tenth of it is -0.04 untaxed, and 0.04 with a cent of tax."""
+    lines = [
+        Part("", lump(Decimal("-0.36")), (), line_id=0),
+        Part("", lump(Decimal("0.38")), (1,), line_id=1),
+    ]
+    plan = Ledger("Invoice", "USD", lines, PERCENTS, [], {}).credit_amount(Decimal("0.01"))
+
+    assert [part.net for part in plan.parts] == [Decimal("-0.04"), Decimal("0.04")]
+    assert (plan.sums.taxes[1].amount, plan.sums.total) == (Decimal("0.01"), Decimal("0.01"))
