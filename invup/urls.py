@@ -4,6 +4,7 @@ from invup.firm_admin import urls as firms
 from invup.firm_admin.views import home, start
 from invup.runtime.health import healthz
 from invup.sign_in.joining import join
+from invup.web.background import show_session
 
 firm_pages: list[URLPattern | URLResolver] = [
     path("", home, name="home"),
@@ -21,6 +22,7 @@ firm_pages: list[URLPattern | URLResolver] = [
 
 urlpatterns = [
     path("", start, name="start"),
+    path("account/session/", show_session, name="session"),
     path("account/", include("invup.sign_in.urls")),
     path("firms/", include((firms.account_pages, "firms"))),
     path("join/<slug:firm_slug>/<slug:token>/", join, name="join"),

@@ -6,7 +6,7 @@ from invoicing.credits.preview import Credit
 from invoicing.defaults.models import NOTES_LENGTH
 from invoicing.pages.forms import ReleaseForm
 from invup.money import MAX_AMOUNT, RATE_PLACES
-from invup.web.fields import AmountField, DayField, IdsField, NumberField
+from invup.web.fields import AmountField, DayField, IdsField, NumberField, follow_today
 from invup.web.rendering import RadioCards
 
 
@@ -28,6 +28,7 @@ class CreditForm(forms.Form):
     release = forms.BooleanField(label="Make the credited time billable again", required=False)
     unlock = forms.BooleanField(label="Also unlock its rates", required=False)
     issued_on = DayField(label="Date")
+    follow_today(issued_on)
     reason = forms.CharField(required=False, max_length=NOTES_LENGTH, help_text="Printed on the credit note.")
     expected_total = forms.DecimalField(required=False, widget=forms.HiddenInput)
 

@@ -23,6 +23,7 @@ from invoicing.pages.views import summary_of
 from invup.db.finding import find
 from invup.roles import Permission
 from invup.text.strings import count_of
+from invup.web.fields import follow_today
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 
 
@@ -135,6 +136,7 @@ def issue(request: FirmRequest, invoice_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
     warning = discount_warning(invoice)
     form = IssueForm(posted(request), is_all_discount=bool(warning), initial={"issued_on": request.today})
+    follow_today(form.fields["issued_on"])
     form.fields["due_on"].help_text = f"If empty, {count_of(invoice.terms_days, 'day')} later."
     if form.is_valid():
         form.cleaned_data.pop("gives_all_away", None)

@@ -7,7 +7,7 @@ from invoicing.invoices.models import Invoice
 from invoicing.payments.ageing import Band
 from invoicing.payments.models import NOTE_LENGTH
 from invup.models import Member
-from invup.web.fields import AmountField, DayField, NumberField, Picker, currency_choices, offer
+from invup.web.fields import AmountField, DayField, NumberField, Picker, currency_choices, follow_today, offer
 from invup.web.forms import clean_period
 from rates.queries import clients_of
 
@@ -21,6 +21,7 @@ class PaymentForm(forms.Form):
         super().__init__(data, initial={"amount": abs(invoice.balance_money), "paid_on": today})
         self.fields["amount"] = AmountField(invoice.currency, label=f"Amount, {invoice.currency}")
         self.fields["paid_on"].widget.attrs["max"] = today
+        follow_today(self.fields["paid_on"], at_most=True)
 
 
 class AgeingForm(forms.Form):

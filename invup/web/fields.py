@@ -32,6 +32,11 @@ class DayField(forms.DateField):
     ]
 
 
+def follow_today(field: forms.Field, *, at_most: bool = False) -> None:
+    """If the date starts at today, the page moves it on at midnight. With `at_most`, its limit moves too."""
+    field.widget.attrs["data-today"] = "latest" if at_most else True
+
+
 class DurationField(forms.Field):
     """Cleans to whole seconds."""
 

@@ -91,10 +91,10 @@ def firm_view(permission: Permission, methods: Sequence[str] = GET) -> Callable[
 
 
 def _ask_to_sign_in(request: FirmRequest) -> HttpResponse:
-    if request.htmx:
-        # The page that the fragment belongs to then leads to sign-in and back.
-        return HttpResponseClientRefresh()
-    return redirect_to_login(request.get_full_path())
+    # The page that a fragment belongs to leads to sign-in and back, unless it has typing to keep.
+    response = HttpResponseClientRefresh() if request.htmx else redirect_to_login(request.get_full_path())
+    response["X-Signed-Out"] = "true"
+    return response
 
 
 def _say_why_shut_out(request: FirmRequest, member: Member, firm: Firm) -> HttpResponse:

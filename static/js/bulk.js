@@ -14,3 +14,4 @@ function count() {
 
 document.addEventListener("change", ({ target }) => target.form?.id === "bulk" && count());
 window.addEventListener("pageshow", count);
+document.addEventListener("invup:redrawn", count);

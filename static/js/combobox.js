@@ -7,6 +7,7 @@ let unnamed = 0;
 /** A search-as-you-type face for a select, which still holds the value and fires the events. */
 export class Combobox {
   hadFocus = false;
+  query = "";
 
   constructor(select) {
     this.select = select;
@@ -31,9 +32,9 @@ export class Combobox {
   takeOver() {
     const { select, input, list } = this;
     for (const name of ["aria-label", "aria-labelledby", "aria-describedby", "aria-invalid", "autofocus", "form"]) {
-      if (select.hasAttribute(name)) input.setAttribute(name, select.getAttribute(name));
+      select.hasAttribute(name) ? input.setAttribute(name, select.getAttribute(name)) : input.removeAttribute(name);
     }
-    this.labels = [...select.labels];
+    this.labels = new Set([...(this.labels ?? []), ...select.labels]);
     for (const label of this.labels) label.htmlFor = input.id;
     input.setAttribute("aria-controls", list.node.id);
     list.node.setAttribute("aria-label", "Choices");
@@ -41,14 +42,14 @@ export class Combobox {
     for (const name of ["aria-label", "autofocus"]) select.removeAttribute(name);
     select.setAttribute("aria-hidden", true);
     select.tabIndex = -1;
-    select.after(this.box);
+    if (select.nextSibling !== this.box) select.after(this.box);
   }
 
   listen() {
     const { select, input, box, list } = this;
     // Typing is not a change of value, so the form must not hear of it.
     for (const type of ["input", "change", "keyup"]) input.addEventListener(type, (event) => event.stopPropagation());
-    input.addEventListener("input", () => list.open(input.value));
+    input.addEventListener("input", () => list.open((this.query = input.value)));
     input.addEventListener("keydown", (event) => this.press(event));
     input.addEventListener("focus", () => input.select());
     input.addEventListener("blur", () => this.leave());
@@ -60,6 +61,11 @@ export class Combobox {
       else if (event.target !== input) this.cancel();
     });
     select.addEventListener("change", () => this.showValue());
+    select.addEventListener("invup:morphed", () => {
+      this.takeOver();
+      this.showValue();
+      if (list.isOpen) list.open(this.query);
+    });
     select.addEventListener("focus", () => input.focus());
     // The input is required in its place, and can show the browser's message.
     select.addEventListener("invalid", (event) => event.preventDefault());
@@ -96,7 +102,7 @@ export class Combobox {
 
   browse() {
     this.input.select();
-    this.list.open();
+    this.list.open((this.query = ""));
   }
 
   choose(option) {
@@ -128,7 +134,9 @@ export class Combobox {
     input.disabled = select.disabled;
     input.required = select.required && !chosen.length;
     input.placeholder = select.multiple && chosen.length ? "" : hint;
-    input.value = select.multiple ? "" : chosen.map((option) => this.nameOf(option)).join();
+    const name = select.multiple ? "" : chosen.map((option) => this.nameOf(option)).join();
+    // A redraw leaves a search that is being typed alone.
+    if (!this.list.isOpen && input.value !== name) input.value = name;
     if (select.multiple) this.chips.replaceChildren(...chosen.map((option) => this.chip(option)));
   }
 

@@ -65,7 +65,7 @@ on("input", "[data-check-all]", (master) => {
   for (const box of boxesOf(master)) box.checked = master.checked && (box.checked || isForAll(box));
 });
 on("change", "[type=checkbox]", reflectBoxes);
-document.addEventListener("htmx:afterSwap", reflectBoxes);
+document.addEventListener("invup:redrawn", reflectBoxes);
 reflectBoxes();
 
 // A row of tabs, or the sidebar, may be too small to show all its links.

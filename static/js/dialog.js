@@ -1,4 +1,6 @@
 // The one shared dialog opens when htmx swaps something into it.
+import { userMovedOn } from "./redraw.js";
+
 const dialog = document.getElementById("dialog");
 const FIELDS = "input:not([type=hidden], :disabled), select:not([aria-hidden], :disabled), textarea";
 
@@ -30,7 +32,7 @@ dialog.addEventListener("htmx:afterSwap", ({ target, detail }) => {
   const opening = !dialog.open;
   if (opening) dialog.showModal();
   // Pickers are built in a microtask that is already queued.
-  if (opening || detail.xhr.status === 422) queueMicrotask(focusFirst);
+  if (opening || (detail.xhr.status === 422 && !userMovedOn())) queueMicrotask(focusFirst);
 });
 
 dialog.addEventListener("click", (event) => {

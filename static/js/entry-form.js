@@ -1,4 +1,6 @@
 // Keeps an entry form's services in step with its project at once, so that fast typing outruns no request.
+import { isNewerThanAnswer, userMovedOn } from "./redraw.js";
+
 const DECIDE_THE_RATE = ["member", "project", "service", "date", "billable"];
 
 function narrowServices(form) {
@@ -30,6 +32,11 @@ document.addEventListener("htmx:load", ({ target }) => {
   if (!form || !target.querySelector("[name=project]")) return;
   narrowServices(form);
   if (!target.contains(form)) return;
+  // The answer's rate and tasks are for the choices that were sent.
+  for (const control of DECIDE_THE_RATE.map((name) => form.elements[name])) {
+    if (isNewerThanAnswer(control)) control.dispatchEvent(new Event("change", { bubbles: true }));
+  }
+  if (userMovedOn()) return;
   // Pickers are built in a microtask that is already queued.
   queueMicrotask(() => {
     const first = form.querySelector("input[aria-invalid=true]") ?? form.querySelector("[autofocus]");

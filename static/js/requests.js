@@ -1,26 +1,47 @@
-// What the user sees of a request: that it is under way, that it failed, and that it is sent only once.
-const RESEND_AFTER_MS = 8000;
-const FAILURES = {
-  0: "Invup could not be reached. Check your connection and try again.",
-  403: "That is not allowed, or your session has expired. Reload the page and try again.",
-  404: "That no longer exists. Reload the page to see what changed.",
-};
+// What the user sees of an htmx request: that it is under way, that it failed, and what it did not save.
+import { whenSent } from "./redraw.js";
+import { countRequest, hold, release, releaseLater, resubmit } from "./sending.js";
+import { BROKEN, explain, obstacleIn } from "./session.js";
+import { typedSince } from "./typing.js";
+import { TYPED_MEANWHILE, clearBanner, forgetUnsaved, keepUnsaved, showBanner } from "./unsaved.js";
 
-const clearBanner = () => document.getElementById("banner")?.remove();
+const GONE = { message: "That no longer exists. Reload the page to see what changed." };
 
-function showFailure({ detail: { xhr } }) {
-  const explained = xhr.status !== 500 && xhr.getResponseHeader("Content-Type")?.startsWith("text/plain");
-  const banner = document.getElementById("banner-template").content.firstElementChild.cloneNode(true);
-  banner.querySelector("p").textContent =
-    (explained && xhr.responseText) || FAILURES[xhr.status] || "Something went wrong. Try again.";
-  clearBanner();
-  // Everything outside an open dialog is inert, so the banner goes inside it.
-  (document.querySelector("dialog[open] .dialog-body") ?? document.body).prepend(banner);
-  banner.scrollIntoView({ block: "nearest" });
+// A post that a later one may replace is only a preview.
+const isSave = ({ verb, elt }) => verb !== "get" && !elt.getAttribute("hx-sync")?.endsWith(":replace");
+
+function retryOf({ elt, triggeringEvent: cause }) {
+  if (cause?.type === "submit") return () => resubmit(cause.target, cause.submitter);
+  return () => (cause?.type === "change" ? htmx.trigger(elt, "change") : elt.click());
+}
+
+async function showFailure({ detail: { xhr, requestConfig } }) {
+  const isExplained = xhr.status !== 500 && xhr.getResponseHeader("Content-Type")?.startsWith("text/plain");
+  const told = isExplained && xhr.responseText ? { message: xhr.responseText } : null;
+  const obstacle = obstacleIn(xhr.status, (name) => xhr.getResponseHeader(name));
+  const problem = told ?? (obstacle ? await explain(obstacle) : xhr.status === 404 ? GONE : BROKEN);
+  if (obstacle && isSave(requestConfig)) keepUnsaved(requestConfig.elt, problem, retryOf(requestConfig));
+  else showBanner(problem);
 }
 
 for (const type of ["htmx:responseError", "htmx:sendError", "htmx:timeout"]) {
   document.addEventListener(type, showFailure);
+}
+
+document.addEventListener("htmx:beforeOnLoad", (event) => {
+  const { xhr, requestConfig } = event.detail;
+  if (xhr.getResponseHeader("X-Signed-Out")) {
+    // The answer asks for a reload, which leads to sign-in. That will do only if nothing would be lost.
+    if (requestConfig.verb === "get" && !typedSince(0, document).length) return;
+    event.preventDefault();
+    showFailure(event);
+  } else if (isLeaving(xhr) && isSave(requestConfig) && typedSince(whenSent(xhr), requestConfig.elt).length) {
+    keepUnsaved(requestConfig.elt, TYPED_MEANWHILE, retryOf(requestConfig));
+  }
+});
+
+function isLeaving(xhr) {
+  return ["HX-Redirect", "HX-Refresh"].some((name) => xhr.getResponseHeader(name)) && !xhr.getResponseHeader("X-Signed-Out");
 }
 
 // A redirect to a whole page, such as sign-in after a session ends, is visited instead of swapped in.
@@ -37,51 +58,17 @@ document.addEventListener("htmx:beforeSwap", (event) => {
   location.assign(xhr.responseURL);
 });
 
-const sending = new Map(); // From a form to the button that sent it.
-
-// The button is not disabled, because a disabled button's name is left out of the submission.
-function hold(form, button) {
-  sending.set(form, button);
-  button?.classList.add("busy");
-}
-
-function release(form) {
-  sending.get(form)?.classList.remove("busy");
-  sending.delete(form);
-}
-
-window.addEventListener(
-  "submit",
-  (event) => {
-    if (!sending.has(event.target)) return;
-    event.preventDefault();
-    event.stopPropagation();
-  },
-  true,
-);
-
-window.addEventListener("submit", (event) => {
-  const form = event.target;
-  if (event.defaultPrevented || form.getAttribute("method")?.toLowerCase() !== "post") return;
-  if (form.matches("[data-download]") || event.submitter?.matches("[data-download]")) return;
-  hold(form, event.submitter);
-  // The page is still here if the user stopped the request, or if the answer was a file.
-  setTimeout(() => release(form), RESEND_AFTER_MS);
-});
-
-window.addEventListener("pageshow", () => [...sending.keys()].forEach(release));
-
-let underWay = 0;
+window.addEventListener("submit", ({ target }) => forgetUnsaved(target), true);
 
 document.addEventListener("htmx:beforeSend", ({ detail: { xhr, requestConfig } }) => {
-  const { verb, triggeringEvent: cause } = requestConfig;
+  const { verb, elt, triggeringEvent: cause } = requestConfig;
   const form = verb !== "get" && cause?.type === "submit" ? cause.target : null;
   if (form) hold(form, cause.submitter);
+  forgetUnsaved(elt);
   if (cause?.isTrusted) clearBanner();
-  document.documentElement.classList.toggle("loading", ++underWay > 0);
+  countRequest(1);
   xhr.addEventListener("loadend", () => {
-    document.documentElement.classList.toggle("loading", --underWay > 0);
-    const leaving = xhr.getResponseHeader("HX-Redirect") || xhr.getResponseHeader("HX-Refresh");
-    if (form) leaving ? setTimeout(() => release(form), RESEND_AFTER_MS) : release(form);
+    countRequest(-1);
+    if (form) isLeaving(xhr) ? releaseLater(form) : release(form);
   });
 });

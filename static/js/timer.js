@@ -1,24 +1,28 @@
 // Ticks the timer in the top bar and the tab's title, and keeps it in step with the member's other devices.
+import { Stopwatch } from "./stopwatch.js";
+import { pendingStop, resendStop, watchStop } from "./timer-stop.js";
+
 const POLL_MS = 60_000;
 const TICKING = /^\d+:\d\d:\d\d · /;
 const bar = () => document.getElementById("timer");
 
 // Counted on from the server's figure, so a device whose clock is wrong still shows the right time.
-let readAt = Date.now();
+let stopwatch = Stopwatch.sincePage();
 let latestRequest = 0;
 let nextTick;
+
+const reading = () => ({ seconds: Number(bar().dataset.seconds) + Math.floor(stopwatch.ms / 1000), isSure: stopwatch.isSure });
 
 function tick() {
   clearTimeout(nextTick);
   const title = document.title.replace(TICKING, "");
   if (!bar().dataset.seconds) return void (document.title = title);
-  const passed = Math.max(0, Date.now() - readAt);
-  const seconds = Number(bar().dataset.seconds) + Math.floor(passed / 1000);
+  const { seconds } = pendingStop() ?? reading();
   const padded = [Math.floor(seconds / 60) % 60, seconds % 60].map((part) => String(part).padStart(2, "0"));
   const clock = [Math.floor(seconds / 3600), ...padded].join(":");
   bar().querySelector(".timer-clock").textContent = clock;
   document.title = `${clock} · ${title}`;
-  nextTick = setTimeout(tick, 1000 - (passed % 1000));
+  nextTick = setTimeout(tick, 1000 - (stopwatch.ms % 1000));
 }
 
 const workOf = (node) => node.querySelector(".timer-work")?.textContent;
@@ -34,8 +38,9 @@ function show(fresh) {
     htmx.process(fresh);
     if (hadFocus) fresh.querySelector("[data-main]").focus();
   }
-  readAt = Date.now();
+  stopwatch = new Stopwatch();
   tick();
+  resendStop();
   if (!sameTimer) htmx.trigger(document.body, "entries-changed");
 }
 
@@ -53,6 +58,7 @@ const refreshIfSeen = () => document.hidden || refresh();
 
 if (bar()) {
   tick();
+  watchStop(reading);
   document.addEventListener("timer-changed", refresh);
   document.addEventListener("visibilitychange", refreshIfSeen);
   window.addEventListener("focus", refreshIfSeen);

@@ -32,6 +32,7 @@ def person(world):
 
 PAGES = [
     Page("healthz", VISITOR),
+    Page("session", VISITOR),
     Page("start", ACCOUNT),
     Page("account_login", VISITOR),
     Page("account_logout", VISITOR),

@@ -3,6 +3,7 @@ from django.shortcuts import render
 
 from invup.db.finding import find
 from invup.roles import Permission
+from invup.web.fields import follow_today
 from invup.web.views import (
     FORM,
     FirmRequest,
@@ -40,6 +41,7 @@ def expense_list(request: FirmRequest, project_id: int) -> HttpResponse:
 def create(request: FirmRequest, project_id: int) -> HttpResponse:
     project = find(projects_of(request.member), pk=project_id)
     form = ExpenseForm(posted(request), currency=request.firm.currency, initial={"date": request.today})
+    follow_today(form.fields["date"])
     if form.is_valid():
         with refusals_on(form):
             services.add_expense(actor=request.member, project=project, **form.cleaned_data)

@@ -11,7 +11,7 @@ from django.http import QueryDict
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.roles import Permission
-from invup.web.fields import DayField, DurationField, Picker, offer
+from invup.web.fields import DayField, DurationField, Picker, follow_today, offer
 from invup.web.forms import ConfirmableForm
 from invup.web.long_select import LongSelect, list_in
 from rates.directory.tasks.forms import offer_topics, topics_field
@@ -50,6 +50,8 @@ class PlacementForm(ConfirmableForm):
         """With `listed`, what an earlier form accepted, the browser keeps its projects and services."""
         super().__init__(data, auto_id="edit_%s" if entry else "log_%s", **options)
         self.entry, self.listed = entry, listed
+        if not entry:
+            follow_today(self.fields["date"])
         default = entry.member if entry else actor
         members = members_of(actor).filter(Q(is_active=True) | Q(pk=default.pk))
         if actor.can(Permission.LOG_FOR_OTHERS):

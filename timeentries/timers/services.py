@@ -2,7 +2,7 @@ from collections.abc import Collection
 from copy import copy
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
-from typing import TypedDict, Unpack
+from typing import NamedTuple, TypedDict, Unpack
 
 from django.db import transaction
 
@@ -37,6 +37,13 @@ class Details(TypedDict, total=False):
     topics: Collection[Topic]
     description: str
     billable: bool
+
+
+class Pressed(NamedTuple):
+    """How long a timer had run when Stop was pressed, as the member's device measured it."""
+
+    seconds: int
+    is_sure: bool
 
 
 class NothingToRestart(Refusal):
@@ -114,18 +121,27 @@ def edit_timer(*, actor: Member, timer_id: int, **details: Unpack[Details]) -> T
 
 
 @transaction.atomic
-def stop_timer(*, actor: Member, timer_id: int, now: datetime, ask_doubts: bool = False) -> Entry | Timer:
+def stop_timer(
+    *, actor: Member, timer_id: int, now: datetime, ask_doubts: bool = False, pressed: Pressed | None = None
+) -> Entry | Timer:
     """The entry; or else the timer, stopped and with a question that `save_timer` answers.
 
     With `ask_doubts`, as on the pages, it also asks before it takes a day past 24 hours.
+    `pressed` is for a Stop that could not be sent at the time. It can only shorten the timer.
     """
     timer = _locked(actor, timer_id)
+    if pressed and pressed.seconds < timer.seconds_at(now):
+        now = timer.started_at + timedelta(seconds=pressed.seconds)
     timer.stopped_at = timer.stopped_at or max(_whole_second(now), timer.started_at)
     seconds = timer.seconds_at(now)
     if seconds > MAX_SECONDS:
         timer.question = "This timer ran for longer than an entry can last. How long did you work that day?"
     elif timer.stopped_at.astimezone(actor.zone).date() != timer.started_at.astimezone(actor.zone).date():
         timer.question = "This timer ran past midnight. How long did you work?"
+    elif pressed and not pressed.is_sure:
+        timer.question = (
+            "Stop was pressed offline, after this device slept or its clock was set. How long did you work?"
+        )
     else:
         length = Entry(member=actor, date=timer.date, seconds=max(seconds, 1))
         long_day = doubts.about_days(actor.firm, [length]) if ask_doubts else []

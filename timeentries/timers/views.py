@@ -1,3 +1,4 @@
+import re
 from collections.abc import Callable
 from functools import partial, wraps
 from typing import Any
@@ -105,9 +106,18 @@ def stop(request: FirmRequest, timer_id: int) -> HttpResponse:
     return _stop(request, timer_id)
 
 
+def _pressed(request: FirmRequest) -> services.Pressed | None:
+    reading = re.fullmatch(r"(about )?([0-9]{1,9})", request.headers.get("X-Timer-Ran", ""))
+    return services.Pressed(int(reading[2]), is_sure=not reading[1]) if reading else None
+
+
 def _stop(request: FirmRequest, timer_id: int, *, before_another: bool = False) -> HttpResponse:
     outcome = services.stop_timer(
-        actor=request.member, timer_id=timer_id, now=timezone.now(), ask_doubts=True
+        actor=request.member,
+        timer_id=timer_id,
+        now=timezone.now(),
+        ask_doubts=True,
+        pressed=_pressed(request),
     )
     if isinstance(outcome, Entry):
         return _finish(request, f"Logged {describe(outcome)}.")

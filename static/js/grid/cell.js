@@ -73,6 +73,7 @@ export class Cell {
     const { input } = this;
     this.problem = problem;
     this.note?.remove();
+    input.toggleAttribute("data-unsaved", Boolean(problem));
     for (const name of ["aria-invalid", "aria-describedby"]) input.removeAttribute(name);
     if (!problem) return;
     this.note = document.getElementById("problem-template").content.firstElementChild.cloneNode(true);

@@ -1,6 +1,8 @@
 // Sends one request at a time, so that the server sees changes, and the page sees answers, in order.
+import { RENEWED, UNREACHABLE, csrfHeaders, explain, obstacleIn } from "../session.js";
+import { clearBanner, showBanner } from "../unsaved.js";
+
 const GIVE_UP_AFTER_MS = 30000;
-const headers = { ...JSON.parse(document.body.getAttribute("hx-headers")), "HX-Request": "true" };
 
 let tail = Promise.resolve();
 let waiting = 0;
@@ -23,19 +25,27 @@ export async function idle() {
   while (isBusy()) await tail;
 }
 
+async function send(url, fields) {
+  const post = fields && { method: "POST", body: new URLSearchParams(fields) };
+  const headers = { ...csrfHeaders(), "HX-Request": "true" };
+  try {
+    const response = await fetch(url, { ...post, headers, cache: "no-store", signal: AbortSignal.timeout(GIVE_UP_AFTER_MS) });
+    const obstacle = obstacleIn(response.status, (name) => response.headers.get(name));
+    return { text: await response.text(), obstacle: await explain(obstacle) };
+  } catch {
+    return { obstacle: UNREACHABLE };
+  }
+}
+
 /** Resolves to the table as it now stands, if that came back, and the problem, if there is one. */
 export async function ask(url, fields) {
-  const post = fields && { method: "POST", body: new URLSearchParams(fields) };
-  let response, text;
-  try {
-    response = await fetch(url, { ...post, headers, cache: "no-store", signal: AbortSignal.timeout(GIVE_UP_AFTER_MS) });
-    text = await response.text();
-  } catch {
-    return { problem: { message: "Not saved: Invup could not be reached.", remedy: "retry" } };
-  }
-  const page = new DOMParser().parseFromString(text, "text/html");
+  let { text, obstacle } = await send(url, fields);
+  if (obstacle === RENEWED) ({ text, obstacle } = await send(url, fields));
+  if (obstacle?.signIn) showBanner(obstacle);
+  else if (fields && !obstacle) clearBanner();
+  const page = new DOMParser().parseFromString(text ?? "", "text/html");
   if (!page.querySelector("table.week")) {
-    const message = response.status >= 500 ? "Something went wrong." : "Your session or access has changed. Reload the page.";
+    const message = obstacle?.message ?? "Your access has changed. Reload the page.";
     return { problem: { message: `Not saved: ${message}`, remedy: "retry" } };
   }
   const refusal = page.querySelector("[data-problem]");
