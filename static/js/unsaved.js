@@ -13,8 +13,8 @@ export function showBanner(problem) {
   const banner = document.getElementById("banner-template").content.firstElementChild.cloneNode(true);
   banner.querySelector("strong").textContent = names.length ? `Not saved yet: ${names.join(", ")}.` : "";
   banner.querySelector("span").textContent = problem.message;
-  if (!problem.signIn) banner.querySelector("a").remove();
-  if (!names.length) banner.querySelector("[data-retry]").remove();
+  banner.querySelector("a").hidden = !problem.signIn;
+  banner.querySelector("[data-retry]").hidden = !names.length;
   document.getElementById("banner")?.remove();
   // Everything outside an open dialog is inert, so the banner goes inside it.
   (document.querySelector("dialog[open] .dialog-body") ?? document.body).prepend(banner);
