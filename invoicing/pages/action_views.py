@@ -12,7 +12,8 @@ from invoicing.invoices.warnings import discount_warning
 from invoicing.issuing import services
 from invoicing.pages.forms import (
     DetailsForm,
-    FiguresForm,
+    EditLineForm,
+    InPlaceLineForm,
     IssueForm,
     LineForm,
     NewInvoiceForm,
@@ -82,11 +83,11 @@ def add_line(request: FirmRequest, invoice_id: int) -> HttpResponse:
 def edit_line(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
     line = find(invoice.lines, pk=line_id)
-    in_place = request.htmx.trigger == f"line-{line_id}"
+    in_place = request.htmx.trigger == f"line-{line_id}" or "in_place" in request.POST
     form = (
-        FiguresForm(request.POST)
+        InPlaceLineForm(request.POST, initial=vars(line))
         if in_place
-        else LineForm(posted(request), actor=request.member, tax_ids=line.tax_ids, initial=vars(line))
+        else EditLineForm(posted(request), actor=request.member, tax_ids=line.tax_ids, initial=vars(line))
     )
     form.price_in(invoice.currency)
     if form.is_valid():

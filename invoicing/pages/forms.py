@@ -22,6 +22,7 @@ from invup.web.fields import (
     currency_choices,
     offer,
 )
+from invup.web.stale_edits import EditForm, InPlaceForm
 from rates.queries import clients_of
 
 MAX_QUANTITY = Decimal(10**9)
@@ -98,7 +99,15 @@ class LineForm(TaxedForm, FiguresForm):
     field_order = ["name", "unit_price", "quantity", "unit"]
 
 
-class DetailsForm(TaxedForm):
+class EditLineForm(LineForm, EditForm):
+    pass
+
+
+class InPlaceLineForm(FiguresForm, InPlaceForm):
+    pass
+
+
+class DetailsForm(TaxedForm, EditForm):
     reference = forms.CharField(label="Purchase order", required=False, max_length=100)
     terms_days = forms.IntegerField(label="Days to pay", min_value=0, max_value=MAX_TERMS_DAYS)
     discount_percent = NumberField(

@@ -7,6 +7,7 @@ from invoicing.sending.headers import ADDRESS_LENGTH, MAX_RECIPIENTS, recipients
 from invoicing.sending.models import MESSAGE_LENGTH, SUBJECT_LENGTH
 from invup.models import Member
 from invup.web.fields import MultiPicker, offer
+from invup.web.stale_edits import EditForm
 from rates.queries import clients_of
 
 
@@ -41,7 +42,7 @@ class SendForm(forms.Form):
         return recipients_in(self.cleaned_data["recipients"])
 
 
-class RemindersForm(forms.Form):
+class RemindersForm(EditForm):
     is_on = forms.BooleanField(label="Remind clients of overdue invoices", required=False)
     days = forms.CharField(
         label="Days after the due date", max_length=100, help_text="One reminder on each, as in 7, 14, 30."

@@ -11,6 +11,7 @@ from invup.models import Member
 from invup.text.formats import locale_choices
 from invup.web.fields import NumberField, Picker, choice_picker, offer
 from invup.web.rendering import RadioCards
+from invup.web.stale_edits import EditForm
 
 
 class TaxedForm(forms.Form):
@@ -67,7 +68,7 @@ class RoundingForm(forms.Form):
     )
 
 
-class SettingsForm(RoundingForm, TaxedForm):
+class SettingsForm(RoundingForm, TaxedForm, EditForm):
     logo = forms.FileField(
         required=False,
         help_text="PNG, JPEG, WebP or GIF, up to 5 MB.",
@@ -97,13 +98,13 @@ class SettingsForm(RoundingForm, TaxedForm):
     )
 
 
-class ClientTermsForm(RoundingForm, TaxedForm):
+class ClientTermsForm(RoundingForm, TaxedForm, EditForm):
     field_order = ["tax1", "tax2", "terms_days", "reference", "locale"]
     rounding_step = _step_field(("", "As the firm"), (0, "Exact time"))
     terms_days = forms.IntegerField(
         label="Days to pay", required=False, min_value=0, max_value=MAX_TERMS_DAYS
     )
-    reference = forms.CharField(label="ContractStatus purchase order", required=False, max_length=100)
+    reference = forms.CharField(label="Standing purchase order", required=False, max_length=100)
     locale = choice_picker(locale_choices, empty="As the firm", label="Numbers and dates in PDFs")
 
 
@@ -128,5 +129,5 @@ class TaxForm(forms.Form):
     )
 
 
-class EditTaxForm(TaxForm):
+class EditTaxForm(TaxForm, EditForm):
     archived = forms.BooleanField(required=False, help_text="No longer offered for new lines.")

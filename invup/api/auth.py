@@ -27,6 +27,7 @@ class ApiRequest(HttpRequest):
     member: Member
     today: date
     payload: dict[str, Any]
+    etag: str | None
 
 
 def behind_token(view: View) -> View:
@@ -69,7 +70,9 @@ def behind_token(view: View) -> View:
 def _as_member(member: Member, view: View, request: ApiRequest, ids: dict[str, int]) -> HttpResponseBase:
     if is_held_back(member, member.firm):
         return errors.failure(
-            403, "The firm requires two-factor sign-in. Set it up, and this token works again."
+            403,
+            "The firm requires two-factor sign-in. Set it up, and this token works again.",
+            code="two_factor_required",
         )
     if any(pk > MAX_ID for pk in ids.values()):
         return errors.failure(404, errors.MEANINGS[404])

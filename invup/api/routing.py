@@ -8,7 +8,7 @@ from django.http import HttpResponse
 from ninja import Router
 from ninja.decorators import decorate_view
 
-from invup.api import errors, idempotency
+from invup.api import errors, etags, idempotency
 from invup.api.auth import ApiRequest
 from invup.api.reading import check_query, read_json
 from invup.roles import GRANTS, Permission
@@ -16,7 +16,7 @@ from invup.roles import GRANTS, Permission
 Operation = TypeVar("Operation", bound=Callable[..., Any])
 Run = Callable[..., HttpResponse]
 
-_ERROR = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
+ERROR = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
 
 
 class Routes(Router):
@@ -44,15 +44,22 @@ class Routes(Router):
             answer = None if file_type or hints["return"] is type(None) else hints["return"]
             status = 201 if creates else 200 if answer or file_type else 204
             responses: dict[int, Any] = {
-                code: {"description": meaning, "content": _ERROR} for code, meaning in errors.MEANINGS.items()
+                code: {"description": meaning, "content": ERROR}
+                for code, meaning in errors.MEANINGS.items()
+                if code != 412
             }
             if file_type:
                 responses[200] = {"content": {file_type: {}}}
+            is_tagged = method == "GET" and etags.is_record(path)
+            if is_tagged:
+                responses[200] = {"headers": etags.ANSWER_HEADERS}
             roles = ", ".join(role for role, granted in GRANTS.items() if permission in granted)
             self.add_api_operation(
                 path,
                 [method],
-                decorate_view(partial(_checked, permission, parameters, creates))(view),
+                decorate_view(partial(_checked, path, permission, parameters, creates))(
+                    etags.tagging(path, view) if is_tagged else view
+                ),
                 response=response or {status: answer},
                 operation_id=view.__name__,
                 summary=view.__name__.replace("_", " ").capitalize(),
@@ -64,11 +71,18 @@ class Routes(Router):
         return register
 
 
-def _checked(permission: Permission, parameters: list[str], creates: bool, run: Run) -> Run:
+def _checked(path: str, permission: Permission, parameters: list[str], creates: bool, run: Run) -> Run:
     def check_and_run(request: ApiRequest, **ids: int) -> HttpResponse:
         request.member.require(permission)
         check_query(request, parameters)
         request.payload = read_json(request)
-        return idempotency.once(request, partial(run, request, **ids)) if creates else run(request, **ids)
+        request.etag, answer = None, partial(run, request, **ids)
+        if request.method != "GET":
+            etags.wait_if_editing(request)
+            answer = partial(etags.unless_stale, request, path, ids, answer)
+        response = idempotency.once(request, answer) if creates else answer()
+        if request.etag:
+            response["ETag"] = request.etag
+        return response
 
     return check_and_run

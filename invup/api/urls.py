@@ -10,8 +10,9 @@ from django.views.decorators.csrf import csrf_exempt
 from ninja import NinjaAPI
 from ninja.parser import Parser
 
-from invup.api import errors
+from invup.api import errors, etags
 from invup.api.auth import behind_token
+from invup.api.routing import ERROR
 
 RESOURCES = [
     "timeentries.api.firm",
@@ -69,7 +70,17 @@ def openapi() -> dict[str, Any]:
     schema = api.get_openapi_schema(path_prefix=reverse("api:root"))
     schema["components"]["schemas"]["Error"] = errors.SCHEMA
     schema["components"]["securitySchemes"] = {"Token": {"type": "http", "scheme": "bearer"}}
+    _offer_if_match(schema["paths"])
     return {**schema, "security": [{"Token": []}]}
+
+
+def _offer_if_match(paths: dict[str, Any]) -> None:
+    """Only now is it known which paths lie under a record."""
+    for route, operations in paths.items():
+        if etags.record_above(route.removeprefix(reverse("api:root")).replace("{", "{int:")):
+            for operation in (operations[method] for method in operations.keys() - {"get"}):
+                operation["parameters"] = [*operation["parameters"], etags.PARAMETER]
+                operation["responses"][412] = {"description": errors.MEANINGS[412], "content": ERROR}
 
 
 def show_schema(request: HttpRequest) -> HttpResponse:

@@ -9,6 +9,7 @@ from invup.firms.models import Firm, LockPolicy, Precedence
 from invup.text.formats import DEFAULT_LOCALE, LOCALES, locale_choices
 from invup.web.fields import choice_picker, country_choices, currency_choices, time_zone_choices
 from invup.web.rendering import RadioCards
+from invup.web.stale_edits import EditForm
 
 LOCK_POLICIES = {
     LockPolicy.AT_CREATION: "An entry keeps the rate that applied when it was logged, whatever changes "
@@ -52,7 +53,7 @@ def keep_choice(form: forms.Form, name: str) -> None:
         field.choices = [(value, value), *field.widget.choices]
 
 
-class SettingsForm(forms.Form):
+class SettingsForm(EditForm):
     def __init__(self, data: Any, *, firm: Firm) -> None:
         super().__init__(data, initial={name: getattr(firm, name) for name in self.base_fields})
 

@@ -9,6 +9,7 @@ from invup.firms.models import DEFAULT_CAPACITY, Member
 from invup.roles import Role, permission_to_manage
 from invup.web.fields import DurationField, choice_picker, time_zone_choices
 from invup.web.rendering import RadioCards
+from invup.web.stale_edits import EditForm
 
 ROLES = {
     Role.STAFF: "Logs and sees their own time.",
@@ -51,7 +52,7 @@ class NewMemberForm(MemberForm):
         self.fields["invite"].help_text = f"You get a link to pass on{mailed}."
 
 
-class EditMemberForm(MemberForm):
+class EditMemberForm(MemberForm, EditForm):
     time_zone = choice_picker(time_zone_choices, empty="Same as the firm")
 
     def __init__(self, data: Any, *, actor: Member, member: Member) -> None:

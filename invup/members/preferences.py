@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django import forms
 from django.http import HttpResponse
 from django.urls import path
 
@@ -10,10 +9,11 @@ from invup.firm_admin.forms import keep_choice
 from invup.members.services import set_own_time_zone
 from invup.roles import Permission
 from invup.web.fields import choice_picker, time_zone_choices
+from invup.web.stale_edits import EditForm
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 
 
-class PreferencesForm(forms.Form):
+class PreferencesForm(EditForm):
     time_zone = choice_picker(time_zone_choices, empty="Same as the firm")
 
     def __init__(self, data: Any, *, own_zone: str, firm_zone: str) -> None:

@@ -76,7 +76,7 @@ def edit(request: FirmRequest, member_id: int) -> HttpResponse:
     form = EditMemberForm(posted(request), actor=request.member, member=member)
     if form.is_valid():
         with refusals_on(form):
-            member = services.update_member(actor=request.member, member_id=member_id, **form.cleaned_data)
+            member = services.update_member(actor=request.member, member_id=member_id, **form.edits())
             return _back_to(request, member, f"Saved {member.name}.")
     return render_form(request, "members/form.html", {"form": form, "member": member})
 

@@ -40,7 +40,9 @@ class DatabaseFaults:
         collided = vars(request)["lost_a_deadlock"] = isinstance(error.__cause__, DeadlockDetected)
         message = COLLIDED if collided else UNREACHABLE
         if request.path.startswith("/api/"):
-            response: HttpResponse = JsonResponse({"detail": message})
+            response: HttpResponse = JsonResponse(
+                {"detail": message, "code": "collision" if collided else "unavailable"}
+            )
         elif "HX-Request" in request.headers:
             response = HttpResponse(message, content_type="text/plain")
         else:

@@ -9,6 +9,7 @@ from django.utils import timezone
 from invup.money import Money
 from invup.text import formats
 from invup.text.durations import format_duration
+from invup.web.stale_edits import record_of
 
 register = template.Library()
 
@@ -37,3 +38,9 @@ _register("plain_hours", formats.plain_hours)
 _register("day", formats.day)
 _register("duration", format_duration)
 _register("moment", lambda value: formats.moment(timezone.localtime(value)))
+
+
+@register.filter
+def as_shown(row: Any, names: str) -> str:
+    """The record that an `InPlaceForm` needs of the named attributes."""
+    return record_of({name: getattr(row, name) for name in names.split()})

@@ -27,6 +27,7 @@ from invup.firms.second_factors import is_held_back
 from invup.notifications.queries import unread_count
 from invup.refusals import Forbidden, Refusal, Unconfirmed
 from invup.roles import Permission
+from invup.web import stale_edits
 from invup.web.forms import ConfirmableForm
 from invup.web.once.views import once_only
 
@@ -63,6 +64,9 @@ def firm_view(permission: Permission, methods: Sequence[str] = GET) -> Callable[
             firm = get_object_or_404(Firm, slug=firm_slug)
             try:
                 with working_for(firm):
+                    if stale_edits.is_edit(request):
+                        stale_edits.wait_for_other_edits(firm.pk)
+                        firm.refresh_from_db()
                     members = Member.objects.annotate(unread=unread_count())
                     member = find(members, firm=firm, user=request.user)
                     if firm.closed_at or not member.is_active:

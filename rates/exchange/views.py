@@ -45,7 +45,7 @@ def set_rate(request: FirmRequest) -> HttpResponse:
     home = request.firm.currency
     initial = {"day": request.today, "base": EURO, "currency": "USD" if home == EURO else home}
     initial |= {name: request.GET[name] for name in initial if request.GET.get(name)}
-    form = ExchangeRateForm(posted(request), initial=initial)
+    form = ExchangeRateForm(posted(request), actor=request.member, initial=initial)
     if form.is_valid():
         with refusals_on(form):
             rate = services.set_exchange_rate(

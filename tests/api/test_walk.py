@@ -40,10 +40,15 @@ class Request(NamedTuple):
     query: dict
     body: dict
 
-    def sent_by(self, api):
+    def send(self, api, **options):
         path = re.sub(r"\{\w+\}", "{}", self.operation.path).format(*self.args)
+        return api.send(
+            self.operation.method, f"{path}?{urlencode(ids(self.query))}", ids(self.body), **options
+        )
+
+    def sent_by(self, api, **options):
         with undone():
-            return api.send(self.operation.method, f"{path}?{urlencode(ids(self.query))}", ids(self.body))
+            return self.send(api, **options)
 
 
 def request_for(call, operation, world):
@@ -77,6 +82,41 @@ def test_operations_admit_only_the_right_people(owner, outsider, settings):
             assert response.status_code in allowed, (call.name, role, response.content)
             assert own.operation.method != "GET" or writes == [], call.name
         check_foreign_rows(call, own, theirs, apis[owner.role])
+
+
+def test_every_record_has_a_tag_that_its_writes_honour(owner, settings):
+    settings.MAIL_CONFIGURED = True
+    world, api, known, paths = World(owner), Api(owner), operations(), openapi()["paths"]
+    records = {
+        each.path: name
+        for name, each in known.items()
+        if each.method == "GET" and (each.path.endswith("}") or each.path in ("firm", "me"))
+    }
+    unchecked = set()
+    for call in CALLS:
+        method, path, successes = known[call.name]
+        described = paths[f"/api/v1/{path}"][method.lower()]
+        record = max((each for each in records if f"{path}/".startswith(f"{each}/")), key=len, default=None)
+        if method == "GET":
+            assert ("ETag" in described["responses"][200].get("headers", ())) == (path in records), call.name
+            continue
+        assert any(each["name"] == "If-Match" for each in described["parameters"]) == bool(record), call.name
+        if not record:
+            unchecked |= {call.name} if call.args else set()
+            continue
+        assert 412 in described["responses"], call.name
+        write = request_for(call, known[call.name], world)
+        read = Request(known[records[record]], write.args, {}, {})
+        tag = read.sent_by(api)["ETag"]
+        with writes_during() as writes:
+            assert write.sent_by(api, headers={"If-Match": '"older"'}).status_code == 412, call.name
+        assert writes == [], call.name
+        with undone():
+            response = write.send(api, headers={"If-Match": tag})
+            assert response.status_code in successes, (call.name, response.content)
+            assert method != "PATCH" or response["ETag"] == read.sent_by(api)["ETag"], call.name
+    # An exchange rate is only ever listed.
+    assert unchecked == {"delete_exchange_rate"}
 
 
 def check_foreign_rows(call, own, theirs, api):

@@ -13,6 +13,7 @@ from invup.models import Member
 from invup.roles import Permission
 from invup.web.fields import DayField, MultiPicker, Picker, offer
 from invup.web.long_select import LongSelect, LongSelectMultiple, Option, list_in
+from invup.web.stale_edits import EditForm
 from rates.queries import projects_of
 from timeentries.approvals.queries import chains_of, teams_of
 from timeentries.approvals.setup import Approvers, Subject
@@ -97,7 +98,7 @@ class TimeSettingsForm(SettingsForm):
         return day
 
 
-class TeamForm(forms.Form):
+class TeamForm(EditForm):
     name = forms.CharField(max_length=NAME_LENGTH)
     members = MultiPicker(
         widget=LongSelectMultiple("Add members…"),
@@ -109,6 +110,7 @@ class TeamForm(forms.Form):
         team_of = {place.member_id: place.team for place in places}
         inside = [pk for pk, theirs in team_of.items() if theirs == team]
         super().__init__(data, initial={"name": team.name if team else "", "members": inside})
+        self.is_editing = team is not None
         members = members_of(actor).filter(Q(is_active=True) | Q(pk__in=inside))
 
         def label(member: Member) -> str:
@@ -119,10 +121,10 @@ class TeamForm(forms.Form):
         list_in(self, members=lambda: [Option(member.pk, label(member)) for member in members])
 
 
-class ChainForm(forms.Form):
+class ChainForm(EditForm):
     def __init__(self, data: Any, *, actor: Member, chain: Chain | None) -> None:
         super().__init__(data)
-        self.chain = chain
+        self.chain, self.is_editing = chain, chain is not None
         if chain is None:
             self._add_subject(actor)
         levels = list(chain.levels.all()) if chain else []

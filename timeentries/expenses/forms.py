@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from invup.web.fields import AmountField, DayField, NumberField
+from invup.web.stale_edits import EditForm
 from timeentries.expenses.models import CATEGORY_LENGTH, NOTE_LENGTH
 
 
@@ -22,3 +23,7 @@ class ExpenseForm(forms.Form):
             label=f"Amount ({currency})",
             help_text="Below zero for a refund.",
         )
+
+
+class EditExpenseForm(ExpenseForm, EditForm):
+    pass

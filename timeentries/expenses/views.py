@@ -16,7 +16,7 @@ from invup.web.views import (
 )
 from rates.queries import projects_of
 from timeentries.expenses import services
-from timeentries.expenses.forms import ExpenseForm
+from timeentries.expenses.forms import EditExpenseForm, ExpenseForm
 from timeentries.expenses.queries import expenses_for, suggested_categories, total_spent
 
 ON_THE_PROJECT_PAGE = 10
@@ -53,7 +53,7 @@ def create(request: FirmRequest, project_id: int) -> HttpResponse:
 def edit(request: FirmRequest, expense_id: int) -> HttpResponse:
     expense = find(expenses_for(request.member), pk=expense_id)
     initial = {name: getattr(expense, name) for name in ExpenseForm.base_fields}
-    form = ExpenseForm(posted(request), currency=request.firm.currency, initial=initial)
+    form = EditExpenseForm(posted(request), currency=request.firm.currency, initial=initial)
     if form.is_valid():
         with refusals_on(form):
             services.update_expense(actor=request.member, expense_id=expense_id, **form.cleaned_data)

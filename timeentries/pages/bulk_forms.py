@@ -9,6 +9,7 @@ from invup.roles import Permission
 from invup.web.fields import DayField, Picker, offer
 from invup.web.forms import ConfirmableForm
 from invup.web.long_select import LongSelect, Option, list_in
+from invup.web.stale_edits import EditForm, fingerprint
 from rates.directory.tasks.forms import offer_topics, topics_field
 from rates.queries import projects_of, services_of, tasks_of
 from timeentries.filtering.pickers import options_of, places_for, project_options
@@ -17,6 +18,8 @@ from timeentries.topics import own_topics
 
 KEEP = "Keep as it is"
 NOTHING = Option(0, "None")
+# Topics are added and removed one by one, which undoes nobody's change.
+REPLACED = ("project", "service", "task", "member", "date", "billable", "description")
 
 
 class Change(Picker):
@@ -31,7 +34,7 @@ class Change(Picker):
         return NOTHING if self.clearable and value == str(NOTHING.id) else super().to_python(value)
 
 
-class BulkEditForm(ConfirmableForm):
+class BulkEditForm(ConfirmableForm, EditForm):
     project = Change()
     service = Change(clearable=True)
     task = Change(clearable=True)
@@ -51,6 +54,9 @@ class BulkEditForm(ConfirmableForm):
 
     def __init__(self, data: Any, *, actor: Member, entries: Sequence[Entry]) -> None:
         super().__init__(data, auto_id="bulk_%s")
+        self.entries = sorted(entries, key=lambda entry: entry.pk)
+        # Its fields start empty, so the entries' own values are what is compared.
+        self.untracked = tuple(self.fields)
         projects, services = projects_of(actor), services_of(actor)
         if not actor.can(Permission.LOG_FOR_OTHERS):
             places = places_for(actor)
@@ -84,6 +90,18 @@ class BulkEditForm(ConfirmableForm):
     def clean(self) -> None:
         if not self.errors and not self.changes():
             raise forms.ValidationError("Choose at least one thing to change.")
+        stored = self.fingerprints()
+        for name, mine in self.changes().items():
+            if name in stored and self.as_shown.get(name, stored[name]) != stored[name]:
+                held = {getattr(entry, name) for entry in self.entries}
+                if held != {mine}:
+                    theirs = ", ".join(sorted(map(_in_words, held)))
+                    self.clash(name, str(self[name].label), theirs, _in_words(mine))
+
+    def fingerprints(self) -> dict[str, str]:
+        return {
+            name: fingerprint([entry.serializable_value(name) for entry in self.entries]) for name in REPLACED
+        }
 
     def changes(self) -> dict[str, Any]:
         return {
@@ -91,3 +109,9 @@ class BulkEditForm(ConfirmableForm):
             for name, value in self.cleaned_data.items()
             if value or value is False
         }
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "Billable" if value else "Non-billable"
+    return str(value or "None")

@@ -109,7 +109,7 @@ def edit(request: FirmRequest, entry_id: int) -> HttpResponse:
     )
     if form.is_valid():
         with refusals_on(form):
-            save = partial(services.edit_entry, actor=request.member, entry_id=entry_id, **form.cleaned_data)
+            save = partial(services.edit_entry, actor=request.member, entry_id=entry_id, **form.edits())
             entry = once_confirmed(save, form.doubts(), confirmed=confirmed(request))
             message = f"Saved {services.describe(entry)}."
             if entry.billed_time != entry.seconds:

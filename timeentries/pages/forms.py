@@ -14,6 +14,7 @@ from invup.roles import Permission
 from invup.web.fields import DayField, DurationField, Picker, follow_today, offer
 from invup.web.forms import ConfirmableForm
 from invup.web.long_select import LongSelect, list_in
+from invup.web.stale_edits import EditForm
 from rates.directory.tasks.forms import offer_topics, topics_field
 from rates.queries import projects_of, services_of, tasks_of
 from timeentries.filtering import periods
@@ -29,7 +30,7 @@ def _one(placeholder: str, refused: str, *, required: bool = False) -> Picker:
     return Picker(widget=LongSelect(placeholder), required=required, error_messages=messages)
 
 
-class PlacementForm(ConfirmableForm):
+class PlacementForm(ConfirmableForm, EditForm):
     """The part of an entry that decides its rate. `entry` is the one being edited."""
 
     member = _one("Choose…", "You cannot log time for that member.")
@@ -52,6 +53,8 @@ class PlacementForm(ConfirmableForm):
         self.entry, self.listed = entry, listed
         if not entry:
             follow_today(self.fields["date"])
+        # A preview names the entry too, but is not given its values.
+        self.is_editing = entry is not None and "project" in self.initial
         default = entry.member if entry else actor
         members = members_of(actor).filter(Q(is_active=True) | Q(pk=default.pk))
         if actor.can(Permission.LOG_FOR_OTHERS):
@@ -62,6 +65,7 @@ class PlacementForm(ConfirmableForm):
             self.fields["member"].widget = forms.HiddenInput()
         offer(self, member=members)
         self.initial.setdefault("member", default.pk)
+        self.compare("member", "project", "service")
         self.worker = self._chosen_member(default)
         self.worker.firm = actor.firm
         self._keeping = entry if self.worker == default else None

@@ -48,6 +48,9 @@ class TimerForm(StartForm):
 class AnswerForm(TimerForm):
     """For a stopped timer that could not be saved as it was."""
 
+    # A form from while it ran must not be taken to have answered these.
+    untracked = ("seconds", "date")
+
     def __init__(self, data: Any, *, timer: Timer, **options: Any) -> None:
         super().__init__(data, timer=timer, focus="seconds", **options)
         assert timer.stopped_at

@@ -7,6 +7,7 @@ from invup.refusals import Unconfirmed
 from invup.roles import Permission
 from invup.text.durations import format_duration
 from invup.web.fields import DurationField
+from invup.web.stale_edits import EditForm
 from invup.web.views import (
     FORM,
     FirmRequest,
@@ -24,7 +25,7 @@ from timeentries.services import describe
 from timeentries.writedowns.services import check_unbilled, set_billed_time
 
 
-class BilledTimeForm(DurationForm):
+class BilledTimeForm(DurationForm, EditForm):
     duration_name = "billed_seconds"
 
     billed_seconds = DurationField(

@@ -7,6 +7,7 @@ from invup.columns import PARTY_FIELDS
 from invup.models import Member
 from invup.roles import Permission
 from invup.web.fields import RateField, choice_picker, country_choices, currency_choices
+from invup.web.stale_edits import EditForm
 from rates.chain import Scope
 from rates.models import Client
 from rates.pages.name_fields import name_field
@@ -15,13 +16,14 @@ from rates.pages.rate_forms.groups import Overrides
 from rates.queries import load_rate_book
 
 
-class ClientForm(forms.Form):
+class ClientForm(EditForm):
     name = name_field()
     currency = choice_picker(currency_choices, help_text="Its new projects start in this currency.")
     rate = RateField(label="Hourly rate", help_text="For its projects that have no rate of their own.")
 
     def __init__(self, data: Any, *, actor: Member, client: Client | None = None) -> None:
         super().__init__(data, initial={"currency": actor.firm.currency})
+        self.is_editing = client is not None
         self.fields.update(forms.fields_for_model(Client, PARTY_FIELDS))
         self.fields["country"] = choice_picker(country_choices, empty="Choose…")
         self.fields["legal_name"].help_text = "Printed on invoices, if it differs from the name."

@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from invup.models import Member
 from invup.web.fields import DayField, MultiPicker, Picker, RateField, choice_picker, currency_choices, offer
+from invup.web.stale_edits import EditForm
 from rates.chain import Scope
 from rates.directory.projects.queries import assigned_by_service
 from rates.models import Project, Service
@@ -16,7 +17,7 @@ from rates.pages.rate_forms.groups import Team
 from rates.queries import clients_of, load_rate_book, services_of
 
 
-class ProjectForm(forms.Form):
+class ProjectForm(EditForm):
     name = name_field()
     client = Picker(
         required=False, empty_label="No client", help_text="Only a client's time can be invoiced."
@@ -30,7 +31,7 @@ class ProjectForm(forms.Form):
 
     def __init__(self, data: Any, *, actor: Member, project: Project | None = None, **options: Any) -> None:
         super().__init__(data, **options)
-        self.project = project
+        self.project, self.is_editing = project, project is not None
         client_id, service_ids = None, []
         if project:
             client_id, service_ids = project.client_id, list(project.services.values_list("pk", flat=True))

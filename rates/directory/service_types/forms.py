@@ -38,6 +38,7 @@ class ServiceSheet(RateSheet):
         super().__init__(data, actor=actor, book=load_rate_book(actor.firm, project_ids=[]), today=today)
         self.service = service
         self.initial.update(name=service.name, billable=service.billable)
+        self.compare("billable")
         self.fields["billable"].help_text += " This applies to all of its time that is not locked."
         self.own = self.add_rate("rate", "Hourly rate", Scope(service_id=service.pk), currency)
         self.member_rates = Overrides(self, self.own, service.name, self._prefill)

@@ -7,6 +7,7 @@ from django.db.models import Q
 from invup.models import Member
 from invup.web.fields import MultiPicker, offer
 from invup.web.long_select import LongSelectMultiple, Option, list_in
+from invup.web.stale_edits import EditForm
 from rates.models import Task
 from rates.pages.name_fields import name_field
 from rates.queries import topics_of
@@ -32,13 +33,14 @@ def offer_topics(form: forms.Form, actor: Member, kept_ids: Collection[int], nam
         del form.fields[name]
 
 
-class TaskForm(forms.Form):
+class TaskForm(EditForm):
     name = name_field()
     topics = topics_field()
 
     def __init__(self, data: Any, *, actor: Member, task: Task | None = None) -> None:
         own = list(task.task_topics.values_list("topic", flat=True)) if task else []
         super().__init__(data, auto_id="task_%s", initial={"name": task and task.name, "topics": own})
+        self.is_editing = task is not None
         self.fields["topics"].help_text = "All of the task's time carries these topics."
         offer_topics(self, actor, own)
 
@@ -47,7 +49,7 @@ class NewTopicForm(forms.Form):
     name = name_field()
 
 
-class TopicForm(NewTopicForm):
+class TopicForm(NewTopicForm, EditForm):
     archived = forms.BooleanField(
         required=False, help_text="It stays on its tasks and time, and in filters, but is no longer offered."
     )

@@ -6,6 +6,7 @@ from django import forms
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.web.fields import DayField, Picker, RateField, choice_picker, currency_choices, offer
+from invup.web.stale_edits import EditForm
 from rates.book import RateRow, Work
 from rates.chain import COST_CHAIN, PARTS, Scope
 from rates.editing.changes import RateChange, SaveRow
@@ -76,7 +77,7 @@ class NewRateForm(RowFields, ScopeForm):
         return [SaveRow(RateRow(UNSAVED, scope, currency, **values))]
 
 
-class EditRateForm(RowFields):
+class EditRateForm(RowFields, EditForm):
     def __init__(self, data: Any, *, row: RateRow, home_currency: str) -> None:
         super().__init__(data, initial=row._asdict(), auto_id=f"rate-{row.id}-%s")
         self.row = row

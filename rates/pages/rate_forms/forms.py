@@ -13,7 +13,9 @@ from django.http import QueryDict
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.money import trim
+from invup.text import formats
 from invup.web.fields import DayField, RateField
+from invup.web.stale_edits import EditForm
 from rates.book import Kind, RateBook
 from rates.chain import Scope
 from rates.editing.changes import RateChange, SetRate, book_after
@@ -46,7 +48,7 @@ class RateInput:
         return hints.dating(history, self.kind, self.sheet.today)
 
 
-class RateSheet(forms.Form):
+class RateSheet(EditForm):
     when = forms.ChoiceField(
         label="From when?",
         choices=[(ALWAYS, "For all work"), (FROM_A_DAY, "For work from")],
@@ -56,6 +58,7 @@ class RateSheet(forms.Form):
     starting = DayField(label="First day", required=False)
     # The rates as the page first showed them, so that an untouched input never undoes someone else's edit.
     shown = forms.CharField(widget=forms.HiddenInput, required=False, max_length=500_000)
+    untracked = ("when", "starting", "shown")
 
     def __init__(self, data: QueryDict | None, *, actor: Member, book: RateBook, today: date) -> None:
         super().__init__(None if data is None else data.copy(), auto_id="rates-%s")
@@ -87,6 +90,7 @@ class RateSheet(forms.Form):
         current = self.initial[name] = self.rate_today(scope, kind, currency)
         if self.is_bound and name not in self.data:
             self.put(name, field.prepare_value(prefill if current is None else current) or "")
+        self.untracked += (name,)
         self.inputs.append(rate_input := RateInput(self, name, scope, currency, kind))
         return rate_input
 
@@ -138,8 +142,24 @@ class RateSheet(forms.Form):
             self.errors.pop("starting", None)
         elif not self.cleaned_data.get("starting") and "starting" not in self.errors and self.changes():
             self.add_error("starting", "Enter the first day of the new rates.")
+        self._find_clashes()
         if any(group.awaits_rates for group in self.groups):
             self.add_error(None, "Check the rates of the members you have just picked, then save again.")
+
+    def _find_clashes(self) -> None:
+        """Rate inputs come and go while the page is open, so `shown` is their record."""
+        if not self.as_shown:
+            return
+        edits = [(each, self.typed(each.name)) for each in self.inputs if self._was_edited(each.name)]
+        seen = dict(self._shown)
+        for each, mine in [*edits, *((each, None) for each in self._ended)]:
+            theirs = self.rate_today(each.scope, each.kind, each.currency)
+            if _plain(theirs) not in (seen.get(each.name, ""), _plain(mine)):
+                label = self.fields[each.name].label if each.name in self.fields else "A member's rate"
+                both = ["" if rate is None else formats.price(rate, each.currency) for rate in (theirs, mine)]
+                self.clash(each.name, str(label), *both)
+                seen[each.name] = _plain(theirs)
+        self.put("shown", urlencode(seen))
 
     def _was_edited(self, name: str) -> bool:
         return _plain(self.typed(name)) != self._shown.get(name, _plain(self.initial[name]))

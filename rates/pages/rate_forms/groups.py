@@ -72,6 +72,8 @@ class MemberRates:
             widget=forms.SelectMultiple({**PICKER, "data-placeholder": placeholder}),
         )
         self.sheet.initial[self.name] = sorted(chosen)
+        if self.name not in self.sheet.untracked:
+            self.sheet.compare(self.name)
         return set(self.sheet.typed(self.name))
 
     def _add_row(self, member: Member, where: str, prefill: Decimal | None = None, note: str = "") -> None:
@@ -93,6 +95,8 @@ class Overrides(MemberRates):
     ) -> None:
         super().__init__(sheet, "overrides", own.scope, own.currency)
         stored = self._with_rates()
+        # The picker stores nothing but its rates, which the sheet compares one by one.
+        sheet.untracked += (self.name,)
         picked = self._add_picker("Members with their own rate", stored, "Choose members…")
         self.awaits_rates = sheet.is_bound and not picked <= self.on_page
         for pk, member in sheet.members_by_id.items():

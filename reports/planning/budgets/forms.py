@@ -3,11 +3,12 @@ from typing import Any
 from django import forms
 
 from invup.web.fields import AmountField, NumberField
+from invup.web.stale_edits import EditForm
 from reports.planning.budgets.models import DEFAULT_THRESHOLD, Budget
 from reports.planning.hours import HoursField
 
 
-class BudgetForm(forms.Form):
+class BudgetForm(EditForm):
     seconds = HoursField(label="Hours", required=False, help_text="Counts all time worked, billable or not.")
     amount = NumberField()
     threshold = forms.IntegerField(

@@ -9,17 +9,19 @@ from invup.models import Member
 from invup.text import formats
 from invup.web.fields import AmountField
 from invup.web.rendering import RadioCards
+from invup.web.stale_edits import EditForm
 from reports.planning.deals.models import Deal
 from reports.planning.deals.queries import planned_seconds
 from reports.planning.hours import HoursField
 
 
-class DealForm(forms.Form):
+class DealForm(EditForm):
     name = forms.CharField(max_length=NAME_LENGTH)
 
     def __init__(self, data: Any, *, actor: Member, currency: str, deal: Deal | None = None) -> None:
         initial = {"name": deal.name, "value": deal.money} if deal else {}
         super().__init__(data, initial=initial, auto_id="deal_%s")
+        self.is_editing = deal is not None
         self.fields["value"] = AmountField(currency, label=f"Value ({currency})")
         planned = {part.member_id: part.seconds for part in deal.plan.all()} if deal else {}
         members = members_of(actor).filter(Q(is_active=True) | Q(pk__in=planned))
