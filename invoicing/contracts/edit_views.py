@@ -1,5 +1,6 @@
 """Pages that write a contract and its rows."""
 
+from invoicing.contracts.forms import EditContractForm
 from datetime import date
 
 from django import forms
@@ -41,7 +42,7 @@ def create(request: FirmRequest, client_id: int) -> HttpResponse:
 def edit(request: FirmRequest, contract_id: int) -> HttpResponse:
     contract = find(contracts_of(request.member), pk=contract_id)
     form, back = (
-        ContractForm(posted(request), initial=vars(contract)),
+        EditContractForm(posted(request), initial=vars(contract)),
         request.firm.url("contracts:show", contract_id),
     )
     if contract.runs.exists():

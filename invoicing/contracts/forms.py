@@ -1,3 +1,4 @@
+from invup.web.stale_edits import EditForm
 from datetime import date, timedelta
 from typing import Any
 
@@ -54,6 +55,10 @@ class ContractForm(forms.Form):
         for name in ("frequency", "starts_on", "currency"):
             self.fields[name].disabled = True
             self.fields[name].help_text = "Fixed, as the contract has run."
+
+
+class EditContractForm(ContractForm, EditForm):
+    untracked = ("terms_from",)
 
 
 class RowForm(PricingForm):

@@ -1,3 +1,4 @@
+from invup.web.stale_edits import EditForm
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from functools import partial
@@ -41,10 +42,12 @@ class KindSelect(forms.Select):
         return option
 
 
-class PricingForm(forms.Form):
+class PricingForm(EditForm):
     """Has the fields of every kind of calculation, and ignores those that the chosen one lacks."""
 
     fields_of: Mapping[str, Collection[str]] = {kind: (*names, *_TAXES) for kind, names in USES.items()}
+    untracked = ("terms_from",)
+    decisive = ("calculation", "currency")
     # In the order shown. The second are folded away until they are wanted.
     usual: tuple[str, ...] = (
         "price",
@@ -92,7 +95,7 @@ class PricingForm(forms.Form):
     ) -> None:
         own_taxes = (item.tax_ids or (_NO_TAX,)) if item.has_own_taxes else ()
         super().__init__(data, initial=vars(item) | dict(zip(_TAXES, own_taxes, strict=False)) | initial)
-        self.item = item
+        self.item, self.is_editing = item, item.pk is not None
         projects = projects.filter(Q(archived=False) | Q(pk__in=item.project_ids))
         topics = topics_of(actor).filter(Q(archived=False) | Q(pk__in=item.topic_ids))
         offer(self, project_ids=projects, topic_ids=topics)

@@ -50,6 +50,8 @@ class EditForm(forms.Form):
     is_editing = True
     # Fields that ask how to save, rather than show something stored.
     untracked: tuple[str, ...] = ()
+    # Fields that change what the others mean, as a currency does a price. The user must see their new value.
+    decisive: tuple[str, ...] = ()
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -87,10 +89,7 @@ class EditForm(forms.Form):
                 self._compare(name)
 
     def clash(self, name: str, label: str, theirs: str, mine: str) -> None:
-        self.clashes[name] = (
-            f"{label} was changed to {_quoted(theirs)} while you were editing, so nothing was saved. "
-            f"Save again to replace that with {_quoted(mine)}."
-        )
+        self.clashes[name] = f"{_changed(label, theirs)} Save again to replace that with {_quoted(mine)}."
 
     def full_clean(self) -> None:
         self.compare(*self._tracked())
@@ -98,6 +97,10 @@ class EditForm(forms.Form):
         for name in self._changed_twice:
             mine = _in_words(self.fields[name], self[name].data)
             self.clash(name, self._label(name), self._stored_in_words(name), mine)
+        for name in (name for name in self._overtaken if name in self.decisive):
+            self.clashes[name] = (
+                f"{_changed(self._label(name), self._stored_in_words(name))} Check the form, and save again."
+            )
         for message in self.clashes.values():
             self.add_error(None, message)
 
@@ -202,6 +205,10 @@ def _in_words(field: forms.Field, value: Any, *, is_stored: bool = False) -> str
 def _flattened(choices: Iterable[Any]) -> Iterable[tuple[str, str]]:
     for key, label in choices:
         yield from _flattened(label) if isinstance(label, list | tuple) else [(str(key), str(label))]
+
+
+def _changed(label: str, words: str) -> str:
+    return f"{label} was changed to {_quoted(words)} while you were editing, so nothing was saved."
 
 
 def _quoted(words: str) -> str:

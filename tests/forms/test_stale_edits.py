@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 from lxml import html
 
+from invoicing.contracts.product_services import create_product
 from invup.roles import Role
 from invup.web.stale_edits import RECORD
 from rates.directory.projects.queries import assigned_by_service
@@ -154,3 +155,13 @@ def test_of_several_saves_at_once_only_one_wins(firm, owner):
     saved = race(firm, [lambda tab=tab, n=n: tab.save(name=f"Name {n}") for n, tab in enumerate(opened)])
     assert saved.count(True) == 1
     assert fresh(member).name == f"Name {saved.index(True)}"
+
+
+def test_a_price_is_not_saved_in_a_currency_that_its_editor_never_saw(tabs, owner):
+    product = create_product(actor=owner, name="Hosting", calculation="fixed", price=Decimal(50))
+    mine, theirs = tabs("products:edit", product.pk, having="calculation")
+    assert theirs.save(currency="JPY")
+    assert not mine.save(price="4321")
+    assert "Currency was changed to “JPY" in mine.text
+    assert (mine.values["currency"], mine.values["price"]) == (["JPY"], ["4321"])
+    assert mine.save()

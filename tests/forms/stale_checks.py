@@ -1,0 +1,47 @@
+"""What the walk over every form asks of one that edits."""
+
+from urllib.parse import parse_qsl, urlencode
+
+from invup.web.stale_edits import RECORD
+from tests.access.test_walk import undone
+from tests.forms.tabs import values_in
+from tests.queries import writes_during
+
+ADDS = "It adds something new."
+ACTS = "It takes an action, and shows no stored value to type over."
+# Pages with a form that has inputs but no record of what it showed.
+WITHOUT_A_RECORD = {}
+# Pages whose record is not one fingerprint for each input.
+COMPARED_THEIR_OWN_WAY = {"time:bulk_edit", "exchange:set"}
+
+
+def has_inputs(form):
+    return bool(form.xpath(".//select | .//textarea | .//input[not(@type='hidden')]"))
+
+
+def check_stale_edits(page, browser, url, forms):
+    """`forms` are all of a page's that post."""
+    lacking = [form for form in forms if has_inputs(form) and RECORD not in values_in(form)]
+    assert bool(lacking) == (page.name in WITHOUT_A_RECORD), (
+        f"{page.name}: extend EditForm, or give a reason."
+    )
+    for form in forms:
+        if RECORD in values_in(form) and page.name not in COMPARED_THEIR_OWN_WAY:
+            check_record(page, browser, form.get("action") or url, values_in(form))
+
+
+def check_record(page, browser, url, values):
+    [record] = values[RECORD]
+    shown = {name: mark for name, mark in parse_qsl(record) if name in values}
+    with undone():
+        untouched = browser.post(url, values | {RECORD: urlencode(dict.fromkeys(shown, "older"))})
+        assert "while you were editing" not in untouched.text, f"{page.name} does not show what is stored."
+    if not shown:
+        return  # A sheet of nothing but rates.
+    name = next(iter(shown))
+    other = [] if values[name] == ["on"] else ["1"]
+    with undone(), writes_during() as writes:
+        clash = browser.post(url, values | {name: other, RECORD: urlencode(shown | {name: "older"})})
+    assert clash.status_code == 422, page.name
+    assert "while you were editing" in clash.text, (page.name, name)
+    assert writes == [], page.name
