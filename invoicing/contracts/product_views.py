@@ -89,7 +89,9 @@ def remove(request: FirmRequest, product_id: int) -> HttpResponse:
 
 @firm_view(Permission.MANAGE_OWNERS, POST)
 def set_managers(request: FirmRequest) -> HttpResponse:
-    admins_may = ManagersForm(request.POST)["admins_manage_products"].value()
+    form = ManagersForm(request.POST, initial=vars(request.firm))
+    form.compare("admins_manage_products")
+    admins_may = form["admins_manage_products"].value()
     update_firm(actor=request.member, admins_manage_products=admins_may)
     who = "Owners and admins" if admins_may else "Only owners"
     return done(request, request.firm.url("products:list"), f"{who} can manage products.")

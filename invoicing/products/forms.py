@@ -183,7 +183,7 @@ class ProductForm(PricingForm):
             del self.fields["archived"]
 
 
-class ManagersForm(forms.Form):
+class ManagersForm(EditForm):
     admins_manage_products = forms.BooleanField(
         label="Admins can manage products", required=False, help_text="Otherwise only owners can."
     )

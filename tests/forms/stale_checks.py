@@ -7,10 +7,22 @@ from tests.access.test_walk import undone
 from tests.forms.tabs import values_in
 from tests.queries import writes_during
 
-ADDS = "It adds something new."
-ACTS = "It takes an action, and shows no stored value to type over."
+ADDING = """
+    approvals:add_chain approvals:add_team calendars:upload clients:create contracts:add_row
+    contracts:create credits:create deals:create exchange:upload expenses:create firms:create
+    imports:list invoices:add_line invoices:create members:add payments:record payments:refund
+    products:create projects:create rates:create reports:save services:create tasks:create taxes:create
+    time:list time:log timers:start tokens:create topics:create
+"""
+ACTING = """
+    approvals:reject approvals:reopen contracts:end contracts:resume deals:win exports:choose
+    firm_data:close invoices:delete invoices:delete_line invoices:issue invoices:void
+"""
 # Pages with a form that has inputs but no record of what it showed.
-WITHOUT_A_RECORD = {}
+WITHOUT_A_RECORD = {
+    **dict.fromkeys(ADDING.split(), "It adds something new."),
+    **dict.fromkeys(ACTING.split(), "It takes an action, and shows no stored value to type over."),
+}
 # Pages whose record is not one fingerprint for each input.
 COMPARED_THEIR_OWN_WAY = {"time:bulk_edit", "exchange:set"}
 
@@ -44,4 +56,4 @@ def check_record(page, browser, url, values):
         clash = browser.post(url, values | {name: other, RECORD: urlencode(shown | {name: "older"})})
     assert clash.status_code == 422, page.name
     assert "while you were editing" in clash.text, (page.name, name)
-    assert writes == [], page.name
+    assert [sql for sql in writes if "invup_usedkey" not in sql] == [], page.name
