@@ -1,13 +1,17 @@
 """Pages that write a contract and its rows."""
 
-from invoicing.contracts.forms import EditContractForm
 from datetime import date
 
 from django import forms
 from django.http import HttpResponse
 
 from invoicing.contracts import services
-from invoicing.contracts.forms import ContractForm, NewContractForm, RowForm, ask_from_which_period
+from invoicing.contracts.forms import (
+    EditContractForm,
+    NewContractForm,
+    RowForm,
+    ask_from_which_period,
+)
 from invoicing.contracts.history import timeline_of
 from invoicing.contracts.listing import ContractStatus, contracts_to_show
 from invoicing.contracts.models import Contract, ContractRow

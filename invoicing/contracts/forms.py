@@ -1,4 +1,3 @@
-from invup.web.stale_edits import EditForm
 from datetime import date, timedelta
 from typing import Any
 
@@ -17,6 +16,7 @@ from invup.models import Member
 from invup.text import formats
 from invup.web.fields import DayField, NumberField, choice_picker, currency_choices
 from invup.web.rendering import RadioCards
+from invup.web.stale_edits import EditForm
 from rates.queries import projects_of
 from timeentries.retainers.models import Frequency
 

@@ -1,4 +1,3 @@
-from invup.web.stale_edits import EditForm
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from functools import partial
@@ -23,6 +22,7 @@ from invup.web.fields import (
     offer,
 )
 from invup.web.long_select import LongSelectMultiple, list_in
+from invup.web.stale_edits import EditForm
 from rates.models import Project
 from rates.queries import projects_of, topics_of
 from timeentries.filtering.pickers import options_of, project_options

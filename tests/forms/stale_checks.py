@@ -25,6 +25,8 @@ WITHOUT_A_RECORD = {
 }
 # Pages whose record is not one fingerprint for each input.
 COMPARED_THEIR_OWN_WAY = {"time:bulk_edit", "exchange:set"}
+# One checkbox, which two people cannot change in different ways.
+NEVER_CLASHING = {"products:list"}
 
 
 def has_inputs(form):
@@ -48,8 +50,9 @@ def check_record(page, browser, url, values):
     with undone():
         untouched = browser.post(url, values | {RECORD: urlencode(dict.fromkeys(shown, "older"))})
         assert "while you were editing" not in untouched.text, f"{page.name} does not show what is stored."
-    if not shown:
-        return  # A sheet of nothing but rates.
+    # Nothing is left of the record of a sheet that has only rates.
+    if not shown or page.name in NEVER_CLASHING:
+        return
     name = next(iter(shown))
     other = [] if values[name] == ["on"] else ["1"]
     with undone(), writes_during() as writes:

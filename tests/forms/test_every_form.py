@@ -11,6 +11,7 @@ from invup.limits.tallies import COUNT
 from tests.access.test_walk import address, ids, undone
 from tests.access.walk import RANKS, World, known_pages
 from tests.clients import SignedIn
+from tests.forms.stale_checks import check_stale_edits
 
 PAGES = [page for page in known_pages() if page.lowest in RANKS or page.name == "firms:create"]
 NAMESPACES = sorted({page.name.partition(":")[0] for page in PAGES})
@@ -91,12 +92,13 @@ def test_every_template_gives_its_forms_a_key():
 
 
 @pytest.mark.parametrize("namespace", NAMESPACES)
-def test_every_form_has_a_key_and_saves_once(owner, namespace):
+def test_every_form_saves_once_and_keeps_other_peoples_changes(owner, namespace):
     world = World(owner)
     for page in (page for page in PAGES if page.name.partition(":")[0] == namespace):
         browser = SignedIn(world.staff if owner.role in page.not_for else owner)
         url, data = address(page, world), page.data and ids(page.data(world))
         forms = posting_forms(browser.get(url)) if page.method == "get" else []
+        check_stale_edits(page, browser, url, forms)
         for form in forms:
             assert len(form.xpath(".//input[@name='once_key']")) == 1, (page.name, form.attrib)
             target = form.get("action") or form.get("hx-post") or url
