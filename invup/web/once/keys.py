@@ -3,7 +3,7 @@
 import json
 import re
 from dataclasses import dataclass
-from hashlib import file_digest
+from hashlib import sha256
 from secrets import token_hex
 from typing import Any
 
@@ -78,6 +78,9 @@ def _uploads(request: HttpRequest) -> list[tuple[str, str]]:
     contents = []
     for name, uploads in request.FILES.lists():
         for upload in uploads:
-            contents.append((name, file_digest(upload.file, "sha256").hexdigest()))  # type: ignore[arg-type]
+            digest = sha256()
+            for chunk in upload.chunks():
+                digest.update(chunk)
+            contents.append((name, digest.hexdigest()))
             upload.seek(0)
     return contents
