@@ -9,7 +9,7 @@ from enum import StrEnum
 from typing import Literal, NamedTuple
 
 from invup.money import ZERO
-from rates.chain import COST_CHAIN, PARTS_AT, Scope, Source, bill_chain
+from rates.chain import COST_CHAIN, GRADE_LEVELS, PARTS_AT, Scope, Source, bill_chain
 
 Kind = Literal["bill_rate", "cost_rate"]
 
@@ -30,6 +30,15 @@ class RateRow(NamedTuple):
 class ProjectFacts(NamedTuple):
     client_id: int | None
     uses_services: bool
+
+
+class Grading(NamedTuple):
+    """A member's grade from a day until their next one. With no `grade_id`, they have none."""
+
+    member_id: int
+    effective_from: date | None
+    grade_id: int | None
+    grade_name: str | None = None
 
 
 class Work(NamedTuple):
@@ -74,6 +83,8 @@ class Step:
     outcome: Outcome
     rate: Decimal | None = None
     row: RateRow | None = None
+    # At a grade's level, the member's grade on the day.
+    grading: Grading | None = None
 
 
 class RateBook:
@@ -85,6 +96,7 @@ class RateBook:
         non_billable_service_ids: Set[int],
         precedence: str,
         home_currency: str,
+        gradings: Iterable[Grading] = (),
     ) -> None:
         self.projects = projects
         self.non_billable_service_ids = non_billable_service_ids
@@ -94,6 +106,10 @@ class RateBook:
         self._rows_by_scope: dict[Scope, list[RateRow]] = defaultdict(list)
         for row in self.rows:
             self._rows_by_scope[row.scope].append(row)
+        self.gradings = sorted(gradings, key=lambda each: each.effective_from or date.min, reverse=True)
+        self._gradings_by_member: dict[int | None, list[Grading]] = {}
+        for grading in self.gradings:
+            self._gradings_by_member.setdefault(grading.member_id, []).append(grading)
         self._lookups: dict[tuple[Sequence[Source], Kind, str], list[_Lookup]] = {}
         self._bill_chains = [bill_chain(with_service=each, precedence=precedence) for each in (False, True)]
 
@@ -103,17 +119,23 @@ class RateBook:
             return NON_BILLABLE
         client_id, uses_services = self.projects[project_id]
         chain = self._bill_chains[uses_services and service_id is not None]
-        return self.walk((member_id, client_id, project_id, service_id), chain, "bill_rate", currency, day)
+        scope = (member_id, client_id, project_id, service_id, None)
+        return self.walk(scope, chain, "bill_rate", currency, day)
 
     def cost_rate(self, work: WorkValues) -> Decimal | None:
         member_id, project_id, _, day, _ = work
-        scope = (member_id, None, project_id, None)
+        scope = (member_id, None, project_id, None, None)
         return self.walk(scope, COST_CHAIN, "cost_rate", self.home_currency, day).rate
 
     def walk(
         self, scope: tuple[int | None, ...], levels: Sequence[Source], kind: Kind, currency: str, day: date
     ) -> Resolution:
-        """The first rate in force at these levels. A part of a chain gives what an empty input inherits."""
+        """The first rate in force at these levels. A part of a chain gives what an empty input inherits.
+
+        A scope that names a member is given their grade on the day.
+        """
+        if scope[0] in self._gradings_by_member and (grading := self.grading_on(scope[0], day)):
+            scope = (*scope[:-1], grading.grade_id)
         key = (tuple(levels), kind, currency)
         if (lookups := self._lookups.get(key)) is None:
             lookups = self._lookups[key] = self._index(*key)
@@ -122,6 +144,12 @@ class RateBook:
                 if first <= day <= last:
                     return resolution
         return NO_RATE
+
+    def grading_on(self, member_id: int | None, day: date) -> Grading | None:
+        for grading in self._gradings_by_member.get(member_id, ()):
+            if grading.effective_from is None or grading.effective_from <= day:
+                return grading
+        return None
 
     def history(self, scope: Scope, kind: Kind, currency: str) -> list[RateRow]:
         """The rows that set this one rate, latest first day first."""
@@ -140,9 +168,10 @@ class RateBook:
         return self._explain([], work, COST_CHAIN, "cost_rate", self.home_currency)
 
     def _scope_of(self, work: Work) -> Scope:
-        return Scope(
-            work.member_id, self.projects[work.project_id].client_id, work.project_id, work.service_id
-        )
+        client_id = self.projects[work.project_id].client_id
+        grading = self.grading_on(work.member_id, work.date)
+        grade_id = grading.grade_id if grading else None
+        return Scope(work.member_id, client_id, work.project_id, work.service_id, grade_id)
 
     def _chain_of(self, work: Work) -> Sequence[Source]:
         return self._bill_chains[self.projects[work.project_id].uses_services and work.service_id is not None]
@@ -172,7 +201,11 @@ class RateBook:
     def _explain(
         self, steps: list[Step], work: Work, levels: Sequence[Source], kind: Kind, currency: str
     ) -> list[Step]:
+        """The levels of grades are left out for a member who has never had one."""
         for level in levels:
+            if level in GRADE_LEVELS and work.member_id not in self._gradings_by_member:
+                continue
+            grading = self.grading_on(work.member_id, work.date) if level in GRADE_LEVELS else None
             rows = self._rows_at(self._scope_of(work), level, kind)
             in_currency = [row for row in rows if row.currency == currency]
             in_force = [row for row in in_currency if row.covers(work.date)]
@@ -184,9 +217,9 @@ class RateBook:
             elif rows:
                 outcome, row = Outcome.OTHER_CURRENCY, _nearest(rows, work.date)
             else:
-                steps.append(Step(level, Outcome.NOT_SET))
+                steps.append(Step(level, Outcome.NOT_SET, grading=grading))
                 continue
-            steps.append(Step(level, outcome, getattr(row, kind), row))
+            steps.append(Step(level, outcome, getattr(row, kind), row, grading))
         return steps
 
 

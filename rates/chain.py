@@ -15,10 +15,13 @@ class Source(StrEnum):
     PROJECT_SERVICE = "project-service-rate"
     SERVICE = "service-rate"
     PROJECT_MEMBER = "project-member-rate"
+    PROJECT_GRADE = "project-grade-rate"
     PROJECT = "project-rate"
     CLIENT_MEMBER = "client-member-rate"
+    CLIENT_GRADE = "client-grade-rate"
     CLIENT = "client-rate"
     MEMBER = "member-rate"
+    GRADE = "grade-rate"
     FIRM = "firm-rate"
     PRODUCT = "product-rate"
     IMPORTED = "imported"
@@ -41,10 +44,13 @@ _LABELS = {
     Source.PROJECT_SERVICE: "Project service rate",
     Source.SERVICE: "Service rate",
     Source.PROJECT_MEMBER: "Project member rate",
+    Source.PROJECT_GRADE: "Project grade rate",
     Source.PROJECT: "Project rate",
     Source.CLIENT_MEMBER: "Client member rate",
+    Source.CLIENT_GRADE: "Client grade rate",
     Source.CLIENT: "Client rate",
     Source.MEMBER: "Base rate",
+    Source.GRADE: "Grade rate",
     Source.FIRM: "Firm rate",
     Source.PRODUCT: "Product rate",
     Source.IMPORTED: "Imported",
@@ -52,7 +58,9 @@ _LABELS = {
 }
 _COST_LABELS = {
     Source.PROJECT_MEMBER: "Project member cost",
+    Source.PROJECT_GRADE: "Project grade cost",
     Source.MEMBER: "Member cost",
+    Source.GRADE: "Grade cost",
     Source.PROJECT: "Project cost",
     Source.NO_RATE: "No cost",
 }
@@ -65,6 +73,7 @@ class Scope(NamedTuple):
     client_id: int | None = None
     project_id: int | None = None
     service_id: int | None = None
+    grade_id: int | None = None
 
     @property
     def level(self) -> Source | None:
@@ -79,19 +88,23 @@ class Scope(NamedTuple):
         return narrowed if narrowed.level is level else None
 
 
-PARTS = ("member", "client", "project", "service")
+PARTS = ("member", "client", "project", "service", "grade")
 LEVELS: dict[Source, frozenset[str]] = {
     Source.PROJECT_SERVICE_MEMBER: frozenset({"project", "service", "member"}),
     Source.MEMBER_SERVICE: frozenset({"member", "service"}),
     Source.PROJECT_SERVICE: frozenset({"project", "service"}),
     Source.SERVICE: frozenset({"service"}),
     Source.PROJECT_MEMBER: frozenset({"project", "member"}),
+    Source.PROJECT_GRADE: frozenset({"project", "grade"}),
     Source.PROJECT: frozenset({"project"}),
     Source.CLIENT_MEMBER: frozenset({"client", "member"}),
+    Source.CLIENT_GRADE: frozenset({"client", "grade"}),
     Source.CLIENT: frozenset({"client"}),
     Source.MEMBER: frozenset({"member"}),
+    Source.GRADE: frozenset({"grade"}),
     Source.FIRM: frozenset(),
 }
+GRADE_LEVELS = frozenset(level for level, parts in LEVELS.items() if "grade" in parts)
 # Picks out of a scope the parts that a level looks at.
 PARTS_AT: dict[Source, Callable[[tuple[int | None, ...]], object]] = {
     level: itemgetter(*map(PARTS.index, sorted(parts))) if parts else lambda scope: ()
@@ -100,12 +113,15 @@ PARTS_AT: dict[Source, Callable[[tuple[int | None, ...]], object]] = {
 _LEVEL_BY_PARTS = {tuple(name in parts for name in PARTS): level for level, parts in LEVELS.items()}
 
 WITH_SERVICE = (Source.PROJECT_SERVICE_MEMBER, Source.MEMBER_SERVICE, Source.PROJECT_SERVICE, Source.SERVICE)
-WITHOUT_SERVICE = (Source.PROJECT_MEMBER,)
+WITHOUT_SERVICE = (Source.PROJECT_MEMBER, Source.PROJECT_GRADE)
+# What a member's time is worth, or costs, whoever it is for.
+PERSONAL = (Source.MEMBER, Source.GRADE)
+_PERSONAL_FOR_CLIENT = (Source.CLIENT_MEMBER, Source.CLIENT_GRADE)
 TAILS = {
-    "project_first": (Source.PROJECT, Source.CLIENT_MEMBER, Source.CLIENT, Source.MEMBER, Source.FIRM),
-    "member_first": (Source.CLIENT_MEMBER, Source.MEMBER, Source.PROJECT, Source.CLIENT, Source.FIRM),
+    "project_first": (Source.PROJECT, *_PERSONAL_FOR_CLIENT, Source.CLIENT, *PERSONAL, Source.FIRM),
+    "member_first": (*_PERSONAL_FOR_CLIENT, *PERSONAL, Source.PROJECT, Source.CLIENT, Source.FIRM),
 }
-COST_CHAIN = (Source.PROJECT_MEMBER, Source.MEMBER, Source.PROJECT)
+COST_CHAIN = (Source.PROJECT_MEMBER, Source.PROJECT_GRADE, *PERSONAL, Source.PROJECT)
 
 
 def bill_chain(*, with_service: bool, precedence: str) -> tuple[Source, ...]:

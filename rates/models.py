@@ -5,7 +5,7 @@ from operator import or_
 
 from django.db import models
 from django.db.models import F, Q
-from django.db.models.functions import Greatest, Least
+from django.db.models.functions import Greatest, Least, Lower
 
 from invup.columns import Named, Party
 from invup.models import Member
@@ -95,6 +95,30 @@ class TaskTopic(FirmModel):
         constraints = [models.UniqueConstraint(fields=["firm", "task", "topic"], name="task_topic_once")]
 
 
+class Grade(Named, FirmModel):
+    """A rank, such as Partner, that rates can be set for."""
+
+    class Meta:
+        constraints = [models.UniqueConstraint("firm", Lower("name"), name="grade_name_once")]
+
+
+class MemberGrade(FirmModel):
+    """Holds until the member's next one. An empty first day is the earliest, and an empty grade is none."""
+
+    member = FirmKey(Member, models.CASCADE, related_name="grades")
+    grade = FirmKey(Grade, null=True, blank=True, related_name="member_grades")
+    effective_from = models.DateField("first day", null=True, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["firm", "member", "effective_from"],
+                nulls_distinct=False,
+                name="member_grade_once_per_first_day",
+            )
+        ]
+
+
 def at_levels(levels: Iterable[Source]) -> Q:
     """Matches the rate rows whose scope is one of these levels."""
     return reduce(
@@ -107,6 +131,7 @@ class Rate(FirmModel):
     client = FirmKey(Client, models.CASCADE, null=True, blank=True, related_name="rates")
     project = FirmKey(Project, models.CASCADE, null=True, blank=True, related_name="rates")
     service = FirmKey(Service, models.CASCADE, null=True, blank=True, related_name="rates")
+    grade = FirmKey(Grade, models.CASCADE, null=True, blank=True, related_name="rates")
     currency = models.CharField(max_length=3)
     bill_rate = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True)
     cost_rate = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True)
@@ -134,7 +159,7 @@ class Rate(FirmModel):
 
     @property
     def scope(self) -> Scope:
-        return Scope(self.member_id, self.client_id, self.project_id, self.service_id)
+        return Scope(self.member_id, self.client_id, self.project_id, self.service_id, self.grade_id)
 
     @property
     def row(self) -> RateRow:
@@ -148,13 +173,47 @@ class Rate(FirmModel):
     @property
     def names(self) -> list[str]:
         """Of what it applies to. Load those along with the rate."""
-        return [part.name for part in (self.client, self.project, self.service, self.member) if part]
+        parts = (self.client, self.project, self.service, self.member, self.grade)
+        return [part.name for part in parts if part]
 
     @property
     def title(self) -> str:
         """As in "project member rate of Audit, Ada (USD)"."""
         names = ", ".join(self.names)
         return f"{self.level.label.lower()}{names and f' of {names}'} ({self.currency})"
+
+
+class RateRise(FirmModel):
+    """Several bill rates raised at once, kept so that they can be taken back at once."""
+
+    effective_from = models.DateField("first day")
+    percent = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True)
+    amount = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True)
+    step = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(percent=None) ^ Q(amount=None), name="rate_rise_by_percent_or_amount"
+            ),
+            models.CheckConstraint(condition=Q(step__gt=0), name="rate_rise_step_is_positive"),
+        ]
+
+    def __str__(self) -> str:
+        by = formats.number(self.percent or self.amount or 0)
+        return f"{by}{'%' if self.percent else ''} from {formats.day(self.effective_from)}"
+
+
+class RaisedRate(FirmModel):
+    """`rate` is the row that the rise added."""
+
+    rise = FirmKey(RateRise, models.CASCADE, related_name="raised_rates")
+    rate = FirmKey(Rate, models.CASCADE, related_name="raised_rates")
+    old_rate = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES)
+    new_rate = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["firm", "rate", "rise"], name="raised_rate_once")]
 
 
 def equation(base: str, units: Decimal, currency: str) -> str:

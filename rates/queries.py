@@ -7,9 +7,9 @@ from django.db.models import QuerySet
 
 from invup.db.lookups import as_array
 from invup.models import Firm, Member
-from rates.book import ProjectFacts, RateBook, RateRow
+from rates.book import Grading, ProjectFacts, RateBook, RateRow
 from rates.chain import Scope
-from rates.models import Client, Project, Service, Task, Topic
+from rates.models import Client, Grade, Project, Service, Task, Topic
 
 # Plain SQL, as every saved entry loads a book, and building these queries took longer than running them.
 _RATES = f"""
@@ -23,7 +23,14 @@ _PROJECTS = """
     SELECT id, client_id, uses_services FROM rates_project
     WHERE firm_id = %(firm)s AND (%(projects)s::bigint[] IS NULL OR id = ANY(%(projects)s::bigint[]))
 """
-_NON_BILLABLE_SERVICES = "SELECT id FROM rates_service WHERE firm_id = %(firm)s AND NOT billable"
+# One statement, as most firms have neither. A row is a service's id, or else a `Grading`.
+_NON_BILLABLE_SERVICES_AND_GRADINGS = """
+    SELECT NULL, member_id, effective_from, grade_id, (SELECT name FROM rates_grade WHERE id = grade_id)
+    FROM rates_membergrade
+    WHERE firm_id = %(firm)s AND (%(members)s::bigint[] IS NULL OR member_id = ANY(%(members)s::bigint[]))
+    UNION ALL
+    SELECT id, NULL, NULL, NULL, NULL FROM rates_service WHERE firm_id = %(firm)s AND NOT billable
+"""
 
 
 def clients_of(actor: Member) -> QuerySet[Client]:
@@ -36,6 +43,10 @@ def projects_of(actor: Member) -> QuerySet[Project]:
 
 def services_of(actor: Member) -> QuerySet[Service]:
     return Service.objects.filter(firm=actor.firm).order_by("sort_name", "id")
+
+
+def grades_of(actor: Member) -> QuerySet[Grade]:
+    return Grade.objects.filter(firm=actor.firm).order_by("sort_name", "id")
 
 
 def tasks_of(actor: Member) -> QuerySet[Task]:
@@ -68,10 +79,12 @@ def load_rate_book(
             return cursor.fetchall()
 
     projects = fetch(_PROJECTS) if project_ids is None or project_ids else []
+    others = fetch(_NON_BILLABLE_SERVICES_AND_GRADINGS)
     return RateBook(
-        rows=[RateRow(row[0], Scope._make(row[1:5]), *row[5:]) for row in fetch(_RATES)],
+        rows=[RateRow(row[0], Scope._make(row[1:6]), *row[6:]) for row in fetch(_RATES)],
         projects={row[0]: ProjectFacts._make(row[1:]) for row in projects},
-        non_billable_service_ids={pk for (pk,) in fetch(_NON_BILLABLE_SERVICES)},
+        non_billable_service_ids={row[0] for row in others if row[0]},
+        gradings=[Grading._make(row[1:]) for row in others if not row[0]],
         precedence=firm.rate_precedence,
         home_currency=firm.currency,
     )

@@ -70,12 +70,15 @@ class PricedGroup(NamedTuple):
 
 
 def _rate_era(firm: Firm) -> Func:
-    """Numbers the spans of days in which no rate of the firm starts or ends."""
+    """Numbers the spans of days in which no rate of the firm starts or ends, and nobody changes grade."""
     changes = """ARRAY(
-        SELECT DISTINCT day FROM rates_rate, unnest(ARRAY[effective_from, effective_to + 1]) AS day
-        WHERE firm_id = %s AND day IS NOT NULL ORDER BY day
+        SELECT day FROM rates_rate, unnest(ARRAY[effective_from, effective_to + 1]) AS day
+        WHERE firm_id = %s AND day IS NOT NULL
+        UNION SELECT effective_from FROM rates_membergrade WHERE firm_id = %s AND effective_from IS NOT NULL
+        ORDER BY day
     )"""
-    return Func("date", RawSQL(changes, [firm.pk]), function="width_bucket", output_field=IntegerField())
+    days = RawSQL(changes, [firm.pk, firm.pk])
+    return Func("date", days, function="width_bucket", output_field=IntegerField())
 
 
 def _unless_locked(value: object) -> Case:

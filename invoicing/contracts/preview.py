@@ -32,11 +32,11 @@ from invoicing.rules.rounding import EXACT, Rounding
 from invup.money import ZERO, MoneyOf
 from invup.text import formats
 from invup.text.strings import sort_key
-from rates.chain import Scope, Source
+from rates.chain import PERSONAL, Scope, Source
 from timeentries.retainers.allowance import Allowance, Given
 from timeentries.retainers.schedule import BillingPeriod
 
-_BASE_RATES = (Source.MEMBER, Source.FIRM)
+_BASE_RATES = (*PERSONAL, Source.FIRM)
 _EARLIER = " (earlier terms)"
 
 

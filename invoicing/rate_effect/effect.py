@@ -67,7 +67,7 @@ def effect_of(actor: Member, proposal: Proposal, today: date) -> Effect:
     actor.require(Permission.SET_RATES)
     now = load_rate_book(actor.firm)
     reach = Reach(now, proposal.applied_to(now))
-    effect = Effect(changes_cost=bool(reach.changed_scopes("cost_rate")))
+    effect = Effect(changes_cost=reach.changes_cost)
     entries = Entry.objects.filter(firm=actor.firm)
 
     # A contract may bill time that is not billable.

@@ -41,27 +41,48 @@ class Reach:
         return {scope for scope, _ in rates(self.now.rows) ^ rates(self.then.rows)}
 
     @cached_property
+    def regraded(self) -> set[int]:
+        return {each.member_id for each in set(self.now.gradings) ^ set(self.then.gradings)}
+
+    @property
+    def changes_cost(self) -> bool:
+        by_grade = any(row.scope.grade_id and row.cost_rate is not None for row in self.then.rows)
+        return bool(self.changed_scopes("cost_rate") or (self.regraded and by_grade))
+
+    def _by_member(self, scopes: set[Scope]) -> set[Scope]:
+        """An entry names no grade, so a grade stands for everyone who has ever had it."""
+        return {scope for scope in scopes if scope.grade_id is None} | {
+            scope._replace(member_id=grading.member_id, grade_id=None)
+            for scope in scopes
+            for grading in self.then.gradings
+            if scope.grade_id and scope.grade_id == grading.grade_id
+        }
+
+    @cached_property
     def scopes(self) -> set[Scope]:
+        """None of them names a grade."""
         now, then = self.now, self.then
         return {
-            *self.changed_scopes("bill_rate"),
+            *self._by_member(self.changed_scopes("bill_rate")),
+            *(Scope(member_id=pk) for pk in self.regraded),
             *(Scope(service_id=pk) for pk in now.non_billable_service_ids ^ then.non_billable_service_ids),
             *(Scope(project_id=pk) for pk, facts in now.projects.items() if facts != then.projects[pk]),
             *([Scope()] if now.precedence != then.precedence else []),
         }
 
     def includes(self, member_id: int, project_id: int, service_id: int | None) -> bool:
-        own = (member_id, self.now.projects[project_id].client_id, project_id, service_id)
+        own = (member_id, self.now.projects[project_id].client_id, project_id, service_id, None)
         return any(
             all(part in (None, mine) for part, mine in zip(scope, own, strict=True)) for scope in self.scopes
         )
 
     @cached_property
     def era(self) -> Func:
-        """Numbers the spans of days in which no rate of either book starts or ends."""
+        """Numbers the spans of days in which no rate of either book starts or ends, and no grade changes."""
         rows = (*self.now.rows, *self.then.rows)
         edges = {date.min, *(row.effective_from or date.min for row in rows)}
         edges |= {row.effective_to + timedelta(1) for row in rows if row.effective_to}
+        edges |= {each.effective_from or date.min for each in (*self.now.gradings, *self.then.gradings)}
         days = Value(sorted(edges), ArrayField(DateField()))
         return Func("date", days, function="width_bucket", output_field=IntegerField())
 
@@ -69,7 +90,8 @@ class Reach:
         if Scope() in self.scopes:
             return entries
         each = (
-            Q(**{name: pk for name, pk in zip(_LOOKUPS, scope, strict=True) if pk}) for scope in self.scopes
+            Q(**{name: pk for name, pk in zip(_LOOKUPS, scope[:-1], strict=True) if pk})
+            for scope in self.scopes
         )
         return entries.filter(reduce(or_, each, Q(pk__in=[])))
 

@@ -26,6 +26,7 @@ class ShownRate(Shown):
     client_id: int | None
     project_id: int | None
     service_id: int | None
+    grade_id: int | None
     currency: str
     bill_rate: Figure | None
     cost_rate: Figure | None = UNSET
@@ -40,6 +41,7 @@ class RateChanges(Body):
     client_id: Id | None = None
     project_id: Id | None = None
     service_id: Id | None = None
+    grade_id: Id | None = None
     bill_rate: Number | None = None
     cost_rate: Number | None = None
     currency: Currency = Field(UNSET, description="By default the project's, the client's or the firm's.")
@@ -56,6 +58,7 @@ class RateQuery(Paging):
     client_id: Id = UNSET
     project_id: Id = UNSET
     service_id: Id = UNSET
+    grade_id: Id = UNSET
     currency: Currency = UNSET
 
 
@@ -78,7 +81,7 @@ def save_rate(request: ApiRequest, body: NewRate) -> Any:
     actor = request.member
     if body.id is not None:
         return show(actor, services.update_rate(actor=actor, rate_id=body.id, **body.given(but=["id"])))
-    scope = Scope(body.member_id, body.client_id, body.project_id, body.service_id)
+    scope = Scope(body.member_id, body.client_id, body.project_id, body.service_id, body.grade_id)
     return Status(
         201, show(actor, services.save_rate(actor=actor, scope=scope, **body.given(but=Scope._fields)))
     )

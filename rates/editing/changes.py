@@ -74,4 +74,5 @@ def book_after(book: RateBook, changes: Sequence[RateChange]) -> RateBook:
         non_billable_service_ids=book.non_billable_service_ids,
         precedence=book.precedence,
         home_currency=book.home_currency,
+        gradings=book.gradings,
     )

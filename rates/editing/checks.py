@@ -16,6 +16,12 @@ from rates.records import check_currency
 
 
 def check_row(row: RateRow, home_currency: str) -> None:
+    if row.scope.level is None and row.scope.grade_id:
+        raise Invalid(
+            "A grade's rate is for the grade alone, on one client or on one project. "
+            "Leave out the rest, or the grade.",
+            field="grade",
+        )
     if row.scope.level is None:
         raise Invalid(
             "A client's rate can be narrowed to a member, but not to a project or service. "
@@ -28,7 +34,12 @@ def check_row(row: RateRow, home_currency: str) -> None:
     for kind in KINDS:
         _check_amount(getattr(row, kind), kind)
     if row.cost_rate is not None and row.scope.level not in COST_CHAIN:
-        raise Invalid("A cost rate is for a member, a project, or a member on a project.", field="cost_rate")
+        raise Invalid(
+            "A cost rate is for a member, a project, or a member on a project."
+            if row.scope.grade_id is None
+            else "A grade's cost rate is for the grade alone, or on a project.",
+            field="cost_rate",
+        )
     if row.cost_rate is not None and row.currency != home_currency:
         raise Invalid(
             f"Cost rates are always in {home_currency}. Add the cost as a separate rate in {home_currency}.",

@@ -38,6 +38,7 @@ class Proposal:
             non_billable_service_ids=non_billable,
             precedence=self.precedence or book.precedence,
             home_currency=book.home_currency,
+            gradings=book.gradings,
         )
 
 

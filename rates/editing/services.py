@@ -21,9 +21,15 @@ from rates.chain import PARTS, Scope
 from rates.editing.changes import DeleteRow, RateChange, SaveRow, SetRate, rows_after
 from rates.editing.checks import check_day, check_first_days, check_row
 from rates.editing.history import KINDS, UNSAVED
-from rates.models import Client, Project, Rate, Service
+from rates.models import Client, Grade, Project, Rate, Service
 
-_MODELS: dict[str, Any] = {"member": Member, "client": Client, "project": Project, "service": Service}
+_MODELS: dict[str, Any] = {
+    "member": Member,
+    "client": Client,
+    "project": Project,
+    "service": Service,
+    "grade": Grade,
+}
 _Parts = dict[str, dict[int, Any]]
 
 

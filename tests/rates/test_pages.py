@@ -144,8 +144,8 @@ def test_query_counts(firm, as_, admin, customer, size):
         firm.url("services:list"): 15,
         firm.url("services:show", services[0].pk): 16,
         firm.url("member_rates:panel", admin.pk): 18,
-        firm.url("rates:list"): 27,
-        firm.url("rates:create"): 15,
+        firm.url("rates:list"): 28,
+        firm.url("rates:create"): 16,
         firm.url("rates:explain", member=admin.pk, project=project.pk, date="2026-03-15"): 19,
     }
     browser = as_(admin)

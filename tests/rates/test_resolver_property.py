@@ -5,15 +5,16 @@ from itertools import product
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rates.book import Outcome, ProjectFacts, RateBook, RateRow, Work
+from rates.book import Grading, Outcome, ProjectFacts, RateBook, RateRow, Work
 from rates.chain import Scope
 from tests.randomness import examples
 from tests.rates import naive
 
 LEVELS = [
     *("project-service-member", "member-service", "project-service", "service", "project-member"),
-    *("project", "client-member", "client", "member", "firm"),
+    *("project", "client-member", "client", "member", "firm", "project-grade", "client-grade", "grade"),
 ]
+COST_LEVELS = ("project-member", "project-grade", "member", "grade", "project")
 # Few values of each, so that rows and entries meet often.
 IDS = [1, 1, 2]
 DAYS = [date(2026, 1, day) for day in range(1, 7)]
@@ -34,7 +35,7 @@ def rate_row(scope, period, amounts):
         **{key: pk if key in level.split("-") else None for key, pk in zip(naive.KEYS, keys, strict=True)},
         "currency": currency,
         "bill": bill,
-        "cost": cost if level in ("project-member", "member", "project") else None,
+        "cost": cost if level in COST_LEVELS else None,
         "first": first,
         "last": max(first, last) if first and last else last,
     }
@@ -60,9 +61,10 @@ kinds_of_work = combinations(IDS, IDS, [None] * len(IDS) + IDS, DAYS, CURRENCIES
     projects=st.fixed_dictionaries({pk: st.tuples(st.none() | ids, st.booleans()) for pk in (1, 2)}),
     non_billable=st.sampled_from([set(), {2}]),
     precedence=st.sampled_from(["project_first", "member_first"]),
+    gradings=st.dictionaries(combinations(IDS, OPEN_OR_DAYS), st.sampled_from([*IDS, None]), max_size=6),
     works=st.lists(kinds_of_work, min_size=4, max_size=10),
 )
-def test_the_resolver_agrees_with_a_naive_reading(rows, projects, non_billable, precedence, works):
+def test_the_resolver_agrees_with_a_naive_reading(rows, projects, non_billable, precedence, gradings, works):
     book = RateBook(
         rows=[
             RateRow(
@@ -76,11 +78,12 @@ def test_the_resolver_agrees_with_a_naive_reading(rows, projects, non_billable, 
         non_billable_service_ids=non_billable,
         precedence=precedence,
         home_currency="USD",
+        gradings=[Grading(member, first, grade) for (member, first), grade in gradings.items()],
     )
     for work in works:
         client, uses_services = projects[work.project_id]
         entry = dict(zip(("member", "project", "service", "date", "currency"), work, strict=True))
-        entry["client"] = client
+        entry["client"], entry["grade"] = client, naive.grade(gradings, entry)
         expected = naive.bill_rate(
             rows,
             entry,
@@ -93,3 +96,5 @@ def test_the_resolver_agrees_with_a_naive_reading(rows, projects, non_billable, 
         assert book.cost_rate(work) == naive.cost_rate(rows, entry, "USD")
         used = [(s.rate, s.source) for s in book.explain_bill_rate(work) if s.outcome is Outcome.USED]
         assert used == ([] if expected[0] is None else [expected])
+        costs = [step.rate for step in book.explain_cost_rate(work) if step.outcome is Outcome.USED]
+        assert costs == [rate for rate in [naive.cost_rate(rows, entry, "USD")] if rate is not None]

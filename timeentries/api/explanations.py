@@ -27,6 +27,7 @@ class ShownStep(Shown):
     rate: Figure | None
     currency: str
     rate_id: int | None
+    grade_id: int | None = Field(UNSET, description="At a grade's level, the member's grade on the day.")
     effective_from: date | None
     effective_to: date | None
 
@@ -102,4 +103,5 @@ def _show(step: Step, wanted_currency: str) -> ShownStep:
         rate_id=row and row.id,
         effective_from=row and row.effective_from,
         effective_to=row and row.effective_to,
+        **({"grade_id": step.grading.grade_id} if step.grading else {}),
     )

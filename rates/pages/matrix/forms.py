@@ -8,13 +8,13 @@ from invup.models import Member
 from invup.web.fields import DayField, Picker, RateField, choice_picker, currency_choices, offer
 from invup.web.stale_edits import EditForm
 from rates.book import RateRow, Work
-from rates.chain import COST_CHAIN, PARTS, Scope
+from rates.chain import COST_CHAIN, GRADE_LEVELS, PARTS, Scope
 from rates.editing.changes import RateChange, SaveRow
 from rates.editing.history import UNSAVED
 from rates.editing.services import currency_of
 from rates.pages.matrix.queries import BROADEST_FIRST
 from rates.pages.name_fields import ProjectPicker
-from rates.queries import clients_of, projects_of, services_of
+from rates.queries import clients_of, grades_of, projects_of, services_of
 
 
 class ScopeForm(forms.Form):
@@ -22,6 +22,7 @@ class ScopeForm(forms.Form):
     project = ProjectPicker(required=False, empty_label="Any project")
     service = Picker(required=False, empty_label="Any service")
     member = Picker(required=False, empty_label="Any member")
+    grade = Picker(required=False, empty_label="Any grade")
 
     def __init__(self, data: Any, *, actor: Member, **options: Any) -> None:
         super().__init__(data, **options)
@@ -32,19 +33,23 @@ class ScopeForm(forms.Form):
             project=projects_of(actor),
             service=services_of(actor),
             member=members_of(actor),
+            grade=grades_of(actor),
         )
+        if not grades_of(actor).exists():
+            del self.fields["grade"]
 
 
 class FilterForm(ScopeForm):
-    level = forms.ChoiceField(
-        choices=[("", "Any level"), *((level.value, level.label) for level in BROADEST_FIRST)], required=False
-    )
+    level = forms.ChoiceField(required=False)
     currency = forms.ChoiceField(required=False)
 
     field_order = ["level"]
 
     def __init__(self, data: Any, *, actor: Member, currencies: list[str]) -> None:
         super().__init__(data, actor=actor, auto_id="filter-%s")
+        levels = [each for each in BROADEST_FIRST if "grade" in self.fields or each not in GRADE_LEVELS]
+        choices = [("", "Any level"), *((level.value, level.label) for level in levels)]
+        self.fields["level"] = forms.ChoiceField(choices=choices, required=False)
         choices = [("", "Any currency"), *((code, code) for code in currencies)]
         self.fields["currency"] = forms.ChoiceField(choices=choices, required=False)
         if len(currencies) == 1:
@@ -66,11 +71,11 @@ class NewRateForm(RowFields, ScopeForm):
         currency_choices, empty="Automatic", help_text="The project's, else the client's, else the firm's."
     )
 
-    field_order = ["client", "project", "service", "member", "bill_rate", "cost_rate"]
+    field_order = ["client", "project", "service", "member", "grade", "bill_rate", "cost_rate"]
     field_order += ["effective_from", "effective_to", "currency"]
 
     def changes(self) -> list[RateChange]:
-        scope = Scope(*(getattr(self.cleaned_data[part], "pk", None) for part in PARTS))
+        scope = Scope(*(getattr(self.cleaned_data.get(part), "pk", None) for part in PARTS))
         values = self.values()
         kind: Any = "cost_rate" if values["bill_rate"] is None else "bill_rate"
         currency = self.cleaned_data["currency"] or currency_of(self.actor.firm, scope, kind)

@@ -19,7 +19,7 @@ from rates.pages.rate_forms.hints import in_force
 from rates.queries import load_rate_book
 
 BROADEST_FIRST = list(reversed(LEVELS))
-_READING_ORDER = ("client", "project", "service", "member")
+_READING_ORDER = ("client", "project", "service", "member", "grade")
 
 
 def rates_of(actor: Member) -> QuerySet[Rate]:

@@ -43,7 +43,7 @@ def applying(book: RateBook, scope: Scope, kind: Kind, currency: str, day: date)
 
 
 def _undecided(scope: Scope, levels: tuple[Source, ...]) -> list[str]:
-    if scope.level in (Source.MEMBER_SERVICE, Source.CLIENT_MEMBER):
+    if scope.level in (Source.MEMBER_SERVICE, Source.CLIENT_MEMBER, Source.CLIENT_GRADE):
         return []
     return [
         _DEPENDS_ON[level]

@@ -10,7 +10,7 @@ from invup.models import Member
 from invup.money import OptionalMoneyOf, exact_value, round_money, round_to
 from invup.roles import Permission
 from rates.book import RateBook
-from rates.chain import Scope, Source
+from rates.chain import PERSONAL, Scope
 from rates.exchange.converter import Converter
 from rates.exchange.queries import load_converter
 from rates.queries import load_rate_book
@@ -70,7 +70,7 @@ def projections_of(actor: Member, deals: Sequence[Deal], today: date) -> dict[in
 def _project(deal: Deal, day: date, book: RateBook, converter: Converter) -> Projection:
     home, costed, unknown = book.home_currency, [], []
     for part in deal.plan.all():
-        rate = book.walk(Scope(part.member_id), [Source.MEMBER], "cost_rate", home, day).rate
+        rate = book.walk(Scope(part.member_id), PERSONAL, "cost_rate", home, day).rate
         if rate is None:
             unknown.append(part.member)
         else:
