@@ -1,5 +1,7 @@
 // A button acts on what is on screen. It waits for a refresh or a save that an edit has started, and
 // stops if that changes what it confirms, or if an edit is not saved.
+import { showBanner } from "./unsaved.js";
+
 const PRESSABLE = "button, a[hx-get], a[data-confirms], a[data-needs-saved]";
 const CHANGED = "Not done yet, because your last change altered the preview. Check it, then go on.";
 const UNSAVED = "Not done: a change on this page is not saved. Mend or undo it first.";
@@ -16,12 +18,7 @@ const previews = () => [...document.querySelectorAll("[data-preview]")];
 const isLive = (preview) => preview.matches("[hx-get], [hx-post]");
 const controlsOf = (preview) => [...(preview.elements ?? preview.querySelectorAll("input, select, textarea"))];
 
-function warn(message) {
-  const banner = document.getElementById("banner-template").content.firstElementChild.cloneNode(true);
-  banner.querySelector("p").textContent = message;
-  document.getElementById("banner")?.remove();
-  (document.querySelector("dialog[open] .dialog-body") ?? document.body).prepend(banner);
-}
+const warn = (message) => showBanner({ message });
 
 /** What the user agrees to by pressing it. */
 const claimOf = (button) =>
