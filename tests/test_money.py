@@ -107,7 +107,9 @@ def test_queries_still_give_programs_decimals(accountant, customer):
 def test_a_service_refuses_money_in_another_currency(admin, customer, project):
     euros = Money(10, "EUR")
     for act in (
-        lambda: add_expense(actor=admin, project=project, date=DAY, category="Travel", amount=euros),
+        lambda: add_expense(
+            actor=admin, project=project, date=DAY, category="Travel", amount=euros, currency="USD"
+        ),
         lambda: set_budget(actor=admin, project_id=project.pk, amount=euros),
         lambda: create_deal(actor=admin, client=customer, name="Audit", value=euros, plan={}),
     ):

@@ -20,7 +20,7 @@ def content_security_policy(respond: Respond) -> Respond:
         # Django's debugging pages are styled inline.
         if not (settings.DEBUG and response.status_code in (404, 500)):
             is_pdf = response.get("Content-Type") == "application/pdf"
-            response["Content-Security-Policy"] = PDF_POLICY if is_pdf else POLICY
+            response.headers.setdefault("Content-Security-Policy", PDF_POLICY if is_pdf else POLICY)
         return response
 
     return respond_with_policy

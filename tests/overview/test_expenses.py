@@ -55,7 +55,7 @@ def test_bad_input_is_refused_beside_its_field(as_, firm, admin, project):
 def test_expenses_keep_their_project_and_are_cost(admin, accountant, project):
     values = {"project": project, "date": TODAY, "category": "Meals", "amount": Decimal(5)}
     with pytest.raises(Forbidden):
-        add_expense(actor=accountant, **values)
+        add_expense(actor=accountant, member=admin, **values)
     add_expense(actor=admin, **values)
     with pytest.raises(Refusal, match="has been used"):
         delete_record(actor=admin, item=project)

@@ -23,6 +23,8 @@ from invup.roles import Permission
 from invup.text import formats
 from timeentries.approvals import queries
 from timeentries.approvals.routing import Deciders, plan_steps
+from timeentries.expenses.models import Expense
+from timeentries.expenses.queries import expenses_in
 from timeentries.models import UNBILLED, Entry
 from timeentries.rules.closed_periods import MEMBERS_TIME
 from timeentries.timers.models import Timer
@@ -48,7 +50,7 @@ def submit_week(*, actor: Member, member_id: int, day: date) -> Week:
     week.member, week.last_day, week.status, week.reason = member, span.last_day, WeekStatus.SUBMITTED, ""
     week.save()
     week.steps.all().delete()
-    project_ids = set(queries.entries_in(week).values_list("project", flat=True))
+    project_ids = {pk for rows in _work_in(week) for pk in rows.values_list("project", flat=True)}
     steps = Step.objects.bulk_create(plan_steps(week, project_ids))
     record(actor, Area.TIME, f"Submitted {week}", week)
     settle(firm, [member], path=_path(firm, week))
@@ -100,7 +102,7 @@ def reject_week(*, actor: Member, step_id: int, reason: str) -> Week:
 
 @transaction.atomic
 def reopen_week(*, actor: Member, week_id: int, reason: str = "") -> Week:
-    """Its unbilled time needs approval again. What is invoiced stays approved, and fixed."""
+    """Its unbilled time and expenses need approval again. What is invoiced or paid back stays approved."""
     actor.require(Permission.MANAGE_FIRM)
     _check_required(actor.firm)
     week = find(_locked(actor), pk=week_id)
@@ -108,6 +110,7 @@ def reopen_week(*, actor: Member, week_id: int, reason: str = "") -> Week:
         raise Refusal("This week is already open.")
     if week.status == WeekStatus.APPROVED:
         mark_entries(queries.entries_in(week).filter(UNBILLED), approved=False)
+        mark_entries(expenses_in(week).filter(invoiced=False, reimbursed_on=None), approved=False)
     _send_back(actor, week, WeekStatus.OPEN, "reopened", _checked_reason(reason))
     return week
 
@@ -128,7 +131,7 @@ def nudge_members(*, actor: Member, member_ids: Collection[int], day: date, toda
     )
 
 
-def mark_entries(entries: QuerySet[Entry], *, approved: bool) -> int:
+def mark_entries(entries: QuerySet[Entry] | QuerySet[Expense], *, approved: bool) -> int:
     # Locked in the order that invoicing locks them, so that the two cannot deadlock.
     changing = entries.filter(approved=not approved).select_for_update(no_key=True).order_by("id")
     return entries.filter(pk__any=list(changing.values_list("id", flat=True))).update(approved=approved)
@@ -155,7 +158,8 @@ def _approve(actor: Member, week: Week, steps: list[Step], mine: list[Step], dec
     week.status = WeekStatus.APPROVED
     week.save(update_fields=["status"])
     routed = {project_id for step in steps for project_id in step.project_ids}
-    mark_entries(queries.entries_in(week).filter(project__any=routed), approved=True)
+    for rows in _work_in(week):
+        mark_entries(rows.filter(project__any=routed), approved=True)
     record(actor, Area.TIME, f"Approved {week}", week)
     _tell_member(actor, week, "approved")
 
@@ -181,6 +185,10 @@ def _ask(actor: Member, week: Week, members: set[Member]) -> None:
 def _tell_member(actor: Member, week: Week, verb: str) -> None:
     title = f"{actor} {verb} your week of {formats.day(week.first_day)}"
     notify(actor.firm, {week.member} - {actor}, title=title, detail=week.reason, path=_path(actor.firm, week))
+
+
+def _work_in(week: Week) -> tuple[QuerySet[Entry], QuerySet[Expense]]:
+    return queries.entries_in(week), expenses_in(week)
 
 
 def _path(firm: Firm, week: Week) -> str:

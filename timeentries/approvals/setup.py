@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import CharField, Func, OuterRef, Subquery
+from django.db.models import CharField, Func, OuterRef, Subquery, Value
+from django.db.models.functions import MD5, Coalesce
 
 from invup.audit.models import Area
 from invup.audit.services import assign, record
@@ -20,6 +21,7 @@ from rates.records import check_own
 from timeentries.approvals.queries import chains_of, teams_of
 from timeentries.approvals.routing import Deciders
 from timeentries.approvals.services import drop_steps, mark_entries, reopen_week
+from timeentries.expenses.models import Expense
 from timeentries.models import Entry
 from timeentries.weeks.models import MAX_LEVELS, Chain, Level, Team, TeamPlace, Week, WeekStatus
 
@@ -58,7 +60,9 @@ def set_approvals_required(*, actor: Member, required: bool) -> None:
             f"Counted {count_of(count, 'earlier entry', 'earlier entries')} as approved",
             firm,
         )
-    approved, digest = Week.objects.filter(firm=firm, status=WeekStatus.APPROVED), _digest_of_entries()
+    if required:
+        mark_entries(Expense.objects.filter(firm=firm), approved=True)
+    approved, digest = Week.objects.filter(firm=firm, status=WeekStatus.APPROVED), _digest_of_work()
     if not required:
         approved.update(digest=digest)
         return
@@ -68,20 +72,29 @@ def set_approvals_required(*, actor: Member, required: bool) -> None:
         reopen_week(actor=actor, week_id=week_id, reason="Its time changed while approval was off.")
 
 
-def _digest_of_entries() -> Subquery:
-    """For a query of weeks. Digests are stored, so what goes into one must not change."""
-    entries = Entry.objects.filter(
+def _digest_of_work() -> Coalesce:
+    """For a query of weeks. Digests are stored, so that of a week without expenses is that of its entries."""
+    time = _digest(Entry, ("date", "seconds", "project", "service", "billable", "description"))
+    entries = Coalesce(time, MD5(Value("")), output_field=CharField())
+    expenses = _digest(Expense, ("date", "amount", "currency", "project", "billable", "reimbursable", "note"))
+    both = Func(entries, expenses, template="md5(%(expressions)s)", arg_joiner=" || ")
+    return Coalesce(both, entries, output_field=CharField())
+
+
+def _digest(model: type[Entry | Expense], columns: Sequence[str]) -> Subquery:
+    """Null for a week with no such rows. What goes into a digest must not change."""
+    rows = model.objects.filter(
         firm=OuterRef("firm"),
         member=OuterRef("member"),
         date__gte=OuterRef("first_day"),
         date__lte=OuterRef("last_day"),
     )
     digest = Func(
-        *("date", "seconds", "project", "service", "billable", "description"),
-        template="md5(coalesce(jsonb_agg(ROW(%(expressions)s) ORDER BY %(expressions)s)::text, ''))",
+        *columns,
+        template="md5(jsonb_agg(ROW(%(expressions)s) ORDER BY %(expressions)s)::text)",
         output_field=CharField(),
     )
-    return Subquery(entries.values(digest=digest))
+    return Subquery(rows.values(digest=digest))
 
 
 @transaction.atomic

@@ -17,7 +17,7 @@ from invup.web.views import (
 from rates.queries import projects_of
 from timeentries.expenses import services
 from timeentries.expenses.forms import EditExpenseForm, ExpenseForm
-from timeentries.expenses.queries import expenses_for, suggested_categories, total_spent
+from timeentries.expenses.queries import expenses_for, suggested_categories, totals_of
 
 ON_THE_PROJECT_PAGE = 10
 
@@ -32,7 +32,7 @@ def expense_list(request: FirmRequest, project_id: int) -> HttpResponse:
         "project": project,
         "page": page_of(request, expenses, ON_THE_PROJECT_PAGE) if embedded else page_of(request, expenses),
         "embedded": embedded,
-        "total": total_spent(request.member, expenses),
+        "total": totals_of(expenses),
     }
     return render(request, "expenses/list.html#card" if request.htmx else "expenses/list.html", context)
 

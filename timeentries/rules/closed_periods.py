@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
+from typing import Any, Protocol
 
 from invup.db import advisory_locks
 from invup.models import Member
@@ -57,8 +58,17 @@ class Closures:
         return ""
 
 
-def lock_date_over(actor: Member, entry: Entry) -> str:
-    """Names the lock date that covers the entry, if one does."""
+class OnAProject(Protocol):
+    """An entry or an expense."""
+
+    @property
+    def project(self) -> Any: ...
+    @property
+    def date(self) -> Any: ...
+
+
+def lock_date_over(actor: Member, entry: OnAProject) -> str:
+    """Names the lock date that covers it, if one does."""
     for name, last in (
         ("The firm's time", actor.firm.locked_until),
         (entry.project, entry.project.locked_until),
