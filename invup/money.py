@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, pairwise
+from math import lcm
 from operator import attrgetter
 from typing import Any
 
@@ -93,7 +94,11 @@ def as_pairs(amounts: Iterable[Money]) -> list[tuple[Decimal, str]]:
 
 def round_to(value: Decimal | Fraction, places: int) -> Decimal:
     """Round halves away from zero. Fractions keep thirds of an hour exact until this point."""
-    numerator, denominator = value.as_integer_ratio()
+    return _round_ratio(*value.as_integer_ratio(), places)
+
+
+def _round_ratio(numerator: int, denominator: int, places: int) -> Decimal:
+    """The denominator is positive."""
     units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
     return Decimal(f"{units if numerator >= 0 else -units}e-{places}")
 
@@ -108,7 +113,8 @@ def hours_in(seconds: int) -> Fraction:
 
 def exact_value(time_at_rates: Iterable[tuple[int, Decimal]]) -> Fraction:
     """The unrounded sum of seconds x hourly rate."""
-    return Fraction(sum((seconds * rate for seconds, rate in time_at_rates), ZERO)) / SECONDS_PER_HOUR
+    numerator, denominator = sum((seconds * rate for seconds, rate in time_at_rates), ZERO).as_integer_ratio()
+    return Fraction(numerator, denominator * SECONDS_PER_HOUR)
 
 
 def value_of(seconds: int, rate: Decimal, currency: str) -> Decimal:
@@ -127,8 +133,12 @@ def share_out(amount: Decimal, weights: Sequence[Decimal | Fraction], currency: 
     """Split in proportion. The running sum is what is rounded, so the shares add up to the amount."""
     if not amount:
         return [ZERO] * len(weights)
-    running = [Fraction(), *accumulate(Fraction(weight) for weight in weights)]
-    reached = [round_money(Fraction(amount) * weight / running[-1], currency) for weight in running]
+    # In whole numbers, which are as exact as fractions and several times as fast.
+    ratios = [weight.as_integer_ratio() for weight in weights]
+    common = lcm(*(denominator for _, denominator in ratios))
+    running = [0, *accumulate(numerator * (common // denominator) for numerator, denominator in ratios)]
+    (top, bottom), whole, places = amount.as_integer_ratio(), running[-1], decimal_places(currency)
+    reached = [_round_ratio(top * part * whole, bottom * whole**2, places) for part in running]
     return [after - before for before, after in pairwise(reached)]
 
 

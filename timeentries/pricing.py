@@ -103,7 +103,12 @@ def priced_groups(
         "rate_era": _unless_locked(_rate_era(firm)),
     }
     apart = (*decides_rate, "currency", "locked_rate", "locked_source", "billable")
-    sums = {"count": Count("*"), "worked": Sum("seconds"), "billed": Sum(BILLED_TIME), "first": Min("date")}
+    sums = {
+        "count": Count("*", output_field=Field()),
+        "worked": Sum("seconds", output_field=Field()),
+        "billed": Sum(BILLED_TIME, output_field=Field()),
+        "first": Min("date"),
+    }
     groups = entries.order_by().annotate(**decides_rate, **keys).values(*apart, *keys).annotate(**sums)
     columns = (*apart, *sums)
     rows = list(groups.values_list(*columns, *keys))
@@ -125,8 +130,8 @@ def priced_groups(
             :width
         ]
         rate, source = rate_of((member, project, service, first, currency), lock, lock_source, book)
-        yield PricedGroup(
-            row[width:], currency, rate, source, is_billable(flag, source), count, worked, billed, first
+        yield PricedGroup._make(
+            (row[width:], currency, rate, source, is_billable(flag, source), count, worked, billed, first)
         )
 
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import chain
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from invoicing.rules.grouping import Billable, PlannedLine
@@ -14,6 +16,7 @@ from timeentries.pricing import Totals
 from timeentries.retainers.schedule import BillingPeriod
 
 Key = TypeVar("Key", bound=Hashable)
+_SECONDS, _DAY = attrgetter("seconds"), attrgetter("date")
 
 
 class Piece(NamedTuple):
@@ -55,7 +58,7 @@ class Expected:
 
     @property
     def time(self) -> Iterator[Billable]:
-        return (each for line in self.lines for each in line.entries)
+        return chain.from_iterable(line.entries for line in self.lines)
 
     def amounts_by(self, key: Callable[[Billable], Key], otherwise: Key) -> dict[Key, Decimal]:
         """Shares each line out by the value of its time. A line with no time goes to `otherwise`."""
@@ -83,7 +86,7 @@ def is_covered(time: Billable) -> bool:
 
 
 def lacks_a_rate(time: Billable) -> bool:
-    return time.source is Source.NO_RATE and not time.rate
+    return not time.rate and time.source is Source.NO_RATE
 
 
 class DraftTotals(Totals):
@@ -92,9 +95,8 @@ class DraftTotals(Totals):
     def add_draft(self, draft: Expected) -> None:
         for line in draft.lines:
             self.add_amount(line.figures.amount, draft.currency)
-            self.billable_seconds += line.seconds - sum(each.seconds for each in line.entries)
-        for each in draft.time:
-            self.add_time(each, draft.pieces[each.id])
+            self.billable_seconds += line.seconds - sum(map(_SECONDS, line.entries))
+        self._add_all(list(draft.time), draft.pieces)
 
     def add_amount(self, amount: Decimal, currency: str) -> None:
         self._values[currency] += amount * SECONDS_PER_HOUR
@@ -104,16 +106,19 @@ class DraftTotals(Totals):
         self._values[time.currency] += time.seconds * time.rate
 
     def add_time(self, time: Billable, piece: Piece) -> None:
-        seconds = whole_seconds(time)
-        self.entries += piece.entries
-        self.billable_entries += piece.entries
+        self._add_all([time], {time.id: piece})
+
+    def _add_all(self, time: Sequence[Billable], pieces: Mapping[int, Piece]) -> None:
+        entries, seconds = sum([pieces[each.id].entries for each in time]), sum(map(whole_seconds, time))
+        self.entries += entries
+        self.billable_entries += entries
         self.seconds += seconds
         self.billable_seconds += seconds
-        self.without_rate += piece.entries if lacks_a_rate(time) else 0
-        self.first_date = min(self.first_date, time.date)
+        self.without_rate += sum(pieces[each.id].entries for each in filter(lacks_a_rate, time))
+        self.first_date = min([self.first_date, *map(_DAY, time)])
 
 
 def first_day_of(draft: Expected) -> date | None:
     """Of its oldest time. A fee alone has waited since its period ended."""
     period = draft.run.period if draft.run else None
-    return min((each.date for each in (*draft.time, *draft.waiting)), default=period.last if period else None)
+    return min(map(_DAY, chain(draft.time, draft.waiting)), default=period.last if period else None)

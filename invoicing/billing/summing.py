@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
+from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django.db.models import BigIntegerField, Case, Expression, F, Field, QuerySet, Value, When
@@ -13,6 +15,7 @@ from invoicing.billing.habits import Habits, habits_of
 from invoicing.rules.grouping import Billable, Grouping, Names, plan_lines
 from invup.models import Firm
 from rates.book import RateBook, Resolution
+from rates.chain import Source
 from timeentries.models import BILLED_TIME, Entry
 from timeentries.pricing import PricedGroup, priced_groups
 from timeentries.valuation import charged_rate
@@ -61,16 +64,19 @@ def wizard_drafts(
     ready: dict[tuple[int | None, str], list[Billable]] = defaultdict(list)
     waiting: dict[tuple[int | None, str], list[Billable]] = defaultdict(list)
     pieces = {}
+    # Tuples are made with `_make`, and each price once, as a large firm has thousands of sums.
+    prices = cache(_price)
     for number, ((key, currency, rate, source), (count, seconds, day)) in enumerate(_joined(groups).items()):
         project, approved, length, member, service, task = key[:6]
-        own, awaits_approval = habits[project], firm.approvals_required and not approved
+        own, awaits_approval = habits[project], not approved and firm.approvals_required
         is_held = awaits_approval and not with_waiting
         if length and not is_held:
             seconds = count * own.rounding.of_entry(length)
-        pieces[number] = Piece((key, currency), count, awaits_approval)
-        work = (number, day, member or 0, project, service, task, "", currency)
-        price = (charged_rate(True, rate), source, False, False, Resolution(rate, source))
-        (waiting if is_held else ready)[own.client_id, currency].append(Billable(*work, seconds, *price))
+        pieces[number] = Piece._make(((key, currency), count, awaits_approval, False))
+        work = (number, day, member or 0, project, service, task, "", currency, seconds)
+        (waiting if is_held else ready)[own.client_id, currency].append(
+            Billable._make(work + prices(rate, source))
+        )
     of_client = {own.client_id: own for own in habits.values()}
     for client_id, currency in {**ready, **waiting}:
         own = of_client[client_id]
@@ -78,11 +84,32 @@ def wizard_drafts(
         yield Expected(client_id, currency, lines, pieces, waiting=waiting[client_id, currency])
 
 
-def _joined(groups: Iterable[PricedGroup]) -> dict[tuple[Any, ...], tuple[int, int, date]]:
+def _price(rate: Decimal | None, source: Source) -> tuple[Any, ...]:
+    """A `Billable`'s fields from its rate on."""
+    blank = Billable(
+        0,
+        date.min,
+        0,
+        0,
+        None,
+        None,
+        "",
+        "",
+        0,
+        charged_rate(True, rate),
+        source,
+        False,
+        False,
+        Resolution(rate, source),
+    )
+    return blank[Billable._fields.index("rate") :]
+
+
+def _joined(groups: Iterable[PricedGroup]) -> dict[tuple[Any, ...], list[Any]]:
     """The billable groups that turned out to share a rate: their entries, seconds and first day."""
-    sums: dict[tuple[Any, ...], tuple[int, int, date]] = {}
-    for group in groups:
-        if group.billable:
-            count, seconds, day = sums.get(alike := group[:4], (0, 0, date.max))
-            sums[alike] = (count + group.entries, seconds + group.billed_seconds, min(day, group.first_date))
+    sums: dict[tuple[Any, ...], list[Any]] = {}
+    for key, currency, rate, source, billable, count, _, seconds, day in groups:
+        own = [count, seconds, day]
+        if billable and (earlier := sums.setdefault((key, currency, rate, source), own)) is not own:
+            earlier[:] = earlier[0] + count, earlier[1] + seconds, min(earlier[2], day)
     return sums
