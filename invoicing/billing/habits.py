@@ -1,6 +1,6 @@
 """How each client's time is put into lines, for all clients at once."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from invoicing.defaults.queries import roundings_for
@@ -21,9 +21,9 @@ class Habits(NamedTuple):
         return bool(self.rounding.step) and self.rounding.per == "entry"
 
 
-def habits_of(firm: Firm) -> dict[int, Habits]:
-    """By project."""
-    client_of = dict(Project.objects.filter(firm=firm).values_list("id", "client"))
+def habits_of(firm: Firm, moved: Mapping[int, int | None]) -> dict[int, Habits]:
+    """By project. Those that are `moved` count as their new client's."""
+    client_of = dict(Project.objects.filter(firm=firm).values_list("id", "client")) | dict(moved)
     client_ids = {pk for pk in client_of.values() if pk}
     groupings, roundings = last_groupings(firm.pk, client_ids), roundings_for(firm, client_ids)
     internal = Habits(None, Grouping.PROJECT, EXACT)

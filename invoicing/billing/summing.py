@@ -1,7 +1,7 @@
 """The wizard's drafts for many clients at once, planned from sums of entries."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -36,6 +36,8 @@ def wizard_drafts(
     *,
     apart: Sequence[Expression | F] = (),
     by_member: bool = False,
+    by_entry: bool = False,
+    moved: Mapping[int, int | None] | None = None,
     book: RateBook | None = None,
     with_waiting: bool = False,
 ) -> Iterator[Expected]:
@@ -43,7 +45,7 @@ def wizard_drafts(
 
     Summing is exact, as it joins only entries of one line and rate, and of one length where each is rounded.
     """
-    habits = habits_of(firm)
+    habits = habits_of(firm, moved or {})
 
     def only_where(applies: Callable[[Habits], bool], value: Expression | F) -> Expression:
         """Null on other projects, so that their entries fall into fewer groups."""
@@ -57,7 +59,7 @@ def wizard_drafts(
         "own_member": only_where(lambda own: by_member or own.grouping is Grouping.MEMBER, F("member_id")),
         "own_service": only_where(lambda own: by_member or own.grouping is Grouping.SERVICE, F("service_id")),
         "own_task": only_where(lambda own: own.grouping is Grouping.TASK, F("task_id")),
-        "own_line": only_where(lambda own: own.grouping is Grouping.ENTRY, F("id")),
+        "own_line": only_where(lambda own: by_entry or own.grouping is Grouping.ENTRY, F("id")),
         **{f"apart_{index}": column for index, column in enumerate(apart)},
     }
     groups = priced_groups(firm, entries.annotate(**columns), "project_id", "approved", *columns, book=book)
@@ -67,12 +69,12 @@ def wizard_drafts(
     # Tuples are made with `_make`, and each price once, as a large firm has thousands of sums.
     prices = cache(_price)
     for number, ((key, currency, rate, source), (count, seconds, day)) in enumerate(_joined(groups).items()):
-        project, approved, length, member, service, task = key[:6]
+        project, approved, length, member, service, task, entry_id = key[:7]
         own, awaits_approval = habits[project], not approved and firm.approvals_required
         is_held = awaits_approval and not with_waiting
         if length and not is_held:
             seconds = count * own.rounding.of_entry(length)
-        pieces[number] = Piece._make(((key, currency), count, awaits_approval, False))
+        pieces[number] = Piece._make((entry_id or (key, currency), count, awaits_approval, False))
         work = (number, day, member or 0, project, service, task, "", currency, seconds)
         (waiting if is_held else ready)[own.client_id, currency].append(
             Billable._make(work + prices(rate, source))

@@ -1,21 +1,19 @@
 """Which contract, if any, is going to bill an unbilled entry."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from django.db.models import Case, IntegerField, Q, Value, When
 from django.db.models.lookups import Exact
 
 from invoicing.billing.preview import Share
-from invoicing.contracts.claims import matches
+from invoicing.contracts.claims import time_scopes
 from invoicing.contracts.listing import ContractStatus, contracts_to_show
-from invoicing.contracts.models import ContractRow, Run, RunOutcome
-from invoicing.invoices.models import Status
+from invoicing.contracts.models import ContractRow
 from invoicing.rules.grouping import Billable
 from invup.models import Firm, Member
 from rates.models import Client
-from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.retainers.scope import pool_scopes
 
@@ -26,35 +24,12 @@ def standings_of_client(actor: Member, client: Client, today: date) -> list[Cont
     return [ContractStatus(each, today) for each in contracts_to_show(actor).filter(client=client)]
 
 
-def runs_to_repeat(firm: Firm, contract_ids: Collection[int]) -> dict[int, list[Run]]:
-    """By contract, oldest first: those whose invoice was deleted or voided. A credit is meant to stand."""
-    gone = Q(invoice=None, outcome=RunOutcome.BILLED) | Q(invoice__status=Status.VOID)
-    runs = defaultdict(list)
-    if contract_ids:
-        for run in Run.objects.filter(gone, firm=firm, contract__any=contract_ids, is_extra=False).order_by(
-            "period_start"
-        ):
-            runs[run.contract_id].append(run)
-    return runs
-
-
 def row_scopes(firm: Firm, standings: Sequence[ContractStatus]) -> list[tuple[ContractRow, Q]]:
-    """An entry belongs to the first row whose condition it meets.
-
-    A retainer keeps its time for good. Another row keeps it for as long as a run is to come, or to repeat.
-    """
-    rows = [(standing, row) for standing in standings for row in standing.contract.rows.all()]
-    row_of_pool = {row.pool_id: row for _, row in rows}
+    """An entry belongs to the first row whose condition it meets. A retainer keeps its time for good."""
+    row_of_pool = {row.pool_id: row for each in standings for row in each.contract.rows.all()}
     pools = pool_scopes(firm, {each.contract.client_id for each in standings})
     scopes = [(row_of_pool[pool.pk], scope) for pool, scope in pools.items() if pool.pk in row_of_pool]
-    repeats = runs_to_repeat(firm, [each.contract.pk for each in standings])
-    for standing, row in rows:
-        contract = standing.contract
-        if row.pricing.counts_time and (standing.next_period or repeats[contract.pk]):
-            last = contract.ends_on if standing.next_period else repeats[contract.pk][-1].period_end
-            within = EntryFilter(contract.starts_on, last, client_ids=(contract.client_id,))
-            scopes.append((row, within.condition & Q(currency=contract.currency) & matches(row)))
-    return scopes
+    return scopes + time_scopes(firm, [each.contract for each in standings])
 
 
 def first_met(scopes: Iterable[tuple[int, Q]]) -> Case:

@@ -1,15 +1,18 @@
 """Which of a client's unbilled time each row of a contract bills."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from django.db.models import Case, IntegerField, Q, QuerySet, Value, When
+from django.db.models import Case, IntegerField, Prefetch, Q, QuerySet, Value, When, prefetch_related_objects
 
-from invoicing.contracts.models import Contract, ContractRow
+from invoicing.contracts import queries
+from invoicing.contracts.models import Contract, ContractRow, Run, RunOutcome
+from invoicing.invoices.models import Status
 from invoicing.products.models import BillBy
+from invup.models import Firm
 from timeentries.filtering.filters import EntryFilter
 from timeentries.models import BILLED_TIME, UNBILLED, Entry
 from timeentries.retainers.scope import pool_scopes
@@ -62,7 +65,7 @@ def time_of(contract: Contract, through: date) -> QuerySet[Entry]:
 
 
 def claim_time(contract: Contract, rows: Sequence[ContractRow], through: date, *, lock: bool) -> Claims:
-    """An entry goes to the first row that matches it, but a retainer's time always goes to the retainer."""
+    """An entry goes to the first row that matches it, unless a retainer or an older contract keeps it."""
     entries, claims = time_of(contract, through).filter(UNBILLED), Claims()
     if lock:
         # Locked before they are read, and in id order, as the wizard does.
@@ -88,12 +91,56 @@ def matches(row: ContractRow) -> Q:
     return Q(firm=row.firm_id) & narrowed.condition & needs_task
 
 
+def runs_to_repeat(firm: Firm, contract_ids: Collection[int]) -> dict[int, list[Run]]:
+    """By contract, oldest first: those whose invoice was deleted or voided. A credit is meant to stand."""
+    gone = Q(invoice=None, outcome=RunOutcome.BILLED) | Q(invoice__status=Status.VOID)
+    runs = defaultdict(list)
+    if contract_ids:
+        for run in Run.objects.filter(gone, firm=firm, contract__any=contract_ids, is_extra=False).order_by(
+            "period_start"
+        ):
+            runs[run.contract_id].append(run)
+    return runs
+
+
+def time_scopes(firm: Firm, contracts: Iterable[Contract]) -> list[tuple[ContractRow, Q]]:
+    """Oldest contract first, the time that each row keeps for as long as a run is to come, or to repeat."""
+    contracts = sorted(contracts, key=lambda each: each.pk)
+    repeats, scopes = runs_to_repeat(firm, [each.pk for each in contracts]), []
+    for contract in contracts:
+        if (goes_on := queries.next_period(contract)) or repeats[contract.pk]:
+            last = contract.ends_on if goes_on else repeats[contract.pk][-1].period_end
+            within = EntryFilter(
+                contract.starts_on, last, client_ids=(contract.client_id,), currency=contract.currency
+            )
+            scopes += [
+                (row, within.condition & matches(row))
+                for row in contract.rows.all()
+                if row.pricing.counts_time
+            ]
+    return scopes
+
+
+def _scopes_among_rivals(contract: Contract) -> list[tuple[ContractRow, Q]]:
+    """Those of all the client's contracts, if it has several."""
+    contracts = list(
+        queries.with_last_run(Contract.objects.filter(firm=contract.firm_id, client=contract.client_id))
+    )
+    if len(contracts) < 2:
+        return []
+    prefetch_related_objects(contracts, Prefetch("rows", ContractRow.objects.select_related("product")))
+    return time_scopes(contract.firm, contracts)
+
+
 def _row_of_entry(contract: Contract, rows: Sequence[ContractRow]) -> Case:
     row_of_pool = {row.pool_id: row.pk for row in rows}
     scopes = pool_scopes(contract.firm, [contract.client_id])
+    counting = [row for row in rows if row.pricing.counts_time]
+    shared = _scopes_among_rivals(contract) if counting else []
     return Case(
         *(When(scope, then=row_of_pool.get(pool.pk, 0)) for pool, scope in scopes.items()),
-        *(When(matches(row), then=row.pk) for row in rows if row.pricing.counts_time),
+        *(When(scope, then=row.pk if row in counting else 0) for row, scope in shared),
+        *(When(matches(row), then=row.pk) for row in counting),
         default=Value(0),
         output_field=IntegerField(),
     )

@@ -4,16 +4,17 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from decimal import Decimal
 from typing import NamedTuple
 
 from django.db.models import F
 
 from invoicing.billing.expected import DraftTotals, Expected, Piece, lacks_a_rate
+from invoicing.rate_effect.drafts import shifts_between, shifts_by_rerating
 from invoicing.rate_effect.reach import Reach
 from invoicing.rules.grouping import Billable
 from invoicing.unbilled.question import Question
 from invoicing.unbilled.sources import expected_drafts
+from invoicing.unbilled.supposing import Supposed
 from invup.models import Member
 from invup.roles import Permission
 from rates.book import NO_RATE, NON_BILLABLE, Resolution
@@ -55,7 +56,7 @@ class Effect:
     held_by_locks: int = 0
     # What the panel's link opens, and what that will do once the change is saved.
     rerating: Rerating = field(default_factory=Rerating)
-    locked: ValueChange = field(default_factory=ValueChange)
+    locked: Repriced = field(default_factory=Repriced)
     # Not locked, so their value in reports follows the rates.
     invoiced: ValueChange = field(default_factory=ValueChange)
     # Within reach, but of another day or currency, or with a rate or a contract that outranks this one.
@@ -85,18 +86,33 @@ def effect_of(actor: Member, proposal: Proposal, today: date) -> Effect:
         if before != after:
             effect.invoiced.add(count, seconds, (before, work.currency), (after, work.currency))
 
+    supposed = Supposed(proposal.clients, proposal.billable)
     if client_ids:
+        client_ids |= set(proposal.clients.values())
+        if proposal.clients:
+            # Time that leaves or joins the projects without a client leaves or joins the drafts.
+            client_ids.discard(None)
         apart = (reach.era, F("locked_rate"), F("locked_source"))
-        question = Question(
-            actor, today, client_ids=client_ids, with_waiting=True, apart=apart, by_member=True
+        saved = Question(
+            actor,
+            today,
+            client_ids=client_ids,
+            with_waiting=True,
+            book=now,
+            apart=apart,
+            by_member=True,
+            by_entry=bool(proposal.clients),
         )
-        drafts = (expected_drafts(replace(question, book=book)) for book in (now, reach.then))
-        _compare(actor, effect, reach, *drafts)
+        proposed = replace(saved, book=reach.then, supposed=supposed)
+        _compare(actor, effect, reach, expected_drafts(saved), expected_drafts(proposed))
     if locked_project_ids:
         # So that following the link does not also re-rate the firm's other locks, such as imported ones.
         named = sorted(locked_project_ids) if len(locked_project_ids) <= PROJECTS_IN_A_LINK else []
         effect.rerating = Rerating(filter=EntryFilter(project_ids=tuple(named)))
-        effect.locked = preview_rerating(actor, effect.rerating, book=reach.then).total
+        preview = preview_rerating(actor, effect.rerating, book=reach.then)
+        once_saved = Question(actor, today, book=reach.then, supposed=supposed, apart=[reach.era])
+        shifts = shifts_by_rerating(once_saved, preview)
+        effect.locked = Repriced(preview.total.entries, preview.total.seconds, shifts)
     told = effect.repriced.entries + effect.held_by_locks + effect.still_unpriced.entries
     effect.untouched = max(within_reach - told, 0)
     return effect
@@ -121,12 +137,7 @@ def _compare(
         elif becomes.rate is None and reach.includes(time.member_id, time.project_id, time.service_id):
             effect.still_unpriced.add_time(time, piece)
 
-    def value(drafts: Sequence[Expected], code: str) -> Decimal:
-        own = (each for each in drafts if each.currency == code and (each.client_id, code) in moved)
-        return sum((each.amount for each in own), Decimal(0))
-
-    currencies = sorted({currency for _, currency in moved})
-    effect.repriced.shifts = [Shift(code, value(before, code), value(after, code)) for code in currencies]
+    effect.repriced.shifts = shifts_between(before, after, moved)
     names = dict(projects_of(actor).filter(pk__any={key[0] for key in moves}).values_list("id", "name"))
     effect.moves = [Move(names[key[0]], *key[1:], tally) for key, tally in moves.items()]
     effect.moves.sort(key=lambda move: (-abs(move.tally.shifts[0].difference), move.project))

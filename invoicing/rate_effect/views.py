@@ -9,13 +9,15 @@ from invup.firms.models import Precedence
 from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view
 from rates.editing.proposals import Proposal, read_proposal
-from rates.queries import projects_of
+from rates.queries import clients_of, projects_of
 
 MOVES_SHOWN = 8
 
 
-class ServicesForm(forms.Form):
+class ProjectChangeForm(forms.Form):
     project = forms.IntegerField()
+    client = forms.IntegerField(required=False)
+    currency = forms.CharField(required=False)
     uses_services = forms.BooleanField(required=False)
 
 
@@ -39,11 +41,26 @@ def _proposal(request: FirmRequest) -> Proposal | None:
             return read_proposal(request.firm, request.GET["proposal"])
         except BadSignature:
             raise Http404 from None
-    if (form := ServicesForm(request.GET)).is_valid():
-        project = find(projects_of(request.member), pk=form.cleaned_data["project"])
-        wanted = form.cleaned_data["uses_services"]
-        return None if wanted == project.uses_services else Proposal(uses_services={project.pk: wanted})
+    if (form := ProjectChangeForm(request.GET)).is_valid():
+        return _change_of_project(request, form)
     precedence = request.GET.get("rate_precedence")
     if precedence in Precedence.values and precedence != request.firm.rate_precedence:
         return Proposal(precedence=precedence)
     return None
+
+
+def _change_of_project(request: FirmRequest, form: ProjectChangeForm) -> Proposal | None:
+    values = form.cleaned_data
+    project = find(projects_of(request.member), pk=values["project"])
+    client_id = values["client"] if "client" in form.data else project.client_id
+    if client_id is not None:
+        find(clients_of(request.member), pk=client_id)
+    proposal = Proposal(
+        uses_services={}
+        if values["uses_services"] == project.uses_services
+        else {project.pk: values["uses_services"]},
+        clients={} if client_id == project.client_id else {project.pk: client_id},
+    )
+    # Logged time keeps its currency, which the panel then confirms.
+    has_new_currency = values["currency"] not in ("", project.currency)
+    return proposal if proposal.uses_services or proposal.clients or has_new_currency else None

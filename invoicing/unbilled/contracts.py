@@ -10,9 +10,9 @@ from invoicing.billing.expected import Expected, ExpectedRun, Piece
 from invoicing.billing.selection import price_time
 from invoicing.billing.summing import NO_NAMES
 from invoicing.contracts import queries
-from invoicing.contracts.assignment import NO_CONTRACT, runs_to_repeat
+from invoicing.contracts.assignment import NO_CONTRACT
 from invoicing.contracts.calculations import MinimumKey, period_start
-from invoicing.contracts.claims import ENTRY_COLUMNS, ClaimedEntry, Claims, awaits_approval
+from invoicing.contracts.claims import ENTRY_COLUMNS, ClaimedEntry, Claims, awaits_approval, runs_to_repeat
 from invoicing.contracts.listing import ContractStatus
 from invoicing.contracts.models import ContractRow, Run
 from invoicing.contracts.preview import plan_period
@@ -23,7 +23,6 @@ from invoicing.rules.grouping import Billable, Names
 from invoicing.rules.rounding import EXACT, Rounding
 from invoicing.unbilled.question import Question
 from rates.chain import Source
-from timeentries.models import Entry
 from timeentries.retainers.models import Pool
 from timeentries.retainers.schedule import BillingPeriod
 
@@ -55,7 +54,7 @@ class _Loaded(Records):
         clients = {each.contract.client_id for each in question.standings.values()}
         claimed = question.entries.filter(project__client__any=clients).annotate(row=question.row_of_entry)
         found = list(claimed.exclude(row=NO_CONTRACT).values_list(*ENTRY_COLUMNS, "row"))
-        stored = Entry.objects.filter(firm=firm, pk__any=[values[0] for values in found])
+        stored = question.entries.filter(pk__any=[values[0] for values in found])
         priced = price_time(firm, stored, EXACT, with_descriptions=False, book=question.book)
         self.time = {each.id: each for each in priced}
 

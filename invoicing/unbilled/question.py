@@ -1,5 +1,5 @@
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
@@ -7,6 +7,7 @@ from django.db.models import Case, Expression, F, Q, QuerySet
 
 from invoicing.contracts.assignment import first_met, row_scopes
 from invoicing.contracts.listing import ContractStatus, contracts_to_show
+from invoicing.unbilled.supposing import Supposed
 from invup.models import Member
 from rates.book import RateBook
 from timeentries.models import UNBILLED, Entry
@@ -27,10 +28,14 @@ class Question:
     with_waiting: bool = False
     # In place of the saved rates.
     book: RateBook | None = None
+    # In place of what is saved. The book must agree with it.
+    supposed: Supposed = field(default_factory=Supposed)
     # Entries that differ in any of these are not summed, so that the caller can tell them apart.
     apart: Sequence[Expression | F] = ()
     # Otherwise summed time may name no member or service.
     by_member: bool = False
+    # Nothing is summed, so that an entry can be followed from one kind of draft to another.
+    by_entry: bool = False
 
     @cached_property
     def standings(self) -> dict[int, ContractStatus]:
@@ -48,7 +53,7 @@ class Question:
     @property
     def entries(self) -> QuerySet[Entry]:
         """The clients' unbilled entries, of any day."""
-        entries = entries_for(self.actor).filter(UNBILLED)
+        entries = self.supposed.applied_to(entries_for(self.actor).filter(UNBILLED))
         if self.client_ids is None:
             return entries
         named = Q(project__client__any=[pk for pk in self.client_ids if pk])

@@ -22,6 +22,8 @@ def time_for_the_wizard(question: Question) -> Iterable[Expected]:
         entries,
         apart=question.apart,
         by_member=question.by_member,
+        by_entry=question.by_entry,
+        moved=question.supposed.clients,
         book=question.book,
         with_waiting=question.with_waiting,
     )

@@ -10,7 +10,7 @@ from django.core import signing
 from django.http import HttpResponse, HttpResponseRedirect
 
 from invup.models import Firm
-from rates.book import RateBook, RateRow
+from rates.book import ProjectFacts, RateBook, RateRow
 from rates.chain import Scope
 from rates.editing.changes import DeleteRow, RateChange, SaveRow, SetRate, rows_after
 
@@ -26,15 +26,20 @@ class Proposal:
     precedence: str | None = None
     # Projects that would start or stop using services.
     uses_services: Mapping[int, bool] = field(default_factory=dict)
+    # Projects that would go to another client, or to none.
+    clients: Mapping[int, int | None] = field(default_factory=dict)
 
     def applied_to(self, book: RateBook) -> RateBook:
         non_billable = {
             pk for pk in (*book.non_billable_service_ids, *self.billable) if not self.billable.get(pk)
         }
-        switched = {pk: book.projects[pk]._replace(uses_services=on) for pk, on in self.uses_services.items()}
+        projects = {
+            pk: ProjectFacts(self.clients.get(pk, client_id), self.uses_services.get(pk, uses_services))
+            for pk, (client_id, uses_services) in book.projects.items()
+        }
         return RateBook(
             rows=rows_after(book.rows, self.changes),
-            projects={**book.projects, **switched},
+            projects=projects,
             non_billable_service_ids=non_billable,
             precedence=self.precedence or book.precedence,
             home_currency=book.home_currency,

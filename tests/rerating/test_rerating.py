@@ -37,7 +37,9 @@ def test_the_preview_gives_the_difference_and_confirming_saves_it(as_, firm, adm
 
     browser.post(url, {"fingerprint": page.context["preview"].fingerprint})
     assert locks() == [100, 110, 110]
-    assert AuditEvent.objects.filter(area="lock", summary="Re-rated 2 entries: +40.00 USD").exists()
+    assert AuditEvent.objects.filter(
+        area="lock", summary="Re-rated 2 entries: +40.00 USD in hours × rate"
+    ).exists()
 
 
 def test_a_stale_preview_saves_nothing(admin, entries):

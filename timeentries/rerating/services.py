@@ -33,7 +33,7 @@ def rerate_entries(*, actor: Member, rerating: Rerating, fingerprint: str | None
 
 def summary_of(action: Action, preview: Preview) -> str:
     money = ", ".join(formats.difference(shift.difference_money) for shift in preview.total.shifts)
-    return f"{_DONE[action]} {count_of(preview.total.entries, 'entry', 'entries')}: {money}"
+    return f"{_DONE[action]} {count_of(preview.total.entries, 'entry', 'entries')}: {money} in hours × rate"
 
 
 def _write(firm: Firm, action: Action, groups: list[Group]) -> None:
