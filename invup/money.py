@@ -122,7 +122,8 @@ def value_of(seconds: int, rate: Decimal, currency: str) -> Decimal:
 
 
 def multiply(quantity: Decimal, unit_price: Decimal, currency: str) -> Decimal:
-    return round_money(Fraction(quantity) * Fraction(unit_price), currency)
+    (top, bottom), (price_top, price_bottom) = quantity.as_integer_ratio(), unit_price.as_integer_ratio()
+    return _round_ratio(top * price_top, bottom * price_bottom, decimal_places(currency))
 
 
 def percent_of(amount: Decimal, percent: Decimal, currency: str) -> Decimal:

@@ -17,6 +17,8 @@ from timeentries.retainers.schedule import BillingPeriod
 
 Key = TypeVar("Key", bound=Hashable)
 _SECONDS, _DAY = attrgetter("seconds"), attrgetter("date")
+# Of a sum of entries: the part's first day, its entries and its seconds.
+Part = tuple[date, int, int]
 
 
 class Piece(NamedTuple):
@@ -28,6 +30,8 @@ class Piece(NamedTuple):
     awaits_approval: bool
     # Its contract takes only the member's or the firm's rate.
     needs_base_rate: bool = False
+    # Empty for a single entry.
+    parts: Sequence[Part] = ()
 
 
 class ExpectedRun(NamedTuple):
@@ -62,11 +66,33 @@ class Expected:
 
     def amounts_by(self, key: Callable[[Billable], Key], otherwise: Key) -> dict[Key, Decimal]:
         """Shares each line out by the value of its time. A line with no time goes to `otherwise`."""
-        parts: dict[Key, Decimal] = defaultdict(Decimal)
-        for line in self.lines:
+
+        def values_of(line: PlannedLine) -> dict[Key, Decimal]:
             values: dict[Key, Decimal] = defaultdict(Decimal)
             for each in line.entries:
                 values[key(each)] += each.seconds * each.rate
+            return values
+
+        return self._shared_out(values_of, otherwise)
+
+    def amounts_by_day(self, key: Callable[[date], Key], otherwise: Key) -> dict[Key, Decimal]:
+        """As `amounts_by`, but it looks into sums. They must be dated by something as fine as the key."""
+
+        def values_of(line: PlannedLine) -> dict[Key, Decimal]:
+            values: dict[Key, Decimal] = defaultdict(Decimal)
+            for each in line.entries:
+                for day, _, seconds in self.pieces[each.id].parts or [(each.date, 1, each.seconds)]:
+                    values[key(day)] += seconds * each.rate
+            return values
+
+        return self._shared_out(values_of, otherwise)
+
+    def _shared_out(
+        self, values_of: Callable[[PlannedLine], dict[Key, Decimal]], otherwise: Key
+    ) -> dict[Key, Decimal]:
+        parts: dict[Key, Decimal] = defaultdict(Decimal)
+        for line in self.lines:
+            values = values_of(line)
             if whole := sum(values.values()):
                 for part, value in values.items():
                     parts[part] += line.figures.amount * value / whole

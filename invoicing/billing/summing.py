@@ -2,20 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from datetime import date
-from decimal import Decimal
-from functools import cache
+from operator import itemgetter
 from typing import Any
 
-from django.db.models import BigIntegerField, Case, Expression, F, Field, QuerySet, Value, When
-from django.db.models.functions import Cast
+from django.db.models import Case, Expression, F, Field, QuerySet, When
 
-from invoicing.billing.expected import Expected, Piece
+from invoicing.billing.expected import Expected, Part, Piece
 from invoicing.billing.habits import Habits, habits_of
 from invoicing.rules.grouping import Billable, Grouping, Names, plan_lines
 from invup.models import Firm
 from rates.book import RateBook, Resolution
-from rates.chain import Source
 from timeentries.models import BILLED_TIME, Entry
 from timeentries.pricing import PricedGroup, priced_groups
 from timeentries.valuation import charged_rate
@@ -35,6 +31,7 @@ def wizard_drafts(
     entries: QuerySet[Entry],
     *,
     apart: Sequence[Expression | F] = (),
+    dated_by: Expression | None = None,
     by_member: bool = False,
     by_entry: bool = False,
     moved: Mapping[int, int | None] | None = None,
@@ -47,14 +44,13 @@ def wizard_drafts(
     """
     habits = habits_of(firm, moved or {})
 
-    def only_where(applies: Callable[[Habits], bool], value: Expression | F) -> Expression:
+    def only_where(applies: Callable[[Habits], bool], value: Expression | F) -> Expression | None:
         """Null on other projects, so that their entries fall into fewer groups."""
         project_ids = [pk for pk, own in habits.items() if applies(own)]
         # With an integer field, Django would convert every value.
-        cases = [When(project__any=project_ids, then=value)] if project_ids else []
-        return Case(*cases, default=Cast(Value(None), BigIntegerField()), output_field=Field())
+        return Case(When(project__any=project_ids, then=value), output_field=Field()) if project_ids else None
 
-    columns = {
+    wanted = {
         "length": only_where(lambda own: own.rounds_each_entry, BILLED_TIME),
         "own_member": only_where(lambda own: by_member or own.grouping is Grouping.MEMBER, F("member_id")),
         "own_service": only_where(lambda own: by_member or own.grouping is Grouping.SERVICE, F("service_id")),
@@ -62,23 +58,27 @@ def wizard_drafts(
         "own_line": only_where(lambda own: by_entry or own.grouping is Grouping.ENTRY, F("id")),
         **{f"apart_{index}": column for index, column in enumerate(apart)},
     }
-    groups = priced_groups(firm, entries.annotate(**columns), "project_id", "approved", *columns, book=book)
+    columns = {name: column for name, column in wanted.items() if column is not None}
+    dating = {"dating": dated_by} if dated_by else {}
+    names = ("project_id", "approved", *columns)
+    groups = priced_groups(firm, entries.annotate(**columns, **dating), *names, *dating, book=book)
     ready: dict[tuple[int | None, str], list[Billable]] = defaultdict(list)
     waiting: dict[tuple[int | None, str], list[Billable]] = defaultdict(list)
     pieces = {}
-    # Tuples are made with `_make`, and each price once, as a large firm has thousands of sums.
-    prices = cache(_price)
-    for number, ((key, currency, rate, source), (count, seconds, day)) in enumerate(_joined(groups).items()):
-        project, approved, length, member, service, task, entry_id = key[:7]
-        own, awaits_approval = habits[project], not approved and firm.approvals_required
+    # A column that no project needs is read from the None that is put after each key.
+    fields = ("project_id", "approved", "length", "own_member", "own_service", "own_task", "own_line")
+    read = itemgetter(*(names.index(name) if name in names else -1 for name in fields))
+    for number, ((key, currency, rate, source), parts) in enumerate(_joined(groups, len(names)).items()):
+        project, approved, length, member, service, task, entry_id = read((*key, None))
+        own, awaits_approval = habits[project], firm.approvals_required and not approved
         is_held = awaits_approval and not with_waiting
         if length and not is_held:
-            seconds = count * own.rounding.of_entry(length)
-        pieces[number] = Piece._make((entry_id or (key, currency), count, awaits_approval, False))
-        work = (number, day, member or 0, project, service, task, "", currency, seconds)
-        (waiting if is_held else ready)[own.client_id, currency].append(
-            Billable._make(work + prices(rate, source))
-        )
+            parts = [(day, count, count * own.rounding.of_entry(length)) for day, count, _ in parts]
+        days, counts, seconds = zip(*parts, strict=True)
+        pieces[number] = Piece(entry_id or (key, currency), sum(counts), awaits_approval, False, parts)
+        work = (number, min(days), member or 0, project, service, task, "", currency, sum(seconds))
+        price = (charged_rate(True, rate), source, False, False, Resolution(rate, source))
+        (waiting if is_held else ready)[own.client_id, currency].append(Billable(*work, *price))
     of_client = {own.client_id: own for own in habits.values()}
     for client_id, currency in {**ready, **waiting}:
         own = of_client[client_id]
@@ -86,32 +86,10 @@ def wizard_drafts(
         yield Expected(client_id, currency, lines, pieces, waiting=waiting[client_id, currency])
 
 
-def _price(rate: Decimal | None, source: Source) -> tuple[Any, ...]:
-    """A `Billable`'s fields from its rate on."""
-    blank = Billable(
-        0,
-        date.min,
-        0,
-        0,
-        None,
-        None,
-        "",
-        "",
-        0,
-        charged_rate(True, rate),
-        source,
-        False,
-        False,
-        Resolution(rate, source),
-    )
-    return blank[Billable._fields.index("rate") :]
-
-
-def _joined(groups: Iterable[PricedGroup]) -> dict[tuple[Any, ...], list[Any]]:
-    """The billable groups that turned out to share a rate: their entries, seconds and first day."""
-    sums: dict[tuple[Any, ...], list[Any]] = {}
+def _joined(groups: Iterable[PricedGroup], width: int) -> dict[tuple[Any, ...], list[Part]]:
+    """The billable groups that turned out to share a rate, and the first `width` columns of their key."""
+    parts = defaultdict(list)
     for key, currency, rate, source, billable, count, _, seconds, day in groups:
-        own = [count, seconds, day]
-        if billable and (earlier := sums.setdefault((key, currency, rate, source), own)) is not own:
-            earlier[:] = earlier[0] + count, earlier[1] + seconds, min(earlier[2], day)
-    return sums
+        if billable:
+            parts[key[:width], currency, rate, source].append((day, count, seconds))
+    return parts

@@ -32,6 +32,8 @@ class Question:
     supposed: Supposed = field(default_factory=Supposed)
     # Entries that differ in any of these are not summed, so that the caller can tell them apart.
     apart: Sequence[Expression | F] = ()
+    # Entries that differ in this are summed, which is quicker, but as separate `parts` of their piece.
+    dated_by: Expression | None = None
     # Otherwise summed time may name no member or service.
     by_member: bool = False
     # Nothing is summed, so that an entry can be followed from one kind of draft to another.

@@ -21,6 +21,7 @@ def time_for_the_wizard(question: Question) -> Iterable[Expected]:
         question.actor.firm,
         entries,
         apart=question.apart,
+        dated_by=question.dated_by,
         by_member=question.by_member,
         by_entry=question.by_entry,
         moved=question.supposed.clients,

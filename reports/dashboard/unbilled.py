@@ -1,10 +1,10 @@
 """Unbilled work by client and age."""
 
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from django.db.models import Case, Field, When
 
@@ -32,22 +32,22 @@ class UnbilledByAge(ClientValue):
 
     def add(self, draft: Expected, standings: Mapping[int, ContractStatus]) -> None:
         super().add(draft, standings)
-        today = self.today
-        of_fees = _age(draft.run.period.last, today) if draft.run and draft.run.period else 0
-        for age, amount in draft.amounts_by(lambda time: _age(time.date, today), of_fees).items():
+        age_on = _ages_on(self.today)
+        of_fees = age_on(draft.run.period.last) if draft.run and draft.run.period else 0
+        for age, amount in draft.amounts_by_day(age_on, of_fees).items():
             self.by_age[age].add_amount(amount, draft.currency)
 
 
-@lru_cache(maxsize=4096)
-def _age(day: date, today: date) -> int:
-    return bisect_left(AGE_LIMITS, (today - day).days)
+@lru_cache(maxsize=2)
+def _ages_on(today: date) -> Callable[[date], int]:
+    return cache(lambda day: bisect_left(AGE_LIMITS, (today - day).days))
 
 
 def unbilled_by_age(actor: Member, today: date) -> tuple[list[UnbilledByAge], UnbilledByAge]:
     """The longest wait first, and the total of all clients. Time without a client comes last, outside it."""
     bands = (When(date__gte=today - timedelta(days), then=age) for age, days in enumerate(AGE_LIMITS))
     # With an integer field, Django would convert every value.
-    question = Question(actor, today, apart=[Case(*bands, default=len(AGE_LIMITS), output_field=Field())])
+    question = Question(actor, today, dated_by=Case(*bands, default=len(AGE_LIMITS), output_field=Field()))
     rows = add_up_by_client(
         actor, expected_drafts(question), question.standings, lambda: UnbilledByAge(None, today=today)
     )
