@@ -218,3 +218,12 @@ def test_another_draft_after_back_is_not_taken_for_the_first(world, user):
     assert (asked.status_code, Invoice.objects.count()) == (409, 1)
     user.post(asked.wsgi_request.get_full_path(), hidden_values(asked))
     assert Invoice.objects.count() == 2
+
+
+def test_an_invitation_that_is_not_saved_is_not_mailed(user, firm, settings, mailoutbox):
+    settings.MAIL_CONFIGURED = True
+    url = firm.url("members:invite", MemberFactory(firm=firm, user=None, email="nia@example.com").pk)
+    user.post(url, KEY | {"mail": "1"})
+    remembered = dict(user.session)
+    assert user.post(url, KEY | {"mail": "2"}).status_code == 409
+    assert (len(mailoutbox), dict(user.session)) == (1, remembered)

@@ -5,7 +5,6 @@ from functools import partial, wraps
 from typing import Any
 
 from django.contrib import messages
-from django.contrib.messages.storage import default_storage
 from django.contrib.messages.storage.base import Message
 from django.db import connection, transaction
 from django.http import HttpRequest, HttpResponse
@@ -15,7 +14,7 @@ from django.shortcuts import render
 from invup.web.once import answers
 from invup.web.once.answers import Answer
 from invup.web.once.keys import Submission, key_of, new_key, replace_keys, typed_values
-from invup.web.once.writes import WriteWatch
+from invup.web.once.writes import WouldSave, WriteWatch
 
 # static/js/once.js gives this key to a form that stays on the page.
 NEXT_KEY_HEADER = "X-Next-Key"
@@ -39,21 +38,16 @@ def once_only(view: View) -> View:
         first = answers.answer_to(used, submission)
         if used.submission_hash == submission.hash:
             return _repeat(request, first)
-        return _run_without_saving(request, submission, run) or _say_first_was_saved(request, first)
+        return _run_without_saving(submission, run) or _say_first_was_saved(request, first)
 
     return honour_key
 
 
-def _watch(run: Run) -> tuple[HttpResponseBase, bool]:
-    """The response, and whether it saved something. A download does not, as its form is used again."""
+def _run_first(request: Any, submission: Submission, run: Run) -> HttpResponseBase:
     with connection.execute_wrapper(watch := WriteWatch()):
         response = run()
-    return response, watch.wrote and not response.streaming and "Content-Disposition" not in response
-
-
-def _run_first(request: Any, submission: Submission, run: Run) -> HttpResponseBase:
-    response, saved = _watch(run)
-    if saved and isinstance(response, HttpResponse):
+    # The form of a download stays on the page, to be used again.
+    if watch.wrote and isinstance(response, HttpResponse) and "Content-Disposition" not in response:
         said = [(message.level, str(message)) for message in request._messages._queued_messages]
         answers.keep(submission, Answer(response, said))
         response[NEXT_KEY_HEADER] = new_key()
@@ -73,14 +67,13 @@ def _repeat(request: HttpRequest, first: Answer) -> HttpResponse:
     return response
 
 
-def _run_without_saving(request: Any, submission: Submission, run: Run) -> HttpResponseBase | None:
+def _run_without_saving(submission: Submission, run: Run) -> HttpResponseBase | None:
     """A form whose key is used can still preview, and be told of its mistakes. None if it would save."""
-    with transaction.atomic():
-        response, saved = _watch(run)
-        if saved:
-            transaction.set_rollback(True)
-            request._messages = default_storage(request)
-            return None
+    try:
+        with transaction.atomic(), connection.execute_wrapper(WriteWatch(stop=True)):
+            response = run()
+    except WouldSave:
+        return None
     if response.status_code == 422 and isinstance(response, HttpResponse):
         # Once the mistake is corrected, the user has still to hear of the first submission.
         replace_keys(response, submission.key)

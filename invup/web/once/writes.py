@@ -6,11 +6,18 @@ from typing import Any
 from invup.limits.tallies import COUNT
 
 
-class WriteWatch:
-    """An execute wrapper. A write that is rolled back, as some previews make, does not count."""
+class WouldSave(Exception):
+    pass
 
-    def __init__(self) -> None:
-        self.wrote = False
+
+class WriteWatch:
+    """An execute wrapper. A write that a refusal rolls back does not count.
+
+    With `stop`, the first write raises `WouldSave`, before the view can mail anyone about it.
+    """
+
+    def __init__(self, *, stop: bool = False) -> None:
+        self.wrote, self._stop = False, stop
         self._at_savepoint: dict[str, bool] = {}
 
     def __call__(self, execute: Callable[..., Any], sql: Any, params: Any, many: bool, context: Any) -> Any:
@@ -23,5 +30,7 @@ class WriteWatch:
                 self.wrote = self._at_savepoint.get(sql.split()[-1], False)
             # A refused attempt is counted against its limit too.
             case "INSERT" | "UPDATE" | "DELETE" | "MERGE" if cursor.rowcount and sql != COUNT:
+                if self._stop:
+                    raise WouldSave
                 self.wrote = True
         return result
