@@ -171,3 +171,7 @@ window.addEventListener("pagehide", () => {
   waiting = null;
   for (const source of underWay.values()) behind.add(source);
 });
+
+window.addEventListener("beforeunload", (event) => {
+  if ([...refused.values()].some((control) => control.isConnected)) event.preventDefault();
+});

@@ -180,3 +180,24 @@ def test_a_device_cannot_lengthen_a_timer(firm, staff, project, as_, ran_for):
     timer, _ = start_timer(actor=staff, now=timezone.now() - timedelta(minutes=10), project=project)
     as_(staff).post(firm.url("timers:stop", timer.pk), headers={"X-Timer-Ran": ran_for})
     assert 600 <= Entry.objects.get().seconds < 900
+
+
+def test_a_plain_form_that_is_refused_is_mended_in_place(firm, admin, project, visit):
+    ServiceFactory(firm=firm, name="Taken")
+    name, count_saved = plain_form(firm, admin, project, visit)
+    name.fill("Taken")
+    name.press("Enter")
+    expect(name).to_have_attribute("aria-invalid", "true")
+    expect(name).to_be_focused()
+    name.fill("2:17")
+    name.press("Enter")
+    expect(name.page.locator("#toasts")).to_contain_text("Saved.")
+    assert count_saved() == 1
+
+
+def test_leaving_a_refused_line_warns(firm, admin, project, visit):
+    price, _ = draft_line(firm, admin, project, visit)
+    price.fill("lots")
+    price.press("Enter")
+    expect(price.page.locator("tr [role=alert]")).not_to_be_empty()
+    assert warns_on_leaving(price.page)
