@@ -83,7 +83,7 @@ def add_line(request: FirmRequest, invoice_id: int) -> HttpResponse:
 def edit_line(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
     line = find(invoice.lines, pk=line_id)
-    in_place = request.htmx.trigger == f"line-{line_id}" or "in_place" in request.POST
+    in_place = request.htmx.trigger == f"line-{line_id}"
     form = (
         InPlaceLineForm(request.POST, initial=vars(line))
         if in_place

@@ -169,7 +169,7 @@ class InPlaceForm(EditForm):
         return urlencode(typed | {name: self.as_shown.get(name, "") for name in self._overtaken})
 
     def overruling_record(self) -> str:
-        """For the button that saves in spite of a clash."""
+        """For the checkbox that saves in spite of a clash."""
         stored = self.fingerprints()
         return urlencode(self.as_shown | {name: stored[name] for name in self.clashes})
 

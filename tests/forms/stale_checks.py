@@ -54,7 +54,7 @@ def check_record(page, browser, url, values):
     if not shown or page.name in NEVER_CLASHING:
         return
     name = next(iter(shown))
-    other = [] if values[name] == ["on"] else ["1"]
+    other = [] if values[name] == ["on"] else ["987654"]
     with undone(), writes_during() as writes:
         clash = browser.post(url, values | {name: other, RECORD: urlencode(shown | {name: "older"})})
     assert clash.status_code == 422, page.name

@@ -145,7 +145,9 @@ def test_a_draft_line_in_a_second_tab_keeps_the_new_price(as_, owner):
     assert save(name="Mine again")[0] == 200
     status, answer = save(unit_price="888")
     assert (status, fresh(line).unit_price) == (422, Decimal(777))
-    assert "Save mine" in answer.text_content()
+    overruling = answer.xpath("//label[.='Save mine']/input/@value")
+    assert save(unit_price="888", **{RECORD: row[RECORD] + overruling})[0] == 200
+    assert fresh(line).unit_price == Decimal(888)
 
 
 @pytest.mark.django_db(transaction=True)
