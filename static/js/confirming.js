@@ -3,8 +3,8 @@
 import { showBanner } from "./unsaved.js";
 
 const PRESSABLE = "button, a[hx-get], a[data-confirms], a[data-needs-saved]";
-const CHANGED = "Not done yet, because your last change altered the preview. Check it, then go on.";
-const UNSAVED = "Not done: a change on this page is not saved. Mend or undo it first.";
+const CHANGED = { message: "Not done yet, because your last change altered the preview. Check it, then go on." };
+const UNSAVED = { message: "Not done: a change on this page is not saved. Mend or undo it first." };
 const CARRIED = "invup:caught-up";
 
 const underWay = new Map(); // From a request that an edit started to its element.
@@ -18,19 +18,22 @@ const previews = () => [...document.querySelectorAll("[data-preview]")];
 const isLive = (preview) => preview.matches("[hx-get], [hx-post]");
 const controlsOf = (preview) => [...(preview.elements ?? preview.querySelectorAll("input, select, textarea"))];
 
-const warn = (message) => showBanner({ message });
+const figureOf = (button) =>
+  button.dataset.confirms ??
+  (button.type === "submit" ? button.form?.querySelector("[data-figure]")?.textContent : undefined);
+const needsPreview = (button) => figureOf(button) !== undefined;
 
 /** What the user agrees to by pressing it. */
 const claimOf = (button) =>
-  button.dataset.confirms ?? [button.textContent.trim(), button.getAttribute("href"), button.value].join();
+  figureOf(button) ?? [button.textContent.trim(), button.getAttribute("href"), button.value].join();
 
 for (const type of ["input", "change"]) {
   window.addEventListener(
     type,
     ({ target }) => {
       // The search box of a picker has no name, and sends nothing.
-      const preview = target.name && (target.closest("[data-preview]") ?? target.form);
-      if (preview?.matches?.("[data-preview]")) behind.add(preview);
+      if (!target.name || !target.form) return;
+      for (const preview of previews()) if (preview.closest("form") === target.form) behind.add(preview);
     },
     true,
   );
@@ -58,10 +61,10 @@ document.addEventListener("htmx:beforeSend", ({ detail: { xhr, requestConfig } }
 const requestsBefore = (button) =>
   [...underWay.keys()].filter(
     // A form is sent as it stands, so its own hints need not be waited for.
-    (xhr) => "confirms" in button.dataset || !button.form?.contains(underWay.get(xhr)),
+    (xhr) => needsPreview(button) || !button.form?.contains(underWay.get(xhr)),
   );
 
-const previewsBehind = (button) => ("confirms" in button.dataset ? previews().filter((each) => behind.has(each)) : []);
+const previewsBehind = (button) => (needsPreview(button) ? previews().filter((each) => behind.has(each)) : []);
 
 async function settled(button) {
   for (let requests; (requests = requestsBefore(button)).length; ) {
@@ -81,7 +84,7 @@ function stopsAtUnsaved(button) {
   if (!("needsSaved" in button.dataset)) return false;
   const unsaved = [...refused.values(), ...document.querySelectorAll("[data-unsaved]")].find((each) => each.isConnected);
   if (!unsaved) return false;
-  warn(UNSAVED);
+  showBanner(UNSAVED);
   (unsaved.querySelector("input:not([type=hidden]), textarea") ?? unsaved).focus();
   return true;
 }
@@ -100,7 +103,7 @@ async function pressWhenSettled(button, claim) {
   if (previewsBehind(button).length) return;
   const successor = button.isConnected ? button : document.getElementById(button.id);
   if (!successor || claimOf(successor) !== claim) {
-    warn(CHANGED);
+    showBanner(CHANGED);
     successor?.focus();
   } else if (!stopsAtUnsaved(successor)) {
     isRepeating = true;
@@ -163,7 +166,7 @@ function matchRestoredControls(persisted) {
 window.addEventListener("pageshow", ({ persisted }) => {
   const isRestored = persisted || performance.getEntriesByType("navigation")[0]?.type !== "navigate";
   if (isRestored) setTimeout(matchRestoredControls, 0, persisted);
-  if (sessionStorage.getItem(CARRIED) === location.pathname) warn(CHANGED);
+  if (sessionStorage.getItem(CARRIED) === location.pathname) showBanner(CHANGED);
   sessionStorage.removeItem(CARRIED);
 });
 

@@ -3,9 +3,11 @@
 from datetime import date
 
 import pytest
+from django.utils import timezone
 from playwright.sync_api import expect
 
 from invoicing.invoices.models import Invoice
+from rates.models import Rate
 from tests.browser import go_back, serious_findings
 from tests.factories import EntryFactory, InvoiceFactory, ManualInvoiceFactory, ProjectFactory, RateFactory
 from tests.imports.files import upload
@@ -165,6 +167,22 @@ def test_invoicing_from_a_report_takes_the_filter_that_was_just_typed(visit, net
     slow.release()
 
     expect(button(page, "Create draft")).to_contain_text("300.00")
+
+
+def test_a_rate_is_not_saved_beside_the_effect_of_another(visit, firm, admin, project):
+    EntryFactory(member=admin, project=project, minutes=120, date=timezone.localdate())
+    page = visit(admin, firm.url("rates:create"))
+    page.get_by_label("Bill rate").fill("15")
+    expect(page.locator(".effect")).to_contain_text("to 30.00")
+    page.keyboard.press("End")
+    page.keyboard.type("0\n")
+
+    expect_banner(page, "Check it")
+    expect(page.locator(".effect")).to_contain_text("to 300.00")
+    assert not Rate.objects.exists()
+    button(page, "Add rate").click()
+    expect(page.locator("#toasts .toast")).to_be_visible()
+    assert Rate.objects.get().bill_rate == 150
 
 
 @pytest.fixture
