@@ -58,7 +58,7 @@ class RateSheet(EditForm):
     starting = DayField(label="First day", required=False)
     # The rates as the page first showed them, so that an untouched input never undoes someone else's edit.
     shown = forms.CharField(widget=forms.HiddenInput, required=False, max_length=500_000)
-    untracked = ("when", "starting", "shown")
+    untracked: tuple[str, ...] = ("when", "starting", "shown")
 
     def __init__(self, data: QueryDict | None, *, actor: Member, book: RateBook, today: date) -> None:
         super().__init__(None if data is None else data.copy(), auto_id="rates-%s")
