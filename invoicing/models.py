@@ -2,7 +2,7 @@ from invoicing.contracts.models import ChargedMinimum, Contract, ContractRow, Ea
 from invoicing.defaults.models import ClientTerms, InvoiceSettings, Logo, Tax
 from invoicing.documents.models import Document
 from invoicing.exports.models import ExportSetup
-from invoicing.invoices.models import Invoice, InvoiceTax, Line, Link, NumberSeries
+from invoicing.invoices.models import Invoice, InvoiceTax, ItemLink, Line, Link, NumberSeries
 from invoicing.payments.models import Payment
 from invoicing.products.models import EarlierProductTerms, Product
 from invoicing.sending.models import ClientLink, Delivery, ReminderExemption, ReminderSettings
@@ -21,6 +21,7 @@ __all__ = [
     "Invoice",
     "InvoiceSettings",
     "InvoiceTax",
+    "ItemLink",
     "Line",
     "Link",
     "Logo",

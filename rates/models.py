@@ -7,9 +7,9 @@ from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Greatest, Least, Lower
 
-from invup.columns import Named, Party
+from invup.columns import AMOUNT, Named, Party
 from invup.models import Member
-from invup.money import RATE_PLACES
+from invup.money import RATE_PLACES, MoneyOf, OptionalMoneyOf
 from invup.tenancy.models import FirmKey, FirmModel
 from invup.text import formats
 from rates.book import RateRow
@@ -31,6 +31,12 @@ class Service(Named, FirmModel):
     archived = models.BooleanField(default=False)
 
 
+class Billing(models.TextChoices):
+    HOURLY = "hourly", "By time"
+    FIXED_FEE = "fixed_fee", "Fixed fee"
+    NON_BILLABLE = "non_billable", "Non-billable"
+
+
 class Project(Named, FirmModel):
     client = FirmKey(Client, null=True, blank=True, related_name="projects")
     currency = models.CharField(max_length=3)
@@ -40,9 +46,51 @@ class Project(Named, FirmModel):
     )
     locked_until = models.DateField("lock date", null=True, blank=True)
     archived = models.BooleanField(default=False)
+    billing = models.CharField(max_length=20, choices=Billing, default=Billing.HOURLY, db_default="hourly")
+    fee = models.DecimalField(null=True, blank=True, **AMOUNT)
+
+    fee_money = OptionalMoneyOf("fee")
 
     class Meta:
         indexes = [models.Index(fields=["firm", "client"], name="project_by_client")]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(billing=Billing.FIXED_FEE, fee__isnull=False, fee__gt=0)
+                | Q(billing__in=[Billing.HOURLY, Billing.NON_BILLABLE], fee=None),
+                name="only_a_fixed_fee_project_has_a_fee",
+            )
+        ]
+
+    @property
+    def has_fixed_fee(self) -> bool:
+        return self.billing == Billing.FIXED_FEE
+
+
+class Milestone(Named, FirmModel):
+    """A part of a project's fixed fee, which is billed once it is complete."""
+
+    project = FirmKey(Project, related_name="milestones")
+    # With a percentage, its share of the fee to the cent.
+    amount = models.DecimalField(**AMOUNT)
+    percent = models.DecimalField(max_digits=7, decimal_places=4, null=True, blank=True)
+    due_on = models.DateField("due date", null=True, blank=True)
+    completed_on = models.DateField(null=True, blank=True)
+    # A draft or a standing invoice holds it.
+    invoiced = models.BooleanField(default=False)
+
+    money = MoneyOf("amount", "project.currency")
+
+    class Meta:
+        indexes = [models.Index(fields=["firm", "project"], name="milestone_by_project")]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(amount__gt=0, percent__gt=0, percent__lte=100), name="milestone_is_part_of_a_fee"
+            ),
+            models.CheckConstraint(
+                condition=Q(invoiced=False) | Q(completed_on__isnull=False),
+                name="invoiced_milestone_is_complete",
+            ),
+        ]
 
 
 class ProjectService(FirmModel):

@@ -6,15 +6,35 @@ Filters and sums need some of these rules in SQL, so each such rule stands besid
 
 from decimal import Decimal
 
-from django.db.models import F, Q
+from django.contrib.postgres.expressions import ArraySubquery
+from django.db.models import BooleanField, F, Func, Q
 
 from invup.money import ZERO
 from rates.book import NON_BILLABLE, RateBook, Resolution, WorkValues
 from rates.chain import Source
+from rates.models import Billing, Project
 from timeentries.models import BILLED_TIME
 
 # Calling the enum takes several times as long, and this is done for every row of an export.
 _SOURCES = {source.value: source for source in Source}
+
+
+def _on_no_project(*billings: Billing) -> Q:
+    """The projects are listed once for the whole query, which costs far less than a join."""
+    projects = ArraySubquery(Project.objects.filter(billing__in=billings).values("id"))
+    return Q(
+        Func(
+            "project_id",
+            projects,
+            template="%(expressions)s)",
+            arg_joiner=" <> ALL(",
+            output_field=BooleanField(),
+        )
+    )
+
+
+# Only this time is ever offered, to the wizard, a contract or a retainer.
+BILLED_BY_TIME = _on_no_project(Billing.FIXED_FEE, Billing.NON_BILLABLE)
 
 
 def rate_of(

@@ -1,4 +1,4 @@
-"""From time to a draft."""
+"""From work to a draft."""
 
 from datetime import date
 
@@ -19,7 +19,9 @@ from invoicing.billing import services
 from invoicing.billing.preview import preview_invoice as preview_of
 from invoicing.billing.selection import Selection, check_period, requested_conversion
 from invoicing.invoices.drafts import create_empty_draft
+from invoicing.invoices.models import ITEM_COLUMNS
 from invoicing.rules.grouping import Grouping
+from invoicing.sources.registry import ITEM_SOURCES
 from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Id, Ids
 from invup.api.routing import Routes
@@ -61,6 +63,9 @@ class TimeToBill(Body):
     convert_to: Currency = Field(UNSET, description="Bill every currency in this one, at exchange rates.")
     exchange_date: Day = Field(UNSET, description="The day whose exchange rates apply. By default today.")
     split_by_rate: bool = False
+    include_milestones: bool = Field(UNSET, description="Completed ones. True, unless `entry_ids` is given.")
+    include_expenses: bool = Field(UNSET, description="Billable ones. True, unless `entry_ids` is given.")
+    expenses_by_category: bool = Field(False, description="Otherwise each expense has a line.")
     fingerprint: str = Field(UNSET, description="A preview's. Nothing is created if it would now differ.")
 
     def selection(self, actor: Member, today: date) -> Selection:
@@ -85,7 +90,13 @@ class TimeToBill(Body):
             convert_to=convert_to,
             split_by_rate=self.split_by_rate,
             tax_ids=None if self.tax_ids is None else tuple(self.tax_ids),
+            left_out_sources=frozenset(each.name for each in ITEM_SOURCES if not self._includes(each.plural)),
+            items_by_category=self.expenses_by_category,
         )
+
+    def _includes(self, items: str) -> bool:
+        asked: bool | None = getattr(self, f"include_{items}")
+        return self.entry_ids is None if asked is None else asked
 
 
 class EmptyDraft(Body):
@@ -95,6 +106,8 @@ class EmptyDraft(Body):
 
 class PreviewLine(LineFigures):
     entry_ids: list[int]
+    milestone_ids: list[int] = UNSET
+    expense_ids: list[int] = UNSET
 
 
 class ShownPreview(ShownSums):
@@ -122,6 +135,10 @@ def preview_invoice(request: ApiRequest, body: TimeToBill) -> ShownPreview:
                 tax_ids=tax_ids,
                 conversion=show_conversion(line.conversion),
                 entry_ids=sorted(entry.id for entry in line.entries),
+                **{
+                    f"{column}_ids": sorted(item.id for item in line.items if item.source == column)
+                    for column in ITEM_COLUMNS
+                },
                 **figures_of(line.figures, currency),
             )
             for line in preview.lines

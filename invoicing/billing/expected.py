@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from itertools import chain
@@ -10,6 +10,8 @@ from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from invoicing.rules.grouping import Billable, PlannedLine
+from invoicing.rules.items import Item
+from invoicing.sources.registry import count_items
 from invup.money import SECONDS_PER_HOUR, ZERO, share_out
 from rates.chain import Source
 from timeentries.pricing import Totals
@@ -54,6 +56,7 @@ class Expected:
     run: ExpectedRun | None = None
     # Cannot be billed yet.
     waiting: Sequence[Billable] = ()
+    waiting_items: Sequence[Item] = ()
 
     @property
     def amount(self) -> Decimal:
@@ -63,6 +66,10 @@ class Expected:
     @property
     def time(self) -> Iterator[Billable]:
         return chain.from_iterable(line.entries for line in self.lines)
+
+    @property
+    def items(self) -> Iterator[Item]:
+        return chain.from_iterable(line.items for line in self.lines)
 
     def amounts_by(self, key: Callable[[Billable], Key], otherwise: Key) -> dict[Key, Decimal]:
         """Shares each line out by the value of its time. A line with no time goes to `otherwise`."""
@@ -83,6 +90,8 @@ class Expected:
             for each in line.entries:
                 for day, _, seconds in self.pieces[each.id].parts or [(each.date, 1, each.seconds)]:
                     values[key(day)] += seconds * each.rate
+            for item in line.items:
+                values[key(item.date)] += item.amount
             return values
 
         return self._shared_out(values_of, otherwise)
@@ -115,14 +124,36 @@ def lacks_a_rate(time: Billable) -> bool:
     return not time.rate and time.source is Source.NO_RATE
 
 
+@dataclass
 class DraftTotals(Totals):
     """Totals whose amounts are those of lines, and so are rounded already."""
+
+    items: list[Item] = field(default_factory=list, kw_only=True)
+
+    @property
+    def item_count(self) -> str:
+        return count_items(item.source for item in self.items)
+
+    @property
+    def has_work(self) -> bool:
+        return bool(self.entries or self.items)
+
+    def merge(self, other: Totals) -> None:
+        super().merge(other)
+        if isinstance(other, DraftTotals):
+            self.items += other.items
+
+    def add_item(self, item: Item) -> None:
+        self.items.append(item)
+        self.first_date = min(self.first_date, item.date)
 
     def add_draft(self, draft: Expected) -> None:
         for line in draft.lines:
             self.add_amount(line.figures.amount, draft.currency)
             self.billable_seconds += line.seconds - sum(map(_SECONDS, line.entries))
         self._add_all(list(draft.time), draft.pieces)
+        for item in draft.items:
+            self.add_item(item)
 
     def add_amount(self, amount: Decimal, currency: str) -> None:
         self._values[currency] += amount * SECONDS_PER_HOUR
@@ -145,6 +176,7 @@ class DraftTotals(Totals):
 
 
 def first_day_of(draft: Expected) -> date | None:
-    """Of its oldest time. A fee alone has waited since its period ended."""
+    """Of its oldest work. A fee alone has waited since its period ended."""
     period = draft.run.period if draft.run else None
-    return min(map(_DAY, chain(draft.time, draft.waiting)), default=period.last if period else None)
+    work = chain(draft.time, draft.waiting, draft.items, draft.waiting_items)
+    return min(map(_DAY, work), default=period.last if period else None)

@@ -37,8 +37,14 @@ class ListedEntry:
 
 def list_lines(actor: Member, selection: Selection, preview: Preview) -> list[ListedLine]:
     offered = preview
-    if selection.left_out_ids and not preview.needs_currency and not preview.cannot_convert:
-        everything = replace(selection, left_out_ids=frozenset(), currency=preview.currency)
+    if (
+        (selection.left_out_ids or selection.left_out_items)
+        and not preview.needs_currency
+        and not preview.cannot_convert
+    ):
+        everything = replace(
+            selection, left_out_ids=frozenset(), left_out_items=frozenset(), currency=preview.currency
+        )
         offered = preview_invoice(actor, everything)
         if offered.cannot_convert:
             # Only unticked time lacks a rate, which must not hide the rest.

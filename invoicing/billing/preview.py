@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from hashlib import sha256
@@ -16,6 +16,7 @@ from invoicing.billing.selection import (
     matching_entries,
     names_for,
     offered_entries,
+    offered_items,
     price_selection,
 )
 from invoicing.defaults.models import Tax
@@ -24,6 +25,8 @@ from invoicing.invoices.models import Invoice
 from invoicing.rules.arithmetic import Charge, Sums, add_up
 from invoicing.rules.conversion import Target
 from invoicing.rules.grouping import Billable, Names, PlannedLine, plan_lines
+from invoicing.rules.items import Item
+from invoicing.sources.registry import count_items, plan_items
 from invup.models import Firm, Member
 from invup.money import ZERO, MoneyOf, exact_value, round_money
 from invup.roles import Permission
@@ -38,16 +41,17 @@ Key = TypeVar("Key", bound=Hashable)
 
 @dataclass(frozen=True)
 class Share:
-    """Some of the selected entries, in one currency."""
+    """Some of the selected entries and items, in one currency."""
 
     entries: Sequence[Billable]
+    items: Sequence[Item] = field(default=(), kw_only=True)
 
     money = MoneyOf("amount")
     money_at_current_rates = MoneyOf("amount_at_current_rates")
 
     @property
     def currency(self) -> str:
-        return self.entries[0].currency
+        return self.entries[0].currency if self.entries else self.items[0].currency
 
     @property
     def seconds(self) -> int:
@@ -55,7 +59,8 @@ class Share:
 
     @property
     def amount(self) -> Decimal:
-        return round_money(exact_value((entry.seconds, entry.rate) for entry in self.entries), self.currency)
+        time = round_money(exact_value((entry.seconds, entry.rate) for entry in self.entries), self.currency)
+        return sum((item.amount for item in self.items), time)
 
     @property
     def amount_at_current_rates(self) -> Decimal:
@@ -88,13 +93,23 @@ class Preview:
     taxes: list[Tax]
     # Why the conversion that was asked for cannot be made. There are then no entries or lines.
     cannot_convert: NoExchangeRate | None = None
+    items: Sequence[Item] = ()
+    items_awaiting_approval: Sequence[Item] = ()
 
     subtotal_money = MoneyOf("subtotal")
     total_money = MoneyOf("sums.total")
 
     @property
     def needs_currency(self) -> bool:
-        return len(self.by_currency) > 1 and not self.entries and not self.cannot_convert
+        return len(self.by_currency) > 1 and not self.lines and not self.cannot_convert
+
+    @property
+    def item_count(self) -> str:
+        return count_items(item.source for item in self.items)
+
+    @property
+    def awaiting_item_count(self) -> str:
+        return count_items(item.source for item in self.items_awaiting_approval)
 
     @cached_property
     def seconds(self) -> int:
@@ -163,6 +178,7 @@ class Preview:
                 for each in line.entries
             ]
             digest.update(f"{line.name!r}{line.figures}{line.conversion}{json.dumps(billed)}".encode())
+        digest.update("".join(f"{item.key}:{item.date}:{item.amount}" for item in self.items).encode())
         return digest.hexdigest()
 
 
@@ -171,7 +187,9 @@ def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) 
     firm = actor.firm
     terms = terms_for(firm, selection.client)
     entries: Sequence[Billable] = price_selection(firm, selection, terms.rounding, lock=lock)
-    shares = _shares(entries, lambda entry: entry.currency)
+    offered = offered_items(firm, selection, lock=lock)
+    items: Sequence[Item] = [item for item in offered if not item.awaits_approval]
+    shares = _by_currency(entries, items)
     currency = selection.currency or (next(iter(shares)) if len(shares) == 1 else None)
     target, cannot_convert = None, None
     if selection.convert_to:
@@ -179,9 +197,10 @@ def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) 
         try:
             target = Target(currency, required_rates(firm, shares.keys(), currency, day))
         except NoExchangeRate as refusal:
-            entries, cannot_convert = [], refusal
+            entries, items, cannot_convert = [], [], refusal
     else:
-        entries = shares[currency].entries if currency and currency in shares else []
+        chosen = shares.get(currency or "", Share([]))
+        entries, items = chosen.entries, chosen.items
     names = names_for(firm, entries)
     tax_ids = terms.tax_ids if selection.tax_ids is None else selection.tax_ids
     retained = matching_entries(firm, selection).filter(retainer_time(firm, [selection.client.pk]), UNBILLED)
@@ -199,7 +218,10 @@ def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) 
             split_by_rate=selection.split_by_rate,
             rounding=terms.rounding,
             target=target,
-        ),
+        )
+        + plan_items(items, by_category=selection.items_by_category, target=target),
+        items=items,
+        items_awaiting_approval=[item for item in offered if item.awaits_approval],
         cannot_convert=cannot_convert,
         names=names,
         holders=_holders(firm, [entry.id for entry in entries if entry.invoiced]),
@@ -212,6 +234,14 @@ def _shares(entries: Iterable[Billable], key: Callable[[Billable], Key]) -> dict
     for entry in entries:
         groups[key(entry)].append(entry)
     return {value: Share(members) for value, members in groups.items()}
+
+
+def _by_currency(entries: Iterable[Billable], items: Sequence[Item]) -> dict[str, Share]:
+    shares = _shares(entries, lambda entry: entry.currency)
+    for currency in {item.currency for item in items}:
+        own = [item for item in items if item.currency == currency]
+        shares[currency] = Share(shares.get(currency, Share([])).entries, items=own)
+    return shares
 
 
 def _holders(firm: Firm, entry_ids: list[int]) -> list[Invoice]:

@@ -7,9 +7,11 @@ from django.db.models import QuerySet
 
 from invoicing.billing.expected import DraftTotals, Expected, first_day_of
 from invoicing.billing.habits import last_groupings
-from invoicing.billing.summing import wizard_drafts
+from invoicing.billing.summing import item_drafts, wizard_drafts
 from invoicing.invoices.models import Invoice, Link
 from invoicing.rules.grouping import Grouping
+from invoicing.sources.base import Wanted
+from invoicing.sources.registry import unbilled_items
 from invup.models import Member
 from invup.roles import Permission
 from invup.text.strings import sort_key
@@ -19,11 +21,12 @@ from timeentries.filtering.filters import EntryFilter
 from timeentries.models import UNBILLED, Entry
 from timeentries.queries import entries_for
 from timeentries.retainers.scope import retainer_time
+from timeentries.valuation import BILLED_BY_TIME
 
 
 @dataclass
 class Unbilled:
-    """A client's billable time that no invoice holds. Without a client, that of internal projects."""
+    """A client's billable work that no invoice holds. Without a client, that of internal projects."""
 
     client: Client | None
     ready: DraftTotals = field(default_factory=DraftTotals)
@@ -38,11 +41,16 @@ class Unbilled:
             if (piece := draft.pieces[time.id]).awaits_approval:
                 self.awaiting_approval.add_time(time, piece)
                 self.awaiting_approval.add_value(time)
+        for item in draft.waiting_items:
+            self.awaiting_approval.add_item(item)
+            self.awaiting_approval.add_amount(item.amount, item.currency)
 
 
 def unbilled_entries(actor: Member) -> QuerySet[Entry]:
     actor.require(Permission.INVOICE)
-    return entries_for(actor).filter(UNBILLED, billable=True).exclude(retainer_time(actor.firm))
+    return (
+        entries_for(actor).filter(UNBILLED, BILLED_BY_TIME, billable=True).exclude(retainer_time(actor.firm))
+    )
 
 
 def unbilled_by_client(
@@ -55,7 +63,8 @@ def unbilled_by_client(
     if client:
         entries = entries.filter(project__client=client)
     rows: dict[int | None, Unbilled] = defaultdict(lambda: Unbilled(None))
-    for draft in wizard_drafts(actor.firm, entries):
+    items = unbilled_items(actor.firm, Wanted([client.pk] if client else None, within or EntryFilter()))
+    for draft in (*wizard_drafts(actor.firm, entries), *item_drafts(items)):
         rows[draft.client_id].add_draft(draft)
     for found in clients_of(actor).filter(pk__in=[pk for pk in rows if pk]):
         rows[found.pk].client = found

@@ -1,4 +1,4 @@
-"""Which entries the wizard offers, and at what rate."""
+"""Which entries and items the wizard offers, and at what price."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,13 +11,16 @@ from typing import NamedTuple
 from django.db.models import Q, QuerySet, Value
 
 from invoicing.rules.grouping import Billable, Grouping, Names
+from invoicing.rules.items import Item
 from invoicing.rules.rounding import Rounding
+from invoicing.sources.base import Wanted
+from invoicing.sources.registry import unbilled_items
 from invup.db.validation import check_date_order
 from invup.models import Firm, Member
 from invup.refusals import Invalid
 from rates.book import RateBook, Work
 from rates.chain import Source
-from rates.models import Client, Project, Service, Task
+from rates.models import Billing, Client, Project, Service, Task
 from rates.queries import load_rate_book
 from timeentries.filtering.filters import EntryFilter
 from timeentries.models import BILLED_TIME, UNBILLED, Entry
@@ -51,6 +54,12 @@ class Selection:
     tax_ids: tuple[int, ...] | None = None
     # A further condition on the entries, such as that no contract is going to bill them.
     only: Q = field(default_factory=Q)
+    # Sources of items, by name.
+    left_out_sources: frozenset[str] = frozenset()
+    # By `Item.key`. None takes all that match.
+    item_keys: frozenset[str] | None = None
+    left_out_items: frozenset[str] = frozenset()
+    items_by_category: bool = False
 
 
 def requested_conversion(
@@ -83,7 +92,7 @@ def offered_entries(firm: Firm, selection: Selection) -> QuerySet[Entry]:
 
 def matching_entries(firm: Firm, selection: Selection) -> QuerySet[Entry]:
     """Approved or not. Those of a non-billable service are told apart only once they are priced."""
-    projects = Project.objects.filter(firm=firm, client=selection.client)
+    projects = Project.objects.filter(firm=firm, client=selection.client, billing=Billing.HOURLY)
     entries = Entry.objects.filter(firm=firm, project__any=list(projects.values_list("id", flat=True)))
     entries = selection.filter.apply(entries)
     entries = entries.filter(UNBILLED if selection.exclude_invoiced else Q(invoiced_elsewhere=False))
@@ -94,6 +103,16 @@ def matching_entries(firm: Firm, selection: Selection) -> QuerySet[Entry]:
     if selection.left_out_ids:
         entries = entries.exclude(pk__any=selection.left_out_ids)
     return entries
+
+
+def offered_items(firm: Firm, selection: Selection, *, lock: bool) -> list[Item]:
+    """Approved or not."""
+    wanted, named = Wanted([selection.client.pk], selection.filter), selection.item_keys
+    return [
+        item
+        for item in unbilled_items(firm, wanted, without=selection.left_out_sources, lock=lock)
+        if item.key not in selection.left_out_items and (named is None or item.key in named)
+    ]
 
 
 def price_selection(firm: Firm, selection: Selection, rounding: Rounding, *, lock: bool) -> list[Billable]:

@@ -7,10 +7,12 @@ from invoicing.billing.preview import Preview, preview_invoice
 from invoicing.billing.selection import Selection
 from invoicing.defaults.queries import as_columns
 from invoicing.invoices.drafts import start_draft
+from invoicing.invoices.item_links import link_items
 from invoicing.invoices.links import link_entries
 from invoicing.invoices.models import Invoice, Line
 from invoicing.invoices.stored_totals import check_size, update_totals
 from invoicing.rules.grouping import PlannedLine
+from invoicing.sources.registry import count_items
 from invup.audit.models import Area, Code
 from invup.audit.services import record
 from invup.db.finding import find
@@ -34,7 +36,7 @@ def create_invoice(
     confirm_rebill: bool = False,
     request_key: UUID | None = None,
 ) -> Invoice:
-    """Draft the selected time. With a preview's `fingerprint`, only if that is still what it makes."""
+    """Draft the selected work. With a preview's `fingerprint`, only if that is still what it makes."""
     actor.require(Permission.INVOICE)
     firm = actor.firm
     # One at a time for each client, so that a repeated request finds the first one's invoice.
@@ -44,6 +46,7 @@ def create_invoice(
     preview = preview_invoice(actor, selection, lock=True)
     _check(selection, preview, fingerprint, confirm_rebill)
 
+    days = [entry.date for entry in preview.entries] + [item.date for item in preview.items]
     invoice = start_draft(
         firm,
         client,
@@ -52,8 +55,8 @@ def create_invoice(
         request_key=request_key,
         grouping=selection.grouping,
         rounding=str(preview.terms.rounding),
-        period_start=min(entry.date for entry in preview.entries),
-        period_end=max(entry.date for entry in preview.entries),
+        period_start=min(days),
+        period_end=max(days),
     )
     taxes = as_columns(preview.taxes)
     fill_draft(actor, invoice, [(Line(**taxes), planned) for planned in preview.lines])
@@ -72,7 +75,7 @@ def create_invoice(
 def fill_draft(
     actor: Member, invoice: Invoice, lines: Sequence[tuple[Line, PlannedLine]], origin: str = ""
 ) -> None:
-    """Completes each unsaved line from its plan, and links its entries, whose rows the caller has locked."""
+    """Completes each unsaved line from its plan, and links what it bills, which the caller has locked."""
     for position, (line, planned) in enumerate(lines, start=1):
         check_size(planned.figures.amount)
         line.firm, line.invoice, line.position, line.name = invoice.firm, invoice, position, planned.name
@@ -81,6 +84,8 @@ def fill_draft(
     Line.objects.bulk_create((line for line, _ in lines), batch_size=2000)
     billed = [(line, entry) for line, planned in lines for entry in planned.entries]
     locked = link_entries(invoice.firm, billed)
+    items = [(line, item) for line, planned in lines for item in planned.items]
+    link_items(invoice.firm, items)
     update_totals(invoice)
 
     included = sum(entry.covered for _, entry in billed if entry.is_overage)
@@ -91,7 +96,7 @@ def fill_draft(
         for line, _ in lines
         if line.exchange_rate
     )
-    source = "; ".join(filter(None, [origin, time, *rates]))
+    source = "; ".join(filter(None, [origin, time, count_items(item.source for _, item in items), *rates]))
     total = formats.money(invoice.total_money)
     record(actor, Area.INVOICE, f"Created {invoice} for {invoice.client} from {source}: {total}", invoice)
     if locked:
@@ -125,7 +130,7 @@ def _check(selection: Selection, preview: Preview, fingerprint: str | None, conf
             "invoiced, not billable, not approved, or outside this client, currency or filter.",
             field="entry_ids",
         )
-    if not preview.entries:
+    if not preview.lines:
         raise Refusal("There is nothing to bill. Someone may have just invoiced these entries.")
     if fingerprint is not None and fingerprint != preview.fingerprint:
         raise Refusal("Entries or rates have changed, so nothing was created. Check the new preview.")

@@ -10,6 +10,8 @@ from django.db.models import Case, Expression, F, Field, QuerySet, When
 from invoicing.billing.expected import Expected, Part, Piece
 from invoicing.billing.habits import Habits, habits_of
 from invoicing.rules.grouping import Billable, Grouping, Names, plan_lines
+from invoicing.rules.items import Item
+from invoicing.sources.registry import plan_items
 from invup.models import Firm
 from rates.book import RateBook, Resolution
 from timeentries.models import BILLED_TIME, Entry
@@ -84,6 +86,16 @@ def wizard_drafts(
         own = of_client[client_id]
         lines = plan_lines(ready[client_id, currency], own.grouping, NO_NAMES, rounding=own.rounding)
         yield Expected(client_id, currency, lines, pieces, waiting=waiting[client_id, currency])
+
+
+def item_drafts(items: Iterable[Item], *, with_waiting: bool = False) -> Iterator[Expected]:
+    """The lines that these add to the wizard's draft, for each client and currency."""
+    drafts: dict[tuple[int | None, str], tuple[list[Item], list[Item]]] = defaultdict(lambda: ([], []))
+    for item in items:
+        ready, waiting = drafts[item.client_id, item.currency]
+        (waiting if item.awaits_approval and not with_waiting else ready).append(item)
+    for (client_id, currency), (ready, waiting) in drafts.items():
+        yield Expected(client_id, currency, plan_items(ready), {}, waiting_items=waiting)
 
 
 def _joined(groups: Iterable[PricedGroup], width: int) -> dict[tuple[Any, ...], list[Part]]:

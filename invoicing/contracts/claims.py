@@ -16,6 +16,7 @@ from invup.models import Firm
 from timeentries.filtering.filters import EntryFilter
 from timeentries.models import BILLED_TIME, UNBILLED, Entry
 from timeentries.retainers.scope import pool_scopes
+from timeentries.valuation import BILLED_BY_TIME
 
 ENTRY_COLUMNS = ("id", "date", "currency", "approved", "task__finished", BILLED_TIME)
 
@@ -66,7 +67,7 @@ def time_of(contract: Contract, through: date) -> QuerySet[Entry]:
 
 def claim_time(contract: Contract, rows: Sequence[ContractRow], through: date, *, lock: bool) -> Claims:
     """An entry goes to the first row that matches it, unless a retainer or an older contract keeps it."""
-    entries, claims = time_of(contract, through).filter(UNBILLED), Claims()
+    entries, claims = time_of(contract, through).filter(UNBILLED, BILLED_BY_TIME), Claims()
     if lock:
         # Locked before they are read, and in id order, as the wizard does.
         held = entries.order_by("id").select_for_update(of=["self"], no_key=True)

@@ -9,8 +9,8 @@ from fractions import Fraction
 from django.db.models import BooleanField, Count, ExpressionWrapper, F, Q, QuerySet, Sum
 
 from invoicing.credits.plan import Ledger, Part, Plan
-from invoicing.invoices.models import Invoice, InvoiceTax, Line, Link
-from invoicing.invoices.queries import lines_of, links_of
+from invoicing.invoices.models import Invoice, InvoiceTax, ItemLink, Line, Link
+from invoicing.invoices.queries import item_links_of, lines_of, links_of
 from invoicing.rules.lines import Figures, Unit, figures_for
 from invup.db.validation import check_amount, figure_in
 from invup.money import Money
@@ -25,7 +25,7 @@ class Credit:
     amount: Money | Decimal | None = None
     line_ids: Collection[int] = ()
     entry_ids: Collection[int] = ()
-    # Whether the named time can be billed again.
+    # Whether the named time and items can be billed again.
     release: bool = False
 
 
@@ -34,6 +34,7 @@ class CreditPreview:
     plan: Plan
     taxes: Mapping[int, InvoiceTax]
     links: QuerySet[Link]
+    items: QuerySet[ItemLink]
 
     @property
     def tax_amounts(self) -> list[tuple[InvoiceTax, Decimal]]:
@@ -56,17 +57,20 @@ def preview_credit(invoice: Invoice, credit: Credit) -> CreditPreview:
     check_creditable(invoice)
     taxes = {tax.tax_id: tax for tax in invoice.taxes.all()}
     ledger = _ledger_of(invoice, taxes.values())
+    items = item_links_of(invoice).filter(credited_by=None)
     if credit.amount is None:
         plan, links = _named(invoice, ledger, credit)
+        items = items.filter(line__any=credit.line_ids) if credit.line_ids or credit.entry_ids else items
     else:
+        items = items.none()
         plan, links = _of_amount(invoice, ledger, credit, credit.amount), Link.objects.none()
     if plan.sums.total > invoice.total - invoice.credited:
         raise _too_much(invoice)
     if plan.sums.total < 0:
         raise Invalid("These lines add up to less than nothing. Credit them together with others.")
-    if not plan.sums.total and not (credit.release and links.exists()):
+    if not plan.sums.total and not (credit.release and (links.exists() or items.exists())):
         raise Refusal("That would credit nothing, and release no time.")
-    return CreditPreview(plan, taxes, links)
+    return CreditPreview(plan, taxes, links, items)
 
 
 def _too_much(invoice: Invoice) -> Refusal:

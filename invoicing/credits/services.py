@@ -9,7 +9,7 @@ from invoicing.credits.preview import Credit, CreditPreview, preview_credit
 from invoicing.defaults.queries import settings_of
 from invoicing.invoices.drafts import release
 from invoicing.invoices.letterhead import letterhead_of
-from invoicing.invoices.models import Invoice, Kind, Line, Link
+from invoicing.invoices.models import Invoice, ItemLink, Kind, Line, Link
 from invoicing.invoices.queries import lock_invoice
 from invoicing.invoices.stored_totals import store_sums
 from invoicing.issuing.services import freeze
@@ -53,7 +53,9 @@ def credit_invoice(
     record(actor, Area.INVOICE, f"Issued {note} for {invoice}: {total}", note)
     record(actor, Area.INVOICE, f"Credited {total} of {invoice} with {note}", invoice)
     if credit.release:
-        release(actor, invoice, Link.objects.filter(firm=actor.firm, credited_by=note), unlock=unlock)
+        credited = {"firm": actor.firm, "credited_by": note}
+        links, items = Link.objects.filter(**credited), ItemLink.objects.filter(**credited)
+        release(actor, invoice, links, items, unlock=unlock)
     return note
 
 
@@ -90,4 +92,5 @@ def _draft_note(invoice: Invoice, preview: CreditPreview, **fields: object) -> I
     )
     store_sums(note, lines, preview.plan.sums, preview.taxes)
     preview.links.update(credited_by=note)
+    preview.items.update(credited_by=note)
     return note

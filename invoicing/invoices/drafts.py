@@ -9,10 +9,12 @@ from django.db.models import Max, QuerySet
 
 from invoicing.defaults.queries import Terms, as_columns, chosen_taxes, terms_for
 from invoicing.invoices import queries
+from invoicing.invoices.item_links import release_items
 from invoicing.invoices.links import release_links
-from invoicing.invoices.models import Invoice, Line, Link
+from invoicing.invoices.models import Invoice, ItemLink, Line, Link
 from invoicing.invoices.stored_totals import check_size, update_totals
 from invoicing.rules.lines import Unit
+from invoicing.sources.registry import count_items
 from invup.audit.models import Area
 from invup.audit.services import assign, record, would_change
 from invup.db.finding import find
@@ -151,7 +153,7 @@ def delete_line(*, actor: Member, invoice_id: int, line_id: int, unlock: bool = 
     invoice = lock_draft(actor, invoice_id)
     line = find(invoice.lines, pk=line_id)
     record(actor, Area.INVOICE, f"Removed {_describe(line)} from {invoice}", invoice)
-    release(actor, invoice, line.links.all(), unlock=unlock)
+    release(actor, invoice, line.links.all(), line.item_links.all(), unlock=unlock)
     line.delete()
     update_totals(invoice)
     # A contract's draft is for its period, whatever time is left on it.
@@ -164,19 +166,29 @@ def delete_draft(*, actor: Member, invoice_id: int, unlock: bool = False) -> Non
     invoice = lock_draft(actor, invoice_id)
     total = formats.money(invoice.total_money)
     record(actor, Area.INVOICE, f"Deleted {invoice} for {invoice.client}: {total}", invoice)
-    release(actor, invoice, queries.links_of(invoice), unlock=unlock)
+    release(actor, invoice, queries.links_of(invoice), queries.item_links_of(invoice), unlock=unlock)
     # Its parts first: their trigger looks at the invoice.
     invoice.taxes.all().delete()
     invoice.lines.all().delete()
     invoice.delete()
 
 
-def release(actor: Member, invoice: Invoice, links: QuerySet[Link], *, unlock: bool) -> None:
+def release(
+    actor: Member,
+    invoice: Invoice,
+    links: QuerySet[Link],
+    items: QuerySet[ItemLink] | None = None,
+    *,
+    unlock: bool,
+) -> None:
     if freed := release_links(actor.firm, links, unlock=unlock):
         entries = count_of(freed, "entry", "entries")
         record(actor, Area.INVOICE, f"Released {entries} from {invoice}", invoice)
         if unlock:
             record(actor, Area.LOCK, f"Unlocked the rate of {entries} released from {invoice}", invoice)
+    if items is not None and (let_go := release_items(actor.firm, items)):
+        what = count_items(link.source for link in let_go)
+        record(actor, Area.INVOICE, f"Released {what} from {invoice}", invoice)
 
 
 def _check_discount(invoice: Invoice, *, is_new: bool) -> None:
@@ -203,7 +215,9 @@ def _save_line(line: Line) -> None:
 
 def _narrow_period(invoice: Invoice) -> None:
     days = queries.links_of(invoice).values_list("date", flat=True)
-    invoice.period_start, invoice.period_end = days.first(), days.last()
+    ends = [days.first(), days.last(), *queries.item_links_of(invoice).values_list("date", flat=True)]
+    invoice.period_start = min(filter(None, ends), default=None)
+    invoice.period_end = max(filter(None, ends), default=None)
     invoice.save(update_fields=["period_start", "period_end"])
 
 

@@ -13,10 +13,12 @@ from invoicing.invoices import triggers
 from invoicing.rules.conversion import Conversion
 from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit
 from invup.columns import AMOUNT, AMOUNT_DIGITS, NAME_LENGTH
+from invup.models import Member
 from invup.money import RATE_PLACES, ZERO, MoneyOf, value_of
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.chain import Source
-from rates.models import RATE_DIGITS, Client
+from rates.models import RATE_DIGITS, Client, Milestone, Project
+from timeentries.expenses.models import Expense
 from timeentries.models import Entry
 
 LINE_NAME_LENGTH = 500
@@ -315,3 +317,57 @@ class Link(FirmModel):
     @property
     def amount(self) -> Decimal:
         return value_of(self.seconds, self.rate, self.currency)
+
+
+# Each is a column of `ItemLink`.
+ITEM_COLUMNS = ("milestone", "expense")
+
+
+class ItemLink(FirmModel):
+    """A milestone or an expense as a line billed it. Like a `Link`, it keeps its own copy."""
+
+    line = FirmKey(Line, models.CASCADE, related_name="item_links")
+    source = models.CharField(max_length=20)
+    milestone = FirmKey(Milestone, models.SET_NULL, null=True, related_name="links")
+    expense = FirmKey(Expense, models.SET_NULL, null=True, related_name="links")
+    project = FirmKey(Project, related_name="+")
+    member = FirmKey(Member, null=True, related_name="+")
+    date = models.DateField()
+    name = models.TextField()
+    project_name = models.TextField()
+    category = models.TextField(blank=True)
+    # Before any conversion, edit or discount of its line.
+    amount = models.DecimalField(**AMOUNT)
+    currency = models.CharField(max_length=3)
+    released = models.BooleanField(default=False)
+    credited_by = FirmKey(Invoice, null=True, blank=True, related_name="+")
+
+    money = MoneyOf("amount")
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["firm", column], name=f"item_link_by_{column}")
+            for column in ("line", *ITEM_COLUMNS)
+        ]
+        constraints = [
+            *(
+                models.UniqueConstraint(
+                    fields=["firm", column], condition=Q(released=False), name=f"{column}_billed_once"
+                )
+                for column in ITEM_COLUMNS
+            ),
+            *(
+                models.CheckConstraint(
+                    condition=Q(source=column, **{f"{column}__isnull": False})
+                    | Q(**{column: None}) & (Q(released=True) | ~Q(source=column)),
+                    name=f"item_link_names_its_{column}",
+                )
+                for column in ITEM_COLUMNS
+            ),
+        ]
+        triggers = triggers.item_link(*ITEM_COLUMNS)
+
+    @property
+    def item_id(self) -> int | None:
+        """None once a released item has been deleted."""
+        return getattr(self, f"{self.source}_id")  # type: ignore[no-any-return]

@@ -3,18 +3,20 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Case, Count, Exists, F, IntegerField, OuterRef, Q, QuerySet, Subquery, Sum, When
 
 from invoicing.defaults.queries import terms_for
-from invoicing.invoices.models import BALANCE, SIGNED_TOTAL, STANDING, Invoice, Line, Link, Status
+from invoicing.invoices.models import BALANCE, SIGNED_TOTAL, STANDING, Invoice, ItemLink, Line, Link, Status
 from invoicing.invoices.states import state_on
 from invup.db.finding import find
 from invup.models import Member
 from invup.money import ZERO, Money, round_money
 from invup.roles import Permission
 from timeentries.models import BILLED_TIME, Entry
+
+_AnyLink = TypeVar("_AnyLink", Link, ItemLink)
 
 
 def invoices_for(actor: Member) -> QuerySet[Invoice]:
@@ -48,11 +50,23 @@ def links_of(invoice: Invoice) -> QuerySet[Link]:
     return Link.objects.filter(firm=invoice.firm_id, line__invoice=invoice).order_by("date", "id")
 
 
+def item_links_of(invoice: Invoice) -> QuerySet[ItemLink]:
+    return ItemLink.objects.filter(firm=invoice.firm_id, line__invoice=invoice).order_by("date", "id")
+
+
 def releasable_links(document: Invoice) -> QuerySet[Link]:
+    return _releasable(document, links_of(document.corrects or document))
+
+
+def releasable_items(document: Invoice) -> QuerySet[ItemLink]:
+    return _releasable(document, item_links_of(document.corrects or document))
+
+
+def _releasable(document: Invoice, links: QuerySet[_AnyLink]) -> QuerySet[_AnyLink]:
     """What a credit note took back, or all of an invoice's notes, and the invoice still holds."""
+    held = links.filter(released=False)
     if document.corrects:
-        return links_of(document.corrects).filter(released=False, credited_by=document)
-    held = links_of(document).filter(released=False)
+        return held.filter(credited_by=document)
     # Credits of an amount name no time, but have taken back all of it once they cancel the invoice.
     return held if document.is_fully_credited else held.exclude(credited_by=None)
 

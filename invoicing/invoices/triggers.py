@@ -24,7 +24,9 @@ def _paid_on(invoice_id: str) -> str:
     return f"(SELECT coalesce(sum(amount), 0) FROM invoicing_payment WHERE {standing})"
 
 
-def _links_of_issued_are_fixed(name: str, operation: pgtrigger.Operation, rows: str) -> pgtrigger.Trigger:
+def _links_of_issued_are_fixed(
+    name: str, operation: pgtrigger.Operation, rows: str, what: str = "entries"
+) -> pgtrigger.Trigger:
     return pgtrigger.Trigger(
         name=name,
         when=pgtrigger.After,
@@ -33,7 +35,7 @@ def _links_of_issued_are_fixed(name: str, operation: pgtrigger.Operation, rows: 
         referencing=pgtrigger.Referencing(**{rows: "links"}),
         func=_refuse_if(
             _any_issued("SELECT invoice_id FROM invoicing_line WHERE id IN (SELECT line_id FROM links)"),
-            "The entries of an issued invoice are fixed",
+            f"The {what} of an issued invoice are fixed",
         ),
     )
 
@@ -111,3 +113,28 @@ LINK = [
         ),
     ),
 ]
+
+
+def item_link(*sources: str) -> list[pgtrigger.Trigger]:
+    """A released link forgets an item that is deleted."""
+    columns = [f"{source}_id" for source in sources]
+    changes = f"'{{released,credited_by_id,{','.join(columns)}}}'::text[]"
+    repointed = "".join(
+        f"OR NEW.{column} IS DISTINCT FROM OLD.{column} AND (NEW.{column} IS NOT NULL OR NOT OLD.released) "
+        for column in columns
+    )
+    return [
+        _links_of_issued_are_fixed("no_item_added_after_issue", pgtrigger.Insert, "new", "items"),
+        _links_of_issued_are_fixed("no_item_deleted_after_issue", pgtrigger.Delete, "old", "items"),
+        pgtrigger.Trigger(
+            name="item_link_is_never_rewritten",
+            when=pgtrigger.Before,
+            operation=pgtrigger.Update,
+            func=_refuse_if(
+                "OLD.released AND NOT NEW.released OR OLD.credited_by_id IS NOT NULL "
+                f"AND NEW.credited_by_id IS DISTINCT FROM OLD.credited_by_id {repointed}"
+                f"OR to_jsonb(NEW) - {changes} <> to_jsonb(OLD) - {changes}",
+                "A link can only be credited or released",
+            ),
+        ),
+    ]

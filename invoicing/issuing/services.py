@@ -82,7 +82,7 @@ def why_not_voidable(invoice: Invoice, credit_notes: QuerySet[Invoice]) -> str |
 def void_invoice(
     *, actor: Member, invoice_id: int, voided_on: date, reason: str = "", unlock: bool = False
 ) -> Invoice:
-    """It keeps its number, lines and links; its entries can be billed again."""
+    """It keeps its number, lines and links; what it billed can be billed again."""
     invoice = queries.lock_invoice(actor, invoice_id)
     if obstacle := why_not_voidable(invoice, invoice.credit_notes.all()):
         raise Refusal(obstacle)
@@ -90,5 +90,5 @@ def void_invoice(
     invoice.status, invoice.voided_on = Status.VOID, voided_on
     invoice.save(update_fields=["status", "voided_on", "void_reason"])
     record(actor, Area.INVOICE, f"Voided {invoice}" + (f": {reason}" if reason else ""), invoice)
-    release(actor, invoice, queries.links_of(invoice), unlock=unlock)
+    release(actor, invoice, queries.links_of(invoice), queries.item_links_of(invoice), unlock=unlock)
     return invoice

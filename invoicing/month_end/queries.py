@@ -1,4 +1,4 @@
-"""Every client's unbilled time up to a day, and what holds it back."""
+"""Every client's unbilled work up to a day, and what holds it back."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -12,10 +12,11 @@ from django.db.models import F, Q, QuerySet, Sum
 from invoicing.billing.expected import DraftTotals, Expected, ExpectedRun
 from invoicing.billing.queries import remembered_groupings
 from invoicing.billing.selection import approved_in
-from invoicing.billing.summing import wizard_drafts
+from invoicing.billing.summing import item_drafts, wizard_drafts
 from invoicing.contracts.assignment import NO_CONTRACT, contract_of_entry
 from invoicing.contracts.listing import ContractStatus, contracts_to_show
 from invoicing.rules.grouping import GROUPINGS, Grouping
+from invoicing.rules.items import Item
 from invoicing.unbilled.clients import ClientValue, MissingRate, add_up_by_client, missing_rates
 from invoicing.unbilled.question import Question
 from invoicing.unbilled.sources import expected_drafts
@@ -26,6 +27,7 @@ from rates.queries import projects_of
 from timeentries.filtering.filters import EntryFilter
 from timeentries.models import BILLED_TIME, Entry
 from timeentries.queries import entries_for
+from timeentries.valuation import BILLED_BY_TIME
 
 
 @dataclass
@@ -63,7 +65,7 @@ class ClientMonth(ClientValue):
 
     @property
     def is_clear(self) -> bool:
-        return self.can_be_drafted and not self.unrated and not self.awaiting_approval.entries
+        return self.can_be_drafted and not self.unrated and not self.awaiting_approval.has_work
 
     @property
     def fingerprint(self) -> str:
@@ -75,6 +77,7 @@ class ClientMonth(ClientValue):
             ready.without_rate,
             ready.amounts,
             self.grouping.value,
+            *sorted(item.key for item in ready.items),
         )
         return sha256(repr(shown).encode()).hexdigest()[:16]
 
@@ -86,7 +89,7 @@ def standings_of(actor: Member, today: date) -> list[ContractStatus]:
 def unbilled_time(actor: Member, through: date, standings: Iterable[ContractStatus]) -> QuerySet[Entry]:
     """Each with the id of the `contract` that will bill it."""
     entries = EntryFilter(date_to=through, billable=True, invoiced=False).apply(entries_for(actor))
-    return entries.annotate(contract=contract_of_entry(actor.firm, list(standings)))
+    return entries.filter(BILLED_BY_TIME).annotate(contract=contract_of_entry(actor.firm, list(standings)))
 
 
 def month_end(actor: Member, through: date, today: date) -> list[ClientMonth]:
@@ -95,10 +98,10 @@ def month_end(actor: Member, through: date, today: date) -> list[ClientMonth]:
 
 
 def by_client(
-    actor: Member, entries: QuerySet[Entry], standings: Iterable[ContractStatus]
+    actor: Member, entries: QuerySet[Entry], standings: Iterable[ContractStatus], items: Iterable[Item] = ()
 ) -> list[ClientMonth]:
     """For some of `unbilled_time`. A contract's share of it is counted, but not valued."""
-    drafts = list(wizard_drafts(actor.firm, entries.filter(Q(contract=NO_CONTRACT))))
+    drafts = [*wizard_drafts(actor.firm, entries.filter(Q(contract=NO_CONTRACT))), *item_drafts(items)]
     standings = list(standings)
     claimed = (
         entries.filter(approved_in(actor.firm)).values_list(F("contract")).annotate(sum=Sum(BILLED_TIME))

@@ -13,11 +13,14 @@ from invoicing.contracts.assignment import NO_CONTRACT
 from invoicing.invoices.models import Invoice
 from invoicing.month_end import queries
 from invoicing.month_end.queries import ClientMonth
+from invoicing.sources.base import Wanted
+from invoicing.sources.registry import unbilled_items
 from invup.models import Member
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
 from rates.models import Client
 from rates.queries import clients_of
+from timeentries.filtering.filters import EntryFilter
 
 
 @dataclass
@@ -32,7 +35,7 @@ def draft_month_end(
 ) -> Drafted:
     """`shown` is each client's id with its fingerprint. One client's refusal leaves the others' drafts."""
     actor.require(Permission.INVOICE)
-    # Clients and then entries, each in id order, as the wizard locks them.
+    # Clients, then entries, then items, each in id order, as the wizard locks them.
     clients = list(
         clients_of(actor).filter(pk__any=list(shown)).order_by("id").select_for_update(no_key=True)
     )
@@ -41,7 +44,7 @@ def draft_month_end(
     keys = {client: uuid5(request_key, str(client.pk)) for client in clients}
     repeated = Invoice.objects.filter(firm=actor.firm, request_key__in=keys.values())
     earlier = {invoice.client_id: invoice for invoice in repeated}
-    months, entry_ids = _lock_ready_time(actor, through, today, clients)
+    months, entry_ids = _lock_ready_work(actor, through, today, clients)
 
     drafted = Drafted()
     for client in sorted(clients, key=lambda client: client.sort_name):
@@ -54,7 +57,12 @@ def draft_month_end(
             elif month.fingerprint != shown[client.pk]:
                 raise Refusal("Its time or rates have changed. Check the new figures.")
             else:
-                selection = Selection(client, month.grouping, entry_ids=frozenset(entry_ids[client.pk]))
+                selection = Selection(
+                    client,
+                    month.grouping,
+                    entry_ids=frozenset(entry_ids[client.pk]),
+                    item_keys=frozenset(item.key for item in month.ready.items),
+                )
                 invoice = create_invoice(actor=actor, selection=selection, request_key=keys[client])
             drafted.invoices.append(invoice)
         except Refusal as refusal:
@@ -62,7 +70,7 @@ def draft_month_end(
     return drafted
 
 
-def _lock_ready_time(
+def _lock_ready_work(
     actor: Member, through: date, today: date, clients: list[Client]
 ) -> tuple[dict[Client | None, ClientMonth], dict[int, list[int]]]:
     entries = queries.unbilled_time(actor, through, queries.standings_of(actor, today))
@@ -72,4 +80,6 @@ def _lock_ready_time(
     for client_id, pk in held.values_list("project__client", "id"):
         entry_ids[client_id].append(pk)
     locked = entries.filter(pk__any=[pk for own in entry_ids.values() for pk in own])
-    return {month.client: month for month in queries.by_client(actor, locked, ())}, entry_ids
+    wanted = Wanted([client.pk for client in clients], EntryFilter(date_to=through))
+    items = unbilled_items(actor.firm, wanted, lock=True)
+    return {month.client: month for month in queries.by_client(actor, locked, (), items)}, entry_ids

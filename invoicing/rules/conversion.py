@@ -1,4 +1,4 @@
-"""A line of time in one currency, on an invoice in another."""
+"""A line in one currency, on an invoice in another."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -63,6 +63,12 @@ def convert_time(
             if (hours := hours_at(seconds, price, amount, currency)) is not None:
                 return Figures(hours, Unit.HOUR, price, amount), conversion
     return lump(amount), conversion
+
+
+def convert_amount(worth: Decimal, source: str, target: Target) -> tuple[Figures, Conversion]:
+    exchange = target.rates[source]
+    amount = multiply(worth, exchange.short_factor, target.currency)
+    return lump(amount), Conversion(source, worth, exchange.short_factor, exchange.day)
 
 
 def _prices_near(exact: Fraction, currency: str) -> list[Decimal]:

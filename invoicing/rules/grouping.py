@@ -10,6 +10,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from invoicing.rules.conversion import Conversion, Target, convert_time
+from invoicing.rules.items import Item
 from invoicing.rules.lines import Figures, figures_for
 from invoicing.rules.rounding import EXACT, Rounding
 from invup.text.strings import shorten, sort_key
@@ -82,6 +83,8 @@ class PlannedLine:
     # As billed, so after any rounding.
     seconds: int
     conversion: Conversion | None = None
+    # A line bills entries or items, never both.
+    items: Sequence[Item] = field(default=(), kw_only=True)
 
     @property
     def mixes_rates(self) -> bool:

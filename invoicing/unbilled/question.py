@@ -12,6 +12,7 @@ from invup.models import Member
 from rates.book import RateBook
 from timeentries.models import UNBILLED, Entry
 from timeentries.queries import entries_for
+from timeentries.valuation import BILLED_BY_TIME
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Question:
     @property
     def entries(self) -> QuerySet[Entry]:
         """The clients' unbilled entries, of any day."""
-        entries = self.supposed.applied_to(entries_for(self.actor).filter(UNBILLED))
+        entries = self.supposed.applied_to(entries_for(self.actor).filter(UNBILLED, BILLED_BY_TIME))
         if self.client_ids is None:
             return entries
         named = Q(project__client__any=[pk for pk in self.client_ids if pk])

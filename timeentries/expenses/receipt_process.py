@@ -49,7 +49,7 @@ def _photo(content: bytes, kind: str) -> bytes:
 
 
 def _pdf_pages(content: bytes) -> tuple[int, list[bytes]]:
-    import pypdfium2  # noqa: PLC0415 (the server imports this module for its limits)
+    import pypdfium2
 
     try:
         document = pypdfium2.PdfDocument(content)

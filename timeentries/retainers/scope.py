@@ -9,6 +9,7 @@ from django.db.models import Q
 from invup.models import Firm
 from timeentries.filtering.filters import EntryFilter
 from timeentries.retainers.models import Pool
+from timeentries.valuation import BILLED_BY_TIME
 
 NOTHING = Q(pk__in=[])
 
@@ -27,6 +28,7 @@ def pool_scopes(firm: Firm, client_ids: Collection[int] | None = None) -> dict[P
             topic_ids=tuple(pool.topic_ids),
             billable=True,
         ).condition & Q(currency=pool.currency, invoiced_elsewhere=False)
+        own &= BILLED_BY_TIME | Q(invoiced=True)
         earlier = taken.get(pool.client_id, NOTHING)
         scopes[pool], taken[pool.client_id] = own & ~earlier, earlier | own
     return scopes
