@@ -15,7 +15,7 @@ ADDING = """
     time:list time:log timers:start tokens:create topics:create
 """
 ACTING = """
-    approvals:queue
+    approvals:everyone approvals:queue
     approvals:reject approvals:reopen contracts:end contracts:resume deals:win exports:choose
     firm_data:close invoices:delete invoices:delete_line invoices:issue invoices:void
 """
