@@ -72,7 +72,7 @@ def effect_of(actor: Member, proposal: Proposal, today: date) -> Effect:
     entries = Entry.objects.filter(firm=actor.firm)
 
     # A contract may bill time that is not billable.
-    client_ids = set(
+    client_ids: set[int | None] = set(
         reach.narrowed(entries.filter(UNBILLED)).values_list("project__client", flat=True).distinct()
     )
     within_reach, locked_project_ids = 0, set()

@@ -5,10 +5,12 @@ from decimal import Decimal
 from html import unescape
 
 import pytest
+from playwright.sync_api import expect
 
 from invoicing.contracts.runs import run_next_period
 from invoicing.unbilled.clients import value_by_client
 from rates.directory.projects.services import update_project
+from tests.browser import pick
 from tests.contracts.running import APRIL, JUNE, MARCH, monthly, retainer, run
 from tests.factories import (
     ClientFactory,
@@ -23,7 +25,7 @@ from tests.unbilled.test_rate_effect import locked_at
 
 
 @pytest.fixture
-def browser(as_, admin):
+def signed_in(as_, admin):
     return as_(admin)
 
 
@@ -33,15 +35,15 @@ def other(firm):
 
 
 @pytest.fixture
-def edited(browser, firm, project):
+def edited(signed_in, firm, project):
     """The answer to the panel of the project's form, which sends the fields that it names."""
 
     def panel(**changed):
-        form = browser.get(firm.url("projects:edit", project.pk)).text
+        form = signed_in.get(firm.url("projects:edit", project.pk)).text
         url, included = re.search(r'class="effect[^>]* hx-get="([^"]+)" hx-include="([^"]+)"', form).groups()
         values = {"client": project.client_id or "", "currency": project.currency} | changed
         sent = "".join(f"&{name}={value}" for name, value in values.items() if f"[name={name}]" in included)
-        return browser.get(unescape(url) + sent)
+        return signed_in.get(unescape(url) + sent)
 
     return panel
 
@@ -129,7 +131,7 @@ def test_a_move_to_an_unknown_client_is_not_found(edited):
     ("row", "more"), [(hourly(70), 490), (retainer(hours=5, overage_rate=Decimal(150)), 300)]
 )
 def test_a_service_that_becomes_billable_gets_its_contracts_price(
-    browser, firm, admin, customer, project, row, more
+    signed_in, firm, admin, customer, project, row, more
 ):
     RateFactory(firm=firm, bill_rate=100)
     service = ServiceFactory(firm=firm)
@@ -138,7 +140,7 @@ def test_a_service_that_becomes_billable_gets_its_contracts_price(
     type(service).objects.filter(pk=service.pk).update(billable=False)
     monthly(admin, customer, row)
 
-    assert promised(browser.post(url, {"effect": "1", "billable": "on"}, follow=True)) == {"USD": more}
+    assert promised(signed_in.post(url, {"effect": "1", "billable": "on"}, follow=True)) == {"USD": more}
 
 
 @pytest.fixture
@@ -151,32 +153,32 @@ def locks(firm, admin, customer, project, other):
 
 
 @pytest.mark.parametrize("action", ["rerate", "unlock"])
-def test_the_rerating_page_gives_the_change_in_the_drafts(browser, firm, admin, customer, locks, action):
+def test_the_rerating_page_gives_the_change_in_the_drafts(signed_in, firm, admin, customer, locks, action):
     RateFactory(firm=firm, bill_rate=120)
     url = firm.url("rerating:review", action=action)
 
-    page = browser.get(url)
+    page = signed_in.get(url)
 
     assert re.search(r"next drafts[^+]*\+40\.00", page.text)
     assert re.search(r"Hours × rate.*\+170\.00", page.text, re.DOTALL)
-    browser.post(url, {"fingerprint": page.context["preview"].fingerprint})
+    signed_in.post(url, {"fingerprint": page.context["preview"].fingerprint})
     assert InvoiceFactory(actor=admin, client=customer).total == 240
     assert [each.invoice.total for each in run(firm, APRIL)] == [490]
 
 
-def test_the_panels_rerating_figure_is_the_change_in_the_drafts(browser, firm, locks):
-    panel = browser.post(firm.url("rates:create"), {"effect": "1", "bill_rate": "120"}, follow=True)
+def test_the_panels_rerating_figure_is_the_change_in_the_drafts(signed_in, firm, locks):
+    panel = signed_in.post(firm.url("rates:create"), {"effect": "1", "bill_rate": "120"}, follow=True)
 
     assert differences(panel.context["effect"].locked) == {"USD": 40}
 
 
-def test_rerating_into_a_contracts_currency_gives_its_price(browser, firm, admin, customer, project):
+def test_rerating_into_a_contracts_currency_gives_its_price(signed_in, firm, admin, customer, project):
     RateFactory(firm=firm, bill_rate=90, currency="EUR", project=project)
     locked_at(100, member=admin, project=project, minutes=120, date=MARCH)
     update_project(actor=admin, project_id=project.pk, currency="EUR")
     monthly(admin, customer, hourly(70), currency="EUR")
 
-    page = browser.get(firm.url("rerating:review"))
+    page = signed_in.get(firm.url("rerating:review"))
 
     assert {each.currency: each.difference for each in page.context["drafts"]} == {"EUR": 140, "USD": -200}
 
@@ -191,3 +193,15 @@ def test_the_older_of_two_contracts_bills_the_time_even_if_it_runs_later(firm, a
     assert value.total.amounts == [(140, "USD")]
     assert first.invoice is None
     assert second.invoice.total == 140
+
+
+@pytest.mark.django_db(transaction=True)
+def test_the_effect_follows_the_client_that_is_picked(visit, firm, admin, project):
+    RateFactory(firm=firm, bill_rate=100)
+    RateFactory(firm=firm, bill_rate=130, client=ClientFactory(firm=firm, name="Zenith Mills"))
+    EntryFactory(member=admin, project=project, minutes=120, date=MARCH)
+    page = visit(admin, firm.url("projects:edit", project.pk))
+
+    pick(page, "Client", "Zenith Mills")
+
+    expect(page.locator(".effect")).to_contain_text("Reprices 1 unbilled entry, 2.00 h: +60.00 USD")
