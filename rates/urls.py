@@ -5,6 +5,7 @@ urlpatterns = [
     path("projects/", include("rates.directory.projects.urls")),
     path("services/", include("rates.directory.service_types.urls")),
     path("", include("rates.directory.tasks.urls")),
+    path("", include("rates.directory.grades.urls")),
     path("topics/", include("rates.directory.tasks.topic_urls")),
     path("rates/exchange/", include("rates.exchange.urls")),
     path("rates/", include("rates.pages.urls")),

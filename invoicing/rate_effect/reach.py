@@ -42,7 +42,10 @@ class Reach:
 
     @cached_property
     def regraded(self) -> set[int]:
-        return {each.member_id for each in set(self.now.gradings) ^ set(self.then.gradings)}
+        now, then = (
+            {each._replace(grade_name=None) for each in book.gradings} for book in (self.now, self.then)
+        )
+        return {each.member_id for each in now ^ then}
 
     @property
     def changes_cost(self) -> bool:

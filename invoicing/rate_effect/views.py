@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import forms
 from django.core.signing import BadSignature
 from django.http import Http404, HttpResponse
@@ -25,14 +27,18 @@ class ProjectChangeForm(forms.Form):
 def effect(request: FirmRequest) -> HttpResponse:
     if (proposal := _proposal(request)) is None:
         return HttpResponse()
+    return render(request, "rerating/effect.html", effect_context(request, proposal))
+
+
+def effect_context(request: FirmRequest, proposal: Proposal) -> dict[str, Any]:
+    """For rerating/effect.html."""
     result = effect_of(request.member, proposal, request.today)
-    context = {
+    return {
         "effect": result,
         "moves": result.moves[:MOVES_SHOWN],
         "more": len(result.moves[MOVES_SHOWN:]),
         "rerate_url": request.firm.url("rerating:review", project=result.rerating.filter.project_ids),
     }
-    return render(request, "rerating/effect.html", context)
 
 
 def _proposal(request: FirmRequest) -> Proposal | None:

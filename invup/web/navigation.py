@@ -38,7 +38,9 @@ MAIN = [
     Section("Leakage", "leakage:show", "droplets", Permission.INVOICE),
     Section("Clients", "clients:list", "building-2", Permission.INVOICE),
     Section("Projects", "projects:list", "folder", Permission.MANAGE_FIRM, ("tasks",)),
-    Section("Rates", "rates:list", "coins", Permission.SEE_ALL_TIME, ("rerating", "exchange")),
+    Section(
+        "Rates", "rates:list", "coins", Permission.SEE_ALL_TIME, ("rerating", "exchange", "grades", "rises")
+    ),
 ]
 SETTINGS = [
     Section(

@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from django.core import signing
 from django.http import HttpResponse, HttpResponseRedirect
 
 from invup.models import Firm
-from rates.book import ProjectFacts, RateBook, RateRow
+from rates.book import Grading, ProjectFacts, RateBook, RateRow
 from rates.chain import Scope
 from rates.editing.changes import DeleteRow, RateChange, SaveRow, SetRate, rows_after
 
@@ -28,6 +29,8 @@ class Proposal:
     uses_services: Mapping[int, bool] = field(default_factory=dict)
     # Projects that would go to another client, or to none.
     clients: Mapping[int, int | None] = field(default_factory=dict)
+    # Members whose grades would change, each with all of the grades that they would then have.
+    gradings: Mapping[int, Sequence[Grading]] = field(default_factory=dict)
 
     def applied_to(self, book: RateBook) -> RateBook:
         non_billable = {
@@ -43,18 +46,25 @@ class Proposal:
             non_billable_service_ids=non_billable,
             precedence=self.precedence or book.precedence,
             home_currency=book.home_currency,
-            gradings=book.gradings,
+            gradings=[
+                *(each for each in book.gradings if each.member_id not in self.gradings),
+                *chain.from_iterable(self.gradings.values()),
+            ],
         )
 
 
 def effect_url(firm: Firm, proposal: Proposal) -> str:
-    parts = [[_packed(change) for change in proposal.changes], list(proposal.billable.items())]
+    gradings = {
+        pk: [(each.effective_from and str(each.effective_from), each.grade_id) for each in own]
+        for pk, own in proposal.gradings.items()
+    }
+    parts = [[_packed(change) for change in proposal.changes], list(proposal.billable.items()), gradings]
     return firm.url("rerating:effect", proposal=signing.dumps(parts, salt=_salt(firm), compress=True))
 
 
 def show_effect(firm: Firm, proposal: Proposal) -> HttpResponse:
     """The answer to a form that posts itself with `effect`."""
-    if not (proposal.changes or proposal.billable):
+    if not (proposal.changes or proposal.billable or proposal.gradings):
         return HttpResponse()
     if len(url := effect_url(firm, proposal)) > _MAX_TOKEN:
         return HttpResponse("These are too many changes to preview at once.")
@@ -63,12 +73,16 @@ def show_effect(firm: Firm, proposal: Proposal) -> HttpResponse:
 
 def read_proposal(firm: Firm, token: str) -> Proposal:
     """Raises BadSignature for what `effect_url` did not write for this firm."""
-    changes, billable = signing.loads(token, salt=_salt(firm))
-    return Proposal([_unpacked(change) for change in changes], dict(billable))
+    changes, billable, graded = signing.loads(token, salt=_salt(firm))
+    gradings = {
+        int(pk): [Grading(int(pk), _day(first), grade_id) for first, grade_id in own]
+        for pk, own in graded.items()
+    }
+    return Proposal([_unpacked(change) for change in changes], dict(billable), gradings=gradings)
 
 
 def _salt(firm: Firm) -> str:
-    return f"rate proposal {firm.pk}"
+    return f"rate and grade proposal {firm.pk}"
 
 
 def _packed(change: RateChange) -> list[Any]:

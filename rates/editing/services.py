@@ -8,8 +8,8 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Q
 
-from invup.audit.models import Area
-from invup.audit.services import assign, record
+from invup.audit.models import Area, AuditEvent
+from invup.audit.services import assign, event_of, record_all
 from invup.db.finding import find, not_found
 from invup.firm_admin.services import lock_firm
 from invup.models import Firm, Member
@@ -93,8 +93,11 @@ def currency_of(firm: Firm, scope: Scope, kind: Kind) -> str:
 
 
 @transaction.atomic
-def apply_changes(*, actor: Member, changes: Sequence[RateChange]) -> int:
-    """Save all of the changes or none. Returns how many rows were added, changed or deleted."""
+def apply_changes(*, actor: Member, changes: Sequence[RateChange], audited: bool = True) -> int:
+    """Save all of the changes or none. Returns how many rows were added, changed or deleted.
+
+    A caller that records them as one event of its own turns `audited` off.
+    """
     actor.require(Permission.SET_RATES)
     if not changes:
         return 0
@@ -112,10 +115,10 @@ def apply_changes(*, actor: Member, changes: Sequence[RateChange]) -> int:
     check_first_days(after)
 
     dropped = sorted(before.keys() - {row.id for row in after})
-    for pk in dropped:
-        _delete(actor, stored[pk], parts)
-    for row in written:
-        _write(actor, stored.get(row.id) or Rate(firm=firm), row, parts)
+    events = [_delete(actor, stored[pk], parts) for pk in dropped]
+    events += [_write(actor, stored.get(row.id) or Rate(firm=firm), row, parts) for row in written]
+    if audited:
+        record_all(events)
     return len(dropped) + len(written)
 
 
@@ -152,18 +155,19 @@ def _load_parts(firm: Firm, scopes: Collection[Scope]) -> _Parts:
     return parts
 
 
-def _write(actor: Member, rate: Rate, row: RateRow, parts: _Parts) -> None:
+def _write(actor: Member, rate: Rate, row: RateRow, parts: _Parts) -> AuditEvent:
     verb = "Changed" if rate.pk else "Added"
     changes = _assign_row(rate, row, parts)
     rate.save()
-    record(actor, Area.RATE, f"{verb} the {rate.title}", rate, changes)
+    return event_of(actor, Area.RATE, f"{verb} the {rate.title}", rate, changes)
 
 
-def _delete(actor: Member, rate: Rate, parts: _Parts) -> None:
+def _delete(actor: Member, rate: Rate, parts: _Parts) -> AuditEvent:
     _assign_row(rate, rate.row, parts)
     emptied = assign(rate, dict.fromkeys([*KINDS, "effective_from", "effective_to"]))
-    record(actor, Area.RATE, f"Deleted the {rate.title}", rate, emptied)
+    event = event_of(actor, Area.RATE, f"Deleted the {rate.title}", rate, emptied)
     rate.delete()
+    return event
 
 
 def _assign_row(rate: Rate, row: RateRow, parts: _Parts) -> dict[str, tuple[Any, Any]]:

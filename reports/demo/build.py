@@ -14,6 +14,7 @@ from reports.demo.approvals import require_approval
 from reports.demo.billing import bill_month, set_terms
 from reports.demo.contracts import add_contracts
 from reports.demo.exchange import add_exchange_rates
+from reports.demo.grades import add_grades
 from reports.demo.plans import add_plans
 from reports.demo.saved_reports import save_reports
 from reports.demo.setup import set_rates, set_up
@@ -37,6 +38,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
     with inside_firm(owner.firm_id):
         demo = set_up(owner, accounts, now)
         set_rates(demo, rise_on=_month_start(today, months_ago=3))
+        add_grades(demo, promotion_on=_month_start(today, 1) + timedelta(14), rise_on=_month_start(today, -2))
         set_terms(demo)
         add_exchange_rates(demo, _month_start(today, MONTHS), today)
         add_tasks(demo)

@@ -13,6 +13,7 @@ ADDING = """
     imports:list invoices:add_line invoices:create members:add payments:record payments:refund
     products:create projects:create rates:create reports:save services:create tasks:create taxes:create
     time:list time:log timers:start tokens:create topics:create
+    grades:create grades:change rises:create
 """
 ACTING = """
     approvals:everyone approvals:queue

@@ -18,7 +18,7 @@ from invoicing.invoices.models import Invoice
 from invoicing.month_end.services import draft_month_end
 from invoicing.rules.grouping import Grouping
 from invup.refusals import Refusal
-from rates.models import Task
+from rates.models import Grade, MemberGrade, Task
 from tests.contracts.running import APRIL, JUNE, MARCH, MAY, fixed, monthly, retainer
 from tests.factories import (
     ClientFactory,
@@ -61,6 +61,9 @@ class Book:
             RateFactory(
                 firm=self.firm, currency=currency, bill_rate=self.price(), effective_from=date(2026, 4, 7)
             )
+        self.grades = [self.add_grade(name) for name in ("Associate", "Partner")]
+        for grade, first in zip(self.grades, (date(2026, 3, 12), date(2026, 4, 21)), strict=True):
+            MemberGrade.objects.create(firm=self.firm, member=staff, grade=grade, effective_from=first)
         self.clients, self.contracted, self.tasks = [], [], {}
         for number in range(3):
             self.add_client(number)
@@ -74,6 +77,12 @@ class Book:
 
     def price(self):
         return Decimal(self.random.randrange(3000, 30000)) / 100
+
+    def add_grade(self, name):
+        grade = Grade.objects.create(firm=self.firm, name=name)
+        for currency in CURRENCIES:
+            RateFactory(firm=self.firm, grade=grade, currency=currency, bill_rate=self.price())
+        return grade
 
     def add_client(self, number):
         pick, firm = self.random.choice, self.firm
@@ -231,7 +240,16 @@ def test_each_page_says_what_is_then_drafted(as_, firm, admin, staff, seed):
     # The panel counts time that has yet to be let through, so all of it is.
     Entry.objects.update(approved=True)
     Task.objects.update(finished=True)
-    before, currency = book.drafted(browser, TODAY + timedelta(20)), book.random.choice(CURRENCIES)
+    before, url = book.drafted(browser, TODAY + timedelta(20)), firm.url("grades:change", staff.pk)
+    typed = {"grade": book.grades[0].pk, "effective_from": "2026-05-06"}
+    effect = browser.post(url, typed | {"effect": "1"}, follow=True).context["effect"]
+    assert browser.post(url, typed).status_code == 302
+    after = book.drafted(browser, TODAY + timedelta(20))
+    for code in CURRENCIES:
+        promised = sum(shift.difference for shift in effect.repriced.shifts if shift.currency == code)
+        assert promised == in_currency(after, code) - in_currency(before, code)
+
+    before, currency = after, book.random.choice(CURRENCIES)
     typed = {
         "member": staff.pk,
         "currency": currency,

@@ -16,8 +16,4 @@ class BaseRateSheet(RateSheet):
         super().__init__(data, actor=actor, book=book, today=today)
         scope = Scope(member_id=member.pk if member else None)
         label = "Base rate" if member else "Firm rate"
-        currencies = currencies_of(actor.firm)
-        for code in currencies:
-            self.add_rate(f"rate-{code}", f"{label} in {code}" if currencies[1:] else label, scope, code)
-        if member:
-            self.add_rate("cost", "Cost rate", scope, actor.firm.currency, "cost_rate")
+        self.add_base_rates(scope, label, currencies_of(actor.firm), with_cost=member is not None)

@@ -15,10 +15,10 @@ class Reach:
     def why_no_cost(self, rate: Rate) -> str:
         if rate.currency != self.firm.currency:
             return f"Costs are in {self.firm.currency}."
-        return _out_of_use(rate)
+        return out_of_use(rate)
 
     def why_no_bill(self, rate: Rate) -> str:
-        return _out_of_use(rate) or self._wrong_currency(rate) or self._wrong_service(rate)
+        return out_of_use(rate) or self._wrong_currency(rate) or self._wrong_service(rate)
 
     def _wrong_currency(self, rate: Rate) -> str:
         """A firm's or client's own currency counts, as its next project will have it."""
@@ -60,7 +60,7 @@ class Reach:
         return offers
 
 
-def _out_of_use(rate: Rate) -> str:
+def out_of_use(rate: Rate) -> str:
     for noun, part in {"client": rate.client, "project": rate.project, "service": rate.service}.items():
         if part and part.archived:
             return f"The {noun} is archived."

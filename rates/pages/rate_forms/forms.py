@@ -94,6 +94,13 @@ class RateSheet(EditForm):
         self.inputs.append(rate_input := RateInput(self, name, scope, currency, kind))
         return rate_input
 
+    def add_base_rates(self, scope: Scope, label: str, currencies: list[str], *, with_cost: bool) -> None:
+        """For a scope that holds across projects, and so has a rate in each currency."""
+        for code in currencies:
+            self.add_rate(f"rate-{code}", f"{label} in {code}" if currencies[1:] else label, scope, code)
+        if with_cost:
+            self.add_rate("cost", "Cost rate", scope, self.actor.firm.currency, "cost_rate")
+
     def end_rate(self, name: str, scope: Scope, currency: str) -> None:
         """For an input that was taken off the page."""
         if name in self._shown or not self._shown:
