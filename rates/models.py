@@ -118,6 +118,18 @@ class Assignment(FirmModel):
         ]
 
 
+class ProjectManager(FirmModel):
+    """Lets a member, whatever their role, see and approve the project's work, but not its costs."""
+
+    project = FirmKey(Project, models.CASCADE, related_name="project_managers")
+    member = FirmKey(Member, models.CASCADE, related_name="project_managers")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["firm", "member", "project"], name="project_manager_once")
+        ]
+
+
 class Topic(Named, FirmModel):
     """A firm-wide label on tasks and entries."""
 

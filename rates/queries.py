@@ -9,7 +9,7 @@ from invup.db.lookups import as_array
 from invup.models import Firm, Member
 from rates.book import Grading, ProjectFacts, RateBook, RateRow
 from rates.chain import Scope
-from rates.models import Client, Grade, Project, Service, Task, Topic
+from rates.models import Client, Grade, Project, ProjectManager, Service, Task, Topic
 
 # Plain SQL, as every saved entry loads a book, and building these queries took longer than running them.
 _RATES = f"""
@@ -39,6 +39,24 @@ def clients_of(actor: Member) -> QuerySet[Client]:
 
 def projects_of(actor: Member) -> QuerySet[Project]:
     return Project.objects.filter(firm=actor.firm).select_related("client").order_by("sort_name", "id")
+
+
+def managerships_of(firm: Firm) -> QuerySet[ProjectManager]:
+    """Those in force. A deactivated member manages nothing."""
+    return ProjectManager.objects.filter(firm=firm, member__is_active=True)
+
+
+def projects_managed_by(member: Member) -> QuerySet[Project]:
+    """Archived ones too, as their work may still wait for approval or an invoice."""
+    return projects_of(member).filter(
+        pk__in=managerships_of(member.firm).filter(member=member).values("project")
+    )
+
+
+def managers_of(firm: Firm, project_ids: Collection[int]) -> QuerySet[Member]:
+    """The active members who manage any of these projects."""
+    ids = managerships_of(firm).filter(project__in=project_ids).values("member")
+    return Member.objects.filter(firm=firm, pk__in=ids).order_by("sort_name", "id")
 
 
 def services_of(actor: Member) -> QuerySet[Service]:
