@@ -2,6 +2,7 @@
 
 import json
 import re
+from base64 import b64encode
 from collections.abc import Collection
 from decimal import Decimal
 from typing import Any, NoReturn
@@ -31,9 +32,13 @@ def check_query(request: HttpRequest, known: Collection[str]) -> None:
 def read_json(request: HttpRequest) -> dict[str, Any]:
     """Numbers with decimals are read as `Decimal`, so that none passes through a float."""
     _read_chunks(request)
+    return _parsed(request.body)
+
+
+def _parsed(body: bytes) -> dict[str, Any]:
     try:
         payload = json.loads(
-            request.body.strip() or "null",
+            body.strip() or "null",
             parse_float=_decimal,
             parse_int=lambda digits: int(_decimal(digits)),
             parse_constant=_refuse_constant,
@@ -46,6 +51,22 @@ def read_json(request: HttpRequest) -> dict[str, Any]:
     if payload is not None and not isinstance(payload, dict):
         raise Invalid("The body must be a JSON object.")
     return payload or {}
+
+
+def read_upload(request: HttpRequest, megabytes: int) -> dict[str, Any]:
+    """JSON with a file in base64, or a form with one file, which is read as if it had come that way."""
+    # Base64 makes a file a third larger.
+    most = megabytes * 2**20 * 3 // 2
+    is_chunked = "Transfer-Encoding" in request.headers and request.META.get("wsgi.input_terminated")
+    request._body = (request.META["wsgi.input"] if is_chunked else request).read(most + 1)
+    if len(request.body) > most:
+        raise Invalid(f"The file is too large. It can be up to {megabytes} MB.", field="content")
+    if request.content_type != "multipart/form-data":
+        return _parsed(request.body)
+    uploads = [upload for _, several in request.FILES.lists() for upload in several]
+    if len(uploads) != 1:
+        raise Invalid("Send exactly one file.", field="content")
+    return {"file_name": uploads[0].name, "content": b64encode(uploads[0].read()).decode()}
 
 
 def _read_chunks(request: HttpRequest) -> None:

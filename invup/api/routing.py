@@ -10,7 +10,7 @@ from ninja.decorators import decorate_view
 
 from invup.api import errors, etags, idempotency
 from invup.api.auth import ApiRequest
-from invup.api.reading import check_query, read_json
+from invup.api.reading import check_query, read_json, read_upload
 from invup.roles import GRANTS, Permission
 
 Operation = TypeVar("Operation", bound=Callable[..., Any])
@@ -31,11 +31,13 @@ class Routes(Router):
         *,
         creates: bool = False,
         file_type: str = "",
+        file_megabytes: int = 0,
         response: dict[int, Any] | None = None,
     ) -> Callable[[Operation], Operation]:
         """The view takes `request`, the path's ids, `query: Query[...]` and `body`, as it needs them.
 
         Its return type is the answer's schema. One that `creates` answers 201 and honours `Idempotency-Key`.
+        With `file_megabytes`, its body holds a file of up to that size.
         """
 
         def register(view: Operation) -> Operation:
@@ -57,7 +59,7 @@ class Routes(Router):
             self.add_api_operation(
                 path,
                 [method],
-                decorate_view(partial(_checked, path, permission, parameters, creates))(
+                decorate_view(partial(_checked, path, permission, parameters, creates, file_megabytes))(
                     etags.tagging(path, view) if is_tagged else view
                 ),
                 response=response or {status: answer},
@@ -71,11 +73,13 @@ class Routes(Router):
         return register
 
 
-def _checked(path: str, permission: Permission, parameters: list[str], creates: bool, run: Run) -> Run:
+def _checked(
+    path: str, permission: Permission, parameters: list[str], creates: bool, file_megabytes: int, run: Run
+) -> Run:
     def check_and_run(request: ApiRequest, **ids: int) -> HttpResponse:
         request.member.require(permission)
         check_query(request, parameters)
-        request.payload = read_json(request)
+        request.payload = read_upload(request, file_megabytes) if file_megabytes else read_json(request)
         request.etag, answer = None, partial(run, request, **ids)
         if request.method != "GET":
             etags.wait_if_editing(request)

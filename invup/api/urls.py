@@ -37,6 +37,8 @@ RESOURCES = [
     "invoicing.api.credit_notes",
     "invoicing.api.sending",
     "timeentries.api.expenses",
+    "timeentries.api.receipts",
+    "timeentries.api.expense_categories",
     "reports.api.budgets",
     "reports.api.deals",
     "invoicing.api.products",

@@ -24,6 +24,7 @@ MAIN = [
     Section("Overview", "dashboard:show", "layout-dashboard", Permission.LOG_TIME, ("budgets",)),
     Section("Time", "time:list", "clock", Permission.LOG_TIME, ("calendars",)),
     Section("Week", "grid:show", "table-2", Permission.LOG_TIME),
+    Section("Expenses", "expenses:all", "receipt", Permission.LOG_TIME),
     Section("Approvals", "approvals:queue", "check-check", Permission.LOG_TIME, needs="approvals_required"),
     Section("Bill time", "wizard:clients", "wand-sparkles", Permission.INVOICE, ("month_end",)),
     Section(

@@ -21,6 +21,7 @@ from invup.models import Firm, Member
 from invup.roles import Permission
 from invup.tenancy.context import snapshot_of_firm
 from invup.tenancy.models import FirmModel
+from timeentries.expenses.models import Receipt
 
 # By name, so that a column added later stays out too.
 _SECRET = re.compile(r"(^|_)(password|secret|token|hash)$")
@@ -82,6 +83,12 @@ def _files(firm_id: int) -> Iterator[tuple[str, Iterable[bytes]]]:
         yield f"documents/{invoice_id}-{_UNSAFE_IN_A_NAME.sub('-', number)}{ending}", [bytes(content)]
     for logo in Logo.objects.filter(firm=firm_id).order_by("id").iterator(chunk_size=20):
         yield f"logos/{logo.pk}.png", [bytes(logo.png)]
+    for receipt in Receipt.objects.filter(firm=firm_id).order_by("id").iterator(chunk_size=1):
+        stem, _, ending = receipt.file_name.rpartition(".")
+        yield (
+            f"receipts/{receipt.pk}-{_UNSAFE_IN_A_NAME.sub('-', stem)[:50]}.{ending}",
+            [bytes(receipt.content)],
+        )
 
 
 def _table(rows: QuerySet[Any]) -> Iterator[Row]:

@@ -4,15 +4,6 @@ from invup.roles import Role
 from reports.planning.budgets.services import set_budget
 from reports.planning.deals.services import create_deal
 from tests.access.walk import Page, row
-from tests.factories import DAY
-from timeentries.expenses.services import add_expense
-
-
-@row
-def expense(world):
-    return add_expense(
-        actor=world.owner, project=world.project, date=DAY, category="Travel", amount=Decimal(30)
-    )
 
 
 @row
@@ -24,10 +15,6 @@ def budgeted_project(world):
 def deal(world):
     plan = {world.staff: 3600}
     return create_deal(actor=world.owner, client=world.client, name="Offer", value=Decimal(900), plan=plan)
-
-
-def spent(world):
-    return {"date": DAY, "category": "Meals", "amount": "12.50"}
 
 
 def offered(world):
@@ -44,10 +31,6 @@ PAGES = [
     Page("dashboard:margin", Role.ADMIN),
     Page("leakage:show", Role.ACCOUNTANT),
     Page("leakage:below_cost", Role.ADMIN),
-    Page("expenses:list", Role.ADMIN, ("project",)),
-    Page("expenses:create", Role.ADMIN, ("project",), data=spent),
-    Page("expenses:edit", Role.ADMIN, ("expense",), data=spent),
-    Page("expenses:delete", Role.ADMIN, ("expense",), data=nothing),
     Page("budgets:list", Role.ACCOUNTANT),
     Page("budgets:show", Role.ADMIN, ("budgeted_project",)),
     Page("budgets:edit", Role.ADMIN, ("project",), data=lambda world: {"amount": "900", "threshold": "80"}),

@@ -1,11 +1,7 @@
 from invup.roles import Role
-from tests.api.walk import Call, resource
+from tests.api.walk import Call
 
 ACCOUNTANT, ADMIN = Role.ACCOUNTANT, Role.ADMIN
-
-
-def expense(world):
-    return {"project_id": world.project, "date": "2026-03-15", "category": "Travel", "amount": "30.00"}
 
 
 def offer(world):
@@ -13,7 +9,6 @@ def offer(world):
 
 
 CALLS = [
-    *resource("expense", "expenses", "expense", read=ADMIN, write=ADMIN, body=expense),
     Call("list_budgets", ACCOUNTANT),
     Call("set_budget", ADMIN, ("project",), body=lambda world: {"seconds": 3600}),
     Call("remove_budget", ADMIN, ("budgeted_project",)),

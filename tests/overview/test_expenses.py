@@ -65,13 +65,14 @@ def test_expenses_keep_their_project_and_are_cost(admin, accountant, project):
         add_expense(actor=admin, **values)
 
 
-def test_the_api_keeps_expenses_in_the_home_currency(admin, project):
+def test_an_expense_in_the_api_is_by_default_the_firms_cost_at_home(admin, project):
     api, body = Api(admin), {"project_id": project.pk, "date": "2026-06-17", "amount": 30}
-    assert "currency" in api.post("expenses", 422, **body, currency="EUR")["fields"]
+    assert "currency" in api.post("expenses", 422, **body, currency="ZZZ")["fields"]
 
     made = api.post("expenses", **body)
 
     assert (made["amount"], made["currency"], made["category"]) == ("30.00", "USD", "Other")
+    assert (made["member_id"], made["billable"], made["reimbursable"]) == (None, False, False)
     assert api.patch(f"expenses/{made['id']}", **made | {"note": "Taxi"}) == made | {"note": "Taxi"}
     assert (api.ids("expenses?date_to=2026-06-17"), api.ids("expenses?date_to=2026-06-16")) == (
         [made["id"]],

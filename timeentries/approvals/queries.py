@@ -9,6 +9,7 @@ from invup.firms.queries import members_of
 from invup.models import Firm, Member
 from invup.roles import Permission
 from timeentries.approvals.routing import Deciders
+from timeentries.expenses.models import Expense
 from timeentries.filtering.periods import week_start
 from timeentries.models import Entry
 from timeentries.weeks.models import Chain, Level, Step, StepState, Team, TeamPlace, Week, WeekStatus
@@ -82,7 +83,8 @@ def lines_of(firm: Firm, members: Sequence[Member], days: Collection[date]) -> l
     by_id = {member.pk: member for member in members}
     if not (spans := spans_in(firm, by_id, days)):
         return []
-    entries = Entry.objects.filter(firm=firm, member__any=by_id, date__in={d for s in spans for d in s.days})
+    covered = {day for span in spans for day in span.days}
+    entries = Entry.objects.filter(firm=firm, member__any=by_id, date__in=covered)
     seconds, pending = defaultdict[tuple[int, date], int](int), set()
     for member_id, day, approved, total in entries.values_list("member", "date", "approved").annotate(
         Sum("seconds")
@@ -90,6 +92,8 @@ def lines_of(firm: Firm, members: Sequence[Member], days: Collection[date]) -> l
         seconds[member_id, day] += total
         if not approved:
             pending.add((member_id, day))
+    spent = Expense.objects.filter(firm=firm, member__any=by_id, date__in=covered, approved=False)
+    pending.update(spent.values_list("member", "date"))
     waits_for = _waiting_for(firm, [s.week for s in spans if s.week and s.status == WeekStatus.SUBMITTED])
     lines = []
     for span in spans:
@@ -116,11 +120,14 @@ def waiting_steps(firm: Firm) -> QuerySet[Step]:
 
 
 def own_weeks(actor: Member, today: date, also: date | None = None) -> list[Line]:
-    """Newest first: this week and the last, recent ones with time, and any with time that is pending."""
-    pending = Entry.objects.filter(firm=actor.firm, member=actor, approved=False)
+    """Newest first: this week and the last, recent ones with time, and any with time or expenses pending."""
+    time, expenses = (
+        model.objects.filter(firm=actor.firm, member=actor, approved=False).values_list("date", flat=True)
+        for model in (Entry, Expense)
+    )
     wanted = {today, today - timedelta(7), also or today}
     days = {today - timedelta(weeks=n) for n in range(RECENT_WEEKS)} | wanted
-    days.update(pending.values_list("date", flat=True).distinct())
+    days.update(time.union(expenses))
     lines = reversed(lines_of(actor.firm, [actor], days))
     return [
         line
@@ -135,7 +142,10 @@ def everyones_week(actor: Member, day: date) -> list[Line]:
     return [
         line
         for line in lines_of(actor.firm, list(members_of(actor)), [day])
-        if (line.member.is_active and line.member.user_id) or line.seconds or line.span.closed
+        if (line.member.is_active and line.member.user_id)
+        or line.seconds
+        or line.has_pending
+        or line.span.closed
     ]
 
 
@@ -148,5 +158,6 @@ def earliest_unsubmitted(actor: Member, before: date) -> date | None:
         first_day__lte=OuterRef("date"),
         last_day__gte=OuterRef("date"),
     )
-    pending = Entry.objects.filter(~Exists(submitted), firm=actor.firm, approved=False, date__lt=before)
-    return pending.aggregate(first=Min("date"))["first"]
+    pending = Q(~Exists(submitted), firm=actor.firm, approved=False, date__lt=before)
+    firsts = (model.objects.filter(pending).aggregate(day=Min("date"))["day"] for model in (Entry, Expense))
+    return min(filter(None, firsts), default=None)

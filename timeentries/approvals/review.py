@@ -7,13 +7,17 @@ from datetime import date
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from django.db.models import Sum
+from django.db.models import Q, Sum
 
 from invup.audit.queries import history_of
 from invup.models import Member
+from invup.money import Money, sum_by_currency
 from invup.roles import Permission
 from timeentries.approvals import queries
 from timeentries.approvals.routing import Deciders
+from timeentries.expenses.models import Expense
+from timeentries.expenses.queries import expenses_for, expenses_in, with_details
+from timeentries.expenses.rows import rows_of
 from timeentries.models import Entry
 from timeentries.pages.rows import Price
 from timeentries.pricing import price_entries
@@ -49,17 +53,21 @@ class QueueRow(NamedTuple):
     seconds: int
     # The largest first.
     projects: list[tuple[str, int]]
+    expenses: list[Money]
 
 
 def queue_rows(actor: Member, tasks: Sequence[Task]) -> list[QueueRow]:
     if not tasks:
         return []
     weeks = [task.week for task in tasks]
-    entries = Entry.objects.filter(
+    within = Q(
         firm=actor.firm,
         member__any={week.member_id for week in weeks},
         date__in={day for week in weeks for day in _days(week)},
     )
+    entries, spent = Entry.objects.filter(within), defaultdict(list)
+    for expense in Expense.objects.filter(within):
+        spent[expense.member_id, expense.date].append(expense)
     by_day = defaultdict(list)
     sums = entries.values_list("member", "date", "project", "project__name").annotate(Sum("seconds"))
     for member_id, day, *project_time in sums.order_by("project"):
@@ -71,7 +79,10 @@ def queue_rows(actor: Member, tasks: Sequence[Task]) -> list[QueueRow]:
             for project_id, name, seconds in by_day[task.week.member_id, day]:
                 if project_id in routed:
                     time[project_id, name] += seconds
-        rows.append(QueueRow(task, time.total(), [(name, sum_) for (_, name), sum_ in time.most_common()]))
+        in_week = (each for day in _days(task.week) for each in spent[task.week.member_id, day])
+        expenses = sum_by_currency(each.money for each in in_week if each.project_id in routed)
+        projects = [(name, sum_) for (_, name), sum_ in time.most_common()]
+        rows.append(QueueRow(task, time.total(), projects, expenses))
     return rows
 
 
@@ -102,8 +113,10 @@ def review_of(actor: Member, week: Week) -> dict[str, Any]:
     days = [(day, [row for row in rows if row.date == day]) for day in _days(week)]
     mine = [step for step in steps if step.state == StepState.WAITING and actor in deciders.of(step)]
     history = history_of(actor, week) if whole else ()
+    expenses = with_details(expenses_for(actor) & expenses_in(week)).order_by("date", "id")
     return {
         "week": week,
+        "expenses": rows_of(actor, expenses),
         "whole": whole,
         "with_rates": with_rates,
         "days": [(day, sum(row.seconds for row in same), same) for day, same in days if same],

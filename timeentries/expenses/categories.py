@@ -33,7 +33,9 @@ def save_category(
     """Expenses that are already logged keep their name, markup and price."""
     firm = actor.firm
     _take_turn(actor)
-    category = find(categories_of(firm), pk=category_id) if category_id else ExpenseCategory(firm=firm)
+    category = (
+        ExpenseCategory(firm=firm) if category_id is None else find(categories_of(firm), pk=category_id)
+    )
     checked_markup(values.get("markup_percent", category.markup_percent))
     changes = assign(category, cleaned(ExpenseCategory, {"name": category.name, **values}))
     if category_named(firm, category.name) not in (None, category):

@@ -9,6 +9,7 @@ from rates.records import check_own
 from timeentries.expenses.models import Expense
 from timeentries.rules.closed_periods import Closures, lock_date_over
 
+NOT_OWN = "Your role lets you log and change only your own expenses. Ask an admin."
 ON_AN_INVOICE = "This expense is on an invoice. To change it, void the invoice or delete the draft."
 
 
@@ -32,7 +33,7 @@ def why_fixed(actor: Member, expense: Expense, closures: Closures) -> str:
 def check_changeable(actor: Member, expense: Expense) -> None:
     """May this expense, where it is now, be written, changed or deleted?"""
     if not may_write(actor, expense):
-        raise Forbidden("Your role lets you log and change only your own expenses. Ask an admin.")
+        raise Forbidden(NOT_OWN)
     days = [expense.date] if expense.member_id else []
     closures = Closures(actor, [expense.member_id or 0], days, writing=True)
     if reason := why_fixed(actor, expense, closures):

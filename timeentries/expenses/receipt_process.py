@@ -49,7 +49,7 @@ def _photo(content: bytes, kind: str) -> bytes:
 
 
 def _pdf_pages(content: bytes) -> tuple[int, list[bytes]]:
-    import pypdfium2
+    import pypdfium2  # Not at the top, as the server imports this module for its limits.
 
     try:
         document = pypdfium2.PdfDocument(content)

@@ -16,6 +16,7 @@ from timeentries.expenses.receipt_files import ReceiptFile
 from timeentries.expenses.services import audit, locked
 
 MAX_RECEIPTS = 10
+TOO_MANY = f"An expense can have up to {MAX_RECEIPTS} receipts."
 
 
 @transaction.atomic
@@ -27,7 +28,7 @@ def add_receipt(*, actor: Member, expense_id: int, file: ReceiptFile) -> Receipt
     if same := others.filter(sha256=digest).first():
         return same
     if others.count() >= MAX_RECEIPTS:
-        raise Refusal(f"An expense can have up to {MAX_RECEIPTS} receipts.", field="receipts")
+        raise Refusal(TOO_MANY, field="receipts")
     receipt = Receipt.objects.create(
         firm=actor.firm,
         expense=expense,
@@ -55,11 +56,11 @@ def remove_receipt(*, actor: Member, expense_id: int, receipt_id: int) -> None:
     receipt.delete()
 
 
-def as_download(content: bytes | memoryview, media_type: str, file_name: str) -> HttpResponse:
-    """A browser saves it, or draws it in an `<img>`, but never opens it as a page of this site."""
+def download(receipt: Receipt) -> HttpResponse:
+    """A browser saves it, and never opens it as a page of this site."""
     headers = {
-        "Content-Disposition": content_disposition_header(True, file_name),
+        "Content-Disposition": content_disposition_header(True, receipt.file_name),
         "Content-Security-Policy": "sandbox; default-src 'none'",
         "X-Content-Type-Options": "nosniff",
     }
-    return HttpResponse(bytes(content), content_type=media_type, headers=headers)
+    return HttpResponse(bytes(receipt.content), content_type=receipt.media_type, headers=headers)
