@@ -52,7 +52,7 @@ class Routes(Router):
             }
             if file_type:
                 responses[200] = {"content": {file_type: {}}}
-            is_tagged = method == "GET" and etags.is_record(path)
+            is_tagged = method == "GET" and etags.is_record(path) and not file_type
             if is_tagged:
                 responses[200] = {"headers": etags.ANSWER_HEADERS}
             roles = ", ".join(role for role, granted in GRANTS.items() if permission in granted)
