@@ -9,7 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from invup.audit.models import AuditEvent
 from invup.models import Member
 from invup.refusals import Forbidden, Refusal
-from rates.models import Client, Project, Service, Task, Topic
+from rates.models import Client, Grade, MemberGrade, Project, Service, Task, Topic
 from tests.factories import (
     ClientFactory,
     MemberFactory,
@@ -86,6 +86,18 @@ def test_a_row_without_rates_is_priced_like_new_time(firm, admin, policy, lock):
     RateFactory(firm=firm, cost_rate=45, member=MemberFactory(firm=firm, name="Robin Sample"))
     bring_in(admin, harvest({"Billable Rate": "", "Cost Rate": ""}))
     assert entries("locked_rate", "locked_source", "cost_rate") == [(*lock, 45)]
+
+
+def test_rows_without_rates_get_the_grade_of_their_day(firm, admin):
+    configure(firm, rate_lock_policy="at_creation")
+    robin = MemberFactory(firm=firm, name="Robin Sample")
+    for name, bill, cost, first in [("Associate", 150, 60, None), ("Partner", 300, 100, date(2026, 7, 1))]:
+        grade = Grade.objects.create(firm=firm, name=name)
+        RateFactory(firm=firm, grade=grade, bill_rate=bill, cost_rate=cost)
+        MemberGrade.objects.create(firm=firm, member=robin, grade=grade, effective_from=first)
+    unpriced = {"Billable Rate": "", "Cost Rate": ""}
+    bring_in(admin, harvest(unpriced | {"Date": "2026-06-30"}, unpriced | {"Date": "2026-07-01"}))
+    assert entries("locked_rate", "cost_rate") == [(150, 60), (300, 100)]
 
 
 def test_existing_records_are_used(firm, admin):
