@@ -7,7 +7,7 @@ from functools import cache
 from itertools import accumulate, pairwise
 from math import lcm
 from operator import attrgetter
-from typing import Any
+from typing import Any, NoReturn
 
 import moneyed
 from babel.numbers import list_currencies
@@ -111,10 +111,80 @@ def hours_in(seconds: int) -> Fraction:
     return Fraction(seconds, SECONDS_PER_HOUR)
 
 
+class DayRate(Decimal):
+    """A rate for a day of `day_seconds`. Any other `Decimal` rate is for an hour.
+
+    It equals only the same rate for the same day, so time that is summed by rate keeps the units apart.
+    Multiplying it raises `TypeError`, as that would take it for an hourly rate. Use `exact_value`.
+    """
+
+    day_seconds: int
+
+    def __new__(cls, rate: Decimal, day_seconds: int) -> "DayRate":
+        made = super().__new__(cls, rate)
+        made.day_seconds = day_seconds
+        return made
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, DayRate) and self.day_seconds == other.day_seconds and super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((super().__hash__(), self.day_seconds))
+
+    def __repr__(self) -> str:
+        return f"DayRate({self}, {self.day_seconds})"
+
+    def __reduce__(self) -> Any:
+        return DayRate, (Decimal(self), self.day_seconds)
+
+    def __copy__(self) -> "DayRate":
+        return self
+
+    def __deepcopy__(self, memo: Any) -> "DayRate":
+        return self
+
+    def __mul__(self, other: object) -> NoReturn:
+        raise TypeError("A day rate is not an hourly rate. Value its time with exact_value.")
+
+    __rmul__ = __mul__
+
+
+def rate_per(day_seconds: int | None, rate: Decimal) -> Decimal:
+    """Joins the two columns that hold a rate. With no day's length, it is hourly."""
+    return DayRate(rate, day_seconds) if day_seconds else rate
+
+
+def day_seconds_of(rate: Decimal | None) -> int | None:
+    return rate.day_seconds if isinstance(rate, DayRate) else None
+
+
+def units_in(seconds: int, rate: Decimal) -> Fraction:
+    """The hours or the days that the rate is charged for."""
+    return Fraction(seconds, day_seconds_of(rate) or SECONDS_PER_HOUR)
+
+
+def per_hour(rate: Decimal) -> Fraction:
+    """Exact, for comparing and blending rates."""
+    return Fraction(rate) * units_in(SECONDS_PER_HOUR, rate)
+
+
 def exact_value(time_at_rates: Iterable[tuple[int, Decimal]]) -> Fraction:
-    """The unrounded sum of seconds x hourly rate."""
-    numerator, denominator = sum((seconds * rate for seconds, rate in time_at_rates), ZERO).as_integer_ratio()
-    return Fraction(numerator, denominator * SECONDS_PER_HOUR)
+    """The unrounded worth of seconds at hourly rates and day rates."""
+    hourly = ZERO
+    daily: dict[int, Decimal] = {}
+    for seconds, rate in time_at_rates:
+        if isinstance(rate, DayRate):
+            daily[rate.day_seconds] = daily.get(rate.day_seconds, ZERO) + seconds * Decimal(rate)
+        else:
+            hourly += seconds * rate
+    numerator, denominator = hourly.as_integer_ratio()
+    value = Fraction(numerator, denominator * SECONDS_PER_HOUR)
+    for day_seconds, worth in daily.items():
+        value += Fraction(worth) / day_seconds
+    return value
 
 
 def value_of(seconds: int, rate: Decimal, currency: str) -> Decimal:

@@ -8,8 +8,9 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Literal, NamedTuple
 
-from invup.money import ZERO
+from invup.money import SECONDS_PER_HOUR, ZERO, rate_per
 from rates.chain import COST_CHAIN, GRADE_LEVELS, PARTS_AT, Scope, Source, bill_chain
+from rates.units import DayTerms, RateUnit, unit_of
 
 Kind = Literal["bill_rate", "cost_rate"]
 
@@ -22,6 +23,7 @@ class RateRow(NamedTuple):
     cost_rate: Decimal | None
     effective_from: date | None
     effective_to: date | None
+    unit: str = RateUnit.HOUR
 
     def covers(self, day: date) -> bool:
         return (self.effective_from or date.min) <= day <= (self.effective_to or date.max)
@@ -30,6 +32,7 @@ class RateRow(NamedTuple):
 class ProjectFacts(NamedTuple):
     client_id: int | None
     uses_services: bool
+    days: DayTerms = DayTerms()
 
 
 class Grading(NamedTuple):
@@ -73,6 +76,7 @@ class Outcome(StrEnum):
     NOT_SET = "not-set"
     NOT_IN_FORCE = "not-in-force"
     OTHER_CURRENCY = "other-currency"
+    OTHER_UNIT = "other-unit"
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,15 @@ class RateBook:
         precedence: str,
         home_currency: str,
         gradings: Iterable[Grading] = (),
+        day_seconds: int = 8 * SECONDS_PER_HOUR,
     ) -> None:
+        self.day_seconds = day_seconds
+        # The length of a day, for each project that counts in days.
+        self.day_lengths = {
+            pk: facts.days.day_seconds or day_seconds
+            for pk, facts in projects.items()
+            if facts.days.rate_unit == RateUnit.DAY
+        }
         self.projects = projects
         self.non_billable_service_ids = non_billable_service_ids
         self.precedence = precedence
@@ -110,17 +122,17 @@ class RateBook:
         self._gradings_by_member: dict[int | None, list[Grading]] = {}
         for grading in self.gradings:
             self._gradings_by_member.setdefault(grading.member_id, []).append(grading)
-        self._lookups: dict[tuple[Sequence[Source], Kind, str], list[_Lookup]] = {}
+        self._lookups: dict[tuple[Sequence[Source], Kind, str, int | None], list[_Lookup]] = {}
         self._bill_chains = [bill_chain(with_service=each, precedence=precedence) for each in (False, True)]
 
     def bill_rate(self, work: WorkValues) -> Resolution:
         member_id, project_id, service_id, day, currency = work
         if service_id in self.non_billable_service_ids:
             return NON_BILLABLE
-        client_id, uses_services = self.projects[project_id]
+        client_id, uses_services, _ = self.projects[project_id]
         chain = self._bill_chains[uses_services and service_id is not None]
         scope = (member_id, client_id, project_id, service_id, None)
-        return self.walk(scope, chain, "bill_rate", currency, day)
+        return self.walk(scope, chain, "bill_rate", currency, day, self.day_lengths.get(project_id))
 
     def cost_rate(self, work: WorkValues) -> Decimal | None:
         member_id, project_id, _, day, _ = work
@@ -128,15 +140,22 @@ class RateBook:
         return self.walk(scope, COST_CHAIN, "cost_rate", self.home_currency, day).rate
 
     def walk(
-        self, scope: tuple[int | None, ...], levels: Sequence[Source], kind: Kind, currency: str, day: date
+        self,
+        scope: tuple[int | None, ...],
+        levels: Sequence[Source],
+        kind: Kind,
+        currency: str,
+        day: date,
+        day_seconds: int | None = None,
     ) -> Resolution:
         """The first rate in force at these levels. A part of a chain gives what an empty input inherits.
 
-        A scope that names a member is given their grade on the day.
+        A scope that names a member is given their grade on the day. With `day_seconds`, only day
+        rates count, and otherwise only hourly ones.
         """
         if scope[0] in self._gradings_by_member and (grading := self.grading_on(scope[0], day)):
             scope = (*scope[:-1], grading.grade_id)
-        key = (tuple(levels), kind, currency)
+        key = (tuple(levels), kind, currency, day_seconds)
         if (lookups := self._lookups.get(key)) is None:
             lookups = self._lookups[key] = self._index(*key)
         for parts_of, spans_by_parts in lookups:
@@ -151,10 +170,14 @@ class RateBook:
                 return grading
         return None
 
-    def history(self, scope: Scope, kind: Kind, currency: str) -> list[RateRow]:
+    def history(self, scope: Scope, kind: Kind, currency: str, unit: str = RateUnit.HOUR) -> list[RateRow]:
         """The rows that set this one rate, latest first day first."""
         rows = self._rows_by_scope.get(scope, [])
-        return [row for row in rows if row.currency == currency and getattr(row, kind) is not None]
+        return [
+            row
+            for row in rows
+            if (row.currency, row.unit) == (currency, unit) and getattr(row, kind) is not None
+        ]
 
     def explain_bill_rate(self, work: Work) -> list[Step]:
         steps = []
@@ -182,15 +205,24 @@ class RateBook:
         rows = [] if narrowed is None else self._rows_by_scope.get(narrowed, [])
         return [row for row in rows if getattr(row, kind) is not None]
 
-    def _index(self, levels: Sequence[Source], kind: Kind, currency: str) -> list[_Lookup]:
+    def _index(
+        self, levels: Sequence[Source], kind: Kind, currency: str, day_seconds: int | None
+    ) -> list[_Lookup]:
         """Leaves out the levels that have no rate, as reports ask about every group of entries."""
+        unit = unit_of(day_seconds)
         found: dict[Source, dict[object, list[_Span]]] = {level: {} for level in levels}
         for scope, rows in self._rows_by_scope.items():
             if (level := scope.level) in found and (
                 spans := [
-                    (row.effective_from or date.min, row.effective_to or date.max, Resolution(rate, level))
+                    (
+                        row.effective_from or date.min,
+                        row.effective_to or date.max,
+                        Resolution(rate_per(day_seconds, rate), level),
+                    )
                     for row in rows
-                    if row.currency == currency and (rate := getattr(row, kind)) is not None
+                    if row.currency == currency
+                    and row.unit == unit
+                    and (rate := getattr(row, kind)) is not None
                 ]
             ):
                 found[level][PARTS_AT[level](scope)] = spans
@@ -202,24 +234,29 @@ class RateBook:
         self, steps: list[Step], work: Work, levels: Sequence[Source], kind: Kind, currency: str
     ) -> list[Step]:
         """The levels of grades are left out for a member who has never had one."""
+        day_seconds = self.day_lengths.get(work.project_id) if kind == "bill_rate" else None
         for level in levels:
             if level in GRADE_LEVELS and work.member_id not in self._gradings_by_member:
                 continue
             grading = self.grading_on(work.member_id, work.date) if level in GRADE_LEVELS else None
             rows = self._rows_at(self._scope_of(work), level, kind)
-            in_currency = [row for row in rows if row.currency == currency]
+            in_unit = [row for row in rows if row.unit == unit_of(day_seconds)]
+            in_currency = [row for row in in_unit if row.currency == currency]
             in_force = [row for row in in_currency if row.covers(work.date)]
             if in_force:
                 settled = any(step.outcome is Outcome.USED for step in steps)
                 outcome, row = Outcome.OUTRANKED if settled else Outcome.USED, in_force[0]
             elif in_currency:
                 outcome, row = Outcome.NOT_IN_FORCE, _nearest(in_currency, work.date)
+            elif in_unit:
+                outcome, row = Outcome.OTHER_CURRENCY, _nearest(in_unit, work.date)
             elif rows:
-                outcome, row = Outcome.OTHER_CURRENCY, _nearest(rows, work.date)
+                outcome, row = Outcome.OTHER_UNIT, _nearest(rows, work.date)
             else:
                 steps.append(Step(level, Outcome.NOT_SET, grading=grading))
                 continue
-            steps.append(Step(level, outcome, getattr(row, kind), row, grading))
+            length = (day_seconds or self.day_seconds) if row.unit == RateUnit.DAY else None
+            steps.append(Step(level, outcome, rate_per(length, getattr(row, kind)), row, grading))
         return steps
 
 

@@ -8,17 +8,25 @@ from django.db.models import F, Q
 from django.db.models.functions import Greatest, Least, Lower
 
 from invup.columns import AMOUNT, Named, Party
+from invup.firms.models import LONGEST_DAY, SHORTEST_DAY
 from invup.models import Member
 from invup.money import RATE_PLACES, MoneyOf, OptionalMoneyOf
 from invup.tenancy.models import FirmKey, FirmModel
 from invup.text import formats
 from rates.book import RateRow
 from rates.chain import COST_CHAIN, LEVELS, PARTS, Scope, Source
+from rates.units import DayRounding, RateUnit
 
 RATE_DIGITS = 13
 UNITS_PLACES = 10
 MIN_UNITS = Decimal("0.000001")
 MAX_UNITS = Decimal(10_000_000)
+RATE_UNITS = [(RateUnit.HOUR.value, "Hours"), (RateUnit.DAY.value, "Days")]
+DAY_ROUNDINGS = [
+    (DayRounding.EXACT.value, "Exactly as logged"),
+    (DayRounding.HALF.value, "Up to a half or whole day"),
+    (DayRounding.WHOLE.value, "Up to a whole day"),
+]
 
 
 class Client(Named, Party, FirmModel):
@@ -40,6 +48,12 @@ class Billing(models.TextChoices):
 class Project(Named, FirmModel):
     client = FirmKey(Client, null=True, blank=True, related_name="projects")
     currency = models.CharField(max_length=3)
+    rate_unit = models.CharField(
+        "counts in", max_length=10, choices=RATE_UNITS, default="hour", db_default="hour"
+    )
+    # Empty takes the firm's.
+    day_seconds = models.PositiveIntegerField("length of a day", null=True, blank=True)
+    day_rounding = models.CharField(max_length=10, choices=DAY_ROUNDINGS, default="exact", db_default="exact")
     uses_services = models.BooleanField(default=False)
     services: "models.ManyToManyField[Service, ProjectService]" = models.ManyToManyField(
         Service, through="ProjectService", related_name="projects"
@@ -55,10 +69,18 @@ class Project(Named, FirmModel):
         indexes = [models.Index(fields=["firm", "client"], name="project_by_client")]
         constraints = [
             models.CheckConstraint(
+                condition=Q(
+                    rate_unit__in=list(dict(RATE_UNITS)),
+                    day_rounding__in=list(dict(DAY_ROUNDINGS)),
+                    day_seconds__range=(SHORTEST_DAY, LONGEST_DAY),
+                ),
+                name="project_day_terms_are_usable",
+            ),
+            models.CheckConstraint(
                 condition=Q(billing=Billing.FIXED_FEE, fee__isnull=False, fee__gt=0)
                 | Q(billing__in=[Billing.HOURLY, Billing.NON_BILLABLE], fee=None),
                 name="only_a_fixed_fee_project_has_a_fee",
-            )
+            ),
         ]
 
     @property
@@ -197,13 +219,17 @@ class Rate(FirmModel):
     cost_rate = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True)
     effective_from = models.DateField("first day", null=True, blank=True)
     effective_to = models.DateField("last day", null=True, blank=True)
+    unit = models.CharField(max_length=10, choices=RATE_UNITS, default="hour", db_default="hour")
 
     class Meta:
         constraints = [
             models.UniqueConstraint(
-                fields=["firm", *PARTS, "currency", "effective_from"],
+                fields=["firm", *PARTS, "currency", "unit", "effective_from"],
                 nulls_distinct=False,
                 name="rate_once_per_first_day",
+            ),
+            models.CheckConstraint(
+                condition=Q(unit="hour") | Q(unit="day", cost_rate=None), name="rate_cost_is_hourly"
             ),
             models.CheckConstraint(condition=at_levels(LEVELS), name="rate_scope_is_a_level"),
             models.CheckConstraint(
@@ -240,7 +266,8 @@ class Rate(FirmModel):
     def title(self) -> str:
         """As in "project member rate of Audit, Ada (USD)"."""
         names = ", ".join(self.names)
-        return f"{self.level.label.lower()}{names and f' of {names}'} ({self.currency})"
+        per = " a day" if self.unit == RateUnit.DAY else ""
+        return f"{self.level.label.lower()}{names and f' of {names}'} ({self.currency}{per})"
 
 
 class RateRise(FirmModel):

@@ -54,7 +54,7 @@ def _billed_time(entry: Entry) -> str | None:
 
 
 def _locked_rate(entry: Entry) -> str | None:
-    if entry.locked_rate is None:
+    if entry.lock is None:
         return None
-    rate = formats.price(entry.locked_rate, entry.currency)
-    return f"{rate} {entry.currency} ({Source(entry.locked_source).label})"
+    rate = formats.rate(entry.lock, entry.currency, hour="")
+    return f"{rate} ({Source(entry.locked_source).label})"

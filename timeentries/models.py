@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import pgtrigger
 from django.db import models
 from django.db.models import Q
@@ -5,7 +7,7 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from invup.models import Member
-from invup.money import RATE_PLACES
+from invup.money import RATE_PLACES, rate_per
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.book import Work
 from rates.models import RATE_DIGITS, Project, Service, Task, Topic
@@ -80,6 +82,8 @@ class Entry(FirmModel):
         max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True
     )
     locked_source = models.CharField(max_length=30, blank=True)
+    # Set when the locked rate is for a day.
+    locked_day_seconds = models.PositiveIntegerField(null=True, blank=True)
     cost_rate = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True)
 
     approved = models.BooleanField(default=True)
@@ -111,6 +115,10 @@ class Entry(FirmModel):
                 condition=Q(locked_rate=None, locked_source="")
                 | (Q(locked_rate__isnull=False) & ~Q(locked_source="")),
                 name="entry_lock_has_rate_and_source",
+            ),
+            models.CheckConstraint(
+                condition=Q(locked_day_seconds=None) | Q(locked_day_seconds__gt=0, locked_rate__isnull=False),
+                name="entry_day_length_belongs_to_a_lock",
             ),
             models.UniqueConstraint(
                 fields=["firm", "import_key"],
@@ -149,6 +157,11 @@ class Entry(FirmModel):
     @property
     def is_locked(self) -> bool:
         return self.locked_rate is not None
+
+    @property
+    def lock(self) -> Decimal | None:
+        """The locked rate, with its unit."""
+        return None if self.locked_rate is None else rate_per(self.locked_day_seconds, self.locked_rate)
 
 
 class EntryTopic(FirmModel):

@@ -1,6 +1,6 @@
 """Prices entries, one by one or summed in groups, by the rules in `valuation`."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -13,7 +13,7 @@ from django.db.models import Case, Count, F, Field, Func, IntegerField, Min, Que
 from django.db.models.expressions import RawSQL
 
 from invup.models import Firm
-from invup.money import SECONDS_PER_HOUR, Money, as_pairs, value_of
+from invup.money import SECONDS_PER_HOUR, ZERO, DayRate, Money, as_pairs, exact_value, value_of
 from rates.book import RateBook
 from rates.chain import Source
 from rates.queries import load_rate_book
@@ -50,7 +50,10 @@ def book_for(firm: Firm, entries: Sequence[Entry], *, to_explain: bool = False) 
 def price_entries(firm: Firm, entries: Sequence[Entry]) -> list[PricedEntry]:
     book = book_for(firm, entries)
     return [
-        PricedEntry(entry, *rate_of(entry.work, entry.locked_rate, entry.locked_source, book))
+        PricedEntry(
+            entry,
+            *rate_of(entry.work, entry.locked_rate, entry.locked_source, entry.locked_day_seconds, book),
+        )
         for entry in entries
     ]
 
@@ -102,7 +105,7 @@ def priced_groups(
         # Any day of an era gives the same rate, and there are far fewer eras than days.
         "rate_era": _unless_locked(_rate_era(firm)),
     }
-    apart = (*decides_rate, "currency", "locked_rate", "locked_source", "billable")
+    apart = (*decides_rate, "currency", "locked_rate", "locked_source", "locked_day_seconds", "billable")
     sums = {
         "count": Count("*", output_field=Field()),
         "worked": Sum("seconds", output_field=Field()),
@@ -126,10 +129,10 @@ def priced_groups(
     # Unpacked, and passed on by position, as named rows and keywords are slower.
     width = len(columns)
     for row in rows:
-        member, project, service, _era, currency, lock, lock_source, flag, count, worked, billed, first = row[
+        member, project, service, _era, currency, lock, origin, day, flag, count, worked, billed, first = row[
             :width
         ]
-        rate, source = rate_of((member, project, service, first, currency), lock, lock_source, book)
+        rate, source = rate_of((member, project, service, first, currency), lock, origin, day, book)
         yield PricedGroup._make(
             (row[width:], currency, rate, source, is_billable(flag, source), count, worked, billed, first)
         )
@@ -145,6 +148,8 @@ class Totals:
     first_date: date = date.max
     # Seconds x hourly rate, by currency.
     _values: dict[str, Decimal] = field(default_factory=lambda: defaultdict(Decimal))
+    # Seconds at each day rate, by currency.
+    _at_day_rates: dict[str, Counter[Decimal]] = field(default_factory=dict)
 
     def add(self, group: PricedGroup) -> None:
         _, currency, rate, source, billable, entries, seconds, billed_seconds, first_date = group
@@ -154,9 +159,15 @@ class Totals:
         if billable:
             self.billable_entries += entries
             self.billable_seconds += billed_seconds
-            self._values[currency] += billed_seconds * charged_rate(billable, rate)
+            self._add_worth(currency, billed_seconds, charged_rate(billable, rate))
             if not rate and source is Source.NO_RATE:
                 self.without_rate += entries
+
+    def _add_worth(self, currency: str, seconds: int, rate: Decimal) -> None:
+        if isinstance(rate, DayRate):
+            self._at_day_rates.setdefault(currency, Counter())[rate] += seconds
+            rate = ZERO
+        self._values[currency] += seconds * rate
 
     def merge(self, other: "Totals") -> None:
         self.entries += other.entries
@@ -167,14 +178,19 @@ class Totals:
         self.first_date = min(self.first_date, other.first_date)
         for currency, value in other._values.items():
             self._values[currency] += value
+        for currency, at_rates in other._at_day_rates.items():
+            self._at_day_rates.setdefault(currency, Counter()).update(at_rates)
 
     @property
     def money(self) -> list[Money]:
         """One for each currency, rounded once."""
-        return [
-            Money.rounded(Fraction(value) / SECONDS_PER_HOUR, currency)
-            for currency, value in sorted(self._values.items())
-        ]
+        return [Money.rounded(self._worth(currency), currency) for currency in sorted(self._values)]
+
+    def _worth(self, currency: str) -> Fraction:
+        worth = Fraction(self._values[currency]) / SECONDS_PER_HOUR
+        if at_rates := self._at_day_rates.get(currency):
+            worth += exact_value((seconds, rate) for rate, seconds in at_rates.items())
+        return worth
 
     @property
     def amounts(self) -> list[tuple[Decimal, str]]:

@@ -9,7 +9,7 @@ from decimal import Decimal
 from django.contrib.postgres.expressions import ArraySubquery
 from django.db.models import BooleanField, F, Func, Q
 
-from invup.money import ZERO
+from invup.money import ZERO, DayRate
 from rates.book import NON_BILLABLE, RateBook, Resolution, WorkValues
 from rates.chain import Source
 from rates.models import Billing, Project
@@ -38,12 +38,18 @@ BILLED_BY_TIME = _on_no_project(Billing.FIXED_FEE, Billing.NON_BILLABLE)
 
 
 def rate_of(
-    work: WorkValues, locked_rate: Decimal | None, locked_source: str, book: RateBook | None
+    work: WorkValues,
+    locked_rate: Decimal | None,
+    locked_source: str,
+    locked_day_seconds: int | None,
+    book: RateBook | None,
 ) -> Resolution:
     """A locked rate stays as it is. Any other is resolved afresh, and only then is the book needed."""
     if locked_rate is None:
         assert book is not None
         return book.bill_rate(work)
+    if locked_day_seconds:
+        locked_rate = DayRate(locked_rate, locked_day_seconds)
     return Resolution(locked_rate, _SOURCES[locked_source])
 
 
@@ -58,9 +64,11 @@ BILLABLE = MAY_BE_BILLABLE & (Q(locked_rate__isnull=False) | Q(service=None) | Q
 
 
 def charged_rate(billable: bool, rate: Decimal | None) -> Decimal:
-    """Time is worth its billed seconds at this hourly rate."""
-    return rate if billable and rate else ZERO
+    """Time is worth its billed seconds at this rate."""
+    return rate if billable and rate is not None else ZERO
 
 
 # Billed seconds x hourly rate, for entries that are `MAY_BE_BILLABLE`. Null for an unlocked one.
+# It is wrong for a day rate, so it is only summed where `HOURLY_LOCK` holds.
 LOCKED_VALUE = BILLED_TIME * F("locked_rate")
+HOURLY_LOCK = Q(locked_day_seconds=None)

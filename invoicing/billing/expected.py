@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 from invoicing.rules.grouping import Billable, PlannedLine
 from invoicing.rules.items import Item
 from invoicing.sources.registry import count_items
-from invup.money import SECONDS_PER_HOUR, ZERO, share_out
+from invup.money import SECONDS_PER_HOUR, ZERO, DayRate, per_hour, round_to, share_out
 from rates.chain import Source
 from timeentries.pricing import Totals
 from timeentries.retainers.schedule import BillingPeriod
@@ -77,7 +77,7 @@ class Expected:
         def values_of(line: PlannedLine) -> dict[Key, Decimal]:
             values: dict[Key, Decimal] = defaultdict(Decimal)
             for each in line.entries:
-                values[key(each)] += each.seconds * each.rate
+                values[key(each)] += each.seconds * _weight(each.rate)
             return values
 
         return self._shared_out(values_of, otherwise)
@@ -89,7 +89,7 @@ class Expected:
             values: dict[Key, Decimal] = defaultdict(Decimal)
             for each in line.entries:
                 for day, _, seconds in self.pieces[each.id].parts or [(each.date, 1, each.seconds)]:
-                    values[key(day)] += seconds * each.rate
+                    values[key(day)] += seconds * _weight(each.rate)
             for item in line.items:
                 values[key(item.date)] += item.amount
             return values
@@ -108,6 +108,11 @@ class Expected:
             else:
                 parts[next(iter(values), otherwise)] += line.figures.amount
         return dict(zip(parts, share_out(self.amount, list(parts.values()), self.currency), strict=True))
+
+
+def _weight(rate: Decimal) -> Decimal:
+    """Of a second, in sharing out an amount that is already known."""
+    return round_to(per_hour(rate), 12) if isinstance(rate, DayRate) else rate
 
 
 def whole_seconds(time: Billable) -> int:
@@ -160,7 +165,7 @@ class DraftTotals(Totals):
 
     def add_value(self, time: Billable) -> None:
         """For time that is on no line yet."""
-        self._values[time.currency] += time.seconds * time.rate
+        self._add_worth(time.currency, time.seconds, time.rate)
 
     def add_time(self, time: Billable, piece: Piece) -> None:
         self._add_all([time], {time.id: piece})

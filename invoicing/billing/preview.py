@@ -174,7 +174,7 @@ class Preview:
         )
         for line in self.lines:
             billed = [
-                (each.id, each.date.toordinal(), each.member_id, each.seconds, str(each.rate), each.invoiced)
+                (each.id, each.date.toordinal(), each.member_id, each.seconds, repr(each.rate), each.invoiced)
                 for each in line.entries
             ]
             digest.update(f"{line.name!r}{line.figures}{line.conversion}{json.dumps(billed)}".encode())

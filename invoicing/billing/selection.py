@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from django.db.models import Q, QuerySet, Value
 
+from invoicing.billing.days import DayRounder
 from invoicing.rules.grouping import Billable, Grouping, Names
 from invoicing.rules.items import Item
 from invoicing.rules.rounding import Rounding
@@ -17,6 +18,7 @@ from invoicing.sources.base import Wanted
 from invoicing.sources.registry import unbilled_items
 from invup.db.validation import check_date_order
 from invup.models import Firm, Member
+from invup.money import DayRate
 from invup.refusals import Invalid
 from rates.book import RateBook, Work
 from rates.chain import Source
@@ -122,7 +124,7 @@ def price_selection(firm: Firm, selection: Selection, rounding: Rounding, *, loc
         entries = entries.select_for_update(of=["self"], no_key=True)
     priced = price_time(firm, entries, rounding, with_descriptions=selection.grouping is Grouping.ENTRY)
     left_out = Source.NON_BILLABLE if selection.billable_only else None
-    return [entry for entry in priced if entry.source is not left_out]
+    return DayRounder(firm).rounded([entry for entry in priced if entry.source is not left_out])
 
 
 def price_time(
@@ -134,7 +136,16 @@ def price_time(
     book: RateBook | None = None,
 ) -> list[Billable]:
     """Time that is not billable is valued at 0."""
-    columns = (*Work._fields, "id", "task_id", "billable", "invoiced", "locked_rate", "locked_source")
+    columns = (
+        *Work._fields,
+        "id",
+        "task_id",
+        "billable",
+        "invoiced",
+        "locked_rate",
+        "locked_source",
+        "locked_day_seconds",
+    )
     rows = list(entries.values_list(*columns, BILLED_TIME, "description" if with_descriptions else Value("")))
     member_ids, project_ids, days = (
         set(map(itemgetter(columns.index(name)), rows)) for name in ("member_id", "project_id", "date")
@@ -156,11 +167,12 @@ def price_time(
             invoiced,
             lock,
             lock_source,
+            lock_day,
             seconds,
             text,
         ) = rows.pop()
         work = (member, project, service, day, currency)
-        rate, source = applied = rate_of(work, lock, lock_source, book)
+        rate, source = applied = rate_of(work, lock, lock_source, lock_day, book)
         billable, locked = is_billable(flag, source), lock is not None
         current = book.bill_rate(work) if locked else applied
         # By position, as keywords take twice as long.
@@ -174,7 +186,7 @@ def price_time(
                 task,
                 text,
                 intern(currency),
-                rounded(seconds),
+                seconds if isinstance(rate, DayRate) else rounded(seconds),
                 charged_rate(billable, rate),
                 source if billable else Source.NON_BILLABLE,
                 invoiced,

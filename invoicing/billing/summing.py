@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import Case, Expression, F, Field, QuerySet, When
 
+from invoicing.billing.days import DayRounder
 from invoicing.billing.expected import Expected, Part, Piece
 from invoicing.billing.habits import Habits, habits_of
 from invoicing.rules.grouping import Billable, Grouping, Names, plan_lines
@@ -43,8 +44,9 @@ def wizard_drafts(
     """One for each client and currency. The valuation's `Question` explains the options.
 
     Summing is exact, as it joins only entries of one line and rate, and of one length where each is rounded.
+    Entries that are rounded to days are not summed.
     """
-    habits = habits_of(firm, moved or {})
+    habits = habits_of(firm, moved or {}, book)
 
     def only_where(applies: Callable[[Habits], bool], value: Expression | F) -> Expression | None:
         """Null on other projects, so that their entries fall into fewer groups."""
@@ -54,10 +56,14 @@ def wizard_drafts(
 
     wanted = {
         "length": only_where(lambda own: own.rounds_each_entry, BILLED_TIME),
-        "own_member": only_where(lambda own: by_member or own.grouping is Grouping.MEMBER, F("member_id")),
+        "own_member": only_where(
+            lambda own: by_member or own.rounds_days or own.grouping is Grouping.MEMBER, F("member_id")
+        ),
         "own_service": only_where(lambda own: by_member or own.grouping is Grouping.SERVICE, F("service_id")),
         "own_task": only_where(lambda own: own.grouping is Grouping.TASK, F("task_id")),
-        "own_line": only_where(lambda own: by_entry or own.grouping is Grouping.ENTRY, F("id")),
+        "own_line": only_where(
+            lambda own: by_entry or own.rounds_days or own.grouping is Grouping.ENTRY, F("id")
+        ),
         **{f"apart_{index}": column for index, column in enumerate(apart)},
     }
     columns = {name: column for name, column in wanted.items() if column is not None}
@@ -66,7 +72,7 @@ def wizard_drafts(
     groups = priced_groups(firm, entries.annotate(**columns, **dating), *names, *dating, book=book)
     ready: dict[tuple[int | None, str], list[Billable]] = defaultdict(list)
     waiting: dict[tuple[int | None, str], list[Billable]] = defaultdict(list)
-    pieces = {}
+    pieces, entry_ids = {}, {}
     # A column that no project needs is read from the None that is put after each key.
     fields = ("project_id", "approved", "length", "own_member", "own_service", "own_task", "own_line")
     read = itemgetter(*(names.index(name) if name in names else -1 for name in fields))
@@ -75,12 +81,20 @@ def wizard_drafts(
         own, awaits_approval = habits[project], firm.approvals_required and not approved
         is_held = awaits_approval and not with_waiting
         if length and not is_held:
-            parts = [(day, count, count * own.rounding.of_entry(length)) for day, count, _ in parts]
+            parts = [(day, count, count * own.rounding.of_entry(length, rate)) for day, count, _ in parts]
         days, counts, seconds = zip(*parts, strict=True)
+        if own.rounds_days:
+            entry_ids[number], parts = entry_id, []
         pieces[number] = Piece(entry_id or (key, currency), sum(counts), awaits_approval, False, parts)
         work = (number, min(days), member or 0, project, service, task, "", currency, sum(seconds))
         price = (charged_rate(True, rate), source, False, False, Resolution(rate, source))
         (waiting if is_held else ready)[own.client_id, currency].append(Billable(*work, *price))
+    if entry_ids:
+        rounder = DayRounder(firm, book)
+        rounder.read_about([each for time in ready.values() for each in time])
+        for time in ready.values():
+            # In the wizard's order, which decides who gets the odd second.
+            time[:] = rounder.rounded(sorted(time, key=lambda each: entry_ids.get(each.id, 0)))
     of_client = {own.client_id: own for own in habits.values()}
     for client_id, currency in {**ready, **waiting}:
         own = of_client[client_id]

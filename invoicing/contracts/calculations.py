@@ -11,10 +11,11 @@ from typing import NamedTuple
 from invoicing.rules.grouping import Billable, PlannedLine
 from invoicing.rules.lines import Figures, Unit, figures_for, lump
 from invoicing.rules.rounding import Rounding
-from invup.money import RATE_PLACES, exact_value, multiply, round_money, round_to
+from invup.money import RATE_PLACES, DayRate, exact_value, multiply, per_hour, round_money, round_to
 from rates.book import Resolution
 from rates.chain import Source
 from timeentries.retainers.schedule import Schedule
+from timeentries.valuation import charged_rate
 
 
 class MinimumKey(NamedTuple):
@@ -78,7 +79,9 @@ def _by_floor(entries: Iterable[Billable], schedule: Schedule) -> dict[MinimumKe
 
 def repriced(entry: Billable, price: Resolution) -> Billable:
     """Billed at a row's own price, and then locked at it, whatever lock it had."""
-    return entry._replace(rate=price.rate or Decimal(0), source=price.source, current=price, locked=False)
+    return entry._replace(
+        rate=charged_rate(True, price.rate), source=price.source, current=price, locked=False
+    )
 
 
 def at_product_rate(entry: Billable, rate: Decimal) -> Billable:
@@ -94,17 +97,21 @@ def time_line(
     *,
     as_piece: bool = False,
 ) -> TimeLine:
-    """In hours when all of it is at one rate, and otherwise one piece. Rounded once either way."""
-    worked: Counter[Fraction] = Counter()
+    """In hours or days when all of it is at one rate, and otherwise one piece. Rounded once either way."""
+    worked: Counter[Decimal] = Counter()
     for entry in entries:
-        worked[Fraction(entry.rate)] += entry.seconds
-    billed = Counter({rate: rounding.of_line(seconds) for rate, seconds in worked.items()})
+        worked[entry.rate] += entry.seconds
+    billed: Counter[Fraction] = Counter()
+    for rate, seconds in worked.items():
+        billed[per_hour(rate)] += rounding.of_line(seconds, rate)
     for top_up in added:
         billed[top_up.rate] += top_up.seconds
     figures = lump(
         round_money(sum((rate * seconds for rate, seconds in billed.items()), Fraction()) / 3600, currency)
     )
-    if len(billed) == 1 and not as_piece:
+    if any(isinstance(rate, DayRate) for rate in worked):
+        figures = figures if as_piece or added else figures_for(worked, currency)
+    elif len(billed) == 1 and not as_piece:
         figures = _in_hours(*next(iter(billed.items())), currency) or figures
     return TimeLine(
         key=name, name=name, figures=figures, entries=entries, seconds=sum(billed.values()), added=added

@@ -19,7 +19,7 @@ from invoicing.contracts.runs import period_to_bill_now
 from invoicing.products.wording import history_in_words, options_in_words, price_in_words, times_in_words
 from invoicing.rules.grouping import Billable, Names, PlannedLine
 from invup.models import Member
-from invup.money import ZERO, Money, multiply
+from invup.money import ZERO, Money, multiply, per_hour
 from invup.text import formats
 from invup.text.strings import sort_key
 from timeentries.retainers.schedule import BillingPeriod
@@ -139,7 +139,7 @@ class MemberShare(Share):
     def rates(self) -> list[Decimal]:
         """The lowest and the highest, if they differ."""
         rates = [entry.rate for entry in self.entries]
-        return sorted({min(rates), max(rates)})
+        return sorted({min(rates, key=per_hour), max(rates, key=per_hour)}, key=per_hour)
 
     @property
     def sources(self) -> list[str]:

@@ -32,6 +32,7 @@ from invoicing.rules.rounding import EXACT, Rounding
 from invup.money import ZERO, MoneyOf
 from invup.text import formats
 from invup.text.strings import sort_key
+from rates.book import RateBook, Resolution
 from rates.chain import PERSONAL, Scope, Source
 from timeentries.retainers.allowance import Allowance, Given
 from timeentries.retainers.schedule import BillingPeriod
@@ -153,7 +154,7 @@ def _time_of_row(dated: DatedRow, claims: Claims, rounding: Rounding, records: R
         if terms.calculation == Calculation.RETAINER:
             on_retainer += ids
         else:
-            by_terms[terms] = _priced(dated.under(terms), ids, rounding, records)
+            by_terms[terms] = records.days.rounded(_priced(dated.under(terms), ids, rounding, records))
     return _Time(_priced(dated.row, on_retainer, EXACT, records), by_terms)
 
 
@@ -173,18 +174,26 @@ def _priced(
 ) -> list[Billable]:
     if not entry_ids:
         return []
-    pricing, entries = row.pricing, records.priced(row, entry_ids, rounding)
+    entries = _at_price_of(row, records.priced(row, entry_ids), records)
+    if not rounding.step:
+        return entries
+    return [each._replace(seconds=rounding.of_entry(each.seconds, each.rate)) for each in entries]
+
+
+def _at_price_of(row: ContractRow, entries: list[Billable], records: Records) -> list[Billable]:
+    pricing = row.pricing
     if pricing.calculation == Calculation.HOURLY:
         return [at_product_rate(entry, pricing.price or ZERO) for entry in entries]
     if pricing.calculation == Calculation.MEMBER_RATE:
-        book = records.base_rates
-        return [
-            repriced(
-                entry, book.walk(Scope(entry.member_id), _BASE_RATES, "bill_rate", entry.currency, entry.date)
-            )
-            for entry in entries
-        ]
+        return [repriced(entry, _base_rate(records.base_rates, entry)) for entry in entries]
     return entries
+
+
+def _base_rate(book: RateBook, entry: Billable) -> Resolution:
+    day_seconds = book.day_lengths.get(entry.project_id)
+    return book.walk(
+        Scope(entry.member_id), _BASE_RATES, "bill_rate", entry.currency, entry.date, day_seconds
+    )
 
 
 def _lines(

@@ -8,6 +8,7 @@ from typing import Any
 
 from django.db.models import QuerySet, Value
 
+from invoicing.billing.days import DayRounder
 from invoicing.billing.selection import names_for, price_time
 from invoicing.contracts.calculations import MinimumKey, floor_of
 from invoicing.contracts.claims import matches, time_of
@@ -15,7 +16,7 @@ from invoicing.contracts.ledger import standing_minimums
 from invoicing.contracts.models import ContractRow
 from invoicing.invoices.models import Link
 from invoicing.rules.grouping import Billable, Grouping, Names
-from invoicing.rules.rounding import Rounding
+from invoicing.rules.rounding import EXACT
 from invup.models import Firm
 from rates.book import RateBook
 from rates.chain import Source
@@ -28,22 +29,20 @@ from timeentries.retainers.models import Pool
 class Records:
     """Reads each thing when it is needed. A forecast of many contracts answers from memory instead."""
 
-    def __init__(self, firm: Firm) -> None:
-        self.firm = firm
+    def __init__(self, firm: Firm, book: RateBook | None = None) -> None:
+        self.firm, self.days = firm, DayRounder(firm, book)
 
-    def priced(self, row: ContractRow, entry_ids: Sequence[int], rounding: Rounding) -> list[Billable]:
-        """At their own rates, oldest first."""
+    def priced(self, row: ContractRow, entry_ids: Sequence[int]) -> list[Billable]:
+        """At their own rates, unrounded, oldest first."""
         entries = Entry.objects.filter(firm=self.firm, pk__any=entry_ids).order_by("date", "id")
-        return price_time(
-            self.firm, entries, rounding, with_descriptions=row.pricing.grouping == Grouping.ENTRY
-        )
+        return price_time(self.firm, entries, EXACT, with_descriptions=row.pricing.grouping == Grouping.ENTRY)
 
     def names(self, entries: Sequence[Billable]) -> Names:
         return names_for(self.firm, entries)
 
     @cached_property
     def base_rates(self) -> RateBook:
-        return load_rate_book(self.firm, project_ids=[])
+        return load_rate_book(self.firm)
 
     def floors_met(self, row: ContractRow, since: date) -> set[MinimumKey]:
         return floors_met(self.firm, [(row, since)])[row.pk]

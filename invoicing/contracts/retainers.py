@@ -8,7 +8,7 @@ from itertools import groupby
 
 from invoicing.contracts.calculations import at_product_rate, repriced
 from invoicing.rules.grouping import Billable
-from invup.money import MAX_RATE, RATE_PLACES, ZERO, round_to
+from invup.money import MAX_RATE, RATE_PLACES, ZERO, per_hour, round_to
 from rates.book import Resolution
 from rates.chain import Source
 from timeentries.retainers.allowance import Allowance
@@ -49,7 +49,8 @@ def split(
         )
         if entry.covered:
             blended = round_to(
-                Fraction(entry.covered * fee_rate + over.seconds * over.rate) / entry.seconds, RATE_PLACES
+                (entry.covered * Fraction(fee_rate) + over.seconds * per_hour(over.rate)) / entry.seconds,
+                RATE_PLACES,
             )
             over = over._replace(current=Resolution(blended, Source.PRODUCT), locked=False)
         beyond.append(over)

@@ -13,7 +13,7 @@ from invoicing.invoices.models import Invoice, InvoiceTax, ItemLink, Line, Link
 from invoicing.invoices.queries import item_links_of, lines_of, links_of
 from invoicing.rules.lines import Figures, Unit, figures_for
 from invup.db.validation import check_amount, figure_in
-from invup.money import Money
+from invup.money import SECONDS_PER_HOUR, Money, rate_per
 from invup.refusals import Invalid, Refusal
 from invup.text import formats
 
@@ -106,10 +106,14 @@ def _named(invoice: Invoice, ledger: Ledger, credit: Credit) -> tuple[Plan, Quer
     shares = dict.fromkeys(line_ids, Fraction(1)) | _shares(partly, credit.entry_ids)
     plan = ledger.credit_shares(shares)
     named = uncredited.filter(Q(line__any=line_ids) | Q(entry__any=credit.entry_ids))
-    seconds = dict(named.order_by().values_list("line").annotate(Sum("seconds")))
+    seconds: dict[int, dict[int | None, int]] = defaultdict(dict)
+    for line_id, day_seconds, time in (
+        named.order_by().values_list("line", "day_seconds").annotate(Sum("seconds"))
+    ):
+        seconds[line_id][day_seconds] = time
     originals = {line.line_id: line for line in ledger.lines}
     parts = [
-        _in_hours(part, originals[part.line_id], seconds[part.line_id], invoice.currency)
+        _as_time(part, originals[part.line_id], seconds[part.line_id], invoice.currency)
         if part.line_id in seconds
         else part
         for part in plan.parts
@@ -120,10 +124,21 @@ def _named(invoice: Invoice, ledger: Ledger, credit: Credit) -> tuple[Plan, Quer
 def _shares(links: QuerySet[Link], entry_ids: Collection[int]) -> dict[int, Fraction]:
     """By value, so that an edited line is credited at what it charged. Without value, by time or count."""
     taken = ExpressionWrapper(Q(credited_by__isnull=False) | Q(entry__any=entry_ids), BooleanField())
-    rows = links.order_by().values_list("line", taken).annotate(value=Sum(F("rate") * F("seconds")))
-    weights: dict[int, dict[bool, list[Fraction]]] = defaultdict(lambda: {True: [], False: [Fraction()] * 3})
-    for line_id, is_taken, *sums in rows.annotate(time=Sum("seconds"), count=Count("*")):
-        weights[line_id][is_taken] = [Fraction(each) for each in sums]
+    rows = (
+        links.order_by()
+        .values_list("line", taken, "day_seconds")
+        .annotate(value=Sum(F("rate") * F("seconds")))
+    )
+    weights: dict[int, dict[bool, list[Fraction]]] = defaultdict(
+        lambda: defaultdict(lambda: [Fraction()] * 3)
+    )
+    for line_id, is_taken, day_seconds, value, *others in rows.annotate(
+        time=Sum("seconds"), count=Count("*")
+    ):
+        more = (Fraction(value) / (day_seconds or SECONDS_PER_HOUR), *others)
+        weights[line_id][is_taken] = [
+            sum(pair) for pair in zip(weights[line_id][is_taken], more, strict=True)
+        ]
     return {
         line_id: next(
             part / (part + rest) for part, rest in zip(sums[True], sums[False], strict=True) if part + rest
@@ -132,11 +147,15 @@ def _shares(links: QuerySet[Link], entry_ids: Collection[int]) -> dict[int, Frac
     }
 
 
-def _in_hours(part: Part, original: Part, seconds: int, currency: str) -> Part:
-    """Part of a line reads best as hours at its price, where those come to the same amount."""
-    if original.figures.unit != Unit.HOUR or part.figures == original.figures:
+def _as_time(part: Part, original: Part, seconds: dict[int | None, int], currency: str) -> Part:
+    """Part of a line reads best as hours or days at its price, where those come to the same amount.
+
+    `seconds` are by the length of their day, if they have one.
+    """
+    if original.figures.unit == Unit.PIECE or part.figures == original.figures:
         return part
-    figures = figures_for({original.figures.unit_price: seconds}, currency)
+    price = original.figures.unit_price
+    figures = figures_for({rate_per(day, price): time for day, time in seconds.items()}, currency)
     return replace(part, figures=figures) if figures.amount == part.figures.amount else part
 
 

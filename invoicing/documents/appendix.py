@@ -13,6 +13,7 @@ from invoicing.documents.text import one_line
 from invoicing.invoices.client_time import charged_seconds, shown_time
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.queries import with_included_part
+from invup.money import rate_per
 from invup.text import formats
 from invup.text.durations import format_duration
 from invup.text.strings import shorten
@@ -27,7 +28,7 @@ def appendix_of(invoice: Invoice) -> dict[str, Any] | None:
     if not invoice.with_appendix or not (count := links.count()):
         return None
     line = ("line__position", "line__name")
-    price = ("rate", "currency", "no_charge")
+    price = ("rate", "day_seconds", "currency", "no_charge")
     if count <= MAX_ROWS:
         note = ""
         entries = (
@@ -93,5 +94,9 @@ def _rate(row: dict[str, Any], currency: str) -> str:
     """Converted time keeps its own currency."""
     if row["no_charge"]:
         return "No charge"
-    price = formats.price(row["rate"], row["currency"])
-    return price if row["currency"] == currency else f"{price}\xa0{row['currency']}"
+    rate = rate_per(row["day_seconds"], row["rate"])
+    if row["currency"] == currency:
+        return formats.price(rate, currency)
+    return formats.rate(rate, row["currency"], hour="").replace(
+        f" {row['currency']}", f"\xa0{row['currency']}"
+    )

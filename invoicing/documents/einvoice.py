@@ -25,7 +25,7 @@ _CATEGORIES: dict[str, str] = {
 _EXEMPTIONS = {"E": "Exempt from VAT", "AE": "Reverse charge", "O": "Not subject to VAT"}
 _EXEMPTION_CODES = {"AE": "VATEX-EU-AE", "O": "VATEX-EU-O"}
 _INVOICE, _CREDIT_NOTE = "380", "381"
-_HOUR, _PIECE = "HUR", "C62"
+_UNIT_CODES = {Unit.HOUR: "HUR", Unit.DAY: "DAY", Unit.PIECE: "C62"}
 _TRANSFER, _SEPA_TRANSFER = "30", "58"
 _DISCOUNT = "95"
 # The standard's code for Kosovo.
@@ -134,7 +134,7 @@ def _line(number: int, line: Line, vat: Vat, currency: str) -> dict[str, Any]:
         "BT-126": str(number),
         "BT-127-00": [{"BT-127": line.conversion_note}] if line.conversion else [],
         "BT-129": f"{trim(quantity, 0):f}",
-        "BT-130": _HOUR if line.unit == Unit.HOUR else _PIECE,
+        "BT-130": _UNIT_CODES[Unit(line.unit)],
         "BT-131": _amount(line.amount, currency),
         "BT-146": f"{trim(abs(line.unit_price), decimal_places(currency)):f}",
         "BT-151": vat.category,

@@ -15,7 +15,6 @@ from invoicing.documents.typeset import typeset
 from invoicing.invoices.letterhead import Letterhead, letterhead_of
 from invoicing.invoices.models import Invoice, InvoiceTax, Line
 from invoicing.invoices.parties import PartyDetails
-from invoicing.rules.lines import Unit
 from invup.money import Money
 from invup.text import formats
 from invup.text.strings import shorten
@@ -115,8 +114,7 @@ def _lines(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[dict[str, Any]
         {
             "name": line.name,
             "notes": notes(line),
-            "quantity": formats.number(line.quantity, line.quantity_places)
-            + ("\xa0h" if line.unit == Unit.HOUR else ""),
+            "quantity": formats.number(line.quantity, line.quantity_places) + line.unit_suffix,
             "price": formats.price(line.unit_price, invoice.currency),
             "amount": formats.amount(Money(line.amount, invoice.currency)),
         }

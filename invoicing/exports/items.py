@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from invoicing.exports.documents import THEIR_PLACES, TaxRates
 from invoicing.invoices.models import Line
-from invoicing.rules.lines import Unit
+from invoicing.rules.lines import unit_suffix
 from invup.downloads.csv import Row
 from invup.money import ZERO, Money, round_to, trim
 from invup.text import formats
@@ -40,7 +40,7 @@ def item_of(line: Line, currency: str, rates: TaxRates = (), less: Decimal = ZER
     unrounded = (quantity, price) == (line.quantity, line.unit_price)
     if quantity and unrounded and not less and quantity * price == line.amount:
         return Item(line.name, trim(quantity, 0), price, rates)
-    unit = " h" if line.unit == Unit.HOUR else ""
+    unit = unit_suffix(line.quantity, line.unit)
     figures = f"{formats.number(line.quantity)}{unit} x {formats.price(line.unit_price, currency)}"
     if less:
         figures += f", less {formats.amount(Money(less, currency))} discount"

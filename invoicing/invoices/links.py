@@ -9,9 +9,10 @@ from invoicing.invoices.models import Line, Link
 from invoicing.rules.grouping import Billable
 from invup.db.lookups import as_array
 from invup.firms.models import Firm, LockPolicy
-from invup.money import ZERO
+from invup.money import day_seconds_of
 from timeentries.invoiced_marks import mark_invoiced, mark_unbilled
 from timeentries.models import Entry
+from timeentries.valuation import charged_rate
 
 # A statement is held in memory several times over while it is sent.
 BATCH = 10_000
@@ -24,20 +25,29 @@ def link_entries(firm: Firm, billed: Sequence[tuple[Line, Billable]]) -> int:
 
 def _link(firm: Firm, billed: Sequence[tuple[Line, Billable]]) -> int:
     rows = [
-        (line.pk, entry.id, entry.seconds, entry.rate, entry.source, entry.invoiced, entry.covered)
+        (
+            line.pk,
+            entry.id,
+            entry.seconds,
+            entry.rate,
+            entry.source,
+            entry.invoiced,
+            entry.covered,
+            day_seconds_of(entry.rate),
+        )
         for line, entry in billed
     ]
     with connection.cursor() as cursor:
         cursor.execute(
             """
             INSERT INTO invoicing_link (firm_id, line_id, entry_id, seconds, rate, source, is_rebill,
-                                        covered_seconds, currency, date, description, member_name,
-                                        project_name)
+                                        covered_seconds, day_seconds, currency, date, description,
+                                        member_name, project_name)
             SELECT entry.firm_id, billed.*, entry.currency, entry.date, entry.description,
                    member.name, project.name
             FROM unnest(%s::bigint[], %s::bigint[], %s::integer[], %s::numeric[], %s::text[], %s::boolean[],
-                        %s::integer[])
-                AS billed (line_id, entry_id, seconds, rate, source, is_rebill, covered)
+                        %s::integer[], %s::integer[])
+                AS billed (line_id, entry_id, seconds, rate, source, is_rebill, covered, day_seconds)
             JOIN timeentries_entry AS entry ON entry.firm_id = %s AND entry.id = billed.entry_id
             JOIN invup_member AS member ON member.firm_id = entry.firm_id AND member.id = entry.member_id
             JOIN rates_project AS project ON project.id = entry.project_id
@@ -48,7 +58,7 @@ def _link(firm: Firm, billed: Sequence[tuple[Line, Billable]]) -> int:
     marks = [
         (
             entry.id,
-            (entry.current.rate or ZERO) if locks_now and not entry.locked else None,
+            charged_rate(True, entry.current.rate) if locks_now and not entry.locked else None,
             entry.current.source,
         )
         for _, entry in billed

@@ -11,10 +11,10 @@ from django.utils import timezone
 from invoicing.defaults.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES, Tax, Taxed, TaxTerms
 from invoicing.invoices import triggers
 from invoicing.rules.conversion import Conversion
-from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit
+from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit, unit_suffix
 from invup.columns import AMOUNT, AMOUNT_DIGITS, NAME_LENGTH
 from invup.models import Member
-from invup.money import RATE_PLACES, ZERO, MoneyOf, value_of
+from invup.money import RATE_PLACES, ZERO, MoneyOf, rate_per, value_of
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.chain import Source
 from rates.models import RATE_DIGITS, Client, Milestone, Project
@@ -256,6 +256,10 @@ class Line(Taxed, FirmModel):
         return 2 if self.unit == Unit.HOUR else 0
 
     @property
+    def unit_suffix(self) -> str:
+        return unit_suffix(self.quantity, self.unit, space="\xa0")
+
+    @property
     def conversion(self) -> Conversion | None:
         if not self.source_currency:
             return None
@@ -286,6 +290,8 @@ class Link(FirmModel):
     description = models.TextField(blank=True)
     seconds = models.PositiveIntegerField()
     rate = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES)
+    # Set when `rate` is for a day.
+    day_seconds = models.PositiveIntegerField(null=True, blank=True)
     source = models.CharField(max_length=30)
     currency = models.CharField(max_length=3)
     # Taken from the pool of the line's retainer.
@@ -315,8 +321,13 @@ class Link(FirmModel):
         return Source(self.source).label
 
     @property
+    def billed_rate(self) -> Decimal:
+        """`rate`, with its unit."""
+        return rate_per(self.day_seconds, self.rate)
+
+    @property
     def amount(self) -> Decimal:
-        return value_of(self.seconds, self.rate, self.currency)
+        return value_of(self.seconds, self.billed_rate, self.currency)
 
 
 # Each is a column of `ItemLink`.

@@ -1,4 +1,4 @@
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
@@ -12,7 +12,7 @@ from invoicing.invoices.models import BALANCE, SIGNED_TOTAL, STANDING, Invoice, 
 from invoicing.invoices.states import state_on
 from invup.db.finding import find
 from invup.models import Member
-from invup.money import ZERO, Money, round_money
+from invup.money import SECONDS_PER_HOUR, ZERO, Money, round_money
 from invup.roles import Permission
 from timeentries.models import BILLED_TIME, Entry
 
@@ -95,15 +95,19 @@ class LinkedTime(NamedTuple):
 
 def linked_time(links: QuerySet[Link], currency: str) -> LinkedTime:
     """Rounded for each line, as the invoice is. Another currency is valued at its line's exchange rate."""
-    lines = links.order_by().values_list("line", "currency", "line__exchange_rate")
+    lines = links.order_by().values_list("line", "currency", "line__exchange_rate", "day_seconds")
     rows = list(lines.annotate(Count("id"), time=Sum("seconds"), worth=Sum(F("rate") * F("seconds"))))
+    parts = defaultdict(list)
+    for line_id, own, rate, day_seconds, _, _, worth in rows:
+        parts[line_id, 1 if own == currency else rate].append((worth, day_seconds or SECONDS_PER_HOUR))
     # Of thousands of lines by entry, most are worth the same as another.
-    alike = Counter((worth, 1 if own == currency else rate) for _, own, rate, _, _, worth in rows)
+    alike = Counter((tuple(own), rate) for (_, rate), own in parts.items())
     values = (
-        round_money(Fraction(worth) * Fraction(rate) / 3600, currency) * count
-        for (worth, rate), count in alike.items()
+        round_money(sum(Fraction(worth) / seconds for worth, seconds in own) * Fraction(rate), currency)
+        * count
+        for (own, rate), count in alike.items()
     )
-    return LinkedTime(sum(row[3] for row in rows), sum(row[4] for row in rows), sum(values, ZERO))
+    return LinkedTime(sum(row[4] for row in rows), sum(row[5] for row in rows), sum(values, ZERO))
 
 
 def whole_time(links: QuerySet[Link], currency: str) -> LinkedTime:

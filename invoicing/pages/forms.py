@@ -95,7 +95,9 @@ class FiguresForm(forms.Form):
 
 
 class LineForm(TaxedForm, FiguresForm):
-    unit = forms.ChoiceField(choices=[(Unit.PIECE.value, "Pieces"), (Unit.HOUR.value, "Hours")])
+    unit = forms.ChoiceField(
+        choices=[(Unit.PIECE.value, "Pieces"), (Unit.HOUR.value, "Hours"), (Unit.DAY.value, "Days")]
+    )
     field_order = ["name", "unit_price", "quantity", "unit"]
 
 

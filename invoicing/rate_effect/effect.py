@@ -92,7 +92,7 @@ def effect_of(actor: Member, proposal: Proposal, today: date) -> Effect:
         if proposal.clients:
             # Time that leaves or joins the projects without a client leaves or joins the drafts.
             client_ids.discard(None)
-        apart = (reach.era, F("locked_rate"), F("locked_source"))
+        apart = (reach.era, F("locked_rate"), F("locked_source"), F("locked_day_seconds"))
         saved = Question(
             actor,
             today,
@@ -101,7 +101,7 @@ def effect_of(actor: Member, proposal: Proposal, today: date) -> Effect:
             book=now,
             apart=apart,
             by_member=True,
-            by_entry=bool(proposal.clients),
+            by_entry=bool(proposal.clients or proposal.day_terms),
         )
         proposed = replace(saved, book=reach.then, supposed=supposed)
         _compare(actor, effect, reach, expected_drafts(saved), expected_drafts(proposed))

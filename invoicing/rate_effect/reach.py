@@ -11,6 +11,7 @@ from typing import NamedTuple
 from django.contrib.postgres.fields import ArrayField
 from django.db.models import Count, DateField, Func, IntegerField, Min, Q, QuerySet, Sum, Value
 
+from invup.money import rate_per
 from rates.book import RateBook, RateRow, Work
 from rates.chain import Scope
 from timeentries.models import BILLED_TIME, Entry
@@ -33,7 +34,10 @@ class Reach:
     def changed_scopes(self, kind: str) -> set[Scope]:
         def rates(rows: list[RateRow]) -> set[tuple[Scope, object]]:
             return {
-                (row.scope, (row.currency, getattr(row, kind), row.effective_from, row.effective_to))
+                (
+                    row.scope,
+                    (row.currency, row.unit, getattr(row, kind), row.effective_from, row.effective_to),
+                )
                 for row in rows
                 if getattr(row, kind) is not None
             }
@@ -70,6 +74,7 @@ class Reach:
             *(Scope(member_id=pk) for pk in self.regraded),
             *(Scope(service_id=pk) for pk in now.non_billable_service_ids ^ then.non_billable_service_ids),
             *(Scope(project_id=pk) for pk, facts in now.projects.items() if facts != then.projects[pk]),
+            *(Scope(project_id=pk) for pk, _ in now.day_lengths.items() ^ then.day_lengths.items()),
             *([Scope()] if now.precedence != then.precedence else []),
         }
 
@@ -102,9 +107,12 @@ class Reach:
         groups = (
             self.narrowed(entries)
             .annotate(era=self.era)
-            .values_list("member", "project", "service", "currency", "locked_rate", "era")
+            .values_list(
+                "member", "project", "service", "currency", "locked_rate", "locked_day_seconds", "era"
+            )
         )
-        for member, project, service, currency, lock, _, day, count, seconds in groups.annotate(
+        for member, project, service, currency, rate, length, _, day, count, seconds in groups.annotate(
             Min("date"), count=Count("*"), billed=Sum(BILLED_TIME)
         ):
+            lock = None if rate is None else rate_per(length, rate)
             yield SummedWork(Work(member, project, service, day, currency), lock, count, seconds)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import NamedTuple
 
-from invoicing.rules.lines import Figures, Unit, hours_at, lump, shortest_factor
+from invoicing.rules.lines import Figures, at_one_price, lump, quantity_at, shortest_factor
 from invup.money import (
     MAX_RATE,
     RATE_PLACES,
@@ -57,11 +57,11 @@ def convert_time(
     amount = round_money(worth * Fraction(factor), currency)
     shown = shortest_factor(worth, factor, amount, currency, least_places=decimal_places(source))
     conversion = Conversion(source, shown or round_money(worth, source), factor, exchange.day)
-    if len(seconds_by_rate) == 1:
-        [(rate, seconds)] = seconds_by_rate.items()
+    if measured := at_one_price(seconds_by_rate):
+        exact, unit, rate = measured
         for price in _prices_near(Fraction(rate) * Fraction(factor), currency):
-            if (hours := hours_at(seconds, price, amount, currency)) is not None:
-                return Figures(hours, Unit.HOUR, price, amount), conversion
+            if (quantity := quantity_at(exact, price, amount, currency)) is not None:
+                return Figures(quantity, unit, price, amount), conversion
     return lump(amount), conversion
 
 

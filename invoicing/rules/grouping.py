@@ -13,6 +13,7 @@ from invoicing.rules.conversion import Conversion, Target, convert_time
 from invoicing.rules.items import Item
 from invoicing.rules.lines import Figures, figures_for
 from invoicing.rules.rounding import EXACT, Rounding
+from invup.money import DayRate
 from invup.text.strings import shorten, sort_key
 from rates.book import Resolution
 from rates.chain import Source
@@ -113,8 +114,8 @@ def plan_lines(
         seconds_by_rate: dict[Decimal, int] = defaultdict(int)
         for entry in members:
             seconds_by_rate[entry.rate] += entry.seconds
-        billed = {rate: rounding.of_line(seconds) for rate, seconds in seconds_by_rate.items()}
-        key = str(group_id) if rate is None else f"{group_id}-{int(rate * 10_000)}"
+        billed = {rate: rounding.of_line(seconds, rate) for rate, seconds in seconds_by_rate.items()}
+        key = str(group_id) if rate is None else f"{group_id}-{_rate_key(rate)}"
         figures, conversion = figures_for(billed, currency), None
         if target and currency != target.currency:
             figures, conversion = convert_time(billed, currency, target)
@@ -129,6 +130,11 @@ def plan_lines(
         first = members[0].date.isoformat() if grouping is Grouping.ENTRY else sort_key(name)
         planned.append(((first, group_id, bool(conversion), currency, -(rate or 0)), line))
     return [line for _, line in sorted(planned, key=lambda pair: pair[0])]
+
+
+def _rate_key(rate: Decimal) -> str:
+    digits = str(int(Decimal(rate) * 10_000))
+    return f"{digits}d{rate.day_seconds}" if isinstance(rate, DayRate) else digits
 
 
 _IDENTITY = {

@@ -7,7 +7,15 @@ from fractions import Fraction
 from math import ceil
 from typing import NamedTuple
 
-from invup.money import decimal_places, exact_value, hours_in, multiply, round_money, round_to
+from invup.money import (
+    DayRate,
+    decimal_places,
+    exact_value,
+    multiply,
+    round_money,
+    round_to,
+    units_in,
+)
 
 MIN_QUANTITY_PLACES = 2
 MAX_QUANTITY_PLACES = 8
@@ -15,6 +23,7 @@ MAX_QUANTITY_PLACES = 8
 
 class Unit(StrEnum):
     HOUR = "hour"
+    DAY = "day"
     PIECE = "piece"
 
 
@@ -32,15 +41,31 @@ def lump(amount: Decimal) -> Figures:
 def figures_for(seconds_by_rate: Mapping[Decimal, int], currency: str) -> Figures:
     """Rounded once, on the exact sum. Quantity x unit price always rounds to the amount."""
     amount = round_money(exact_value((seconds, rate) for rate, seconds in seconds_by_rate.items()), currency)
-    if len(seconds_by_rate) == 1:
-        [(rate, seconds)] = seconds_by_rate.items()
-        if (hours := hours_at(seconds, rate, amount, currency)) is not None:
-            return Figures(hours, Unit.HOUR, rate, amount)
+    if measured := at_one_price(seconds_by_rate):
+        exact, unit, price = measured
+        if (quantity := quantity_at(exact, price, amount, currency)) is not None:
+            return Figures(quantity, unit, price, amount)
     return lump(amount)
 
 
-def hours_at(seconds: int, rate: Decimal, amount: Decimal, currency: str) -> Decimal | None:
-    return shortest_factor(hours_in(seconds), rate, amount, currency, least_places=MIN_QUANTITY_PLACES)
+def at_one_price(seconds_by_rate: Mapping[Decimal, int]) -> tuple[Fraction, Unit, Decimal] | None:
+    """The exact quantity, its unit and its price, if all of the time shares the last two."""
+    prices = {(isinstance(rate, DayRate), Decimal(rate)) for rate in seconds_by_rate}
+    if len(prices) != 1:
+        return None
+    [(in_days, price)] = prices
+    first, *others = (units_in(seconds, rate) for rate, seconds in seconds_by_rate.items())
+    return sum(others, first), Unit.DAY if in_days else Unit.HOUR, price
+
+
+def quantity_at(exact: Fraction, price: Decimal, amount: Decimal, currency: str) -> Decimal | None:
+    return shortest_factor(exact, price, amount, currency, least_places=MIN_QUANTITY_PLACES)
+
+
+def unit_suffix(quantity: Decimal, unit: str, *, space: str = " ", hour: str = "h") -> str:
+    """What follows a line's quantity, as in "2.5 days"."""
+    word = {Unit.HOUR.value: hour, Unit.DAY.value: "day" if abs(quantity) == 1 else "days"}.get(unit)
+    return f"{space}{word}" if word else ""
 
 
 def shortest_factor(

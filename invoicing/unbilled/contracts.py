@@ -44,7 +44,7 @@ class _Loaded(Records):
     """Every contract's records, read at once. Entries are not summed, as a retainer covers them in order."""
 
     def __init__(self, question: Question) -> None:
-        super().__init__(firm := question.actor.firm)
+        super().__init__(firm := question.actor.firm, question.book)
         dated = {each.row.pk: each for own in question.standings.values() for each in own.dated_rows}
         rows = self.rows = {pk: each.row for pk, each in dated.items()}
         prefetch_related_objects(list(rows.values()), "pool")
@@ -57,6 +57,7 @@ class _Loaded(Records):
         stored = question.entries.filter(pk__any=[values[0] for values in found])
         priced = price_time(firm, stored, EXACT, with_descriptions=False, book=question.book)
         self.time = {each.id: each for each in priced}
+        self.days.read_about(priced)
 
         self.claimed: dict[int, list[ClaimedEntry]] = defaultdict(list)
         self.pieces: dict[int, Piece] = {}
@@ -82,11 +83,8 @@ class _Loaded(Records):
         )
         self._covered = covered_seconds(row.pool for row in rows.values() if row.pool)
 
-    def priced(self, row: ContractRow, entry_ids: Sequence[int], rounding: Rounding) -> list[Billable]:
-        own = sorted((self.time[pk] for pk in entry_ids), key=lambda each: (each.date, each.id))
-        return (
-            [each._replace(seconds=rounding.of_entry(each.seconds)) for each in own] if rounding.step else own
-        )
+    def priced(self, row: ContractRow, entry_ids: Sequence[int]) -> list[Billable]:
+        return sorted((self.time[pk] for pk in entry_ids), key=lambda each: (each.date, each.id))
 
     def names(self, entries: Sequence[Billable]) -> Names:
         return NO_NAMES

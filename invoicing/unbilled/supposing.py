@@ -38,7 +38,12 @@ class Supposed:
             )
         if self.rerated_ids:
             rerated = Q(pk__any=self.rerated_ids)
-            values = {"locked_rate": None, "locked_source": Value(""), "currency": F("project__currency")}
+            values = {
+                "locked_rate": None,
+                "locked_day_seconds": None,
+                "locked_source": Value(""),
+                "currency": F("project__currency"),
+            }
             for name, value in values.items():
                 columns[name] = Case(When(rerated, then=value), default=F(name), output_field=Field())
         # Django lets an annotation take a field's name only once that field is not selected.

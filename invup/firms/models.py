@@ -19,6 +19,8 @@ from invup.text.formats import DEFAULT_LOCALE
 WEEKDAYS = list(enumerate(["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]))
 DEFAULT_CAPACITY = 40 * 3600
 MAX_CAPACITY = 7 * 24 * 3600
+DEFAULT_DAY_SECONDS = 8 * 3600
+SHORTEST_DAY, LONGEST_DAY = 3600, 24 * 3600
 
 
 class LockPolicy(models.TextChoices):
@@ -42,6 +44,9 @@ class Firm(Named, Party):
     locale = models.CharField("number and date format", max_length=10, default=DEFAULT_LOCALE)
     rate_lock_policy = models.CharField(max_length=20, choices=LockPolicy, default=LockPolicy.AT_INVOICE)
     rate_precedence = models.CharField(max_length=20, choices=Precedence, default=Precedence.PROJECT_FIRST)
+    day_seconds = models.PositiveIntegerField(
+        "length of a day", default=DEFAULT_DAY_SECONDS, db_default=DEFAULT_DAY_SECONDS
+    )
     staff_see_rates = models.BooleanField("staff see the bill rate of their own time", default=True)
     admins_manage_products = models.BooleanField(default=True)
     approvals_required = models.BooleanField(default=False)

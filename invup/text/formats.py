@@ -11,7 +11,7 @@ from babel import Locale
 from babel.dates import format_date, format_time
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
-from invup.money import Money, decimal_places, hours_in, round_money, round_to, trim
+from invup.money import DayRate, Money, decimal_places, hours_in, round_money, round_to, trim
 
 DEFAULT_LOCALE = "en_US"
 LOCALES = [
@@ -66,7 +66,13 @@ def difference(value: Money) -> str:
 
 def price(value: Decimal, currency: str) -> str:
     """A rate or unit price, which may have more decimals than its currency."""
-    return number(value, decimal_places(currency))
+    text = number(value, decimal_places(currency))
+    return f"{text}/day" if isinstance(value, DayRate) else text
+
+
+def rate(value: Decimal, currency: str, *, hour: str = "/hr") -> str:
+    """As in "150.00 USD/hr" or "1,250.00 USD/day"."""
+    return f"{price(Decimal(value), currency)} {currency}{'/day' if isinstance(value, DayRate) else hour}"
 
 
 def hours(seconds: int) -> str:

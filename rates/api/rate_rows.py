@@ -15,6 +15,7 @@ from rates.chain import Scope, Source
 from rates.editing import services
 from rates.models import Rate
 from rates.pages.matrix.queries import rates_of
+from rates.units import RateUnit
 
 routes = Routes("Rates")
 
@@ -28,6 +29,7 @@ class ShownRate(Shown):
     service_id: int | None
     grade_id: int | None
     currency: str
+    unit: RateUnit
     bill_rate: Figure | None
     cost_rate: Figure | None = UNSET
     effective_from: date | None
@@ -45,6 +47,7 @@ class RateChanges(Body):
     bill_rate: Number | None = None
     cost_rate: Number | None = None
     currency: Currency = Field(UNSET, description="By default the project's, the client's or the firm's.")
+    unit: RateUnit = Field(UNSET, description="What `bill_rate` is for. By default, an hour.")
     effective_from: Day | None = None
     effective_to: Day | None = None
 

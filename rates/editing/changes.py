@@ -9,6 +9,7 @@ from decimal import Decimal
 from rates.book import Kind, RateBook, RateRow
 from rates.chain import Scope
 from rates.editing.history import UNSAVED, rows_with_rate
+from rates.units import RateUnit
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class SetRate:
     rate: Decimal | None
     starting: date | None = None
     through: date | None = None
+    unit: str = RateUnit.HOUR
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,9 @@ RateChange = SetRate | SaveRow | DeleteRow
 
 
 def rows_after(rows: Iterable[RateRow], changes: Sequence[RateChange]) -> list[RateRow]:
-    histories: dict[tuple[Scope, str], list[RateRow]] = defaultdict(list)
+    histories: dict[tuple[Scope, str, str], list[RateRow]] = defaultdict(list)
     for row in rows:
-        histories[row.scope, row.currency].append(row)
+        histories[row.scope, row.currency, row.unit].append(row)
 
     def remove(row_id: int) -> None:
         for history in histories.values():
@@ -53,14 +55,14 @@ def rows_after(rows: Iterable[RateRow], changes: Sequence[RateChange]) -> list[R
 
     for change in changes:
         match change:
-            case SetRate(scope, currency, kind, rate, starting, through):
-                blank = RateRow(UNSAVED, scope, currency, None, None, None, None)
-                history = histories[scope, currency]
+            case SetRate(scope, currency, kind, rate, starting, through, unit):
+                blank = RateRow(UNSAVED, scope, currency, None, None, None, None, unit)
+                history = histories[scope, currency, unit]
                 history[:] = rows_with_rate(history, blank, kind, rate, starting, through)
             case SaveRow(row):
                 if row.id != UNSAVED:
                     remove(row.id)
-                histories[row.scope, row.currency].append(row)
+                histories[row.scope, row.currency, row.unit].append(row)
             case DeleteRow(row_id):
                 remove(row_id)
     return [row for history in histories.values() for row in history]
@@ -74,5 +76,6 @@ def book_after(book: RateBook, changes: Sequence[RateChange]) -> RateBook:
         non_billable_service_ids=book.non_billable_service_ids,
         precedence=book.precedence,
         home_currency=book.home_currency,
+        day_seconds=book.day_seconds,
         gradings=book.gradings,
     )

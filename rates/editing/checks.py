@@ -13,6 +13,7 @@ from rates.book import RateRow
 from rates.chain import COST_CHAIN
 from rates.editing.history import KINDS
 from rates.records import check_currency
+from rates.units import RateUnit
 
 
 def check_row(row: RateRow, home_currency: str) -> None:
@@ -45,6 +46,10 @@ def check_row(row: RateRow, home_currency: str) -> None:
             f"Cost rates are always in {home_currency}. Add the cost as a separate rate in {home_currency}.",
             field="cost_rate",
         )
+    if row.unit not in list(RateUnit):
+        raise Invalid("A rate is for an hour or a day.", field="unit")
+    if row.cost_rate is not None and row.unit != RateUnit.HOUR:
+        raise Invalid("Cost rates are always hourly. Add the cost as a separate rate.", field="cost_rate")
     check_day(row.effective_from, "effective_from")
     check_day(row.effective_to, "effective_to")
     check_date_order(
@@ -63,7 +68,7 @@ def check_day(day: date | None, field: str) -> None:
 def check_first_days(rows: Sequence[RateRow]) -> None:
     seen = set()
     for row in rows:
-        if (key := (row.scope, row.currency, row.effective_from)) in seen:
+        if (key := (row.scope, row.currency, row.unit, row.effective_from)) in seen:
             day = row.effective_from
             which = f"starts on {formats.day(day)}" if day else "has no first day"
             raise Refusal(

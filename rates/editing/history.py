@@ -33,7 +33,7 @@ def rows_with_rate(
     starting: date | None,
     through: date | None,
 ) -> list[RateRow]:
-    """`rows` and `blank` have one scope and currency. A row whose first day survives keeps its id."""
+    """`rows` and `blank` have one scope, currency and unit. A row whose first day survives keeps its id."""
     histories = {each: _history_of(rows, each) for each in KINDS}
     first = starting or date.min
     if rate is None:

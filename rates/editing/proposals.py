@@ -14,6 +14,7 @@ from invup.models import Firm
 from rates.book import Grading, ProjectFacts, RateBook, RateRow
 from rates.chain import Scope
 from rates.editing.changes import DeleteRow, RateChange, SaveRow, SetRate, rows_after
+from rates.units import DayTerms
 
 # What servers take of an address, with room to spare.
 _MAX_TOKEN = 7000
@@ -31,14 +32,21 @@ class Proposal:
     clients: Mapping[int, int | None] = field(default_factory=dict)
     # Members whose grades would change, each with all of the grades that they would then have.
     gradings: Mapping[int, Sequence[Grading]] = field(default_factory=dict)
+    # Projects that would count or round differently, and the firm's new length of a day.
+    day_terms: Mapping[int, DayTerms] = field(default_factory=dict)
+    day_seconds: int | None = None
 
     def applied_to(self, book: RateBook) -> RateBook:
         non_billable = {
             pk for pk in (*book.non_billable_service_ids, *self.billable) if not self.billable.get(pk)
         }
         projects = {
-            pk: ProjectFacts(self.clients.get(pk, client_id), self.uses_services.get(pk, uses_services))
-            for pk, (client_id, uses_services) in book.projects.items()
+            pk: ProjectFacts(
+                self.clients.get(pk, client_id),
+                self.uses_services.get(pk, uses_services),
+                self.day_terms.get(pk, days),
+            )
+            for pk, (client_id, uses_services, days) in book.projects.items()
         }
         return RateBook(
             rows=rows_after(book.rows, self.changes),
@@ -46,6 +54,7 @@ class Proposal:
             non_billable_service_ids=non_billable,
             precedence=self.precedence or book.precedence,
             home_currency=book.home_currency,
+            day_seconds=self.day_seconds or book.day_seconds,
             gradings=[
                 *(each for each in book.gradings if each.member_id not in self.gradings),
                 *chain.from_iterable(self.gradings.values()),
@@ -93,11 +102,12 @@ def _packed(change: RateChange) -> list[Any]:
 
 def _unpacked(packed: list[Any]) -> RateChange:
     match packed:
-        case ["SetRate", scope, currency, kind, rate, *days]:
-            return SetRate(Scope(*scope), currency, kind, rate and Decimal(rate), *map(_day, days))
-        case ["SaveRow", pk, scope, currency, bill, cost, first, last]:
+        case ["SetRate", scope, currency, kind, rate, *days, unit]:
+            starting, through = map(_day, days)
+            return SetRate(Scope(*scope), currency, kind, rate and Decimal(rate), starting, through, unit)
+        case ["SaveRow", pk, scope, currency, bill, cost, first, last, unit]:
             rates = bill and Decimal(bill), cost and Decimal(cost)
-            return SaveRow(RateRow(pk, Scope(*scope), currency, *rates, _day(first), _day(last)))
+            return SaveRow(RateRow(pk, Scope(*scope), currency, *rates, _day(first), _day(last), unit))
         case _:
             return DeleteRow(packed[1])
 

@@ -62,7 +62,7 @@ class Raised(NamedTuple):
 
 def is_in_force(book: RateBook, row: RateRow, day: date) -> bool:
     """Whether its bill rate is the one that its scope has on the day."""
-    rows = (each for each in book.history(row.scope, "bill_rate", row.currency) if each.covers(day))
+    rows = (each for each in book.history(row.scope, "bill_rate", row.currency, row.unit) if each.covers(day))
     return next(rows, None) == row
 
 
@@ -88,5 +88,5 @@ def raised(book: RateBook, row: RateRow, rise: Rise) -> Raised:
 
 def _cost_row_from(book: RateBook, row: RateRow, day: date) -> RateRow | None:
     """A scope has one row for each first day, so a rise must share this one."""
-    costs = book.history(row.scope, "cost_rate", row.currency)
+    costs = book.history(row.scope, "cost_rate", row.currency, row.unit)
     return next((each for each in costs if each.effective_from == day), None)

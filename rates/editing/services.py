@@ -22,6 +22,7 @@ from rates.editing.changes import DeleteRow, RateChange, SaveRow, SetRate, rows_
 from rates.editing.checks import check_day, check_first_days, check_row
 from rates.editing.history import KINDS, UNSAVED
 from rates.models import Client, Grade, Project, Rate, Service
+from rates.units import RateUnit
 
 _MODELS: dict[str, Any] = {
     "member": Member,
@@ -44,13 +45,16 @@ def save_rate(
     effective_from: date | None = None,
     effective_to: date | None = None,
     rate_id: int | None = None,
+    unit: str = RateUnit.HOUR,
 ) -> Rate:
     """Add a row, or replace all that the row `rate_id` holds. The currency defaults to the scope's."""
     currency = currency or currency_of(actor.firm, scope, "cost_rate" if bill_rate is None else "bill_rate")
-    row = RateRow(rate_id or UNSAVED, scope, currency, bill_rate, cost_rate, effective_from, effective_to)
+    row = RateRow(
+        rate_id or UNSAVED, scope, currency, bill_rate, cost_rate, effective_from, effective_to, unit
+    )
     apply_changes(actor=actor, changes=[SaveRow(row)])
     return Rate.objects.get(
-        firm=actor.firm, currency=currency, effective_from=effective_from, **scope._asdict()
+        firm=actor.firm, currency=currency, unit=unit, effective_from=effective_from, **scope._asdict()
     )
 
 
@@ -77,10 +81,11 @@ def change_rate(
     starting: date | None = None,
     kind: Kind = "bill_rate",
     currency: str | None = None,
+    unit: str = RateUnit.HOUR,
 ) -> None:
     """Set one rate from a day on, or end it with None. Earlier work keeps the rate that it had."""
     currency = currency or currency_of(actor.firm, scope, kind)
-    apply_changes(actor=actor, changes=[SetRate(scope, currency, kind, rate, starting)])
+    apply_changes(actor=actor, changes=[SetRate(scope, currency, kind, rate, starting, unit=unit)])
 
 
 def currency_of(firm: Firm, scope: Scope, kind: Kind) -> str:
@@ -189,4 +194,5 @@ def _values_of(row: RateRow, parts: _Parts) -> dict[str, Any]:
         },
         "effective_from": row.effective_from,
         "effective_to": row.effective_to,
+        "unit": row.unit,
     }

@@ -33,6 +33,7 @@ _COLUMNS = (
         "billable",
         "locked_rate",
         "locked_source",
+        "locked_day_seconds",
     ),
     *("cost_rate", "approved", "invoiced", "invoiced_elsewhere"),
 )
@@ -58,7 +59,9 @@ def entry_rows(actor: Member, entries: QuerySet[Entry]) -> Iterator[Row]:
         topics = names.topics_of(batch)
         for entry in batch:
             work = (entry.member_id, entry.project_id, entry.service_id, entry.date, entry.currency)
-            rate, source = rate_of(work, entry.locked_rate, entry.locked_source, book)
+            rate, source = rate_of(
+                work, entry.locked_rate, entry.locked_source, entry.locked_day_seconds, book
+            )
             billable = is_billable(entry.billable, source)
             billed = (entry.seconds if entry.billed_seconds is None else entry.billed_seconds) * billable
             row: list[Cell] = [

@@ -9,7 +9,7 @@ from django.db.models import Case, F, Q, When
 
 from invup.firms.queries import members_of
 from invup.models import Member
-from invup.money import Money, hours_in
+from invup.money import Money, hours_in, per_hour
 from invup.roles import Permission
 from rates.chain import Source
 from rates.exchange.queries import load_converter
@@ -18,6 +18,7 @@ from reports.leakage.leaks import WINDOW_DAYS, Fix, Leak, Section
 from timeentries.pricing import priced_groups
 from timeentries.queries import entries_for
 from timeentries.retainers.scope import retainer_time
+from timeentries.valuation import HOURLY_LOCK
 
 
 class BelowCost(NamedTuple):
@@ -36,7 +37,13 @@ def below_cost(actor: Member, today: date) -> BelowCost:
         .filter(date__range=(first, today), billable=True, project__client__isnull=False)
         .exclude(retainer_time(firm))
         # Most recent time is locked above its cost, and need not leave the database.
-        .filter(Q(locked_rate=None) | Q(cost_rate=None) | ~at_home | Q(locked_rate__lt=F("cost_rate")))
+        .filter(
+            Q(locked_rate=None)
+            | Q(cost_rate=None)
+            | ~at_home
+            | ~HOURLY_LOCK
+            | Q(locked_rate__lt=F("cost_rate"))
+        )
         .annotate(day=Case(When(~at_home, then="date")))
     )
     groups = list(priced_groups(firm, entries, "project_id", "member_id", "cost_rate", "day"))
@@ -48,7 +55,8 @@ def below_cost(actor: Member, today: date) -> BelowCost:
         project_id, member_id, cost, day = group.key
         if not group.billable or group.rate is None or group.source is Source.NO_RATE:
             continue
-        rate = converter.convert(group.rate, group.currency, firm.currency, day) if day else group.rate
+        hourly = per_hour(group.rate)
+        rate = converter.convert(hourly, group.currency, firm.currency, day) if day else hourly
         if rate is None or cost is None:
             unchecked += group.entries
         elif rate < cost:

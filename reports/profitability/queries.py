@@ -12,7 +12,7 @@ from django.db.models import Case, Count, DecimalField, F, Max, Min, Q, QuerySet
 
 from invoicing.billing.selection import approved_in
 from invup.models import Firm, Member
-from invup.money import ZERO
+from invup.money import ZERO, DayRate, per_hour
 from invup.refusals import Invalid
 from invup.roles import Permission
 from rates.chain import Source
@@ -24,7 +24,7 @@ from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.pricing import priced_groups
 from timeentries.queries import entries_for
-from timeentries.valuation import LOCKED_VALUE, MAY_BE_BILLABLE, charged_rate
+from timeentries.valuation import HOURLY_LOCK, LOCKED_VALUE, MAY_BE_BILLABLE, charged_rate
 
 GROUPINGS = (By.PROJECT, By.CLIENT, By.MEMBER, By.SERVICE)
 # Expenses belong to no member or service, so under those groupings they get a row of their own.
@@ -49,7 +49,7 @@ class _Earned(NamedTuple):
     # Only for a foreign currency.
     day: date | None
     # Seconds x hourly rate.
-    value: Decimal
+    value: Decimal | Fraction
 
 
 def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project") -> Profitability:
@@ -77,15 +77,15 @@ def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project")
 
 
 def _tally(firm: Firm, entries: QuerySet[Any]) -> dict[Any, MarginSums]:
-    """One pass settles all that is locked in the home currency, and finds the days that hold the rest."""
+    """One pass settles hourly locks in the home currency, and finds the days that hold the rest."""
     earns, at_home = MAY_BE_BILLABLE & approved_in(firm), Q(currency=firm.currency)
-    unsettled = earns & (Q(locked_rate=None) | ~at_home)
+    unsettled = earns & (Q(locked_rate=None) | ~at_home | ~HOURLY_LOCK)
     sums = entries.values("key").annotate(
         count=Count("*"),
         worked=Sum("seconds"),
         costed=Count("cost_rate"),
         cost=Sum(F("seconds") * F("cost_rate"), output_field=DecimalField()),
-        revenue=Sum(LOCKED_VALUE, filter=earns & at_home, output_field=DecimalField()),
+        revenue=Sum(LOCKED_VALUE, filter=earns & at_home & HOURLY_LOCK, output_field=DecimalField()),
         unrated=Count("id", filter=earns & Q(locked_source=Source.NO_RATE)),
         first=Min("date", filter=unsettled),
         last=Max("date", filter=unsettled),
@@ -106,28 +106,35 @@ def _tally(firm: Firm, entries: QuerySet[Any]) -> dict[Any, MarginSums]:
         span = min(days), max(days)
         rest = entries.filter(earns, date__range=span)
         _add_revenue(
-            firm, tallies, [*_locked_abroad(rest.filter(~at_home)), *_unlocked(firm, rest, tallies)], *span
+            firm, tallies, [*_locked_abroad(rest.filter(~at_home)), *_priced(firm, rest, tallies)], *span
         )
     return tallies
 
 
 def _locked_abroad(entries: QuerySet[Any]) -> Iterator[_Earned]:
-    sums = entries.filter(locked_rate__gt=0).values_list("key", "currency", "date")
+    sums = entries.filter(HOURLY_LOCK, locked_rate__gt=0).values_list("key", "currency", "date")
     return map(_Earned._make, sums.annotate(value=Sum(LOCKED_VALUE, output_field=DecimalField())))
 
 
-def _unlocked(firm: Firm, entries: QuerySet[Entry], tallies: dict[Any, MarginSums]) -> Iterator[_Earned]:
-    dated = entries.filter(locked_rate=None).annotate(day=Case(When(~Q(currency=firm.currency), then="date")))
+def _priced(firm: Firm, entries: QuerySet[Entry], tallies: dict[Any, MarginSums]) -> Iterator[_Earned]:
+    """Unlocked time, and time that is locked at a day rate."""
+    dated = entries.filter(Q(locked_rate=None) | ~HOURLY_LOCK).annotate(
+        day=Case(When(~Q(currency=firm.currency), then="date"))
+    )
     values: dict[tuple[Any, str, date | None], Decimal] = defaultdict(Decimal)
+    at_day_rates: dict[tuple[Any, str, date | None], Fraction] = defaultdict(Fraction)
     for group in priced_groups(firm, dated, "key", "day"):
         key, day = group.key
         if group.rate is None:
             tallies[key].without_rate += group.entries
+        elif isinstance(group.rate, DayRate):
+            worth = group.billed_seconds * per_hour(charged_rate(group.billable, group.rate))
+            at_day_rates[key, group.currency, day] += worth
         else:
             values[key, group.currency, day] += group.billed_seconds * charged_rate(
                 group.billable, group.rate
             )
-    return (_Earned(*place, value) for place, value in values.items())
+    return (_Earned(*place, value) for sums in (values, at_day_rates) for place, value in sums.items())
 
 
 def _add_revenue(

@@ -15,6 +15,7 @@ from invup.db.lookups import as_array
 from invup.firms.models import LockPolicy
 from invup.members.services import add_member
 from invup.models import Firm, Member
+from invup.money import day_seconds_of
 from rates.book import Work
 from rates.chain import Source
 from rates.directory.clients.services import create_client
@@ -53,6 +54,7 @@ class _Incoming(NamedTuple):
     invoiced_elsewhere: bool
     locked_rate: Decimal | None
     locked_source: str
+    locked_day_seconds: int | None
     cost_rate: Decimal | None
     topic_ids: str | None
 
@@ -204,6 +206,7 @@ class _EntryValues:
                 invoiced_elsewhere=row.invoiced,
                 locked_rate=rate,
                 locked_source=source,
+                locked_day_seconds=day_seconds_of(rate),
                 cost_rate=cost,
                 topic_ids=topic_ids(row.topics),
             )

@@ -19,7 +19,7 @@ def explain(actor: Member, entry: Entry) -> dict[str, Any]:
         return {}
     book = book_for(actor.firm, [entry], to_explain=True)
     today = book.bill_rate(entry.work)
-    locked_rate = None if entry.locked_source == Source.NO_RATE else entry.locked_rate
+    locked_rate = None if entry.locked_source == Source.NO_RATE else entry.lock
     explanation: dict[str, Any] = {
         "bill_steps": [_without_cost(step) for step in book.explain_bill_rate(entry.work)],
         "today": today,

@@ -12,6 +12,7 @@ from django.db.models import F, Q, QuerySet
 from invup.firms.models import LockPolicy
 from invup.firms.queries import members_of
 from invup.models import Member
+from invup.money import rate_per
 from invup.roles import Permission
 from invup.text.strings import sort_key
 from rates.book import RateBook, Work
@@ -128,20 +129,28 @@ def _changes(
     entries = _candidates(actor, rerating)
     if lock:
         entries = entries.select_for_update(of=["self"], no_key=True)
-    columns = ("project__currency", "id", "seconds", "billable", "locked_rate", "locked_source")
+    columns = (
+        "project__currency",
+        "id",
+        "seconds",
+        "billable",
+        "locked_rate",
+        "locked_source",
+        "locked_day_seconds",
+    )
     rows = list(entries.values_list(*Work._fields, *columns, BILLED_TIME))
     book = book or load_rate_book(actor.firm)
     keeps_locks = rerating.action == Action.RERATE and actor.firm.rate_lock_policy != LockPolicy.NONE
     for row in rows:
         work = Work(*row[:5])
-        currency, pk, worked, billable, locked_rate, locked_source, billed = row[5:]
+        currency, pk, worked, billable, locked_rate, locked_source, day_seconds, billed = row[5:]
         if rerating.action == Action.FILL_COSTS:
             before, after = Price(None, book.home_currency), Price(book.cost_rate(work), book.home_currency)
             yield pk, worked, Change(work.project_id, work.member_id, before, after)
             continue
         is_locked = locked_rate is not None
         before = (
-            Price(locked_rate, work.currency, Source(locked_source), True)
+            Price(rate_per(day_seconds, locked_rate), work.currency, Source(locked_source), True)
             if is_locked
             else _resolved(book, work)
         )

@@ -3,6 +3,7 @@ from django.db import connection, transaction
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.models import Firm, Member
+from invup.money import day_seconds_of
 from invup.refusals import Refusal
 from invup.text import formats
 from invup.text.strings import count_of
@@ -44,27 +45,29 @@ def _write(firm: Firm, action: Action, groups: list[Group]) -> None:
         for new in [group.change.after]
         for pk in group.entry_ids
     ]
+    lengths = [day_seconds_of(rate) for _, rate, _, _ in rows]
     sets = (
         "cost_rate = new.rate"
         if is_cost
-        else "locked_rate = new.rate, locked_source = new.source, currency = new.currency"
+        else "locked_rate = new.rate, locked_source = new.source, currency = new.currency, "
+        "locked_day_seconds = new.day_seconds"
     )
     with connection.cursor() as cursor:
         cursor.execute(
             f"""
             UPDATE timeentries_entry AS entry SET {sets}
-            FROM unnest(%s::bigint[], %s::numeric[], %s::text[], %s::text[])
-                AS new (id, rate, source, currency)
+            FROM unnest(%s::bigint[], %s::numeric[], %s::text[], %s::text[], %s::integer[])
+                AS new (id, rate, source, currency, day_seconds)
             WHERE entry.firm_id = %s AND entry.id = new.id
             """,
-            [*map(list, zip(*rows, strict=True)), firm.pk],
+            [*map(list, zip(*rows, strict=True)), lengths, firm.pk],
         )
 
 
 def _describe(price: Price) -> str | None:
     if price.rate is None:
         return None
-    rate = f"{formats.price(price.rate, price.currency)} {price.currency}"
+    rate = formats.rate(price.rate, price.currency, hour="")
     return (
         f"{rate} ({price.source.label}, {'locked' if price.locked else 'unlocked'})" if price.source else rate
     )

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from invup.firms.models import Firm, LockPolicy
+from invup.money import day_seconds_of
 from rates.book import RateBook, Work
 from timeentries.models import Entry
 
@@ -11,7 +12,11 @@ def take_rates(entry: Entry, firm: Firm, book: RateBook) -> None:
     """Set the currency, cost and lock as for a new entry, without saving."""
     entry.currency = entry.project.currency
     entry.cost_rate = book.cost_rate(entry.work)
-    entry.locked_rate, entry.locked_source = lock_at_creation(firm, book, entry.work)
+    rate, entry.locked_source = lock_at_creation(firm, book, entry.work)
+    entry.locked_rate, entry.locked_day_seconds = (
+        (None if rate is None else Decimal(rate)),
+        day_seconds_of(rate),
+    )
 
 
 def lock_at_creation(firm: Firm, book: RateBook, work: Work) -> tuple[Decimal | None, str]:

@@ -10,7 +10,7 @@ from invup.tenancy.models import FirmKey, FirmModel
 from rates.models import RATE_DIGITS, Project, Service, Task
 from timeentries.models import DESCRIPTION_LENGTH, Entry
 
-RATES = ("currency", "locked_rate", "locked_source", "cost_rate")
+RATES = ("currency", "locked_rate", "locked_source", "locked_day_seconds", "cost_rate")
 _SHARED_WITH_ENTRY = ("project", "service", "task", "description", "billable", "date", "started_at", *RATES)
 
 
@@ -35,6 +35,8 @@ class Timer(FirmModel):
         max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True
     )
     locked_source = models.CharField(max_length=30, blank=True)
+    # Set when the locked rate is for a day.
+    locked_day_seconds = models.PositiveIntegerField(null=True, blank=True)
     cost_rate = models.DecimalField(max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True)
 
     class Meta:

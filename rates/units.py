@@ -1,0 +1,35 @@
+"""What a rate is for, and how a project that counts in days bills part of one."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class RateUnit(StrEnum):
+    HOUR = "hour"
+    DAY = "day"
+
+
+def unit_of(day_seconds: int | None) -> RateUnit:
+    return RateUnit.DAY if day_seconds else RateUnit.HOUR
+
+
+class DayRounding(StrEnum):
+    EXACT = "exact"
+    HALF = "half"
+    WHOLE = "whole"
+
+    def of(self, seconds: int, day_seconds: int) -> int:
+        """For all of one member's time on one project and date."""
+        if self is DayRounding.EXACT or not seconds:
+            return seconds
+        is_half = self is DayRounding.HALF and seconds * 2 <= day_seconds
+        return day_seconds // 2 if is_half else day_seconds
+
+
+class DayTerms(NamedTuple):
+    """A project's, under the names of its fields."""
+
+    rate_unit: str = RateUnit.HOUR
+    # None takes the firm's.
+    day_seconds: int | None = None
+    day_rounding: str = DayRounding.EXACT
