@@ -42,6 +42,7 @@ class DraftChanges(Body):
     notes: Text = UNSET
     terms_days: Whole = UNSET
     with_appendix: bool = UNSET
+    with_receipts: bool = UNSET
     discount_percent: Number | None = None
     fixed_discount: Number | None = None
     tax_ids: Ids = Field(default=UNSET, description="Replaces the taxes of every line.")

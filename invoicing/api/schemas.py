@@ -79,6 +79,7 @@ class ShownInvoice(ShownSums):
     reference: str
     notes: str
     with_appendix: bool
+    with_receipts: bool
     discount_percent: Figure | None
     fixed_discount: Figure | None
     paid: Figure

@@ -169,3 +169,18 @@
     doc.appendix.groups.map(line-of).flatten(),
   )
 }
+
+#if doc.receipts != none {
+  show heading: set text(size: 16pt)
+  for (index, receipt) in doc.receipts.pages.enumerate() {
+    pagebreak()
+    if index == 0 {
+      heading[Receipts]
+      if doc.receipts.note != "" { block(above: 6pt, text(fill: grey, doc.receipts.note)) }
+    }
+    block(strongly(wide-words(receipt.caption)))
+    block(height: 1fr, width: 100%, align(center + top, image(
+      receipt.picture, width: 100%, height: 100%, fit: "contain", alt: receipt.caption,
+    )))
+  }
+}

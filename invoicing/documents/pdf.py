@@ -9,6 +9,7 @@ from django.utils.translation import ngettext
 
 from invoicing.defaults.models import Logo
 from invoicing.documents.appendix import appendix_of
+from invoicing.documents.receipts import receipts_of
 from invoicing.documents.sepa import transfer_code
 from invoicing.documents.text import one_line
 from invoicing.documents.typeset import typeset
@@ -31,8 +32,9 @@ def render_pdf(invoice: Invoice, cii: bytes | None = None) -> bytes:
     if code := transfer_code(invoice, letterhead):
         pictures["transfer.svg"] = code
     with formats.using_locale(letterhead.locale):
-        content = _content(invoice, letterhead) | {"pictures": list(pictures)}
-    pdf, is_archival = typeset(content, pictures)
+        receipts = receipts_of(invoice)
+        content = _content(invoice, letterhead) | {"pictures": list(pictures), "receipts": receipts.content}
+    pdf, is_archival = typeset(content, pictures | receipts.pictures)
     if not (cii and is_archival):
         return pdf
 

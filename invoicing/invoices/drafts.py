@@ -34,6 +34,7 @@ class DraftChanges(TypedDict, total=False):
     notes: str
     terms_days: int
     with_appendix: bool
+    with_receipts: bool
     discount_percent: Decimal | None
     fixed_discount: Money | Decimal | None
 
@@ -60,6 +61,7 @@ def start_draft(firm: Firm, client: Client, terms: Terms, **fields: Any) -> Invo
         reference=terms.reference,
         notes=terms.settings.notes,
         with_appendix=terms.settings.with_appendix,
+        with_receipts=terms.settings.with_receipts,
         **fields,
     )
 

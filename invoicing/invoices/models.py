@@ -101,6 +101,7 @@ class Invoice(FirmModel):
     reference = models.CharField("purchase order", max_length=100, blank=True)
     notes = models.TextField(blank=True, max_length=NOTES_LENGTH)
     with_appendix = models.BooleanField("time appendix", default=False)
+    with_receipts = models.BooleanField("receipts", default=False, db_default=False)
     # Copied at issue. Read it with `letterhead_of`.
     letterhead = models.JSONField(default=dict, blank=True)
 

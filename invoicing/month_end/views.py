@@ -12,6 +12,7 @@ from invoicing.wizard.forms import join_ids
 from invup.roles import Permission
 from invup.text.strings import count_of
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on
+from timeentries.expenses.prices import unpriced_expenses
 
 
 @firm_view(Permission.INVOICE, FORM)
@@ -39,6 +40,7 @@ def show(request: FirmRequest) -> HttpResponse:
         "through": through,
         "here": request.firm.url("month_end:show", through=through),
         "months": months,
+        "unpriced": [each for each in unpriced_expenses(actor) if each.date <= through],
         "total": sum_ready(months),
         "of_contracts": sum_of_contracts(months),
         "can_draft": any(month.can_be_drafted for month in months),

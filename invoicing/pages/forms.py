@@ -7,6 +7,7 @@ from django.db.models import Q, QuerySet
 
 from invoicing.defaults.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES
 from invoicing.invoices.models import LINE_NAME_LENGTH, OWED, Invoice, Kind
+from invoicing.invoices.queries import item_links_of
 from invoicing.invoices.states import State
 from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit
 from invoicing.setup.forms import TaxedForm
@@ -123,6 +124,11 @@ class DetailsForm(TaxedForm, EditForm):
     fixed_discount = NumberField()
     notes = forms.CharField(required=False, max_length=NOTES_LENGTH, widget=forms.Textarea({"rows": 3}))
     with_appendix = forms.BooleanField(label="Add the time behind each line to the PDF", required=False)
+    with_receipts = forms.BooleanField(
+        label="Add the receipts of expenses to the PDF",
+        required=False,
+        help_text="A receipt shows what was paid, before any markup.",
+    )
     field_order = ["reference", "terms_days", "discount_percent", "fixed_discount"]
 
     def __init__(
@@ -138,6 +144,8 @@ class DetailsForm(TaxedForm, EditForm):
             max_value=MAX_AMOUNT,
             decimal_places=RATE_PLACES,
         )
+        if not item_links_of(invoice).exclude(expense=None).exists():
+            del self.fields["with_receipts"]
         # Where lines differ, saving must not make them alike.
         if len(in_use) != 1:
             self.drop_taxes()

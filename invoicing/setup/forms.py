@@ -86,6 +86,11 @@ class SettingsForm(RoundingForm, TaxedForm, EditForm):
     terms_days = forms.IntegerField(label="Days to pay", min_value=0, max_value=MAX_TERMS_DAYS)
     notes = forms.CharField(required=False, max_length=NOTES_LENGTH, widget=forms.Textarea({"rows": 2}))
     with_appendix = forms.BooleanField(label="Add the time behind each line to the PDF", required=False)
+    with_receipts = forms.BooleanField(
+        label="Add the receipts of expenses to the PDF",
+        required=False,
+        help_text="A receipt shows what was paid, before any markup.",
+    )
     invoice_prefix = forms.CharField(required=False, max_length=20)
     credit_prefix = forms.CharField(label="Credit note prefix", max_length=20)
     year_in_numbers = forms.BooleanField(

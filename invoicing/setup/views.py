@@ -15,6 +15,7 @@ from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 from rates.queries import clients_of
+from timeentries.expenses.queries import expenses_for
 
 
 @firm_view(Permission.MANAGE_FIRM, FORM)
@@ -27,6 +28,8 @@ def edit_settings(request: FirmRequest) -> HttpResponse:
         tax_ids=settings.tax_ids,
         initial=vars(settings),
     )
+    if not (settings.with_receipts or expenses_for(request.member).filter(billable=True).exists()):
+        del form.fields["with_receipts"]
     if form.is_valid():
         with refusals_on(form), transaction.atomic():
             _save_settings(request, **form.cleaned_data)

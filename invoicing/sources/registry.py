@@ -7,12 +7,13 @@ from invoicing.rules.conversion import Target
 from invoicing.rules.grouping import PlannedLine
 from invoicing.rules.items import Item
 from invoicing.sources.base import ItemSource, Wanted
+from invoicing.sources.expenses import Expenses
 from invoicing.sources.milestones import Milestones
 from invup.models import Firm
 from invup.text.strings import count_of
 
 # Their lines follow those of time in this order, and their rows are locked after entries in this order.
-ITEM_SOURCES: tuple[ItemSource, ...] = (Milestones(),)
+ITEM_SOURCES: tuple[ItemSource, ...] = (Milestones(), Expenses())
 
 
 def unbilled_items(

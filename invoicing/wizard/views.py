@@ -16,6 +16,7 @@ from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, page_of, posted, refusals_on
 from rates.queries import clients_of
+from timeentries.expenses.prices import unpriced_expenses
 
 LINES_PER_PAGE = ENTRIES_PER_PAGE = 100
 # Where the user is in the preview, as opposed to what it bills.
@@ -26,6 +27,7 @@ _POSITION = ("page", "open", "entries_page")
 def choose_client(request: FirmRequest) -> HttpResponse:
     context = {
         "unbilled": value_by_client(request.member, request.today),
+        "unpriced": unpriced_expenses(request.member),
         "clients": clients_of(request.member).filter(archived=False),
     }
     return render(request, "wizard/clients.html", context)
@@ -46,6 +48,8 @@ def review(request: FirmRequest, client_id: int) -> HttpResponse:
     context = {"client": client, "form": form, "refused": create_form, "create_form": CreateForm()}
     if form.is_valid():
         context |= _preview(request, form)
+    if not request.htmx:
+        context["unpriced"] = unpriced_expenses(request.member, client_id)
     template = "wizard/update.html" if request.htmx else "wizard/review.html"
     response = render(request, template, context, status=422 if form.errors or create_form.errors else 200)
     if request.htmx and form.is_valid():

@@ -62,7 +62,10 @@ class ShownMargin(Shown):
     )
     cost: Figure
     expenses: Figure
-    margin: Figure | None = Field(description="Null when some revenue is not converted.")
+    unconverted_expenses: list[ShownAmount] = Field(
+        description="They have no exchange rate, and are not in `expenses`."
+    )
+    margin: Figure | None = Field(description="Null when some revenue or expense is not converted.")
     margin_percent: Figure | None = Field(description="Null when there is no margin or no revenue.")
     unknown_cost_entries: int
 
@@ -110,6 +113,7 @@ def _margin(row: Row, by: str, home: str) -> ShownMargin:
         name=group.name,
         currency=home,
         unconverted_revenue=_amounts(figures.unconverted_money),
+        unconverted_expenses=_amounts(list(figures.unconverted_expenses)),
         margin=None if figures.margin is None else amount(figures.margin, home),
         margin_percent=figure(figures.margin_percent, 1),
     )

@@ -5,6 +5,7 @@ from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view
 from reports.leakage import approvals, costs, retainers, unbilled
 from reports.leakage.leaks import WINDOW_DAYS
+from timeentries.expenses.prices import unpriced_expenses
 
 SHOWN = 10
 MOST_SHOWN = 500
@@ -20,6 +21,7 @@ def show(request: FirmRequest) -> HttpResponse:
         "stale_days": unbilled.STALE_DAYS,
         "grace_days": approvals.GRACE_DAYS,
         "without_rate": unbilled.without_rate(actor, drafts),
+        "unpriced": unpriced_expenses(actor),
         "stale": unbilled.stale(actor, today),
         "stuck": approvals.stuck_weeks(actor, drafts, today) if request.firm.approvals_required else None,
         "write_downs": unbilled.write_downs(actor, drafts, limit),

@@ -1,11 +1,12 @@
 """Revenue, cost and margin: exact while they are added up, and rounded once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from invup.money import SECONDS_PER_HOUR, ZERO, Money, round_money, round_to
+from invup.money import SECONDS_PER_HOUR, ZERO, Money, round_money, round_to, sum_by_currency
 
 
 class Margin(NamedTuple):
@@ -21,10 +22,14 @@ class Margin(NamedTuple):
     unknown_cost_entries: int
     without_rate: int
     currency: str = ""
+    # Expenses that have no exchange rate for their dates.
+    unconverted_expenses: Sequence[Money] = ()
 
     @property
     def margin(self) -> Decimal | None:
-        return None if self.unconverted else self.revenue - self.cost - self.expenses
+        if self.unconverted or self.unconverted_expenses:
+            return None
+        return self.revenue - self.cost - self.expenses
 
     @property
     def revenue_money(self) -> Money:
@@ -69,12 +74,14 @@ class MarginSums:
     expenses: Decimal = ZERO
     unknown_cost_entries: int = 0
     without_rate: int = 0
+    unconverted_expenses: list[Money] = field(default_factory=list)
 
     def add(self, other: "MarginSums") -> None:
         for name, value in vars(other).items():
-            if value and name != "unconverted":
+            if value and name not in ("unconverted", "unconverted_expenses"):
                 own = getattr(self, name)
                 setattr(self, name, own + value if own else value)  # Adding fractions is slow.
+        self.unconverted_expenses += other.unconverted_expenses
         for currency, value in other.unconverted.items():
             self.add_unconverted(currency, value)
 
@@ -95,4 +102,5 @@ class MarginSums:
             self.unknown_cost_entries,
             self.without_rate,
             home,
+            sum_by_currency(self.unconverted_expenses),
         )

@@ -17,9 +17,9 @@ from invup.refusals import Invalid
 from invup.roles import Permission
 from rates.chain import Source
 from rates.exchange.queries import load_converter
+from reports.profitability.expenses import expenses_by_project
 from reports.profitability.margins import Margin, MarginSums
 from reports.tabs.groups import By, Group, column_of, groups_for
-from timeentries.expenses.models import Expense
 from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.pricing import priced_groups
@@ -62,8 +62,8 @@ def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project")
 
     by_group: dict[Group, MarginSums] = defaultdict(MarginSums)
     counts_expenses = _narrows_only_projects_and_dates(entry_filter)
-    for project_id, amount in _expenses(firm, entry_filter) if counts_expenses else ():
-        (by_key[project_id] if by in (By.PROJECT, By.CLIENT) else by_group[EXPENSES]).expenses += amount
+    for project_id, sums in expenses_by_project(firm, entry_filter).items() if counts_expenses else ():
+        (by_key[project_id] if by in (By.PROJECT, By.CLIENT) else by_group[EXPENSES]).add(sums)
     groups = groups_for(firm, by, by_key)
     for key, tally in by_key.items():
         by_group[groups[key]].add(tally)
@@ -153,9 +153,3 @@ def _narrows_only_projects_and_dates(entry_filter: EntryFilter) -> bool:
     """A part of a project's time cannot be charged with all of its expenses."""
     rest = replace(entry_filter, date_from=None, date_to=None, client_ids=(), project_ids=())
     return rest in (EntryFilter(), EntryFilter(without=("client",)))
-
-
-def _expenses(firm: Firm, entry_filter: EntryFilter) -> list[tuple[int, Decimal]]:
-    # An expense has a project and a date under the same names as an entry.
-    expenses = Expense.objects.filter(entry_filter.condition, firm=firm)
-    return list(expenses.order_by().values_list("project_id").annotate(Sum("amount")))

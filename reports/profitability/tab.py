@@ -49,6 +49,7 @@ def _table(asked: Asked) -> Iterator[Row]:
     levels = [By(asked.options["by"])]
     found = queries.profitability(asked.actor, asked.filter, levels[0])
     home, unconverted = asked.actor.firm.currency, found.total.unconverted_money
+    spent_abroad = list(found.total.unconverted_expenses)
     yield [
         *cells.group_headings(levels),
         *(
@@ -62,6 +63,7 @@ def _table(asked: Asked) -> Iterator[Row]:
             "Entries of unknown cost",
         ),
         *cells.amount_headings("Revenue not converted", unconverted),
+        *cells.amount_headings("Expenses not converted", spent_abroad),
     ]
     for group, figures in found.rows:
         expenses = figures.expenses if found.counts_expenses else None
@@ -70,6 +72,7 @@ def _table(asked: Asked) -> Iterator[Row]:
             *(cells.hours(figures.seconds), figures.revenue, figures.cost, expenses),
             *(figures.margin, figures.margin_percent, home, figures.unknown_cost_entries),
             *cells.amount_cells(figures.unconverted_money, unconverted),
+            *cells.amount_cells(list(figures.unconverted_expenses), spent_abroad),
         ]
 
 

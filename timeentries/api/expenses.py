@@ -16,7 +16,7 @@ from rates.queries import projects_of
 from timeentries.expenses import paying_back, services
 from timeentries.expenses.models import Expense
 from timeentries.expenses.prices import Prices
-from timeentries.expenses.queries import expenses_for
+from timeentries.expenses.queries import expenses_for, is_to_bill
 from timeentries.expenses.rows import sees_price
 
 routes = Routes("Expenses")
@@ -41,8 +41,9 @@ class ShownExpense(Shown):
     approved: bool
     invoiced: bool
     markup_percent: Figure = UNSET
-    billed_amount: Figure | None = Field(
-        UNSET, description="In the project's currency. Null if it is not billable, or lacks an exchange rate."
+    unbilled_amount: Figure | None = Field(
+        UNSET,
+        description="What it will bill, in the project's currency. Null if nothing, or if it lacks a rate.",
     )
 
 
@@ -101,10 +102,10 @@ def show_each(actor: Member, expenses: list[Expense]) -> list[ShownExpense]:
     prices = Prices(actor.firm, expenses)
 
     def priced(expense: Expense) -> dict[str, Any]:
-        billed = prices.billed(expense) if expense.billable else None
+        billed = prices.billed(expense) if is_to_bill(expense) else None
         return {
             "markup_percent": figure(expense.markup_percent),
-            "billed_amount": None if billed is None else amount(billed.amount, billed.code),
+            "unbilled_amount": None if billed is None else amount(billed.amount, billed.code),
         }
 
     return [

@@ -24,7 +24,7 @@ from invup.web.long_select import LongSelect, list_in
 from invup.web.stale_edits import EditForm
 from rates.queries import projects_of
 from timeentries.expenses.models import CATEGORY_LENGTH, NOTE_LENGTH, UNIT_LENGTH, Expense
-from timeentries.expenses.queries import categories_of, receipts_for
+from timeentries.expenses.queries import TO_BILL, categories_of, receipts_for
 from timeentries.expenses.receipt_files import (
     KINDS,
     MAX_BYTES,
@@ -102,7 +102,9 @@ class ExpenseForm(PricingForm):
     amount = NumberField()
     currency = forms.ChoiceField(choices=currency_choices, required=False, widget=Picker.widget)
     quantity = NumberField(required=False, shown_places=0, help_text="For a category with a price per unit.")
-    note = forms.CharField(max_length=NOTE_LENGTH, required=False)
+    note = forms.CharField(
+        max_length=NOTE_LENGTH, required=False, help_text="The client reads it, if billed."
+    )
     receipts = ReceiptsField(required=False, help_text=f"Photos or PDFs, up to {MAX_MEGABYTES} MB each.")
     unwanted = forms.TypedMultipleChoiceField(
         label="Remove receipts", coerce=int, required=False, widget=forms.CheckboxSelectMultiple
@@ -173,7 +175,7 @@ class CategoryForm(EditForm):
 
 class FilterForm(forms.Form):
     STATES = {
-        "to_bill": Q(billable=True, invoiced=False),
+        "to_bill": TO_BILL,
         "invoiced": Q(invoiced=True),
         "not_billable": Q(billable=False),
         "owed_back": Q(reimbursable=True, reimbursed_on=None),

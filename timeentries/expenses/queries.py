@@ -5,11 +5,14 @@ from invup.models import Firm, Member
 from invup.money import Money
 from invup.roles import Permission
 from invup.text.strings import sort_key
+from rates.models import Billing
 from timeentries.expenses.models import Expense, ExpenseCategory, Receipt
 from timeentries.weeks.models import Step, StepState, Week
 
 COMMON_CATEGORIES = ("Travel", "Subcontractors", "Software", "Materials", "Meals")
 SUGGESTIONS = 30
+
+TO_BILL = Q(billable=True, invoiced=False) & ~Q(project__billing=Billing.NON_BILLABLE)
 
 
 def expenses_for(actor: Member) -> QuerySet[Expense]:
@@ -40,6 +43,11 @@ def _sent_for_approval_to(actor: Member) -> Exists:
         week__last_day__gte=OuterRef("date"),
     )
     return Exists(steps.exclude(state=StepState.DROPPED))
+
+
+def is_to_bill(expense: Expense) -> bool:
+    """The same rule as `TO_BILL`."""
+    return expense.billable and not expense.invoiced and expense.project.billing != Billing.NON_BILLABLE
 
 
 def expenses_in(week: Week) -> QuerySet[Expense]:

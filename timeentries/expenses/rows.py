@@ -9,12 +9,13 @@ from invup.roles import Permission
 from timeentries.expenses.guards import may_write, why_fixed
 from timeentries.expenses.models import Expense
 from timeentries.expenses.prices import Prices
+from timeentries.expenses.queries import is_to_bill
 from timeentries.rules.closed_periods import Closures
 
 
 class Row(NamedTuple):
     expense: Expense
-    # None if it is not billable, is hidden from the member, or lacks an exchange rate.
+    # None if it is not to be billed, is hidden from the member, or lacks an exchange rate.
     price: Money | None
     lacks_rate: bool
     awaits_approval: bool
@@ -34,7 +35,7 @@ def rows_of(actor: Member, listed: Iterable[Expense]) -> list[Row]:
     closures = Closures(actor, {each.member_id or 0 for each in expenses}, {each.date for each in expenses})
     rows = []
     for expense in expenses:
-        shown = expense.billable and sees_price(actor, expense)
+        shown = is_to_bill(expense) and sees_price(actor, expense)
         price, reason = prices.billed(expense) if shown else None, why_fixed(actor, expense, closures)
         rows.append(
             Row(

@@ -13,7 +13,7 @@ DEFAULT_THRESHOLD = 80
 
 
 class Budget(FirmModel):
-    """A limit for a project's whole life: either time worked, or the value of its billable time."""
+    """A limit for a project's whole life: either time worked, or the value of its billable work."""
 
     project = FirmKey(Project, models.CASCADE, related_name="budgets")
     seconds = models.PositiveBigIntegerField(null=True, blank=True)

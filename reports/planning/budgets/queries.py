@@ -1,5 +1,6 @@
 """How much of each budget is used. Derived from the entries, and so right after any edit."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -7,11 +8,13 @@ from fractions import Fraction
 
 from django.db.models import QuerySet, Sum
 
+from invoicing.sources.expense_values import value_expenses
 from invup.models import Firm, Member
-from invup.money import ZERO, Money, as_pairs
+from invup.money import ZERO, Money, as_pairs, sum_by_currency
 from invup.roles import Permission
 from invup.text import formats
 from reports.planning.budgets.models import Budget
+from timeentries.expenses.models import Expense
 from timeentries.models import Entry
 from timeentries.pricing import Totals, priced_groups, totals_by_key
 
@@ -77,8 +80,9 @@ def burns_of(firm: Firm, budgets: Sequence[Budget]) -> list[Burn]:
     in_money = entries.filter(project__in=[each.project_id for each in budgets if each.currency])
     worked = dict(in_hours.values_list("project").annotate(Sum("seconds")))
     earned = totals_by_key(priced_groups(firm, in_money.filter(billable=True), "project_id"))
+    passed_on = _billable_expenses(firm, budgets)
     return [
-        _money_burn(budget, earned.get((budget.project_id,), Totals()))
+        _money_burn(budget, earned.get((budget.project_id,), Totals()), passed_on[budget.project_id])
         if budget.currency
         else Burn(budget, Decimal(worked.get(budget.project_id, 0)))
         for budget in budgets
@@ -91,7 +95,20 @@ def running_burns(actor: Member) -> list[Burn]:
     return sorted(burns, key=lambda burn: -burn.percent)
 
 
-def _money_burn(budget: Budget, totals: Totals) -> Burn:
-    used = next((each.amount for each in totals.money if each.code == budget.currency), ZERO)
-    others = [each for each in totals.money if each and each.code != budget.currency]
+def _billable_expenses(firm: Firm, budgets: Sequence[Budget]) -> dict[int, list[Money]]:
+    """Their billed prices, by project."""
+    prices = defaultdict(list)
+    for currency in {each.currency for each in budgets if each.currency}:
+        projects = [each.project_id for each in budgets if each.currency == currency]
+        expenses = Expense.objects.filter(firm=firm, project__in=projects, billable=True)
+        for expense, _, price in value_expenses(firm, expenses, currency):
+            if price:
+                prices[expense.project_id].append(price)
+    return prices
+
+
+def _money_burn(budget: Budget, totals: Totals, expenses: list[Money]) -> Burn:
+    sums = sum_by_currency([*totals.money, *expenses])
+    used = next((each.amount for each in sums if each.code == budget.currency), ZERO)
+    others = [each for each in sums if each and each.code != budget.currency]
     return Burn(budget, used, totals.without_rate, as_pairs(others))
