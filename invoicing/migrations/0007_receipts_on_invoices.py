@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("invoicing", "0005_item_links"),
+        ("invoicing", "0006_day_rates"),
     ]
 
     operations = [
