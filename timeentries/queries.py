@@ -1,7 +1,7 @@
 from collections.abc import Collection
 from datetime import date
 
-from django.db.models import F, QuerySet, Sum
+from django.db.models import F, Q, QuerySet, Sum
 
 from invup.models import Member
 from invup.roles import Permission
@@ -9,9 +9,11 @@ from timeentries.models import Entry
 
 
 def entries_for(actor: Member) -> QuerySet[Entry]:
-    """Newest first."""
+    """Newest first. Staff see their own, and those of the projects that they manage."""
     entries = Entry.objects.filter(firm=actor.firm).order_by("-date", "-id")
-    return entries if actor.can(Permission.SEE_ALL_TIME) else entries.filter(member=actor)
+    if actor.can(Permission.SEE_ALL_TIME):
+        return entries
+    return entries.filter(Q(member=actor) | Q(project__in=actor.managed_project_ids))
 
 
 def with_names(entries: QuerySet[Entry]) -> QuerySet[Entry]:

@@ -1,6 +1,9 @@
+from collections.abc import Collection
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from django.apps import apps
+from django.contrib.postgres.expressions import ArraySubquery
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Lower
@@ -73,6 +76,9 @@ class Member(Named, FirmModel):
     time_zone = models.CharField(max_length=64, blank=True)
     capacity_seconds = models.PositiveIntegerField("weekly capacity", default=DEFAULT_CAPACITY)
 
+    # Filled by the annotation `managed_ids`, so that a request needs no further query to learn them.
+    loaded_managed_ids: list[int] | None = None
+
     class Meta:
         constraints = [
             ReadableByUser(name="member_readable_by_user"),
@@ -106,9 +112,38 @@ class Member(Named, FirmModel):
     def can(self, permission: Permission) -> bool:
         return permission in self.permissions
 
+    @property
+    def managed_project_ids(self) -> Collection[int]:
+        """Unless they were loaded with the member, this is a query, which a filter uses as a subquery."""
+        if not (self.pk and self.is_active):
+            return []
+        if self.loaded_managed_ids is not None:
+            return self.loaded_managed_ids
+        return _managed_by(self.firm_id, self.pk)
+
+    @property
+    def manages_projects(self) -> bool:
+        return bool(self.managed_project_ids)
+
+    @property
+    def sees_others_time(self) -> bool:
+        """All of it, or only that of the projects which they manage."""
+        return self.can(Permission.SEE_ALL_TIME) or self.manages_projects
+
     def require(self, permission: Permission) -> None:
         if not self.can(permission):
             raise Forbidden(f"Your role does not let you {permission.value}. Ask an owner of the firm.")
+
+
+def managed_ids(member: str = "pk") -> ArraySubquery:
+    """An annotation: the ids of the projects that the member in this column manages."""
+    return ArraySubquery(_managed_by(models.OuterRef("firm"), models.OuterRef(member)))
+
+
+def _managed_by(firm: int | models.OuterRef, member: int | models.OuterRef) -> Any:
+    # Projects belong to the app above, so they are reached by name.
+    rows = apps.get_model("rates", "ProjectManager").objects.filter(firm=firm, member=member)
+    return rows.values_list("project", flat=True)
 
 
 class Invitation(FirmModel):

@@ -3,7 +3,7 @@ import re
 from django.db.models import QuerySet
 
 from invup.accounts.models import User
-from invup.firms.models import Member
+from invup.firms.models import Member, managed_ids
 from invup.firms.queries import all_memberships_of
 from invup.roles import Permission
 from invup.tenancy.context import inside_firm
@@ -20,8 +20,12 @@ def firm_id_in(secret: str) -> int | None:
 
 def holder_of(firm_id: int, secret: str) -> Member | None:
     tokens = Token.objects.filter(firm=firm_id, secret_hash=hash_of(secret), member__is_active=True)
-    token = tokens.exclude(member__user__is_active=False).select_related("member__firm").first()
-    return token.member if token and not token.member.firm.closed_at else None
+    usable = tokens.exclude(member__user__is_active=False).select_related("member__firm")
+    token = usable.annotate(managed=managed_ids("member")).first()
+    if token is None or token.member.firm.closed_at:
+        return None
+    token.member.loaded_managed_ids = token.managed
+    return token.member
 
 
 def is_of_closed_firm(firm_id: int, secret: str) -> bool:

@@ -18,6 +18,7 @@ class Section(NamedTuple):
     includes: tuple[str, ...] = ()
     # A setting of the firm that must be on.
     needs: str = ""
+    for_managers: bool = False
 
 
 MAIN = [
@@ -26,6 +27,7 @@ MAIN = [
     Section("Week", "grid:show", "table-2", Permission.LOG_TIME),
     Section("Expenses", "expenses:all", "receipt", Permission.LOG_TIME),
     Section("Approvals", "approvals:queue", "check-check", Permission.LOG_TIME, needs="approvals_required"),
+    Section("My projects", "managed:list", "folder", Permission.LOG_TIME, for_managers=True),
     Section("Bill time", "wizard:clients", "wand-sparkles", Permission.INVOICE, ("month_end",)),
     Section(
         "Invoices",
@@ -92,4 +94,5 @@ def _links(member: Member, sections: list[Section], namespace: str) -> list[Link
         )
         for section in sections
         if member.can(section.permission) and (not section.needs or getattr(member.firm, section.needs))
+        if not section.for_managers or member.manages_projects
     ]

@@ -22,7 +22,7 @@ from django_htmx.middleware import HtmxDetails
 
 from invup.db.finding import NotFound, find
 from invup.firms.entering import conventions_of, working_for
-from invup.firms.models import Firm, Member
+from invup.firms.models import Firm, Member, managed_ids
 from invup.firms.second_factors import is_held_back
 from invup.notifications.queries import unread_count
 from invup.refusals import Forbidden, Refusal, Unconfirmed
@@ -67,7 +67,7 @@ def firm_view(permission: Permission, methods: Sequence[str] = GET) -> Callable[
                     if stale_edits.is_edit(request):
                         stale_edits.wait_for_other_edits(firm.pk)
                         firm.refresh_from_db()
-                    members = Member.objects.annotate(unread=unread_count())
+                    members = Member.objects.annotate(unread=unread_count(), loaded_managed_ids=managed_ids())
                     member = find(members, firm=firm, user=request.user)
                     if firm.closed_at or not member.is_active:
                         return _say_why_shut_out(request, member, firm)

@@ -36,6 +36,7 @@ class ShownProject(Shown):
     locked_until: date | None
     archived: bool
     member_ids: list[int] = UNSET
+    manager_ids: list[int] = UNSET
 
 
 class NewProject(Body):
@@ -47,11 +48,12 @@ class NewProject(Body):
     uses_services: bool = UNSET
     service_ids: Ids = UNSET
     member_ids: Ids = Field(UNSET, description="Who may log time on it. Nobody means everybody.")
+    manager_ids: Ids = Field(UNSET, description="They see and approve its work, whatever their role.")
     locked_until: Day | None = None
 
     def arguments(self, actor: Member) -> dict[str, Any]:
         among: dict[str, Any] = {"client": clients_of(actor), "services": services_of(actor)}
-        return self.given(but=["archived"], members=members_of(actor), **among)
+        return self.given(but=["archived"], members=members_of(actor), managers=members_of(actor), **among)
 
 
 class ProjectChanges(NewProject):
@@ -64,20 +66,23 @@ class ProjectQuery(RecordQuery):
 
 
 def show_each(actor: Member, projects: list[Project]) -> Iterator[ShownProject]:
-    prefetch_related_objects(projects, "project_services", "assignments")
+    prefetch_related_objects(projects, "project_services", "assignments", "project_managers")
     for project in projects:
         assigned = sorted(each.member_id for each in project.assignments.all() if each.service_id is None)
+        managers = sorted(each.member_id for each in project.project_managers.all())
         yield ShownProject.of(
             project,
             client_name=project.client.name if project.client else None,
             service_ids=sorted(each.service_id for each in project.project_services.all()),
-            **({"member_ids": assigned} if actor.can(Permission.MANAGE_FIRM) else {}),
+            **(
+                {"member_ids": assigned, "manager_ids": managers} if actor.can(Permission.MANAGE_FIRM) else {}
+            ),
         )
 
 
 @routes.add("GET", "projects", Permission.LOG_TIME)
 def list_projects(request: ApiRequest, query: Query[ProjectQuery]) -> Listing[ShownProject]:
-    """Staff see those that they may log time on."""
+    """Staff see those that they may log time on, or that they manage."""
     return query.page(projects_seen_by(request.member), partial(show_each, request.member))
 
 

@@ -32,7 +32,7 @@ class NewBudget(Body):
 
     seconds: Whole | None = None
     amount: Number | None = Field(None, description="In the project's currency.")
-    threshold: Whole = Field(UNSET, description="The percentage used at which admins are told.")
+    threshold: Whole = Field(UNSET, description="The percentage used at which admins and managers are told.")
 
 
 class BudgetQuery(Paging):
@@ -52,8 +52,9 @@ def show_each(firm: Firm, budgets: list[Budget]) -> Iterator[ShownBudget]:
         )
 
 
-@routes.add("GET", "budgets", Permission.SEE_ALL_TIME)
+@routes.add("GET", "budgets", Permission.LOG_TIME)
 def list_budgets(request: ApiRequest, query: Query[BudgetQuery]) -> Listing[ShownBudget]:
+    """Staff need to manage a project, and see only the budgets of those that they manage."""
     actor = request.member
     return query.page(budgets_for(actor), lambda budgets: show_each(actor.firm, budgets))
 

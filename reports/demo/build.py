@@ -15,6 +15,7 @@ from reports.demo.billing import bill_month, set_terms
 from reports.demo.contracts import add_contracts
 from reports.demo.exchange import add_exchange_rates
 from reports.demo.grades import add_grades
+from reports.demo.managers import name_a_manager
 from reports.demo.plans import add_plans
 from reports.demo.saved_reports import save_reports
 from reports.demo.setup import set_rates, set_up
@@ -53,6 +54,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         save_reports(demo)
         add_plans(demo, today)
         require_approval(demo, today)
+        name_a_manager(demo)
     return owner.firm
 
 

@@ -24,7 +24,7 @@ _SORTS: dict[str, tuple[str, Permission, tuple[Any, ...]]] = {
     "oldest": ("Oldest first", Permission.LOG_TIME, ("date", "id")),
     "longest": ("Longest first", Permission.LOG_TIME, ("-seconds", *_NEWEST)),
     "project": ("Project", Permission.LOG_TIME, ("project__sort_name", "project_id", *_NEWEST)),
-    "member": ("Member", Permission.SEE_ALL_TIME, ("member__sort_name", "member_id", *_NEWEST)),
+    "member": ("Member", Permission.LOG_TIME, ("member__sort_name", "member_id", *_NEWEST)),
     "cost": (
         "Highest cost first",
         Permission.SEE_COSTS,
@@ -34,9 +34,10 @@ _SORTS: dict[str, tuple[str, Permission, tuple[Any, ...]]] = {
 
 
 def _options(actor: Member) -> Options:
-    return {
-        "sort": ("Sort by", {name: label for name, (label, needs, _) in _SORTS.items() if actor.can(needs)})
-    }
+    sorts = {name: label for name, (label, needs, _) in _SORTS.items() if actor.can(needs)}
+    if not actor.sees_others_time:
+        del sorts["member"]
+    return {"sort": ("Sort by", sorts)}
 
 
 def _entries(asked: Asked) -> QuerySet[Entry]:

@@ -9,7 +9,6 @@ from django.db.models import DateField, F, Func, Value
 from django.db.models.expressions import Combinable
 
 from invup.models import Firm, Member
-from invup.roles import Permission
 from invup.text import formats
 from invup.text.strings import sort_key
 from rates.models import Client, Project, Service, Task
@@ -58,7 +57,7 @@ class Group(NamedTuple):
 
 
 def open_to(actor: Member, groupings: Collection[By]) -> list[By]:
-    return [by for by in groupings if by is not By.MEMBER or actor.can(Permission.SEE_ALL_TIME)]
+    return [by for by in groupings if by is not By.MEMBER or actor.sees_others_time]
 
 
 def column_of(by: By, firm: Firm) -> Combinable:

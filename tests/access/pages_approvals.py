@@ -1,7 +1,7 @@
 from invup.notifications.services import notify
 from invup.roles import Role
 from tests.access.walk import Page, row
-from tests.factories import DAY
+from tests.factories import DAY, EntryFactory
 from tests.rows import configure
 from timeentries.approvals.services import submit_week
 from timeentries.approvals.setup import Approvers, save_team, set_chain
@@ -9,7 +9,8 @@ from timeentries.approvals.setup import Approvers, save_team, set_chain
 
 @row
 def submitted_week(world):
-    """The staff member's own, waiting for any admin."""
+    """The staff member's own, waiting for any admin or the project's manager."""
+    EntryFactory(member=world.staff, project=world.project)
     configure(world.firm, approvals_required=True)
     return submit_week(actor=world.staff, member_id=world.staff.pk, day=DAY)
 
@@ -60,13 +61,14 @@ PAGES = [
     ),
     Page("approvals:week", Role.STAFF, query=another_week),
     Page("approvals:submit", Role.STAFF, method="post", data=another_week, not_for=ACCOUNTANT),
-    Page("approvals:show", Role.STAFF, ("submitted_week",)),
+    Page("approvals:show", Role.STAFF, ("submitted_week",), for_manager=True),
     Page("approvals:withdraw", Role.STAFF, ("submitted_week",), "post", data=nothing, not_for=ACCOUNTANT),
     Page(
         "approvals:reject",
         Role.STAFF,
         ("submitted_week", lambda world: world.waiting_step),
         data=lambda world: {"reason": "Too long"},
+        for_manager=True,
     ),
     Page("approvals:reopen", Role.ADMIN, ("submitted_week",), data=nothing),
     Page("approvals:chains", Role.ADMIN),

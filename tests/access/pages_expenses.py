@@ -49,7 +49,7 @@ PAGES = [
     Page("expenses:create", Role.ADMIN, ("project",), data=spent),
     Page("expenses:edit", Role.STAFF, ("expense",), data=spent, not_for=NOT_THEIRS),
     Page("expenses:delete", Role.STAFF, ("expense",), data=nothing, not_for=NOT_THEIRS),
-    Page("expenses:receipt", Role.STAFF, ("receipt",)),
+    Page("expenses:receipt", Role.STAFF, ("receipt",), for_manager=True),
     Page("expenses:owed", Role.ACCOUNTANT, data=paid),
     Page("expenses:owe_again", Role.ACCOUNTANT, ("expense",), data=nothing),
     Page("expenses:categories", Role.ADMIN),

@@ -10,7 +10,7 @@ PAGES = [
     Page("time:list", Role.STAFF),
     Page("time:log", Role.STAFF, data=an_hour),
     Page("time:preview", Role.STAFF),
-    Page("time:entry", Role.STAFF, ("entry",)),
+    Page("time:entry", Role.STAFF, ("entry",), for_manager=True),
     Page("time:edit", Role.STAFF, ("entry",), data=an_hour, not_for=(Role.ACCOUNTANT,)),
     Page("time:delete", Role.STAFF, ("entry",), data=lambda world: {}, not_for=(Role.ACCOUNTANT,)),
     Page("time:tasks", Role.STAFF, query=lambda world: {"project": world.project}),

@@ -24,7 +24,7 @@ PAGES = [
     Page("timers:show", Role.STAFF),
     Page("timers:start", Role.STAFF, data=work),
     Page("timers:start_from_time_page", Role.STAFF, method="post", data=work),
-    Page("timers:continue", Role.STAFF, ("entry",), method="post"),
+    Page("timers:continue", Role.STAFF, ("entry",), method="post", for_manager=True),
     Page("timers:restart", Role.STAFF, method="post"),
     Page("timers:edit", Role.STAFF, ("timer",), data=work, not_for=OTHERS),
     Page("timers:stop", Role.STAFF, ("timer",), method="post", not_for=OTHERS),

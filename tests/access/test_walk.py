@@ -1,4 +1,4 @@
-"""Every URL, as a visitor, as a member of another firm and as each role."""
+"""Every URL, as a visitor, as a member of another firm, as each role and as a project's manager."""
 
 from contextlib import contextmanager
 
@@ -88,6 +88,7 @@ def test_a_firms_pages_admit_only_the_right_people(world, foreign, namespace):
     }
     browsers = {role: SignedIn(member) for role, member in members.items()}
     visitor, outsider = SignedIn(None), SignedIn(foreign.owner)
+    peers = [SignedIn(each) for each in (world.colleague, world.other_manager, world.manager)]
 
     for page in (page for page in FIRM_PAGES if page.name.partition(":")[0] == namespace):
         url, data = address(page, world), page.data and page.data(world)
@@ -108,6 +109,15 @@ def test_a_firms_pages_admit_only_the_right_people(world, foreign, namespace):
             assert page.method == "post" or writes == [], page.name
         assert send(browsers[RANKS[-1]], "post", url).status_code < 500, page.name
         check_foreign_rows(page, world, foreign, browsers[RANKS[-1]])
+        check_managers(page, *(send(each, page.method, url, data).status_code for each in peers))
+
+
+def check_managers(use, colleague, other_manager, manager):
+    """Takes the status that each got. Managing opens what is marked so, and only on the project managed."""
+    assert max(colleague, other_manager, manager) < 500, use.name
+    assert colleague >= 400 or not use.for_manager, use.name
+    assert (manager < 400) == (colleague < 400 or use.for_manager), use.name
+    assert (other_manager < 400) == (colleague < 400 or (use.for_manager and not use.args)), use.name
 
 
 def check_foreign_rows(page, world, foreign, browser):

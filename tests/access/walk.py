@@ -11,6 +11,7 @@ from importlib import import_module
 from pathlib import Path
 
 from invup.roles import Role
+from rates.models import ProjectManager
 from tests.factories import (
     ClientFactory,
     EntryFactory,
@@ -46,6 +47,27 @@ class World:
 @row
 def staff(world):
     return MemberFactory(firm=world.firm, name="Sam Staff")
+
+
+@row
+def manager(world):
+    """Staff, who manages the project."""
+    member = MemberFactory(firm=world.firm, name="Mia Manager")
+    ProjectManager.objects.create(firm=world.firm, project=world.project, member=member)
+    return member
+
+
+@row
+def colleague(world):
+    return MemberFactory(firm=world.firm, name="Cleo Colleague")
+
+
+@row
+def other_manager(world):
+    """Staff, who manages a project that holds none of the rows."""
+    member = MemberFactory(firm=world.firm, name="Otto Other")
+    ProjectManager.objects.create(firm=world.firm, project=ProjectFactory(firm=world.firm), member=member)
+    return member
 
 
 @row
@@ -88,6 +110,8 @@ class Page:
     data: Callable | None = None
     # Roles that may use the URL, but not on this row, and so get a 403 or a 404.
     not_for: tuple[str, ...] = field(default=())
+    # The manager of the row's project may use it, though a colleague on the staff may not.
+    for_manager: bool = False
 
 
 def known_pages():

@@ -19,14 +19,14 @@ def upload(world):
 CALLS = [
     Call("list_expenses", STAFF),
     Call("create_expense", STAFF, body=expense),
-    Call("get_expense", STAFF, ("expense",)),
+    Call("get_expense", STAFF, ("expense",), for_manager=True),
     Call("change_expense", STAFF, ("expense",), body=expense, not_for=NOT_THEIRS),
     Call("delete_expense", STAFF, ("expense",), not_for=NOT_THEIRS),
     Call("pay_back_expenses", ACCOUNTANT, body=lambda world: {"expense_ids": [world.expense]}),
     Call("owe_expense_again", ACCOUNTANT, ("expense",)),
-    Call("list_receipts", STAFF, ("expense",)),
+    Call("list_receipts", STAFF, ("expense",), for_manager=True),
     Call("add_receipt", STAFF, ("expense",), body=upload, not_for=NOT_THEIRS),
-    Call("get_receipt", STAFF, ("expense", "receipt")),
+    Call("get_receipt", STAFF, ("expense", "receipt"), for_manager=True),
     Call("delete_receipt", STAFF, ("expense", "receipt"), not_for=NOT_THEIRS),
     *resource(
         "expense_category",

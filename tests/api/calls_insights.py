@@ -9,7 +9,7 @@ def offer(world):
 
 
 CALLS = [
-    Call("list_budgets", ACCOUNTANT),
+    Call("list_budgets", ACCOUNTANT, for_manager=True),
     Call("set_budget", ADMIN, ("project",), body=lambda world: {"seconds": 3600}),
     Call("remove_budget", ADMIN, ("budgeted_project",)),
     Call("list_deals", ACCOUNTANT),

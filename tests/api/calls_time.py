@@ -22,8 +22,8 @@ def entry(world):
 CALLS = [
     Call("list_entries", Role.STAFF, query=scope),
     Call("create_entry", Role.STAFF, body=entry, not_for=NOT_THEIRS),
-    Call("get_entry", Role.STAFF, ("entry",)),
-    Call("explain_entry", Role.STAFF, ("entry",)),
+    Call("get_entry", Role.STAFF, ("entry",), for_manager=True),
+    Call("explain_entry", Role.STAFF, ("entry",), for_manager=True),
     Call("change_entry", Role.STAFF, ("entry",), body=entry, not_for=NOT_THEIRS),
     Call("delete_entry", Role.STAFF, ("entry",), not_for=NOT_THEIRS),
     Call("list_timers", Role.STAFF),

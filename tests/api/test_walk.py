@@ -1,4 +1,4 @@
-"""Every operation, with no token, with another firm's token and as each role."""
+"""Every operation, with no token, with another firm's token, as each role and as a project's manager."""
 
 import re
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from django.utils.http import urlencode
 
 from invup.api.urls import openapi
 from invup.tenancy.context import inside_firm
-from tests.access.test_walk import arguments, ids, rows_in, undone
+from tests.access.test_walk import arguments, check_managers, ids, rows_in, undone
 from tests.access.walk import RANKS, World
 from tests.api.calling import Api
 from tests.api.walk import known_calls
@@ -66,6 +66,7 @@ def test_operations_admit_only_the_right_people(owner, outsider, settings):
     members = [world.staff, *(MemberFactory(firm=world.firm, role=role) for role in RANKS[1:-1]), owner]
     apis = {member.role: Api(member) for member in members}
     visitor, other_firm = Api(), Api(outsider)
+    peers = [Api(each) for each in (world.colleague, world.other_manager, world.manager)]
 
     for call in CALLS:
         own, theirs = (request_for(call, known[call.name], each) for each in (world, foreign))
@@ -82,6 +83,7 @@ def test_operations_admit_only_the_right_people(owner, outsider, settings):
             assert response.status_code in allowed, (call.name, role, response.content)
             assert own.operation.method != "GET" or writes == [], call.name
         check_foreign_rows(call, own, theirs, apis[owner.role])
+        check_managers(call, *(own.sent_by(api).status_code for api in peers))
 
 
 def test_every_record_has_a_tag_that_its_writes_honour(owner, settings):

@@ -22,6 +22,8 @@ class Call:
     body: Callable = lambda world: {}
     # Roles that may use the operation, but not on this row, and so get a 403 or a 404.
     not_for: tuple[str, ...] = ()
+    # The manager of the row's project may use it, though a colleague on the staff may not.
+    for_manager: bool = False
 
 
 def known_calls():

@@ -65,7 +65,7 @@ class EntryQuery(Paging):
 
 @routes.add("GET", "time/entries", Permission.LOG_TIME)
 def list_entries(request: ApiRequest, query: Query[EntryQuery]) -> Listing[ShownEntry]:
-    """Newest first. Staff see their own."""
+    """Newest first. Staff see their own, and those of the projects that they manage."""
     return query.page(entries_for(request.member), partial(show_entries, request.member))
 
 

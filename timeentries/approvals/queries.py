@@ -41,11 +41,16 @@ def naming(actor: Member) -> Q:
     return Q(approver=actor) | Q(stand_in=actor)
 
 
+def involving(actor: Member) -> Q:
+    """Steps that name the actor, or that hold a project which the actor manages."""
+    return naming(actor) | Q(project_ids__overlap=actor.managed_project_ids)
+
+
 def weeks_for(actor: Member) -> QuerySet[Week]:
     weeks = Week.objects.filter(firm=actor.firm).select_related("member")
     if actor.can(Permission.SEE_ALL_TIME):
         return weeks
-    approves = Step.objects.filter(naming(actor), firm=actor.firm, week=OuterRef("pk"))
+    approves = Step.objects.filter(involving(actor), firm=actor.firm, week=OuterRef("pk"))
     return weeks.filter(Q(member=actor) | Exists(approves))
 
 

@@ -32,6 +32,12 @@ class Task:
 
     week: Week
     steps: list[Step]
+    # Those that the actor answers for.
+    project_ids: set[int]
+
+    @classmethod
+    def of(cls, actor: Member, week: Week, steps: list[Step], deciders: Deciders) -> "Task":
+        return cls(week, steps, {pk for step in steps for pk in deciders.part_of(actor, step)})
 
     @property
     def token(self) -> str:
@@ -43,9 +49,11 @@ def tasks_for(actor: Member) -> list[Task]:
     """The oldest week first."""
     deciders, steps = Deciders(actor.firm), queries.waiting_steps(actor.firm)
     if not actor.can(Permission.MANAGE_FIRM):
-        steps = steps.filter(queries.naming(actor))
+        steps = steps.filter(queries.involving(actor))
     mine = (step for step in steps if actor in deciders.of(step))
-    return [Task(week, list(same)) for week, same in groupby(mine, lambda step: step.week)]
+    return [
+        Task.of(actor, week, list(same), deciders) for week, same in groupby(mine, lambda step: step.week)
+    ]
 
 
 class QueueRow(NamedTuple):
@@ -74,7 +82,7 @@ def queue_rows(actor: Member, tasks: Sequence[Task]) -> list[QueueRow]:
         by_day[member_id, day].append(project_time)
     rows = []
     for task in tasks:
-        routed, time = _projects(task.steps), Counter[tuple[int, str]]()
+        routed, time = task.project_ids, Counter[tuple[int, str]]()
         for day in _days(task.week):
             for project_id, name, seconds in by_day[task.week.member_id, day]:
                 if project_id in routed:
@@ -106,8 +114,10 @@ def review_of(actor: Member, week: Week) -> dict[str, Any]:
     whole = own or actor.can(Permission.SEE_ALL_TIME)
     if not whole:
         routes = {step.route for step in steps if actor.pk in (step.approver_id, step.stand_in_id)}
-        steps = [step for step in steps if step.route in routes]
-        entries = entries.filter(project__any=_projects(steps))
+        managed = _projects(steps).intersection(actor.managed_project_ids)
+        seen = managed | _projects([step for step in steps if step.route in routes])
+        steps = [step for step in steps if step.route in routes or managed.intersection(step.project_ids)]
+        entries = entries.filter(project__any=seen)
     with_rates = actor.can(Permission.SEE_OWN_RATES if own else Permission.SEE_ALL_TIME)
     rows = _rows(actor, list(with_names(entries).order_by("date", "id")), with_rates=with_rates)
     days = [(day, [row for row in rows if row.date == day]) for day in _days(week)]
@@ -118,12 +128,13 @@ def review_of(actor: Member, week: Week) -> dict[str, Any]:
         "week": week,
         "expenses": rows_of(actor, expenses),
         "whole": whole,
+        "only_part": bool(mine) and any(deciders.part_of(actor, s) != set(s.project_ids) for s in mine),
         "with_rates": with_rates,
         "days": [(day, sum(row.seconds for row in same), same) for day, same in days if same],
         "seconds": sum(row.seconds for row in rows),
         "billable_seconds": sum(row.seconds for row in rows if row.billable),
         "steps": [(step.route, step, deciders.describe(step)) for step in steps],
-        "task": Task(week, mine) if mine else None,
+        "task": Task.of(actor, week, mine, deciders) if mine else None,
         "history": [(each, each.summary.replace(str(week), "the week", 1)) for each in history],
     }
 

@@ -22,7 +22,7 @@ from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
 from invup.text import formats
 from timeentries.approvals import queries
-from timeentries.approvals.routing import Deciders, plan_steps
+from timeentries.approvals.routing import Deciders, plan_steps, split_off
 from timeentries.expenses.models import Expense
 from timeentries.expenses.queries import expenses_in
 from timeentries.models import UNBILLED, Entry
@@ -74,6 +74,7 @@ def approve_weeks(*, actor: Member, step_ids: Collection[int]) -> list[Week]:
     """Returns the weeks that still waited for the actor at one of these steps, and leaves the others.
 
     A step names one level of one submission, so nobody approves hours that changed after they looked.
+    A project's manager passes it for their projects only, and it goes on waiting for the rest.
     """
     _check_required(actor.firm)
     deciders, approved = Deciders(actor.firm), []
@@ -81,8 +82,10 @@ def approve_weeks(*, actor: Member, step_ids: Collection[int]) -> list[Week]:
         steps = list(week.steps.order_by("route", "position"))
         deciders.learn(week, steps)
         mine = [step for step in _waiting(steps) if actor in deciders.of(step)]
-        if any(step.pk in step_ids for step in mine):
-            _approve(actor, week, steps, [step for step in mine if step.pk in step_ids], deciders)
+        if chosen := [step for step in mine if step.pk in step_ids]:
+            title = f"Projects of {actor}"
+            parts = [split_off(step, deciders.part_of(actor, step), steps, title) for step in chosen]
+            _approve(actor, week, steps, parts, deciders)
             approved.append(week)
     return approved
 
@@ -173,7 +176,13 @@ def _send_back(actor: Member, week: Week, status: WeekStatus, verb: str, reason:
     record(actor, Area.TIME, f"{verb.capitalize()} {week}" + (f": {reason}" if reason else ""), week)
     _tell_member(actor, week, verb)
     title = f"{actor} {verb} {week}, which you had approved"
-    notify(actor.firm, approvers, title=title, detail=reason, path=_path(actor.firm, week))
+    for approver in approvers:
+        approver.firm = actor.firm
+        # The reason may be about a project that is not theirs, and a former manager is told nothing.
+        if approver.can(Permission.SEE_ALL_TIME) or week.steps.filter(queries.naming(approver)).exists():
+            notify(actor.firm, [approver], title=title, detail=reason, path=_path(actor.firm, week))
+        elif week.steps.filter(queries.involving(approver)).exists():
+            notify(actor.firm, [approver], title=title, path=_path(actor.firm, week))
 
 
 def _ask(actor: Member, week: Week, members: set[Member]) -> None:

@@ -197,7 +197,7 @@ class FilterForm(forms.Form):
         projects = projects_of(actor).filter(pk__in=expenses.values("project"))
         offer(self, project=projects, member=members_of(actor).filter(pk__in=expenses.values("member")))
         list_in(self, project=lambda: project_options(projects))
-        if not actor.can(Permission.SEE_ALL_TIME):
+        if not actor.sees_others_time:
             del self.fields["member"]
 
     def narrow(self, expenses: QuerySet[Expense]) -> QuerySet[Expense]:

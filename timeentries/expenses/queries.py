@@ -20,10 +20,12 @@ def expenses_for(actor: Member) -> QuerySet[Expense]:
     expenses = Expense.objects.filter(firm=actor.firm).select_related("project").order_by("-date", "-id")
     if actor.can(Permission.SEE_COSTS):
         return expenses
+    # What the firm itself spends and does not bill is a cost.
+    not_a_cost = Q(member__isnull=False) | Q(billable=True)
     if actor.can(Permission.SEE_ALL_TIME):
-        # What the firm itself spends and does not bill is a cost.
-        return expenses.filter(Q(member__isnull=False) | Q(billable=True))
-    return expenses.filter(Q(member=actor) | _sent_for_approval_to(actor))
+        return expenses.filter(not_a_cost)
+    managed = Q(not_a_cost, project__in=actor.managed_project_ids)
+    return expenses.filter(Q(member=actor) | managed | _sent_for_approval_to(actor))
 
 
 def _sent_for_approval_to(actor: Member) -> Exists:

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from invup.firms.queries import members_of
 from invup.models import Member
@@ -44,7 +44,7 @@ class EntryFilterForm(forms.Form):
     def __init__(self, data: Any, *, actor: Member, **options: Any) -> None:
         super().__init__(data, **{"auto_id": "filter_%s", **options})
         self.actor = actor
-        if not actor.can(Permission.SEE_ALL_TIME):
+        if not actor.sees_others_time:
             self.fields.pop("member", None)
         for name, rows in self.choices().items():
             # Many firms use neither, and are spared the empty fields.
@@ -59,12 +59,15 @@ class EntryFilterForm(forms.Form):
                 list_in(self, **{name: partial(_LISTINGS.get(name, options_of), rows)})
 
     def choices(self) -> dict[str, QuerySet[Any]]:
-        """Archived rows are included, as they have history. Staff get those that their own time is on."""
+        """Archived rows are included, as they have history. Staff get those of the time that they see."""
         actor = self.actor
         clients, projects, services = clients_of(actor), projects_of(actor), services_of(actor)
-        tasks = tasks_of(actor)
+        tasks, members = tasks_of(actor), members_of(actor)
         if not actor.can(Permission.SEE_ALL_TIME):
-            projects = projects.filter(pk__in=entries_for(actor).values("project"))
+            projects = projects.filter(
+                Q(pk__in=entries_for(actor).values("project")) | Q(pk__in=actor.managed_project_ids)
+            )
+            members = members.filter(Q(pk=actor.pk) | Q(pk__in=entries_for(actor).values("member")))
             clients = clients.filter(pk__in=projects.values("client"))
             services = services.filter(pk__in=entries_for(actor).values("service"))
             tasks = tasks.filter(pk__in=entries_for(actor).values("task"))
@@ -72,7 +75,7 @@ class EntryFilterForm(forms.Form):
             "client": clients,
             "project": projects,
             "service": services,
-            "member": members_of(actor),
+            "member": members,
             "task": tasks,
             "topic": topics_of(actor),
         }

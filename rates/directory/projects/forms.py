@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.db.models import Q
 
+from invup.firms.queries import members_of
 from invup.models import Member
 from invup.web.fields import DayField, MultiPicker, Picker, RateField, choice_picker, currency_choices, offer
 from invup.web.stale_edits import EditForm
@@ -36,6 +37,7 @@ class ProjectForm(EditForm):
         if project:
             client_id, service_ids = project.client_id, list(project.services.values_list("pk", flat=True))
             self._edit(project, service_ids)
+            self._offer_managers(actor, project)
         offer(
             self,
             client=clients_of(actor).filter(Q(archived=False) | Q(pk=client_id)),
@@ -59,6 +61,13 @@ class ProjectForm(EditForm):
             project, ["name", "client", "currency", "uses_services", "locked_until"]
         )
         self.initial["services"] = service_ids
+
+    def _offer_managers(self, actor: Member, project: Project) -> None:
+        self.initial["managers"] = ids = list(project.project_managers.values_list("member", flat=True))
+        self.fields["managers"] = MultiPicker(
+            members_of(actor).filter(Q(is_active=True) | Q(pk__in=ids)),
+            help_text="They see and approve this project's time, expenses and drafts, but not its costs.",
+        )
 
     def suggest_client(self) -> None:
         """A firm's only client, as a first project without one would leave its time unbillable."""

@@ -2,7 +2,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from invup.models import Firm, Member
 from invup.roles import Permission
@@ -14,12 +14,13 @@ from rates.queries import load_rate_book, projects_of
 
 
 def projects_seen_by(actor: Member) -> QuerySet[Project]:
-    """Staff see only those that they may log time on."""
+    """Staff see only those that they may log time on, or that they manage."""
     if actor.can(Permission.SEE_ALL_TIME):
         return projects_of(actor)
     roster = load_roster(actor.firm)
     closed = {project_id for project_id, _ in roster.assigned if not roster.allows_any(actor.pk, project_id)}
-    return projects_of(actor).filter(archived=False).exclude(pk__any=closed)
+    open_to_them = Q(archived=False) & ~Q(pk__any=closed)
+    return projects_of(actor).filter(open_to_them | Q(pk__in=actor.managed_project_ids))
 
 
 def with_rates(firm: Firm, projects: Sequence[Project], today: date) -> list[tuple[Project, Resolution]]:

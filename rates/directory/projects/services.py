@@ -8,9 +8,10 @@ from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db.finding import find
 from invup.models import Member
+from invup.notifications.services import notify, settle
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
-from rates.models import Assignment, Client, Project, ProjectService, Service
+from rates.models import Assignment, Client, Project, ProjectManager, ProjectService, Service
 from rates.queries import projects_of
 from rates.records import check_own, save_record
 
@@ -33,6 +34,7 @@ def create_project(
     uses_services: bool | None = None,
     services: Collection[Service] = (),
     members: Collection[Member] = (),
+    managers: Collection[Member] = (),
     unique_name: bool = False,
 ) -> Project:
     """Unless told otherwise, it bills in its client's currency, and uses services if it is given any."""
@@ -50,6 +52,8 @@ def create_project(
         _set_services(actor, project, services)
     if members:
         _set_members(actor, project, None, members)
+    if managers:
+        _set_managers(actor, project, managers)
     return project
 
 
@@ -59,6 +63,7 @@ def update_project(
     actor: Member,
     project_id: int,
     services: Collection[Service] | None = None,
+    managers: Collection[Member] | None = None,
     unique_name: bool = False,
     **values: Unpack[ProjectValues],
 ) -> Project:
@@ -69,6 +74,8 @@ def update_project(
     save_record(actor, project, values, unique_name=unique_name)
     if services is not None:
         _set_services(actor, project, services)
+    if managers is not None:
+        _set_managers(actor, project, managers)
     return project
 
 
@@ -131,6 +138,24 @@ def _set_members(
     where = f"{service} on {project}" if service else project
     changes = {"members": (_names(before), _names(after))}
     record(actor, Area.SETTINGS, f"Changed who can log time on {where}", project, changes)
+
+
+def _set_managers(actor: Member, project: Project, managers: Collection[Member]) -> None:
+    check_own(actor, managers, "managers")
+    before, after = {each.member for each in project.project_managers.select_related("member")}, set(managers)
+    if before == after:
+        return
+    if gone := [member for member in after - before if not member.is_active]:
+        raise Refusal(f"Reactivate {_names(gone)} first, or choose another manager.", field="managers")
+    project.project_managers.filter(member__in=before - after).delete()
+    ProjectManager.objects.bulk_create(
+        ProjectManager(firm=actor.firm, project=project, member=member) for member in after - before
+    )
+    changes = {"managers": (_names(before), _names(after))}
+    record(actor, Area.ROLE, f"Changed the managers of {project}", project, changes)
+    path = actor.firm.url("managed:show", project.pk)
+    settle(actor.firm, before - after, path=path)
+    notify(actor.firm, after - before - {actor}, title=f"{actor} made you a manager of {project}", path=path)
 
 
 def _names(rows: Iterable[Member | Service]) -> str:

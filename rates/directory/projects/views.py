@@ -13,7 +13,7 @@ from rates.directory.projects.queries import with_rates
 from rates.editing.services import change_rate
 from rates.pages.matrix.queries import lines_without_input
 from rates.pages.rate_forms.views import sheet_page
-from rates.queries import projects_of
+from rates.queries import managers_of, projects_of
 
 
 @firm_view(Permission.MANAGE_FIRM)
@@ -64,5 +64,5 @@ def show(request: FirmRequest, project_id: int) -> HttpResponse:
             services.assign_members(actor=actor, project_id=project_id, service=service, members=members)
 
     others = lines_without_input(actor, project, sheet.inputs, request.today)
-    context = {"project": project, "other_rates": others}
+    context = {"project": project, "other_rates": others, "managers": managers_of(request.firm, [project.pk])}
     return sheet_page(request, sheet, "projects/show.html", context, save_rest=save_members)

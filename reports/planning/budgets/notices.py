@@ -4,6 +4,7 @@ from invup.models import Firm, Member
 from invup.money import trim
 from invup.notifications.services import notify
 from invup.roles import Permission
+from rates.queries import managers_of
 from reports.planning.budgets.queries import running_burns, size_of
 
 
@@ -20,11 +21,13 @@ def warn_of_budgets(firm: Firm) -> None:
         if burn.past_threshold:
             budget = burn.budget
             reached = 100 if burn.percent >= 100 else budget.threshold
-            notify(
-                firm,
-                admins,
-                title=f"{budget.project} has used {burn.percent}% of its budget",
-                detail=f"{burn.summary}: {burn.rest}.",
-                path=firm.url("projects:show", budget.project_id),
-                key=f"budget:{budget.pk}:{trim(size_of(budget), 0)}{budget.currency}:{reached}",
-            )
+            managers = set(managers_of(firm, [budget.project_id])) - set(admins)
+            for members, page in ((admins, "projects:show"), (managers, "managed:show")):
+                notify(
+                    firm,
+                    members,
+                    title=f"{budget.project} has used {burn.percent}% of its budget",
+                    detail=f"{burn.summary}: {burn.rest}.",
+                    path=firm.url(page, budget.project_id),
+                    key=f"budget:{budget.pk}:{trim(size_of(budget), 0)}{budget.currency}:{reached}",
+                )

@@ -68,8 +68,12 @@ def write(budget: Budget, size: Decimal) -> str:
 
 
 def budgets_for(actor: Member) -> QuerySet[Budget]:
-    actor.require(Permission.SEE_ALL_TIME)
+    """Staff see those of the projects that they manage."""
     budgets = Budget.objects.filter(firm=actor.firm).select_related("project__client")
+    if not actor.sees_others_time:
+        actor.require(Permission.SEE_ALL_TIME)
+    if not actor.can(Permission.SEE_ALL_TIME):
+        budgets = budgets.filter(project__in=actor.managed_project_ids)
     return budgets.order_by("project__sort_name", "id")
 
 
