@@ -47,6 +47,7 @@ def test_a_manager_sees_and_passes_only_their_part(owner, manager, staff, entrie
     week = submit(staff)
     steps = steps_for(manager)
     assert (hours_waiting(manager), hours_waiting(owner)) == ([2], [5])
+    assert [who for *_, who in review_of(manager, week)["steps"]] == ["you or an admin"]
     approve(manager)
     assert (status(week), approved(*entries)) == ("submitted", [False, False])
     assert (hours_waiting(manager), hours_waiting(owner)) == ([], [3])

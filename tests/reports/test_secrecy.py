@@ -105,7 +105,7 @@ def test_a_manager_finds_nothing_of_another_project_anywhere(firm, owner, worker
     add_expense(actor=owner, project=project, date=DAY, category="Hush cost", amount=Decimal("543.21"))
     for each in (project, secret):
         set_budget(actor=owner, project_id=each.pk, seconds=3600)
-    warn_of_budgets(firm)
+    warn_of_budgets.work(firm)
     week = submit(worker)
 
     def read_by(member):

@@ -124,16 +124,21 @@ def review_of(actor: Member, week: Week) -> dict[str, Any]:
     mine = [step for step in steps if step.state == StepState.WAITING and actor in deciders.of(step)]
     history = history_of(actor, week) if whole else ()
     expenses = with_details(expenses_for(actor) & expenses_in(week)).order_by("date", "id")
+    in_part = [step for step in mine if deciders.part_of(actor, step) != set(step.project_ids)]
+
+    def describe(step: Step) -> str:
+        return f"{'you or ' * (step in in_part)}{deciders.describe(step)}"
+
     return {
         "week": week,
         "expenses": rows_of(actor, expenses),
         "whole": whole,
-        "only_part": bool(mine) and any(deciders.part_of(actor, s) != set(s.project_ids) for s in mine),
+        "only_part": bool(in_part),
         "with_rates": with_rates,
         "days": [(day, sum(row.seconds for row in same), same) for day, same in days if same],
         "seconds": sum(row.seconds for row in rows),
         "billable_seconds": sum(row.seconds for row in rows if row.billable),
-        "steps": [(step.route, step, deciders.describe(step)) for step in steps],
+        "steps": [(step.route, step, describe(step)) for step in steps],
         "task": Task.of(actor, week, mine, deciders) if mine else None,
         "history": [(each, each.summary.replace(str(week), "the week", 1)) for each in history],
     }
