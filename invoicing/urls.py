@@ -4,6 +4,7 @@ urlpatterns = [
     path("bill/", include("invoicing.wizard.urls")),
     path("rates/re-rate/", include("invoicing.rate_effect.urls")),
     path("rates/rises/", include("invoicing.rate_rises.urls")),
+    path("", include("invoicing.fees.urls")),
     path("books/", include("invoicing.verify.urls")),
     path("bill/month-end/", include("invoicing.month_end.urls")),
     path("contracts/", include("invoicing.contracts.urls")),

@@ -102,6 +102,7 @@ class RateBook:
         home_currency: str,
         gradings: Iterable[Grading] = (),
         day_seconds: int = 8 * SECONDS_PER_HOUR,
+        non_billable_project_ids: Set[int] = frozenset(),
     ) -> None:
         self.day_seconds = day_seconds
         # The length of a day, for each project that counts in days.
@@ -112,6 +113,8 @@ class RateBook:
         }
         self.projects = projects
         self.non_billable_service_ids = non_billable_service_ids
+        # Their time keeps its rate, like that of an entry which is marked non-billable.
+        self.non_billable_project_ids = non_billable_project_ids
         self.precedence = precedence
         self.home_currency = home_currency
         self.rows = sorted(rows, key=lambda row: row.effective_from or date.min, reverse=True)

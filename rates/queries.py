@@ -9,7 +9,7 @@ from invup.db.lookups import as_array
 from invup.models import Firm, Member
 from rates.book import Grading, ProjectFacts, RateBook, RateRow
 from rates.chain import Scope
-from rates.models import Client, Grade, Project, ProjectManager, Service, Task, Topic
+from rates.models import Billing, Client, Grade, Project, ProjectManager, Service, Task, Topic
 from rates.units import DayTerms
 
 # Plain SQL, as every saved entry loads a book, and building these queries took longer than running them.
@@ -21,7 +21,7 @@ _RATES = f"""
     AND (effective_from > %(last)s OR effective_to < %(first)s) IS NOT TRUE
 """
 _PROJECTS = """
-    SELECT id, client_id, uses_services, rate_unit, day_seconds, day_rounding FROM rates_project
+    SELECT id, client_id, uses_services, rate_unit, day_seconds, day_rounding, billing FROM rates_project
     WHERE firm_id = %(firm)s AND (%(projects)s::bigint[] IS NULL OR id = ANY(%(projects)s::bigint[]))
 """
 # One statement, as most firms have neither. A row is a service's id, or else a `Grading`.
@@ -101,7 +101,8 @@ def load_rate_book(
     others = fetch(_NON_BILLABLE_SERVICES_AND_GRADINGS)
     return RateBook(
         rows=[RateRow(row[0], Scope._make(row[1:6]), *row[6:]) for row in fetch(_RATES)],
-        projects={row[0]: ProjectFacts(row[1], row[2], DayTerms._make(row[3:])) for row in projects},
+        projects={row[0]: ProjectFacts(row[1], row[2], DayTerms._make(row[3:6])) for row in projects},
+        non_billable_project_ids={row[0] for row in projects if row[-1] == Billing.NON_BILLABLE},
         non_billable_service_ids={row[0] for row in others if row[0]},
         gradings=[Grading._make(row[1:]) for row in others if not row[0]],
         precedence=firm.rate_precedence,

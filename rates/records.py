@@ -19,7 +19,7 @@ Record = Client | Project | Service
 AnyRecord = Record | Task | Topic
 
 # Changing one of these reprices unlocked time, as changing a rate does.
-_PRICING_FIELDS = ("billable", "client", "currency", "uses_services")
+_PRICING_FIELDS = ("billable", "billing", "fee", "client", "currency", "uses_services")
 
 
 def noun_of(item: AnyRecord) -> str:

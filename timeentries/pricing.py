@@ -18,7 +18,7 @@ from rates.book import RateBook
 from rates.chain import Source
 from rates.queries import load_rate_book
 from timeentries.models import BILLED_TIME, Entry
-from timeentries.valuation import charged_rate, is_billable, rate_of
+from timeentries.valuation import FLAG, charged_rate, flag_of, is_billable, rate_of
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,12 @@ class PricedEntry:
     entry: Entry
     rate: Decimal | None
     source: Source
+    # From `flag_of`. Without it, the entry's own counts.
+    flag: bool | None = None
 
     @property
     def billable(self) -> bool:
-        return is_billable(self.entry.billable, self.source)
+        return is_billable(self.entry.billable if self.flag is None else self.flag, self.source)
 
     @property
     def amount(self) -> Decimal:
@@ -53,6 +55,7 @@ def price_entries(firm: Firm, entries: Sequence[Entry]) -> list[PricedEntry]:
         PricedEntry(
             entry,
             *rate_of(entry.work, entry.locked_rate, entry.locked_source, entry.locked_day_seconds, book),
+            flag_of(entry, book),
         )
         for entry in entries
     ]
@@ -105,14 +108,16 @@ def priced_groups(
         # Any day of an era gives the same rate, and there are far fewer eras than days.
         "rate_era": _unless_locked(_rate_era(firm)),
     }
-    apart = (*decides_rate, "currency", "locked_rate", "locked_source", "locked_day_seconds", "billable")
+    apart = (*decides_rate, "currency", "locked_rate", "locked_source", "locked_day_seconds", "flag")
     sums = {
         "count": Count("*", output_field=Field()),
         "worked": Sum("seconds", output_field=Field()),
         "billed": Sum(BILLED_TIME, output_field=Field()),
         "first": Min("date"),
     }
-    groups = entries.order_by().annotate(**decides_rate, **keys).values(*apart, *keys).annotate(**sums)
+    groups = (
+        entries.order_by().annotate(**decides_rate, **keys, flag=FLAG).values(*apart, *keys).annotate(**sums)
+    )
     columns = (*apart, *sums)
     rows = list(groups.values_list(*columns, *keys))
 

@@ -5,6 +5,7 @@ Filters and sums need some of these rules in SQL, so each such rule stands besid
 """
 
 from decimal import Decimal
+from typing import Any
 
 from django.contrib.postgres.expressions import ArraySubquery
 from django.db.models import BooleanField, F, Func, Q
@@ -13,7 +14,7 @@ from invup.money import ZERO, DayRate
 from rates.book import NON_BILLABLE, RateBook, Resolution, WorkValues
 from rates.chain import Source
 from rates.models import Billing, Project
-from timeentries.models import BILLED_TIME
+from timeentries.models import BILLED_TIME, UNBILLED
 
 # Calling the enum takes several times as long, and this is done for every row of an export.
 _SOURCES = {source.value: source for source in Source}
@@ -35,6 +36,17 @@ def _on_no_project(*billings: Billing) -> Q:
 
 # Only this time is ever offered, to the wizard, a contract or a retainer.
 BILLED_BY_TIME = _on_no_project(Billing.FIXED_FEE, Billing.NON_BILLABLE)
+# Milestones pay for a fixed fee's time, unless that was invoiced before the project had the fee.
+EARNS_ITS_RATE = BILLED_BY_TIME | ~UNBILLED
+# The entry's billable flag, which a non-billable project overrules until the entry is invoiced.
+FLAG = Q(billable=True) & (_on_no_project(Billing.NON_BILLABLE) | ~UNBILLED)
+
+
+def flag_of(entry: Any, book: RateBook) -> bool:
+    """The twin of `FLAG`, for an entry or a named row of its columns."""
+    if entry.project_id in book.non_billable_project_ids and not (entry.invoiced or entry.invoiced_elsewhere):
+        return False
+    return bool(entry.billable)
 
 
 def rate_of(
@@ -54,12 +66,12 @@ def rate_of(
 
 
 def is_billable(flag: bool, source: Source) -> bool:
-    """`flag` is the entry's own, and `source` is that of its rate."""
+    """`flag` is from `flag_of`, and `source` is that of its rate."""
     return flag and source is not NON_BILLABLE.source
 
 
 # Needs no join, and is the whole answer for a locked entry. An unlocked one also depends on its service.
-MAY_BE_BILLABLE = Q(billable=True) & ~Q(locked_source=Source.NON_BILLABLE)
+MAY_BE_BILLABLE = FLAG & ~Q(locked_source=Source.NON_BILLABLE)
 BILLABLE = MAY_BE_BILLABLE & (Q(locked_rate__isnull=False) | Q(service=None) | Q(service__billable=True))
 
 

@@ -19,8 +19,7 @@ from invoicing.billing import services
 from invoicing.billing.preview import preview_invoice as preview_of
 from invoicing.billing.selection import Selection, check_period, requested_conversion
 from invoicing.invoices.drafts import create_empty_draft
-from invoicing.invoices.models import ITEM_COLUMNS
-from invoicing.rules.grouping import Grouping
+from invoicing.rules.grouping import Grouping, PlannedLine
 from invoicing.sources.registry import ITEM_SOURCES
 from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Currency, Day, Id, Ids
@@ -106,8 +105,16 @@ class EmptyDraft(Body):
 
 class PreviewLine(LineFigures):
     entry_ids: list[int]
-    milestone_ids: list[int] = UNSET
-    expense_ids: list[int] = UNSET
+    milestone_ids: list[int] = Field(UNSET, description="Only on a line that bills any.")
+    expense_ids: list[int] = Field(UNSET, description="Only on a line that bills any.")
+
+
+def item_ids_of(line: PlannedLine) -> dict[str, list[int]]:
+    """Empty for a line that bills no items."""
+    return {
+        f"{source}_ids": sorted(item.id for item in line.items)
+        for source in {item.source for item in line.items}
+    }
 
 
 class ShownPreview(ShownSums):
@@ -135,10 +142,7 @@ def preview_invoice(request: ApiRequest, body: TimeToBill) -> ShownPreview:
                 tax_ids=tax_ids,
                 conversion=show_conversion(line.conversion),
                 entry_ids=sorted(entry.id for entry in line.entries),
-                **{
-                    f"{column}_ids": sorted(item.id for item in line.items if item.source == column)
-                    for column in ITEM_COLUMNS
-                },
+                **item_ids_of(line),
                 **figures_of(line.figures, currency),
             )
             for line in preview.lines

@@ -40,6 +40,7 @@ class ShownContract(Shown):
     ends_on: date | None
     currency: str
     finish: Finish
+    with_items: bool
     status: Literal["upcoming", "active", "paused", "failed", "ended"]
     failure: str = Field(description="Why its last run failed, until one succeeds.")
     next_run_on: date | None = Field(description="The day after its oldest open period ends.")
@@ -71,6 +72,7 @@ class NewContract(Body):
     name: Text = UNSET
     currency: Currency = Field(UNSET, description="By default the client's.")
     finish: Finish = Field(Finish.DRAFT, description="What a run does with its invoice.")
+    with_items: bool = Field(False, description="Its runs also bill the client's milestones and expenses.")
 
     def values(self) -> dict[str, Any]:
         values = self.given()

@@ -23,7 +23,9 @@ class NewCreditNote(Body, Release):
     amount: Number = Field(UNSET, description="With tax. It releases no time.")
     line_ids: Ids = []
     entry_ids: Ids = []
-    release: bool = Field(False, description="Makes the credited time billable again.")
+    release: bool = Field(
+        False, description="Makes the credited time, milestones and expenses billable again."
+    )
     issued_on: Day = Field(UNSET, description="Today, which is the default, or earlier.")
     reason: Text = UNSET
     expected_total: Number = Field(UNSET, description="Nothing is issued if the total differs.")

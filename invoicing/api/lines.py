@@ -1,4 +1,4 @@
-"""An invoice's lines, and the entries behind them."""
+"""An invoice's lines, and the work behind them."""
 
 from datetime import date
 from typing import Annotated
@@ -8,11 +8,11 @@ from pydantic import Field
 
 from invoicing.api.schemas import Release, ShownLine, show_line
 from invoicing.invoices import drafts
-from invoicing.invoices.models import Link
-from invoicing.invoices.queries import invoices_for, links_of
+from invoicing.invoices.models import ItemLink, Link
+from invoicing.invoices.queries import invoices_for, item_links_of, links_of
 from invoicing.rules.lines import Unit
 from invup.api.auth import ApiRequest
-from invup.api.fields import UNSET, Figure, Id, Ids, Number, price
+from invup.api.fields import UNSET, Figure, Id, Ids, Number, amount, price
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging, Shown
 from invup.db.finding import find
@@ -54,6 +54,20 @@ class BilledEntry(Shown):
     credited_by_id: int | None = Field(description="The credit note that took it back.")
 
 
+class BilledItem(Shown):
+    line_id: int
+    source: str = Field(description="`milestone` or `expense`.")
+    milestone_id: int | None
+    expense_id: int | None
+    project_id: int
+    date: date
+    name: str
+    amount: Figure
+    currency: str
+    released: bool
+    credited_by_id: int | None = Field(description="The credit note that took it back.")
+
+
 class BilledEntryQuery(Paging):
     line_id: Id = UNSET
 
@@ -73,7 +87,7 @@ def change_line(request: ApiRequest, invoice_id: int, line_id: int, body: LineCh
 
 @routes.add("DELETE", "invoices/{int:invoice_id}/lines/{int:line_id}", Permission.INVOICE)
 def delete_line(request: ApiRequest, invoice_id: int, line_id: int, query: Query[Release]) -> None:
-    """Its time can be billed again."""
+    """What it billed can be billed again."""
     drafts.delete_line(actor=request.member, invoice_id=invoice_id, line_id=line_id, unlock=query.unlock)
 
 
@@ -84,6 +98,19 @@ def list_billed_entries(
     """Each with the time and rate that it was billed at, oldest first."""
     links = links_of(find(invoices_for(request.member), pk=invoice_id))
     return query.page(links, lambda page: map(_show, page))
+
+
+@routes.add("GET", "invoices/{int:invoice_id}/items", Permission.INVOICE)
+def list_billed_items(
+    request: ApiRequest, invoice_id: int, query: Query[BilledEntryQuery]
+) -> Listing[BilledItem]:
+    """Milestones and expenses, each at the price that it was billed for, oldest first."""
+    links = item_links_of(find(invoices_for(request.member), pk=invoice_id))
+    return query.page(links, lambda page: map(_show_item, page))
+
+
+def _show_item(link: ItemLink) -> BilledItem:
+    return BilledItem.of(link, amount=amount(link.amount, link.currency))
 
 
 def _show(link: Link) -> BilledEntry:

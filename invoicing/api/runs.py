@@ -6,7 +6,7 @@ from typing import Literal
 from ninja import Query
 from pydantic import Field
 
-from invoicing.api.billing import PreviewLine
+from invoicing.api.billing import PreviewLine, item_ids_of
 from invoicing.api.schemas import SUMS, ShownSums, amounts_of, figures_of, show_tax
 from invoicing.contracts import runs
 from invoicing.contracts.listing import preview_so_far
@@ -34,7 +34,7 @@ class ShownRun(Shown):
 
 
 class ContractLine(PreviewLine):
-    row_id: int
+    row_id: int | None = Field(description="Null for a milestone or an expense.")
 
 
 class ShownContractPreview(ShownSums):
@@ -68,9 +68,10 @@ def preview_contract(request: ApiRequest, contract_id: int) -> ShownContractPrev
         lines=[
             ContractLine.of(
                 line,
-                row_id=row.pk,
+                row_id=row.pk if row else None,
                 tax_ids=tax_ids,
                 entry_ids=sorted(entry.id for entry in line.entries),
+                **item_ids_of(line),
                 **figures_of(line.figures, currency),
             )
             for row, line, tax_ids in preview.lines

@@ -54,6 +54,10 @@ class Share:
         return self.entries[0].currency if self.entries else self.items[0].currency
 
     @property
+    def item_count(self) -> str:
+        return count_items(item.source for item in self.items)
+
+    @property
     def seconds(self) -> int:
         return sum(entry.seconds for entry in self.entries)
 

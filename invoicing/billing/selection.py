@@ -1,6 +1,6 @@
 """Which entries and items the wizard offers, and at what price."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
@@ -62,6 +62,8 @@ class Selection:
     item_keys: frozenset[str] | None = None
     left_out_items: frozenset[str] = frozenset()
     items_by_category: bool = False
+    # As `only` is for entries.
+    only_items: Callable[[Item], bool] | None = None
 
 
 def requested_conversion(
@@ -112,7 +114,9 @@ def offered_items(firm: Firm, selection: Selection, *, lock: bool) -> list[Item]
     wanted, named = Wanted([selection.client.pk], selection.filter), selection.item_keys
     return [
         item
-        for item in unbilled_items(firm, wanted, without=selection.left_out_sources, lock=lock)
+        for item in filter(
+            selection.only_items, unbilled_items(firm, wanted, without=selection.left_out_sources, lock=lock)
+        )
         if item.key not in selection.left_out_items and (named is None or item.key in named)
     ]
 

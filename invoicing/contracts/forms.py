@@ -60,6 +60,12 @@ class ContractForm(forms.Form):
 class EditContractForm(ContractForm, EditForm):
     untracked = ("terms_from",)
 
+    with_items = forms.BooleanField(
+        label="Also bill milestones and expenses",
+        required=False,
+        help_text="The client's, in this currency. Otherwise the wizard offers them.",
+    )
+
 
 class RowForm(PricingForm):
     """Its `calculation` is a calculation's name, or a product's id."""

@@ -25,6 +25,7 @@ class Contract(Scheduled, FirmModel):
     currency = models.CharField(max_length=3)
     finish = models.CharField("after a run", max_length=10, choices=Finish, default=Finish.DRAFT)
     paused = models.BooleanField(default=False)
+    with_items = models.BooleanField("bills milestones and expenses", default=False, db_default=False)
     # Why its last run failed, until one succeeds.
     failure = models.TextField(blank=True)
 

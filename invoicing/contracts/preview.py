@@ -20,6 +20,7 @@ from invoicing.contracts.calculations import (
 )
 from invoicing.contracts.claims import Claims, claim_time
 from invoicing.contracts.history import DatedRow, dated_rows
+from invoicing.contracts.items import claim_items
 from invoicing.contracts.models import Contract, ContractRow
 from invoicing.contracts.records import Records
 from invoicing.defaults.models import Tax
@@ -29,6 +30,7 @@ from invoicing.products.terms import RowTerms
 from invoicing.rules.arithmetic import Charge, Sums, add_up
 from invoicing.rules.grouping import Billable, Grouping, Names, PlannedLine, plan_lines
 from invoicing.rules.rounding import EXACT, Rounding
+from invoicing.sources.registry import plan_items
 from invup.money import ZERO, MoneyOf
 from invup.text import formats
 from invup.text.strings import sort_key
@@ -42,7 +44,8 @@ _EARLIER = " (earlier terms)"
 
 
 class RowLine(NamedTuple):
-    row: ContractRow
+    # None for a milestone or an expense.
+    row: ContractRow | None
     line: PlannedLine
     tax_ids: tuple[int, ...]
 
@@ -112,6 +115,8 @@ def preview_period(
         RowLine(row, line, row.pricing.tax_ids if row.pricing.has_own_taxes else terms.tax_ids)
         for row, line in planned
     ]
+    items = claim_items(contract, period.last, lock=lock)
+    lines += [RowLine(None, line, terms.tax_ids) for line in plan_items(items)]
     taxes = Tax.objects.filter(firm=firm).in_bulk({pk for line in lines for pk in line.tax_ids})
     # A removed row's own tax may have been deleted since.
     lines = [line._replace(tax_ids=tuple(pk for pk in line.tax_ids if pk in taxes)) for line in lines]

@@ -5,7 +5,7 @@ from django.db.models import Max, Prefetch, Q, QuerySet
 
 from invoicing.contracts.models import Contract, ContractRow, Run, RunOutcome
 from invoicing.invoices.models import Status
-from invoicing.invoices.queries import links_of
+from invoicing.invoices.queries import item_links_of, links_of
 from invup.db.finding import find
 from invup.models import Member
 from invup.roles import Permission
@@ -63,6 +63,7 @@ def is_withdrawn(run: Run) -> bool:
         # A total of 0 equals its credits from the start.
         and invoice.credit_notes.exists()
         and not links_of(invoice).filter(released=False).exists()
+        and not item_links_of(invoice).filter(released=False).exists()
     )
 
 

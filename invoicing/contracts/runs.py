@@ -154,17 +154,26 @@ def _fix_retainer_hours(preview: ContractPreview) -> None:
 
 def _draft(actor: Member, preview: ContractPreview) -> Invoice:
     contract, period = preview.contract, preview.period
+    items = [item for each in preview.lines for item in each.line.items]
     invoice = start_draft(
         actor.firm,
         contract.client,
         preview.terms,
         currency=contract.currency,
         rounding=str(preview.terms.rounding),
-        period_start=min([period.first, *(entry.date for entry in preview.entries)]),
+        period_start=min(
+            [period.first, *(entry.date for entry in preview.entries), *(item.date for item in items)]
+        ),
         period_end=period.last,
     )
     lines = [
-        (Line(pool_id=each.row.pool_id, **as_columns([preview.taxes[pk] for pk in each.tax_ids])), each.line)
+        (
+            Line(
+                pool_id=each.row.pool_id if each.row else None,
+                **as_columns([preview.taxes[pk] for pk in each.tax_ids]),
+            ),
+            each.line,
+        )
         for each in preview.lines
     ]
     days = f"{formats.day(period.first)} – {formats.day(period.last)}"
@@ -172,7 +181,7 @@ def _draft(actor: Member, preview: ContractPreview) -> Invoice:
     ChargedMinimum.objects.bulk_create(
         ChargedMinimum(firm=actor.firm, contract=contract, row_id=row.pk, line=line, **top_up.floor._asdict())
         for (row, planned, _), (line, _) in zip(preview.lines, lines, strict=True)
-        if isinstance(planned, TimeLine)
+        if row and isinstance(planned, TimeLine)
         for top_up in planned.added
     )
     record(actor, Area.INVOICE, f"Billed {days} of {contract} on {invoice}", contract)

@@ -48,7 +48,7 @@ def create_contract(
     currency: str | None = None,
     **details: Any,
 ) -> Contract:
-    """`details` are `name`, `ends_on` and `finish`."""
+    """`details` are `name`, `ends_on`, `finish` and `with_items`."""
     actor.require(Permission.INVOICE)
     client = find(clients_of(actor), pk=client_id)
     if client.archived:

@@ -62,7 +62,9 @@ def show(request: FirmRequest, contract_id: int) -> HttpResponse:
 def preview(request: FirmRequest, contract_id: int) -> HttpResponse:
     contract = find(queries.contracts_of(request.member), pk=contract_id)
     so_far, with_fees = listing.preview_so_far(contract, request.today)
-    lines = {f"{each.row.pk}.{place}": each.line for place, each in enumerate(so_far.lines)}
+    lines = {
+        f"{each.row.pk if each.row else 0}.{place}": each.line for place, each in enumerate(so_far.lines)
+    }
     with_time = [key for key, line in lines.items() if line.entries]
     opened = request.GET.get("open", with_time[0] if len(with_time) == 1 else "")
     context = {

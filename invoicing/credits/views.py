@@ -8,7 +8,14 @@ from invoicing.credits.preview import check_creditable, open_lines, preview_cred
 from invoicing.credits.releasing import release_credited_time
 from invoicing.credits.services import check_date, credit_invoice
 from invoicing.invoices.models import Invoice
-from invoicing.invoices.queries import freed_by, links_of, releasable_links
+from invoicing.invoices.queries import (
+    freed_by,
+    item_links_of,
+    items_freed_by,
+    links_of,
+    releasable_items,
+    releasable_links,
+)
 from invoicing.pages.action_views import back_to, dialog, invoice_of
 from invup.db.finding import find
 from invup.roles import Permission
@@ -27,6 +34,8 @@ def create(request: FirmRequest, invoice_id: int) -> HttpResponse:
         posted(request) or {"what": "rest", "issued_on": usual_day},
         currency=invoice.currency,
     )
+    if not request.htmx and item_links_of(invoice).exists():
+        form.fields["release"].label = "Make the credited time, milestones and expenses billable again"
     context: dict[str, Any] = {"invoice": invoice, "form": form}
     if form.is_valid() and form.cleaned_data["expected_total"] is not None:
         values = {
@@ -43,6 +52,7 @@ def create(request: FirmRequest, invoice_id: int) -> HttpResponse:
             check_date(invoice, form.cleaned_data["issued_on"], request.today)
             context["preview"] = preview = preview_credit(invoice, form.credit)
             context["freed"] = freed_by(preview.links, invoice.currency) if form.credit.release else None
+            context["items"] = items_freed_by(preview.items) if form.credit.release else ""
     status = 422 if form.errors and request.method == "POST" else 200
     if request.htmx:
         return render(request, "credits/create.html#preview", context, status=status)
@@ -75,4 +85,6 @@ def release(request: FirmRequest, invoice_id: int) -> HttpResponse:
         with refusals_on(form):
             release_credited_time(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
             return back_to(request, document, "The credited time is released.")
-    return dialog(request, document, "release_credited", form=form, freed=freed, held=links.count())
+    items = releasable_items(document)
+    context = {"freed": freed, "items": items_freed_by(items), "held": links.count() + items.count()}
+    return dialog(request, document, "release_credited", form=form, **context)

@@ -10,6 +10,7 @@ from django.db.models import Case, Count, Exists, F, IntegerField, OuterRef, Q, 
 from invoicing.defaults.queries import terms_for
 from invoicing.invoices.models import BALANCE, SIGNED_TOTAL, STANDING, Invoice, ItemLink, Line, Link, Status
 from invoicing.invoices.states import state_on
+from invoicing.sources.registry import count_items
 from invup.db.finding import find
 from invup.models import Member
 from invup.money import SECONDS_PER_HOUR, ZERO, Money, round_money
@@ -122,6 +123,11 @@ def freed_by(links: QuerySet[Link], currency: str) -> LinkedTime:
     others = Link.objects.filter(firm=OuterRef("firm"), entry=OuterRef("entry"), released=False)
     held_elsewhere = Exists(others.exclude(pk=OuterRef("pk")))
     return whole_time(links.filter(~held_elsewhere, released=False), currency)
+
+
+def items_freed_by(links: QuerySet[ItemLink]) -> str:
+    """In words, and empty for none."""
+    return count_items(links.filter(released=False).values_list("source", flat=True))
 
 
 class InvoiceSums(NamedTuple):

@@ -10,6 +10,7 @@ from django.db.models import Q
 from invoicing.billing.selection import Selection, approved_in
 from invoicing.billing.services import create_invoice
 from invoicing.contracts.assignment import NO_CONTRACT
+from invoicing.contracts.items import ItemClaims
 from invoicing.invoices.models import Invoice
 from invoicing.month_end import queries
 from invoicing.month_end.queries import ClientMonth
@@ -73,7 +74,8 @@ def draft_month_end(
 def _lock_ready_work(
     actor: Member, through: date, today: date, clients: list[Client]
 ) -> tuple[dict[Client | None, ClientMonth], dict[int, list[int]]]:
-    entries = queries.unbilled_time(actor, through, queries.standings_of(actor, today))
+    standings = queries.standings_of(actor, today)
+    entries = queries.unbilled_time(actor, through, standings)
     ready = entries.filter(approved_in(actor.firm), Q(contract=NO_CONTRACT), project__client__in=clients)
     held = ready.order_by("id").select_for_update(of=["self"], no_key=True)
     entry_ids = defaultdict(list)
@@ -81,5 +83,6 @@ def _lock_ready_work(
         entry_ids[client_id].append(pk)
     locked = entries.filter(pk__any=[pk for own in entry_ids.values() for pk in own])
     wanted = Wanted([client.pk for client in clients], EntryFilter(date_to=through))
-    items = unbilled_items(actor.firm, wanted, lock=True)
+    claims = ItemClaims(actor.firm, (each.contract for each in standings))
+    items = filter(claims.is_free, unbilled_items(actor.firm, wanted, lock=True))
     return {month.client: month for month in queries.by_client(actor, locked, (), items)}, entry_ids

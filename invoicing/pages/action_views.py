@@ -116,7 +116,8 @@ def delete_line(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResp
             )
             return back_to(request, invoice, "Line removed.")
     title = f"Remove “{line.name}”?"
-    return dialog(request, invoice, "release", form=form, freed=freed, title=title, action="Remove line")
+    context = {"form": form, "freed": freed, "items": queries.items_freed_by(line.item_links.all())}
+    return dialog(request, invoice, "release", title=title, action="Remove line", **context)
 
 
 @firm_view(Permission.INVOICE, FORM)
@@ -128,7 +129,8 @@ def delete_draft(request: FirmRequest, invoice_id: int) -> HttpResponse:
         with refusals_on(form):
             drafts.delete_draft(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
             return done(request, request.firm.url("invoices:list"), "Draft deleted.")
-    context = {"form": form, "freed": freed, "run": invoice.runs.first()}
+    items = queries.items_freed_by(queries.item_links_of(invoice))
+    context = {"form": form, "freed": freed, "items": items, "run": invoice.runs.first()}
     return dialog(request, invoice, "release", title="Delete this draft?", action="Delete draft", **context)
 
 
@@ -160,5 +162,6 @@ def void(request: FirmRequest, invoice_id: int) -> HttpResponse:
                 actor=request.member, invoice_id=invoice_id, voided_on=request.today, **form.cleaned_data
             )
             return back_to(request, invoice, f"{invoice} is void.")
-    context = {"form": form, "freed": freed, "run": invoice.runs.first()}
+    items = queries.items_freed_by(queries.item_links_of(invoice))
+    context = {"form": form, "freed": freed, "items": items, "run": invoice.runs.first()}
     return dialog(request, invoice, "release", title=f"Void {invoice}?", action="Void invoice", **context)

@@ -52,7 +52,7 @@ def show(request: FirmRequest, invoice_id: int) -> HttpResponse:
         "run": invoice.runs.select_related("contract").first(),
         "credit_notes": credit_notes,
         "can_release": (invoice.is_credit_note or credit_notes)
-        and queries.releasable_links(invoice).exists(),
+        and (queries.releasable_links(invoice).exists() or queries.releasable_items(invoice).exists()),
         "can_void": not why_not_voidable(invoice, credit_notes),
     }
     return render(request, "invoices/show.html", context | summary_of(request, invoice))

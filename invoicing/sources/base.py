@@ -77,11 +77,12 @@ class ItemSource(ABC):
         for item in sorted(items, key=attrgetter("date", "id")):
             groups[(by_category and item.category) or item.id, item.currency].append(item)
         lines = []
-        for (_, currency), own in groups.items():
+        for (group, currency), own in groups.items():
             first, amount = own[0], sum((item.amount for item in own), ZERO)
             figures, conversion = lump(amount), None
             if target and currency != target.currency:
                 figures, conversion = convert_amount(amount, currency, target)
             name = shorten((by_category and first.category) or first.name, 2 * NAME_LIMIT)
-            lines.append(PlannedLine(first.key, name, figures, (), 0, conversion=conversion, items=own))
+            key = f"{self.name}-{group}-{currency}"
+            lines.append(PlannedLine(key, name, figures, (), 0, conversion=conversion, items=own))
         return lines

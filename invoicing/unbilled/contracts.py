@@ -20,7 +20,9 @@ from invoicing.contracts.records import Records, covered_seconds, floors_met
 from invoicing.defaults.queries import roundings_for
 from invoicing.products.models import Calculation
 from invoicing.rules.grouping import Billable, Names
+from invoicing.rules.items import Item
 from invoicing.rules.rounding import EXACT, Rounding
+from invoicing.sources.registry import plan_items
 from invoicing.unbilled.question import Question
 from rates.chain import Source
 from timeentries.retainers.models import Pool
@@ -105,6 +107,7 @@ class _Forecast:
         self.question, self.standing, self.records, self.rounding = question, standing, records, rounding
         self.contract = standing.contract
         self.left = {entry.id: entry for entry in records.claimed[self.contract.pk]}
+        self.items = question.items[self.contract.pk]
 
     def drafts(self, repeats: Sequence[Run]) -> Iterator[Expected]:
         contract, today, through = self.contract, self.question.today, self.question.through or date.max
@@ -117,15 +120,26 @@ class _Forecast:
         periods = list(queries.open_periods(contract, today))
         for period in periods:
             is_due = period.last <= ended_by and not contract.paused
-            if not (is_due or (latest and self._claims(min(through, latest.last)).entry_ids)):
+            if not (is_due or (latest and self._has_work(min(through, latest.last)))):
                 break
             yield from self._draft(period)
-        if latest and not periods and self._claims(min(through, latest.last)).entry_ids:
+        if latest and not periods and self._has_work(min(through, latest.last)):
             yield from self._draft(latest, with_fees=False)
 
-        if waiting := [self.records.time[pk] for pk, entry in self.left.items() if entry.day <= through]:
+        waiting = [self.records.time[pk] for pk, entry in self.left.items() if entry.day <= through]
+        unapproved = [item for item in self.items if item.awaits_approval and item.date <= through]
+        if waiting or unapproved:
             pieces, no_run = self.records.pieces, ExpectedRun(contract.pk, None)
-            yield Expected(contract.client_id, contract.currency, [], pieces, no_run, waiting)
+            yield Expected(contract.client_id, contract.currency, [], pieces, no_run, waiting, unapproved)
+
+    def _has_work(self, through: date) -> bool:
+        return bool(self._claims(through).entry_ids or self._ready_items(through))
+
+    def _ready_items(self, through: date) -> list[Item]:
+        takes_all = self.question.with_waiting
+        return [
+            item for item in self.items if item.date <= through and (takes_all or not item.awaits_approval)
+        ]
 
     def _claims(self, through: date) -> Claims:
         claims = Claims()
@@ -146,6 +160,8 @@ class _Forecast:
                 del self.left[time.id]
                 if time.covered and (pool := records.rows[row.pk].pool):
                     records.covered(pool)[pool.schedule.start_of(time.date)] += time.covered
-        if lines := [line for _, line in planned]:
+        items = set(self._ready_items(period.last))
+        self.items = [item for item in self.items if item not in items]
+        if lines := [line for _, line in planned] + plan_items(list(items)):
             run = ExpectedRun(contract.pk, period, is_again)
             yield Expected(contract.client_id, contract.currency, lines, records.pieces, run)

@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -6,7 +7,11 @@ from functools import cached_property
 from django.db.models import Case, Expression, F, Q, QuerySet
 
 from invoicing.contracts.assignment import first_met, row_scopes
+from invoicing.contracts.items import ItemClaims
 from invoicing.contracts.listing import ContractStatus, contracts_to_show
+from invoicing.rules.items import Item
+from invoicing.sources.base import Wanted
+from invoicing.sources.registry import unbilled_items
 from invoicing.unbilled.supposing import Supposed
 from invup.models import Member
 from rates.book import RateBook
@@ -52,6 +57,15 @@ class Question:
         """The id of the contract's row that will bill it."""
         scopes = row_scopes(self.actor.firm, list(self.standings.values()))
         return first_met((row.pk, scope) for row, scope in scopes)
+
+    @cached_property
+    def items(self) -> dict[int | None, list[Item]]:
+        """The clients' unbilled items of any day, by the contract that will bill them, or else under None."""
+        firm, found = self.actor.firm, defaultdict(list)
+        claims = ItemClaims(firm, (each.contract for each in self.standings.values()))
+        for item in unbilled_items(firm, Wanted(self.client_ids)):
+            found[claims.contract_of(item)].append(item)
+        return found
 
     @property
     def entries(self) -> QuerySet[Entry]:

@@ -7,8 +7,6 @@ from django.db.models.lookups import Exact
 from invoicing.billing.expected import Expected
 from invoicing.billing.summing import item_drafts, wizard_drafts
 from invoicing.contracts.assignment import NO_CONTRACT
-from invoicing.sources.base import Wanted
-from invoicing.sources.registry import unbilled_items
 from invoicing.unbilled.contracts import contract_drafts
 from invoicing.unbilled.question import Question
 from invup.roles import Permission
@@ -33,8 +31,8 @@ def time_for_the_wizard(question: Question) -> Iterable[Expected]:
 
 
 def items_for_the_wizard(question: Question) -> Iterable[Expected]:
-    wanted = Wanted(question.client_ids, EntryFilter(date_to=question.through))
-    return item_drafts(unbilled_items(question.actor.firm, wanted), with_waiting=question.with_waiting)
+    items = (item for item in question.items[None] if item.date <= (question.through or item.date))
+    return item_drafts(items, with_waiting=question.with_waiting)
 
 
 # Each plans its lines with the code that bills them, in a number of queries that does not grow with clients.

@@ -48,6 +48,34 @@ _MARKS = (
        WHERE CASE WHEN status = 'void' THEN NOT released ELSE released AND credited_by_id IS NULL END""",
 )
 
+_ITEM_TABLES = {"milestone": "rates_milestone", "expense": "reports_expense"}
+_ITEM_LINKS = "(SELECT * FROM invoicing_itemlink WHERE firm_id = %(firm)s) AS held"
+
+_ITEMS = (
+    *(
+        f"""SELECT '{source.capitalize()} ' || id || CASE
+                   WHEN links > 1 THEN ' is billed ' || links || ' times'
+                   WHEN invoiced THEN ' is marked as invoiced, but no invoice holds it'
+                   ELSE ' is on an invoice, but is not marked as invoiced' END, NULL::bigint
+            FROM {table} LEFT JOIN (SELECT {source}_id AS id, count(*) AS links FROM {_ITEM_LINKS}
+                                    WHERE NOT released GROUP BY 1) AS live USING (id)
+            WHERE firm_id = %(firm)s AND invoiced::integer <> coalesce(links, 0)"""
+        for source, table in _ITEM_TABLES.items()
+    ),
+    f"""SELECT DISTINCT title || CASE
+                        WHEN released THEN ' has released its ' || source || ' without a void or a credit'
+                        ELSE ' is void, but still holds its ' || source END, invoice.id
+        FROM {_ITEM_LINKS} JOIN line ON line.id = line_id JOIN invoice ON invoice.id = invoice_id
+        WHERE CASE WHEN status = 'void' THEN NOT released ELSE released AND credited_by_id IS NULL END""",
+    f"""SELECT 'Milestone ' || milestone.id || ' has changed since it was billed', invoice_id
+        FROM {_ITEM_LINKS} JOIN line ON line.id = line_id
+        JOIN rates_milestone AS milestone ON milestone.id = milestone_id
+        WHERE NOT released AND milestone.amount <> held.amount""",
+    """SELECT 'The milestones of ' || project.name || ' exceed its fee', NULL::bigint
+       FROM rates_project AS project JOIN rates_milestone ON project_id = project.id
+       WHERE project.firm_id = %(firm)s GROUP BY project.id HAVING sum(amount) > fee""",
+)
+
 _TOTALS = (
     """SELECT title || ', line ' || position || ': quantity × unit price is not its amount', invoice.id
        FROM line JOIN invoice ON invoice.id = invoice_id
@@ -139,6 +167,7 @@ _CONTRACTS = (
 CHECKS = [
     Check("No entry is billed twice without a confirmed re-bill", _BILLED_ONCE),
     Check("Each entry's invoiced mark agrees with its links", _MARKS),
+    Check("Each milestone and expense is billed once, and milestones fit their fee", _ITEMS),
     Check("Totals follow from lines", _TOTALS),
     Check("Numbers have no gaps", _NUMBERS),
     Check("Payments and credits fit their invoices", _SETTLEMENTS),

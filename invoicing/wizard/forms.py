@@ -1,4 +1,5 @@
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -10,7 +11,10 @@ from django.utils.http import urlencode
 from invoicing.billing.queries import remembered_grouping
 from invoicing.billing.selection import ConvertTo, Selection
 from invoicing.contracts.assignment import of_no_contract, standings_of_client
+from invoicing.contracts.items import ItemClaims
 from invoicing.rules.grouping import GROUPINGS, Grouping
+from invoicing.rules.items import Item
+from invoicing.sources.registry import ITEM_SOURCES
 from invup.models import Member
 from invup.web.fields import DayField, IdsField, choice_picker, currency_choices
 from invup.web.rendering import RadioCards
@@ -30,7 +34,19 @@ class OnByDefault(forms.CheckboxInput):
         return data.get(name) != "off"
 
 
-def join_ids(ids: frozenset[int]) -> str:
+class ItemKeysField(forms.Field):
+    """Keys of items, as separate values or joined by dashes."""
+
+    widget = forms.MultipleHiddenInput
+
+    def to_python(self, value: Any) -> frozenset[str]:
+        keys = frozenset(key for text in value or () for key in text.split("-") if key)
+        if not all(re.fullmatch(r"[a-z]{1,20}[0-9]{1,18}", key) for key in keys):
+            raise forms.ValidationError("The link names something that cannot be billed.")
+        return keys
+
+
+def join_ids(ids: frozenset[int] | frozenset[str]) -> str:
     return "-".join(map(str, sorted(ids)))
 
 
@@ -55,6 +71,10 @@ class SelectionForm(EntryFilterForm):
     # The entries whose boxes were on the page, and those of them that are ticked.
     shown = IdsField(required=False)
     take = IdsField(required=False)
+    skip_items = ItemKeysField(required=False)
+    shown_items = ItemKeysField(required=False)
+    take_items = ItemKeysField(required=False)
+    by_category = forms.BooleanField(label="One line for each category", required=False)
 
     def __init__(self, query: QueryDict, *, actor: Member, client: Client, today: date) -> None:
         data = query.copy()
@@ -67,6 +87,9 @@ class SelectionForm(EntryFilterForm):
         self.billed_client = client
         self.standings = standings_of_client(actor, client, today)
         super().__init__(data, actor=actor)
+        for source in ITEM_SOURCES:
+            label = f"Bill {source.plural}"
+            self.fields[source.plural] = forms.BooleanField(label=label, required=False, widget=OnByDefault)
 
     def choices(self) -> dict[str, QuerySet[Any]]:
         choices = super().choices()
@@ -80,7 +103,8 @@ class SelectionForm(EntryFilterForm):
         values = self.cleaned_data
         if not self.errors:
             values["skip"] = (values["skip"] | values["shown"]) - values["take"]
-            if len(values["skip"]) > MAX_LEFT_OUT:
+            values["skip_items"] = (values["skip_items"] | values["shown_items"]) - values["take_items"]
+            if len(values["skip"]) + 2 * len(values["skip_items"]) > MAX_LEFT_OUT:
                 self.add_error(None, f"Untick at most {MAX_LEFT_OUT} entries. Use the filters for more.")
 
     @property
@@ -93,6 +117,9 @@ class SelectionForm(EntryFilterForm):
             billable_only=values["billable_only"],
             exclude_invoiced=values["exclude_invoiced"],
             left_out_ids=values["skip"],
+            left_out_items=values["skip_items"],
+            left_out_sources=frozenset(each.name for each in ITEM_SOURCES if not values[each.plural]),
+            items_by_category=values["by_category"],
             currency=values["currency"] or None,
             convert_to=ConvertTo(values["convert_to"], values["exchange_date"])
             if values["convert"]
@@ -101,7 +128,23 @@ class SelectionForm(EntryFilterForm):
             only=of_no_contract(self.billed_client.firm, self.standings)
             if values["leave_contracts"]
             else Q(),
+            only_items=ItemClaims(self.billed_client.firm, (each.contract for each in self.standings)).is_free
+            if values["leave_contracts"]
+            else None,
         )
+
+    def item_choices(self) -> list[tuple[str, list[str]]]:
+        """As they were sent, to keep them while a faulty filter hides the preview."""
+        names = ("skip_items", "by_category", *(each.plural for each in ITEM_SOURCES))
+        return [(name, self.data.getlist(name)) for name in names]  # type: ignore[attr-defined]
+
+    def item_options(self, offered: Sequence[Item]) -> list[forms.BoundField]:
+        """Only those that bear on this client, so that a firm that bills only hours sees none."""
+        values, sources = self.cleaned_data, {item.source for item in offered}
+        names = [each.plural for each in ITEM_SOURCES if each.name in sources or not values[each.plural]]
+        if values["by_category"] or any(item.category for item in offered):
+            names.append("by_category")
+        return [self[name] for name in names]
 
     def as_query(self) -> QueryDict:
         """The shortest query that means the same."""
@@ -118,6 +161,9 @@ class SelectionForm(EntryFilterForm):
             "convert": values["convert"] and "on",
             **{name: values[name] for name in ("convert_to", "exchange_date") if values["convert"]},
             "skip": join_ids(values["skip"]),
+            **{each.plural: "off" for each in ITEM_SOURCES if not values[each.plural]},
+            "by_category": values["by_category"] and "on",
+            "skip_items": join_ids(values["skip_items"]),
         }
         kept = {name: value for name, value in parts.items() if value}
         return QueryDict(urlencode(kept, doseq=True), mutable=True)

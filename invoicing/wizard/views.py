@@ -60,7 +60,8 @@ def review(request: FirmRequest, client_id: int) -> HttpResponse:
 def _preview(request: FirmRequest, form: SelectionForm) -> dict[str, Any]:
     selection = form.selection
     preview = preview_invoice(request.member, selection)
-    page = page_of(request, list_lines(request.member, selection, preview), LINES_PER_PAGE)
+    lines = list_lines(request.member, selection, preview)
+    page = page_of(request, lines, LINES_PER_PAGE)
     query = form.as_query()
     query.update({name: request.GET[name] for name in _POSITION if request.GET.get(name)})
     context = {
@@ -70,6 +71,8 @@ def _preview(request: FirmRequest, form: SelectionForm) -> dict[str, Any]:
         "query": query,
         "here": f"{request.path}?{query.urlencode()}",
         "skip": join_ids(selection.left_out_ids),
+        "skip_items": join_ids(selection.left_out_items),
+        "item_options": form.item_options([item for line in lines for item in line.offered.items]),
         "of_contracts": [
             (standing, share, _skip_with(selection, share))
             for standing, share in shares_of_contracts(request.firm, form.standings, preview.entries)

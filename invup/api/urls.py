@@ -20,6 +20,7 @@ RESOURCES = [
     "rates.api.clients",
     "rates.api.service_types",
     "rates.api.projects",
+    "rates.api.milestones",
     "rates.api.tasks",
     "rates.api.topics",
     "rates.api.grades",

@@ -8,7 +8,7 @@ from ninja import Query
 from pydantic import Field
 
 from invup.api.auth import ApiRequest
-from invup.api.fields import UNSET, Currency, Day, Id, Ids, Name
+from invup.api.fields import UNSET, Currency, Day, Figure, Id, Ids, Name, Number, amount
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, RecordQuery, Shown
 from invup.db.finding import find
@@ -19,7 +19,7 @@ from rates.api.records import set_archived
 from rates.directory.archive.services import retire_record
 from rates.directory.projects import services
 from rates.directory.projects.queries import projects_seen_by
-from rates.models import Project
+from rates.models import Billing, Project
 from rates.queries import clients_of, projects_of, services_of
 
 routes = Routes("Projects")
@@ -35,6 +35,8 @@ class ShownProject(Shown):
     service_ids: list[int]
     locked_until: date | None
     archived: bool
+    billing: Billing
+    fee: Figure | None = Field(UNSET, description="For those who work with invoices.")
     member_ids: list[int] = UNSET
     manager_ids: list[int] = UNSET
 
@@ -50,6 +52,10 @@ class NewProject(Body):
     member_ids: Ids = Field(UNSET, description="Who may log time on it. Nobody means everybody.")
     manager_ids: Ids = Field(UNSET, description="They see and approve its work, whatever their role.")
     locked_until: Day | None = None
+    billing: Billing = Field(
+        UNSET, description="Only the time of an `hourly` project is offered for billing."
+    )
+    fee: Number | None = Field(None, description="Of a `fixed_fee` project, before tax.")
 
     def arguments(self, actor: Member) -> dict[str, Any]:
         among: dict[str, Any] = {"client": clients_of(actor), "services": services_of(actor)}
@@ -67,11 +73,13 @@ class ProjectQuery(RecordQuery):
 
 def show_each(actor: Member, projects: list[Project]) -> Iterator[ShownProject]:
     prefetch_related_objects(projects, "project_services", "assignments", "project_managers")
+    sees_fees = actor.can(Permission.INVOICE)
     for project in projects:
         assigned = sorted(each.member_id for each in project.assignments.all() if each.service_id is None)
         managers = sorted(each.member_id for each in project.project_managers.all())
         yield ShownProject.of(
             project,
+            **({"fee": project.fee and amount(project.fee, project.currency)} if sees_fees else {}),
             client_name=project.client.name if project.client else None,
             service_ids=sorted(each.service_id for each in project.project_services.all()),
             **(

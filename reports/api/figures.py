@@ -13,7 +13,8 @@ from invup.db.validation import check_date_order
 from invup.models import Member
 from invup.money import Money
 from invup.roles import Permission
-from reports.profitability.queries import Row, profitability
+from reports.profitability.fees import FixedFee, fixed_fees
+from reports.profitability.queries import Row, profitability, project_ids
 from reports.summary.queries import Line, breakdown
 from reports.tabs.groups import By
 from timeentries.api.entries import EntryQuery
@@ -48,6 +49,16 @@ class ShownAmount(Shown):
     currency: str
 
 
+class ShownFixedFee(Shown):
+    """Over the project's whole life so far."""
+
+    fee: ShownAmount
+    completed: ShownAmount
+    seconds: int
+    time_value: list[ShownAmount]
+    time_cost: ShownAmount
+
+
 class ShownMargin(Shown):
     project_id: int = Field(UNSET, description="Unless `by` asks for another grouping.")
     client_id: int | None = Field(UNSET, description=_ONLY_WHEN_GROUPED)
@@ -68,6 +79,8 @@ class ShownMargin(Shown):
     margin: Figure | None = Field(description="Null when some revenue or expense is not converted.")
     margin_percent: Figure | None = Field(description="Null when there is no margin or no revenue.")
     unknown_cost_entries: int
+    effective_rate: Figure | None = Field(description="Revenue for each hour worked.")
+    fixed_fee: ShownFixedFee = Field(UNSET, description="Only in the row of a fixed-fee project.")
 
 
 class ShownGroup(Shown):
@@ -88,7 +101,11 @@ class ShownOuterGroup(ShownGroup):
 def report_profitability(request: ApiRequest, query: Query[ProfitabilityQuery]) -> Listing[ShownMargin]:
     """Highest margin first. Expenses count unless a filter other than dates, client or project is given."""
     rows = profitability(request.member, query.entry_filter(), query.by).rows
-    items = [_margin(row, query.by, request.member.firm.currency) for row in rows[query.window]]
+    shown, home = rows[query.window], request.member.firm.currency
+    fees: dict[object, FixedFee] = {
+        each.project.pk: each for each in fixed_fees(request.member, project_ids(shown, query.by))
+    }
+    items = [_margin(row, query.by, home, fees.get(row.group.key)) for row in shown]
     return Listing(items=items, count=len(rows))
 
 
@@ -104,7 +121,7 @@ def report_summary(request: ApiRequest, query: Query[SummaryQuery]) -> Listing[S
     return Listing(items=items, count=len(lines))
 
 
-def _margin(row: Row, by: str, home: str) -> ShownMargin:
+def _margin(row: Row, by: str, home: str, fee: FixedFee | None) -> ShownMargin:
     group, figures = row
     return ShownMargin.of(
         figures,
@@ -116,6 +133,19 @@ def _margin(row: Row, by: str, home: str) -> ShownMargin:
         unconverted_expenses=_amounts(list(figures.unconverted_expenses)),
         margin=None if figures.margin is None else amount(figures.margin, home),
         margin_percent=figure(figures.margin_percent, 1),
+        effective_rate=None if figures.effective_rate is None else amount(figures.effective_rate, home),
+        **({"fixed_fee": _fixed_fee(fee)} if fee else {}),
+    )
+
+
+def _fixed_fee(own: FixedFee) -> ShownFixedFee:
+    fee, completed, cost = _amounts([own.fee, own.completed, own.cost])
+    return ShownFixedFee(
+        fee=fee,
+        completed=completed,
+        seconds=own.time.seconds,
+        time_value=_amounts(own.time.money),
+        time_cost=cost,
     )
 
 

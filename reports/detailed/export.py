@@ -19,7 +19,7 @@ from rates.models import Project, Service, Task, TaskTopic
 from rates.queries import load_rate_book
 from reports.tabs.cells import hours
 from timeentries.models import Entry, EntryTopic
-from timeentries.valuation import is_billable, rate_of
+from timeentries.valuation import flag_of, is_billable, rate_of
 
 BATCH = 2000
 _COLUMNS = (
@@ -62,7 +62,7 @@ def entry_rows(actor: Member, entries: QuerySet[Entry]) -> Iterator[Row]:
             rate, source = rate_of(
                 work, entry.locked_rate, entry.locked_source, entry.locked_day_seconds, book
             )
-            billable = is_billable(entry.billable, source)
+            billable = is_billable(flag_of(entry, book), source)
             billed = (entry.seconds if entry.billed_seconds is None else entry.billed_seconds) * billable
             row: list[Cell] = [
                 *(entry.date, *names.of(entry), topics[entry.id], entry.description),

@@ -23,6 +23,7 @@ from timeentries.filtering.filters import EntryFilter
 from timeentries.models import UNBILLED, Entry
 from timeentries.pricing import Totals, price_entries, priced_groups, total_of
 from timeentries.queries import entries_for, with_names
+from timeentries.valuation import BILLED_BY_TIME
 
 STALE_DAYS = 60
 
@@ -70,8 +71,12 @@ def stale(actor: Member, today: date) -> Section:
             continue
         name, since = row.client.name, f"Since {formats.day(row.since)}"
         waiting = row.awaiting_approval.billable_seconds
-        if row.ready.entries or waiting:
+        if row.ready.has_work or row.awaiting_approval.has_work:
             detail = f"{since} · {formats.plain_hours(waiting)} h more await approval" if waiting else since
+            detail += f" · with {row.ready.item_count}" if row.ready.items else ""
+            detail += (
+                f" · {row.awaiting_approval.item_count} not approved" if row.awaiting_approval.items else ""
+            )
             leave = {"leave_contracts": "on"} if row.by_contract else {}
             fix = Fix("Bill", firm.url("wizard:review", row.client.pk, date_to=last_day, **leave))
             leaks.append(Leak(name, detail, row.ready.billable_seconds, row.ready.money, fix))
@@ -84,7 +89,7 @@ def stale(actor: Member, today: date) -> Section:
 
 def write_downs(actor: Member, drafts: Sequence[Expected], limit: int) -> Section:
     """Those that can still be undone, the largest first."""
-    entries = _written_down(actor).filter(UNBILLED)
+    entries = _written_down(actor).filter(UNBILLED, BILLED_BY_TIME)
     contract_rates = _contract_rates(drafts)
     largest = with_names(entries).order_by(F("billed_seconds") - F("seconds"), "id")[:limit]
     leaks = []

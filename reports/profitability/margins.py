@@ -58,6 +58,13 @@ class Margin(NamedTuple):
         return round_to(Fraction(self.margin) * 100 / Fraction(self.revenue), 1)
 
     @property
+    def effective_rate(self) -> Decimal | None:
+        """Revenue for each hour worked."""
+        if self.unconverted or not self.seconds:
+            return None
+        return round_money(Fraction(self.revenue) * SECONDS_PER_HOUR / self.seconds, self.currency)
+
+    @property
     def is_loss(self) -> bool:
         return (self.margin or ZERO) < 0
 

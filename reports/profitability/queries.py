@@ -12,23 +12,25 @@ from django.db.models import Case, Count, DecimalField, F, Max, Min, Q, QuerySet
 
 from invoicing.billing.selection import approved_in
 from invup.models import Firm, Member
-from invup.money import ZERO, DayRate, per_hour
+from invup.money import SECONDS_PER_HOUR, ZERO, DayRate, per_hour
 from invup.refusals import Invalid
 from invup.roles import Permission
 from rates.chain import Source
 from rates.exchange.queries import load_converter
 from reports.profitability.expenses import expenses_by_project
+from reports.profitability.fees import earned_milestones
 from reports.profitability.margins import Margin, MarginSums
 from reports.tabs.groups import By, Group, column_of, groups_for
 from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.pricing import priced_groups
 from timeentries.queries import entries_for
-from timeentries.valuation import HOURLY_LOCK, LOCKED_VALUE, MAY_BE_BILLABLE, charged_rate
+from timeentries.valuation import EARNS_ITS_RATE, HOURLY_LOCK, LOCKED_VALUE, MAY_BE_BILLABLE, charged_rate
 
 GROUPINGS = (By.PROJECT, By.CLIENT, By.MEMBER, By.SERVICE)
 # Expenses belong to no member or service, so under those groupings they get a row of their own.
 EXPENSES = Group(By.PROJECT, None, "Project expenses")
+FEES = Group(By.PROJECT, None, "Fixed fees")
 
 
 class Row(NamedTuple):
@@ -64,6 +66,8 @@ def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project")
     counts_expenses = _narrows_only_projects_and_dates(entry_filter)
     for project_id, sums in expenses_by_project(firm, entry_filter).items() if counts_expenses else ():
         (by_key[project_id] if by in (By.PROJECT, By.CLIENT) else by_group[EXPENSES]).add(sums)
+    for project_id, fees in _fees(firm, entry_filter).items() if counts_expenses else ():
+        (by_key[project_id] if by in (By.PROJECT, By.CLIENT) else by_group[FEES]).add(fees)
     groups = groups_for(firm, by, by_key)
     for key, tally in by_key.items():
         by_group[groups[key]].add(tally)
@@ -76,9 +80,13 @@ def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project")
     return Profitability(rows, total.rounded(firm.currency), counts_expenses)
 
 
+def project_ids(rows: list[Row], by: str) -> list[int]:
+    return [row.group.key for row in rows if isinstance(row.group.key, int)] if by == By.PROJECT else []
+
+
 def _tally(firm: Firm, entries: QuerySet[Any]) -> dict[Any, MarginSums]:
     """One pass settles hourly locks in the home currency, and finds the days that hold the rest."""
-    earns, at_home = MAY_BE_BILLABLE & approved_in(firm), Q(currency=firm.currency)
+    earns, at_home = MAY_BE_BILLABLE & EARNS_ITS_RATE & approved_in(firm), Q(currency=firm.currency)
     unsettled = earns & (Q(locked_rate=None) | ~at_home | ~HOURLY_LOCK)
     sums = entries.values("key").annotate(
         count=Count("*"),
@@ -147,6 +155,17 @@ def _add_revenue(
             tallies[key].add_unconverted(currency, Fraction(value))
         else:
             tallies[key].revenue += at_home
+
+
+def _fees(firm: Firm, entry_filter: EntryFilter) -> dict[int, MarginSums]:
+    """By project. A milestone is earned on the day that it is completed."""
+    rows = earned_milestones(firm).filter(entry_filter.condition)
+    columns = ("project", "project__currency", "completed_on", F("amount") * SECONDS_PER_HOUR)
+    earned = list(map(_Earned._make, rows.values_list(*columns)))
+    tallies: dict[int, MarginSums] = defaultdict(MarginSums)
+    if days := [part.day for part in earned if part.day]:
+        _add_revenue(firm, tallies, earned, min(days), max(days))
+    return tallies
 
 
 def _narrows_only_projects_and_dates(entry_filter: EntryFilter) -> bool:

@@ -6,6 +6,7 @@ from invup.roles import Permission
 from invup.text import formats
 from invup.web.views import FirmRequest, page_of
 from reports.profitability import queries
+from reports.profitability.fees import fixed_fees
 from reports.tabs import cells
 from reports.tabs.charts import Amount, bar_chart
 from reports.tabs.groups import By
@@ -23,7 +24,7 @@ def _context(request: FirmRequest, asked: Asked) -> dict[str, Any]:
         return {}
 
     def links_of(row: queries.Row) -> Links:
-        return asked.links if row.group == queries.EXPENSES else asked.links.within(row.group)
+        return asked.links if row.group in (queries.EXPENSES, queries.FEES) else asked.links.within(row.group)
 
     margins = [(row, margin) for row in found.rows if (margin := row.figures.margin_money) is not None]
     drawn = margins[:BARS_AT_EACH_END] + margins[BARS_AT_EACH_END:][-BARS_AT_EACH_END:]
@@ -39,6 +40,7 @@ def _context(request: FirmRequest, asked: Asked) -> dict[str, Any]:
         "total": found.total,
         "counts_expenses": found.counts_expenses,
         "losses": sum(row.figures.is_loss for row in found.rows if row.group != queries.EXPENSES),
+        "fixed_fees": fixed_fees(asked.actor, queries.project_ids(found.rows, by)),
         "bars": bar_chart(amounts),
         "not_drawn": len(margins) - len(drawn),
         "fill_costs_url": asked.links.to_other_page("rerating:review", action="fill_costs"),

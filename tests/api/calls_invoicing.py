@@ -115,6 +115,7 @@ CALLS = [
         Call(name, ACCOUNTANT, ("unpaid",))
         for name in (
             *("get_invoice", "void_invoice", "get_pdf", "get_xml", "list_billed_entries"),
+            "list_billed_items",
             *("list_invoice_payments", "list_credit_notes"),
             *("send_invoice", "list_deliveries", "share_invoice", "revoke_link"),
         )

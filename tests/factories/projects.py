@@ -1,7 +1,10 @@
+from datetime import date
+
 from factory import LazyAttribute, SelfAttribute, Sequence, SubFactory
 from factory.django import DjangoModelFactory
 
-from rates.models import Assignment, Client, Project, Rate, Service, Task, Topic
+from rates.directory.milestones.services import create_milestone
+from rates.models import Assignment, Client, Milestone, Project, Rate, Service, Task, Topic
 from tests.factories.firms import InFirmFactory, MemberFactory, as_decimal
 
 
@@ -44,6 +47,30 @@ class ProjectFactory(InFirmFactory):
         project = super()._create(model_class, **fields)
         project.services.add(*services, through_defaults={"firm": project.firm})
         return project
+
+
+class FixedFeeProjectFactory(ProjectFactory):
+    name = "Rebrand"
+    billing = "fixed_fee"
+    fee = as_decimal(10_000)
+
+
+class MilestoneFactory(DjangoModelFactory):
+    """Made by an admin given as `actor`. It is complete, unless `completed_on` is None."""
+
+    class Meta:
+        model = Milestone
+
+    actor = SubFactory(MemberFactory, role="admin")
+    project = SubFactory(FixedFeeProjectFactory, firm=SelfAttribute("..actor.firm"))
+    name = "Concept"
+    percent = as_decimal(None)
+    amount = as_decimal(LazyAttribute(lambda milestone: None if milestone.percent else 1000))
+    completed_on = date(2026, 3, 10)
+
+    @classmethod
+    def _create(cls, model_class, *, project, **arguments):
+        return create_milestone(project_id=project.pk, today=date.max, **arguments)
 
 
 class TaskFactory(DjangoModelFactory):

@@ -9,6 +9,7 @@ from invup.money import Money, value_of
 from invup.roles import Permission
 from rates.book import Step
 from rates.chain import Source
+from rates.models import Billing
 from timeentries.models import Entry
 from timeentries.pricing import book_for, price_entries
 from timeentries.valuation import is_billable
@@ -60,7 +61,7 @@ def quote(actor: Member, draft: Entry | None, saved: Entry | None = None) -> Quo
         priced.rate,
         priced.source,
         priced.entry.currency,
-        billable=is_billable(draft.billable, priced.source),
+        billable=is_billable(draft.billable and draft.project.billing != Billing.NON_BILLABLE, priced.source),
         keeps_lock=locked and stays,
         drops_lock=locked and not stays,
     )

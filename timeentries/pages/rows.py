@@ -55,6 +55,7 @@ class Row:
     is_own: bool
     can_write: bool
     why_fixed: str
+    has_fixed_fee: bool = False
 
     @property
     def is_unbilled(self) -> bool:
@@ -80,6 +81,7 @@ def row_of(
         seconds=entry.seconds,
         billed_seconds=entry.billed_seconds,
         billable=priced.billable,
+        has_fixed_fee=entry.project.has_fixed_fee,
         invoiced=entry.invoiced,
         invoiced_elsewhere=entry.invoiced_elsewhere,
         awaits_approval=actor.firm.approvals_required and not entry.approved,

@@ -10,6 +10,7 @@ from operator import or_
 from django.db.models import Case, Q, Sum, When
 
 from invup.models import Firm
+from rates.models import Billing
 from timeentries.models import BILLED_TIME, Entry
 from timeentries.retainers.allowance import Allowance
 from timeentries.retainers.billed import BilledDay, billed_days
@@ -121,7 +122,7 @@ def current_balances(firm: Firm, day: date, scopes: dict[Pool, Q]) -> list[tuple
 
 def balances_for(firm: Firm, draft: Entry) -> list[tuple[Pool, Balance]]:
     """The retainers that time on this project and day may draw on."""
-    if not (draft.project.client_id and draft.billable):
+    if not (draft.project.client_id and draft.billable and draft.project.billing == Billing.HOURLY):
         return []
     scopes = {
         pool: scope

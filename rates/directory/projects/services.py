@@ -1,19 +1,23 @@
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date
-from typing import TypedDict, Unpack
+from decimal import Decimal
+from typing import Any, TypedDict, Unpack
 
 from django.db import transaction
 
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db.finding import find
+from invup.db.validation import check_amount, cleaned, figure_in
 from invup.models import Member
+from invup.money import Money
 from invup.notifications.services import notify, settle
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
-from rates.models import Assignment, Client, Project, ProjectManager, ProjectService, Service
+from rates.directory.milestones.shares import follow_new_fee
+from rates.models import Assignment, Billing, Client, Project, ProjectManager, ProjectService, Service
 from rates.queries import projects_of
-from rates.records import check_own, save_record
+from rates.records import check_currency, check_own, save_record
 
 
 class ProjectValues(TypedDict, total=False):
@@ -22,6 +26,8 @@ class ProjectValues(TypedDict, total=False):
     currency: str
     uses_services: bool
     locked_until: date | None
+    billing: str
+    fee: Money | Decimal | None
 
 
 @transaction.atomic
@@ -36,6 +42,8 @@ def create_project(
     members: Collection[Member] = (),
     managers: Collection[Member] = (),
     unique_name: bool = False,
+    billing: str = Billing.HOURLY,
+    fee: Money | Decimal | None = None,
 ) -> Project:
     """Unless told otherwise, it bills in its client's currency, and uses services if it is given any."""
     actor.require(Permission.MANAGE_FIRM)
@@ -47,6 +55,7 @@ def create_project(
         "currency": currency or (client or actor.firm).currency,
         "uses_services": bool(services) if uses_services is None else uses_services,
     }
+    values |= _billing_terms(project, {**values, "billing": billing, "fee": fee})
     save_record(actor, project, values, unique_name=unique_name)
     if services:
         _set_services(actor, project, services)
@@ -71,7 +80,10 @@ def update_project(
     project = _locked(actor, project_id)
     if "client" in values and values["client"] != project.client:
         _check_client(actor, values["client"])
-    save_record(actor, project, values, unique_name=unique_name)
+    old_fee = project.fee
+    save_record(actor, project, {**values, **_billing_terms(project, values)}, unique_name=unique_name)
+    if project.fee not in (None, old_fee):
+        follow_new_fee(project)
     if services is not None:
         _set_services(actor, project, services)
     if managers is not None:
@@ -100,6 +112,27 @@ def assign_members(
 def _locked(actor: Member, project_id: int) -> Project:
     actor.require(Permission.MANAGE_FIRM)
     return find(projects_of(actor).select_for_update(of=["self"], no_key=True), pk=project_id)
+
+
+def _billing_terms(project: Project, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The `billing` and `fee` that these values leave. A project that stops having a fixed fee forgets it."""
+    currency = values.get("currency", project.currency)
+    if project.pk and currency != project.currency and project.milestones.exists():
+        raise Refusal(
+            f"The milestones of {project} are in {project.currency}, so it keeps that currency.",
+            field="currency",
+        )
+    terms = cleaned(Project, {"billing": values.get("billing", project.billing)})
+    fee = values.get("fee", project.fee)
+    if terms["billing"] != Billing.FIXED_FEE:
+        if fee is not None and figure_in(currency, fee, "fee") != project.fee:
+            raise Invalid("Only a fixed-fee project has a fee.", field="fee")
+        return terms | {"fee": None}
+    if fee is None:
+        raise Invalid("Enter the fee.", field="fee")
+    check_currency(currency)
+    check_amount(fee := figure_in(currency, fee, "fee"), currency, "fee")
+    return terms | {"fee": fee}
 
 
 def _check_client(actor: Member, client: Client | None) -> None:
