@@ -14,6 +14,7 @@ from reports.demo.approvals import require_approval
 from reports.demo.billing import bill_month, set_terms
 from reports.demo.contracts import add_contracts
 from reports.demo.exchange import add_exchange_rates
+from reports.demo.expenses import add_categories, log_a_trip
 from reports.demo.grades import add_grades
 from reports.demo.managers import name_a_manager
 from reports.demo.plans import add_plans
@@ -43,12 +44,15 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         set_terms(demo)
         add_exchange_rates(demo, _month_start(today, MONTHS), today)
         add_tasks(demo)
+        add_categories(demo)
+        log_a_trip(demo, _month_start(today, 2) + timedelta(9), is_paid_back=True)
         add_contracts(demo, retainer_from=_month_start(today, 3), payroll_from=_month_start(today, 0))
         for months_ago in range(MONTHS, 0, -1):
             last_day = _month_start(today, months_ago - 1) - timedelta(1)
             log_days(demo, _month_start(today, months_ago), last_day)
             bill_month(demo, last_day, months_ago=months_ago)
         log_days(demo, _month_start(today, 0), today)
+        log_a_trip(demo, today - timedelta(8), is_paid_back=False)
         start_a_timer(demo, now)
         add_a_token(demo, now)
         save_reports(demo)

@@ -28,6 +28,7 @@ from invup.runtime.models import Installation
 from invup.runtime.restoring import restore
 from invup.tenancy.context import inside_firm
 from tests.clients import SignedIn, set_session_firm
+from tests.expenses.support import attach, spend
 from tests.factories import (
     ClientFactory,
     EntryFactory,
@@ -112,6 +113,7 @@ def test_every_table_comes_back_as_it_was_when_the_backup_began(
     EntryFactory(member=owner, project=project, description=AWKWARD)
     invoice = InvoiceFactory(actor=owner, client=project.client, issued=True)
     PaymentFactory(actor=owner, invoice=invoice, amount="40")
+    attach(owner, spend(owner, project))
     deliver.queue(firm, delivery_id=1, attempts=0)
     Installation.objects.create(secret_key="the key")
     owner.user.set_password(PASSWORD)
@@ -121,7 +123,10 @@ def test_every_table_comes_back_as_it_was_when_the_backup_began(
     spare.delete()
     set_session_firm(None)
     before, guards = everything(), names(GUARDS)
-    assert all(before[firm.pk, table] for table in (Document._meta.db_table, "procrastinate_jobs"))
+    assert all(
+        before[firm.pk, table]
+        for table in (Document._meta.db_table, "timeentries_receipt", "procrastinate_jobs")
+    )
 
     add = Archive.add
 

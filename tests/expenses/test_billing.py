@@ -63,7 +63,7 @@ def test_each_billable_expense_is_a_line_at_its_billed_price(admin, staff, custo
 def test_a_categorys_line_adds_up_prices_that_are_each_rounded(admin, staff, customer, project, flight):
     for _ in range(2):
         spend(staff, project, "0.05", billable=True)
-    invoice = InvoiceFactory(actor=admin, client=customer, expenses_by_category=True)
+    invoice = InvoiceFactory(actor=admin, client=customer, items_by_category=True)
     assert lines_of(invoice) == [("Travel", Decimal("704.12"))]
 
 

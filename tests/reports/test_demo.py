@@ -9,6 +9,7 @@ from django.db.models import Max, Min
 from invoicing.invoices.models import Invoice
 from invup.models import Firm, User
 from invup.tenancy.context import inside_firm
+from timeentries.expenses.models import Expense
 from timeentries.models import Entry
 
 
@@ -29,3 +30,4 @@ def test_the_demo_has_six_months_of_history_and_is_made_once(db):
         assert span == {"first": date(2026, 9, 1), "last": date(2027, 3, 10)}
         assert set(Invoice.objects.values_list("status", flat=True)) == {"draft", "issued", "void"}
         assert set(Invoice.objects.values_list("currency", flat=True)) == {"USD", "EUR"}
+        assert set(Expense.objects.filter(billable=True).values_list("invoiced", flat=True)) == {True, False}

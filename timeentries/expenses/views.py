@@ -87,8 +87,10 @@ def edit(request: FirmRequest, expense_id: int) -> HttpResponse:
     actor = request.member
     expense = find(expenses_for(actor), pk=expense_id)
     [row] = rows_of(actor, [expense])
-    if not (row.may_change or row.may_reprice):
-        raise Refusal(row.why_fixed) if guards.may_write(actor, expense) else Forbidden(guards.NOT_OWN)
+    if not (row.may_reprice or guards.may_write(actor, expense)):
+        raise Forbidden(guards.NOT_OWN)
+    if not (row.may_reprice or row.may_change or request.method == "POST"):
+        raise Refusal(row.why_fixed)
     initial = {name: getattr(expense, name) for name in _SHOWN}
     # A post goes to the form that its page showed, so that nothing typed is dropped without a word.
     is_whole = "date" in request.POST if request.method == "POST" else row.may_change
