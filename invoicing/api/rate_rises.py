@@ -12,10 +12,12 @@ from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, Paging, Shown
 from invup.db.finding import find
 from invup.roles import Permission
+from rates.book import RateRow
 from rates.editing.proposals import Proposal
 from rates.editing.rise_services import fingerprint_of, plan_rise, raise_rates, rises_of
 from rates.editing.rises import Rise
 from rates.models import RateRise
+from rates.units import RateUnit
 
 routes = Routes("Rates")
 
@@ -23,6 +25,7 @@ routes = Routes("Rates")
 class ShownRaisedRate(Shown):
     rate_id: int
     currency: str
+    unit: RateUnit
     old_rate: Figure
     new_rate: Figure
 
@@ -55,7 +58,9 @@ class NewRise(Body):
     rate_ids: Ids = Field(description="Bill rates that are in force on `effective_from`.")
     effective_from: Day
     percent: Number | None = None
-    amount: Number | None = Field(None, description="Instead of `percent`, for rates of one currency.")
+    amount: Number | None = Field(
+        None, description="Instead of `percent`, for rates of one currency and unit."
+    )
     step: Number | None = Field(None, description="New rates are rounded to its nearest multiple.")
     fingerprint: str = Field(UNSET, description="A preview's. The rise is refused if it would now differ.")
 
@@ -63,19 +68,16 @@ class NewRise(Body):
         return Rise(self.effective_from, self.percent, self.amount, self.step)
 
 
-def _raised(rate_id: int, currency: str, old: Decimal, new: Decimal) -> ShownRaisedRate:
-    rates = {"old_rate": price(old, currency), "new_rate": price(new, currency)}
-    return ShownRaisedRate.of(None, rate_id=rate_id, currency=currency, **rates)
+def _raised(row: RateRow, old: Decimal, new: Decimal) -> ShownRaisedRate:
+    rates = {"old_rate": price(old, row.currency), "new_rate": price(new, row.currency)}
+    return ShownRaisedRate.of(row, rate_id=row.id, **rates)
 
 
 def show(rise: RateRise) -> ShownRise:
     return ShownRise.of(
         rise,
         **{name: figure(getattr(rise, name)) for name in ("percent", "amount", "step")},
-        rates=[
-            _raised(each.rate_id, each.rate.currency, each.old_rate, each.new_rate)
-            for each in rise.raised_rates.all()
-        ],
+        rates=[_raised(each.rate.row, each.old_rate, each.new_rate) for each in rise.raised_rates.all()],
     )
 
 
@@ -86,7 +88,7 @@ def preview_rise(request: ApiRequest, body: NewRise) -> RisePreview:
     proposal = Proposal([each.change for each in planned if each.change])
     effect = effect_of(request.member, proposal, request.today)
     return RisePreview(
-        rates=[_raised(each.row.id, each.row.currency, each.old_rate, each.new_rate) for each in planned],
+        rates=[_raised(each.row, each.old_rate, each.new_rate) for each in planned],
         repriced_entries=effect.repriced.entries,
         repriced_seconds=effect.repriced.seconds,
         unbilled=[

@@ -43,6 +43,10 @@ def plan_rise(actor: Member, rate_ids: Collection[int], rise: Rise) -> list[Rais
         raise Invalid(
             "An amount fits one currency. Choose rates of one currency, or use a percentage.", field="amount"
         )
+    if rise.amount and len({rate.unit for rate in rates}) > 1:
+        raise Invalid(
+            "An amount fits one unit. Choose hourly or daily rates, or use a percentage.", field="amount"
+        )
     book, planned = load_rate_book(actor.firm), []
     for rate in rates:
         if obstacle := obstacle_to(book, rate.row, rise.effective_from):
@@ -109,12 +113,12 @@ def check_untouched(rise: RateRise) -> None:
             raise Refusal(
                 f"The {each.rate.title} was edited after this rise. Change it back or delete it first."
             )
-    new_rates = {(each.rate.scope, each.rate.currency, each.new_rate) for each in rows}
+    new_rates = {(each.rate.scope, each.rate.currency, each.rate.unit, each.new_rate) for each in rows}
     later = RaisedRate.objects.filter(
         firm=rise.firm_id, rise__gt=rise.pk, rise__effective_from__gt=rise.effective_from
     )
     for each in later.select_related("rate", "rise").order_by("-rise"):
-        if (each.rate.scope, each.rate.currency, each.old_rate) in new_rates:
+        if (each.rate.scope, each.rate.currency, each.rate.unit, each.old_rate) in new_rates:
             raise Refusal(f"The rise of {each.rise} builds on this one. Take that back first.")
 
 

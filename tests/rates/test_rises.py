@@ -132,6 +132,22 @@ def test_an_amount_is_not_added_to_two_currencies(firm, admin, rates):
         raise_rates(actor=admin, rate_ids=ids, rise=Rise(JULY, amount=Decimal(10)))
 
 
+def test_a_day_rate_is_raised_apart_from_hourly_ones(firm, admin, staff, customer, project, rates):
+    configure(project, rate_unit="day")
+    daily = RateFactory(firm=firm, member=staff, unit="day", bill_rate=1000)
+    EntryFactory(member=staff, project=project, minutes=480, date=JULY)
+    by_fifty = Rise(JULY, amount=Decimal(50))
+    with pytest.raises(Refusal, match="hourly or daily"):
+        raise_rates(actor=admin, rate_ids=[daily.pk, rates[0].pk], rise=by_fifty)
+
+    rise = raise_rates(actor=admin, rate_ids=[daily.pk], rise=by_fifty)
+
+    assert Api(admin).get(f"time/rates/rises/{rise.pk}")["rates"][0]["unit"] == "day"
+    assert InvoiceFactory(actor=admin, client=customer).total == 1050
+    with pytest.raises(Refusal, match="locked or invoiced"):
+        take_back_rise(actor=admin, rise_id=rise.pk)
+
+
 @pytest.mark.parametrize("holder", ["entry", "timer", "invoice"])
 def test_only_time_at_a_new_rate_keeps_a_rise(firm, admin, staff, customer, project, holder):
     configure(firm, rate_lock_policy="at_creation")
