@@ -204,6 +204,8 @@ CACHES = {
 
 # Tells a retainer's balance what invoices hold, which its own app may not import.
 RETAINER_LEDGER = "invoicing.contracts.ledger.retainer_days"
+# Keeps the value of invoiced time when a firm or a project changes how it counts days.
+LOCK_INVOICED_TIME = "timeentries.rerating.invoiced.lock_invoiced_time"
 
 # The modules that declare jobs, for workers to load.
 PROCRASTINATE_IMPORT_PATHS = [

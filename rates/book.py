@@ -107,9 +107,7 @@ class RateBook:
         self.day_seconds = day_seconds
         # The length of a day, for each project that counts in days.
         self.day_lengths = {
-            pk: facts.days.day_seconds or day_seconds
-            for pk, facts in projects.items()
-            if facts.days.rate_unit == RateUnit.DAY
+            pk: length for pk, facts in projects.items() if (length := facts.days.rate_day(day_seconds))
         }
         self.projects = projects
         self.non_billable_service_ids = non_billable_service_ids

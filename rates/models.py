@@ -15,7 +15,7 @@ from invup.tenancy.models import FirmKey, FirmModel
 from invup.text import formats
 from rates.book import RateRow
 from rates.chain import COST_CHAIN, LEVELS, PARTS, Scope, Source
-from rates.units import DayRounding, RateUnit
+from rates.units import DayRounding, DayTerms, RateUnit
 
 RATE_DIGITS = 13
 UNITS_PLACES = 10
@@ -82,6 +82,14 @@ class Project(Named, FirmModel):
                 name="only_a_fixed_fee_project_has_a_fee",
             ),
         ]
+
+    @property
+    def day_terms(self) -> DayTerms:
+        return DayTerms(self.rate_unit, self.day_seconds, self.day_rounding)
+
+    @property
+    def counts_days(self) -> bool:
+        return self.rate_unit == RateUnit.DAY
 
     @property
     def has_fixed_fee(self) -> bool:

@@ -9,8 +9,8 @@ from invup.db.lookups import as_array
 from invup.models import Firm, Member
 from rates.book import Grading, ProjectFacts, RateBook, RateRow
 from rates.chain import Scope
-from rates.models import Billing, Client, Grade, Project, ProjectManager, Service, Task, Topic
-from rates.units import DayTerms
+from rates.models import Billing, Client, Grade, Project, ProjectManager, Rate, Service, Task, Topic
+from rates.units import DayTerms, RateUnit
 
 # Plain SQL, as every saved entry loads a book, and building these queries took longer than running them.
 _RATES = f"""
@@ -74,6 +74,13 @@ def tasks_of(actor: Member) -> QuerySet[Task]:
 
 def topics_of(actor: Member) -> QuerySet[Topic]:
     return Topic.objects.filter(firm=actor.firm).order_by("sort_name", "id")
+
+
+def day_currencies(firm: Firm) -> set[str]:
+    """Those of the projects that count in days, and of day rates. A firm that bills only hours has none."""
+    billed = Project.objects.filter(firm=firm, archived=False, rate_unit=RateUnit.DAY)
+    rated = Rate.objects.filter(firm=firm, unit=RateUnit.DAY).values_list("currency", flat=True)
+    return set(billed.values_list("currency", flat=True).union(rated))
 
 
 def load_rate_book(

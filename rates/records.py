@@ -14,12 +14,13 @@ from invup.money import known_currencies
 from invup.refusals import Invalid, Refusal
 from invup.tenancy.models import FirmModel
 from rates.models import Client, Project, Service, Task, Topic
+from rates.units import DayTerms
 
 Record = Client | Project | Service
 AnyRecord = Record | Task | Topic
 
 # Changing one of these reprices unlocked time, as changing a rate does.
-_PRICING_FIELDS = ("billable", "billing", "fee", "client", "currency", "uses_services")
+_PRICING_FIELDS = ("billable", "billing", "fee", "client", "currency", "uses_services", *DayTerms._fields)
 
 
 def noun_of(item: AnyRecord) -> str:

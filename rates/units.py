@@ -13,6 +13,11 @@ def unit_of(day_seconds: int | None) -> RateUnit:
     return RateUnit.DAY if day_seconds else RateUnit.HOUR
 
 
+def unit_fields(day_seconds: int | None) -> dict[str, object]:
+    """What the API shows beside a rate."""
+    return {"rate_unit": unit_of(day_seconds), "day_seconds": day_seconds}
+
+
 class DayRounding(StrEnum):
     EXACT = "exact"
     HALF = "half"
@@ -33,3 +38,7 @@ class DayTerms(NamedTuple):
     # None takes the firm's.
     day_seconds: int | None = None
     day_rounding: str = DayRounding.EXACT
+
+    def rate_day(self, firms_day_seconds: int) -> int | None:
+        """The length of the day that its rates are for. None if they are hourly."""
+        return (self.day_seconds or firms_day_seconds) if self.rate_unit == RateUnit.DAY else None

@@ -56,5 +56,5 @@ def _billed_time(entry: Entry) -> str | None:
 def _locked_rate(entry: Entry) -> str | None:
     if entry.lock is None:
         return None
-    rate = formats.rate(entry.lock, entry.currency, hour="")
+    rate = formats.price_in(entry.lock, entry.currency)
     return f"{rate} ({Source(entry.locked_source).label})"

@@ -18,6 +18,7 @@ from invup.api.schemas import Body, Listing, Paging, Shown
 from invup.db.finding import find
 from invup.roles import Permission
 from rates.chain import Source
+from rates.units import RateUnit, unit_fields
 
 routes = Routes("Invoice lines")
 
@@ -47,6 +48,8 @@ class BilledEntry(Shown):
     description: str
     seconds: int
     rate: Figure
+    rate_unit: RateUnit
+    day_seconds: int | None
     rate_source: Source
     currency: str
     is_rebill: bool
@@ -114,4 +117,6 @@ def _show_item(link: ItemLink) -> BilledItem:
 
 
 def _show(link: Link) -> BilledEntry:
-    return BilledEntry.of(link, rate=price(link.rate, link.currency), rate_source=link.source)
+    return BilledEntry.of(
+        link, rate=price(link.rate, link.currency), rate_source=link.source, **unit_fields(link.day_seconds)
+    )

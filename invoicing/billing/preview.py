@@ -28,7 +28,7 @@ from invoicing.rules.grouping import Billable, Names, PlannedLine, plan_lines
 from invoicing.rules.items import Item
 from invoicing.sources.registry import count_items, plan_items
 from invup.models import Firm, Member
-from invup.money import ZERO, MoneyOf, exact_value, round_money
+from invup.money import ZERO, DayRate, MoneyOf, exact_value, round_money
 from invup.roles import Permission
 from rates.chain import Source
 from rates.exchange.queries import NoExchangeRate, required_rates
@@ -133,6 +133,15 @@ class Preview:
     @property
     def tax_amounts(self) -> list[tuple[Tax, Decimal]]:
         return [(tax, self.sums.taxes[tax.pk].amount) for tax in self.taxes if self.lines]
+
+    @cached_property
+    def at_day_rates(self) -> int:
+        return sum(isinstance(entry.rate, DayRate) for entry in self.entries)
+
+    @property
+    def rounding(self) -> str:
+        """The client's, in words. It does not touch time at day rates."""
+        return "" if 0 < self.at_day_rates == len(self.entries) else str(self.terms.rounding)
 
     @cached_property
     def rebilled(self) -> int:

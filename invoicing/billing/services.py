@@ -54,7 +54,7 @@ def create_invoice(
         currency=preview.currency,
         request_key=request_key,
         grouping=selection.grouping,
-        rounding=str(preview.terms.rounding),
+        rounding=preview.rounding,
         period_start=min(days),
         period_end=max(days),
     )

@@ -97,6 +97,4 @@ def _rate(row: dict[str, Any], currency: str) -> str:
     rate = rate_per(row["day_seconds"], row["rate"])
     if row["currency"] == currency:
         return formats.price(rate, currency)
-    return formats.rate(rate, row["currency"], hour="").replace(
-        f" {row['currency']}", f"\xa0{row['currency']}"
-    )
+    return formats.price_in(rate, row["currency"], "\xa0")

@@ -83,7 +83,8 @@ def effect_of(actor: Member, proposal: Proposal, today: date) -> Effect:
             locked_project_ids.add(work.project_id)
     for work, _, count, seconds in reach.summed(entries.filter(~UNBILLED, billable=True, locked_rate=None)):
         before, after = now.bill_rate(work).rate, reach.then.bill_rate(work).rate
-        if before != after:
+        # Where the unit or the day changes, invoiced time is locked first.
+        if before != after and work.project_id not in reach.recounted:
             effect.invoiced.add(count, seconds, (before, work.currency), (after, work.currency))
 
     supposed = Supposed(proposal.clients, proposal.billable)

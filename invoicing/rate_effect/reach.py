@@ -51,6 +51,11 @@ class Reach:
         )
         return {each.member_id for each in now ^ then}
 
+    @cached_property
+    def recounted(self) -> set[int]:
+        """The projects whose unit or length of a day changes."""
+        return {pk for pk, _ in self.now.day_lengths.items() ^ self.then.day_lengths.items()}
+
     @property
     def changes_cost(self) -> bool:
         by_grade = any(row.scope.grade_id and row.cost_rate is not None for row in self.then.rows)
@@ -74,7 +79,7 @@ class Reach:
             *(Scope(member_id=pk) for pk in self.regraded),
             *(Scope(service_id=pk) for pk in now.non_billable_service_ids ^ then.non_billable_service_ids),
             *(Scope(project_id=pk) for pk, facts in now.projects.items() if facts != then.projects[pk]),
-            *(Scope(project_id=pk) for pk, _ in now.day_lengths.items() ^ then.day_lengths.items()),
+            *(Scope(project_id=pk) for pk in self.recounted),
             *([Scope()] if now.precedence != then.precedence else []),
         }
 

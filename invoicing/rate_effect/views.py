@@ -10,8 +10,10 @@ from invup.db.finding import find
 from invup.firms.models import Precedence
 from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view
+from rates.directory.projects.day_forms import DayLengthField, DayTermsFields
 from rates.editing.proposals import Proposal, read_proposal
 from rates.queries import clients_of, projects_of
+from rates.units import DayTerms
 
 MOVES_SHOWN = 8
 
@@ -21,6 +23,11 @@ class ProjectChangeForm(forms.Form):
     client = forms.IntegerField(required=False)
     currency = forms.CharField(required=False)
     uses_services = forms.BooleanField(required=False)
+
+
+class FirmChangeForm(forms.Form):
+    rate_precedence = forms.ChoiceField(choices=Precedence.choices, required=False)
+    day_seconds = DayLengthField(required=False)
 
 
 @firm_view(Permission.SET_RATES)
@@ -48,11 +55,27 @@ def _proposal(request: FirmRequest) -> Proposal | None:
         except BadSignature:
             raise Http404 from None
     if (form := ProjectChangeForm(request.GET)).is_valid():
+        if "rate_unit" in request.GET:
+            return _change_of_day_terms(request, form.cleaned_data["project"])
         return _change_of_project(request, form)
-    precedence = request.GET.get("rate_precedence")
-    if precedence in Precedence.values and precedence != request.firm.rate_precedence:
-        return Proposal(precedence=precedence)
-    return None
+    return _change_of_firm(request)
+
+
+def _change_of_firm(request: FirmRequest) -> Proposal | None:
+    form, firm = FirmChangeForm(request.GET), request.firm
+    if not form.is_valid():
+        return None
+    new = {name: value for name, value in form.cleaned_data.items() if value and value != getattr(firm, name)}
+    return (
+        Proposal(precedence=new.get("rate_precedence"), day_seconds=new.get("day_seconds")) if new else None
+    )
+
+
+def _change_of_day_terms(request: FirmRequest, project_id: int) -> Proposal | None:
+    project, form = find(projects_of(request.member), pk=project_id), DayTermsFields(request.GET)
+    if not form.is_valid() or (terms := DayTerms(**form.cleaned_data)) == project.day_terms:
+        return None
+    return Proposal(day_terms={project.pk: terms})
 
 
 def _change_of_project(request: FirmRequest, form: ProjectChangeForm) -> Proposal | None:

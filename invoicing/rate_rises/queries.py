@@ -21,7 +21,9 @@ def candidates(actor: Member, filters: dict[str, object], day: date) -> list[Can
     book, found = load_rate_book(actor.firm), []
     for rate in narrowed(rates_of(actor), filters).exclude(effective_to__lt=day):
         if is_in_force(book, rate.row, day) and not out_of_use(rate):
-            starts = (row.effective_from for row in book.history(rate.scope, "bill_rate", rate.currency))
+            starts = (
+                row.effective_from for row in book.history(rate.scope, "bill_rate", rate.currency, rate.unit)
+            )
             later = min((first for first in starts if first and first > day), default=None)
             found.append(Candidate(rate, obstacle_to(book, rate.row, day), later))
     return found

@@ -33,6 +33,10 @@ class Figures(NamedTuple):
     unit_price: Decimal
     amount: Decimal
 
+    @property
+    def unit_suffix(self) -> str:
+        return unit_suffix(self.quantity, self.unit)
+
 
 def lump(amount: Decimal) -> Figures:
     return Figures(Decimal(1), Unit.PIECE, amount, amount)
@@ -62,9 +66,9 @@ def quantity_at(exact: Fraction, price: Decimal, amount: Decimal, currency: str)
     return shortest_factor(exact, price, amount, currency, least_places=MIN_QUANTITY_PLACES)
 
 
-def unit_suffix(quantity: Decimal, unit: str, *, space: str = " ", hour: str = "h") -> str:
+def unit_suffix(quantity: Decimal, unit: str, *, space: str = " ") -> str:
     """What follows a line's quantity, as in "2.5 days"."""
-    word = {Unit.HOUR.value: hour, Unit.DAY.value: "day" if abs(quantity) == 1 else "days"}.get(unit)
+    word = {Unit.HOUR.value: "h", Unit.DAY.value: "day" if abs(quantity) == 1 else "days"}.get(unit)
     return f"{space}{word}" if word else ""
 
 

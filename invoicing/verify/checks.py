@@ -46,6 +46,11 @@ _MARKS = (
                                      ELSE ' is void, but still holds time' END, invoice.id
        FROM link JOIN line ON line.id = line_id JOIN invoice ON invoice.id = invoice_id
        WHERE CASE WHEN status = 'void' THEN NOT released ELSE released AND credited_by_id IS NULL END""",
+    """SELECT 'Entry ' || entry.id || ' is locked and billed at one rate, but for another length of time',
+              line.invoice_id
+       FROM link JOIN line ON line.id = line_id JOIN timeentries_entry AS entry ON entry.id = entry_id
+       WHERE NOT released AND rate > 0 AND (locked_rate, locked_source) = (rate, source)
+       AND locked_day_seconds IS DISTINCT FROM day_seconds""",
 )
 
 _ITEM_TABLES = {"milestone": "rates_milestone", "expense": "reports_expense"}

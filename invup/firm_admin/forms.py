@@ -7,7 +7,13 @@ from django.utils.translation.trans_real import parse_accept_lang_header
 from invup.columns import NAME_LENGTH, PARTY_FIELDS
 from invup.firms.models import Firm, LockPolicy, Precedence
 from invup.text.formats import DEFAULT_LOCALE, LOCALES, locale_choices
-from invup.web.fields import choice_picker, country_choices, currency_choices, time_zone_choices
+from invup.web.fields import (
+    DurationField,
+    choice_picker,
+    country_choices,
+    currency_choices,
+    time_zone_choices,
+)
 from invup.web.rendering import RadioCards
 from invup.web.stale_edits import EditForm
 
@@ -97,6 +103,15 @@ class RateSettingsForm(SettingsForm):
         help_text="They never see other people's time, or any cost rate.",
         required=False,
     )
+    day_seconds = DurationField(
+        label="Length of a day",
+        help_text="For day rates, and for time that is typed as 1d. A project can have its own.",
+        required=False,
+    )
+
+    def clean_day_seconds(self) -> Any:
+        typed = self.cleaned_data["day_seconds"]
+        return self.initial["day_seconds"] if typed is None else typed
 
 
 class SecuritySettingsForm(SettingsForm):

@@ -12,6 +12,7 @@ from invup.audit.models import Area
 from invup.audit.services import assign, record
 from invup.columns import PARTY_FIELDS
 from invup.db.validation import cleaned
+from invup.firms.day_length import check_day_seconds, keep_invoiced_time
 from invup.firms.models import Firm, Member
 from invup.firms.second_factors import has_second_factor
 from invup.money import known_currencies
@@ -32,7 +33,7 @@ SETTINGS = {
     (Area.ROLE, "Changed who manages products"): ["admins_manage_products"],
     (Area.ROLE, "Changed the firm's security settings"): ["two_factor_required"],
     (Area.LOCK, "Changed when rates are locked"): ["rate_lock_policy"],
-    (Area.RATE, "Changed the firm's rate settings"): ["rate_precedence", "staff_see_rates"],
+    (Area.RATE, "Changed the firm's rate settings"): ["rate_precedence", "staff_see_rates", "day_seconds"],
 }
 
 known_time_zones = cache(available_timezones)
@@ -79,6 +80,10 @@ def update_firm(*, actor: Member, **values: Any) -> Firm:
         )
     if values.get("two_factor_required") and not has_second_factor(actor.user_id):
         raise Refusal("Set up two-factor sign-in for your own account first.", field="two_factor_required")
+    if values.get("day_seconds", firm.day_seconds) != firm.day_seconds:
+        check_day_seconds(values["day_seconds"])
+        actor.firm.refresh_from_db()
+        keep_invoiced_time(actor)
     for (area, summary), names in SETTINGS.items():
         if changes := assign(firm, {name: values[name] for name in names if name in values}):
             record(actor, area, summary, firm, changes)

@@ -19,6 +19,13 @@ _UNITS = re.compile(
     r"(?:(?P<seconds>\d{1,9}) ?(?:s|secs?|seconds?))?",
     re.ASCII,
 )
+_DAYS = re.compile(rf"({_NUMBER}) ?(?:d|days?)", re.ASCII)
+
+
+def days_in(text: str) -> Fraction | None:
+    """For `1d`, `0.5d` or `2 days`, whose length is for the caller to know."""
+    days = _DAYS.fullmatch(" ".join(text.lower().split()))
+    return Fraction(days[1].replace(",", ".")) if days else None
 
 
 def parse_duration(text: str) -> int:

@@ -70,9 +70,14 @@ def price(value: Decimal, currency: str) -> str:
     return f"{text}/day" if isinstance(value, DayRate) else text
 
 
-def rate(value: Decimal, currency: str, *, hour: str = "/hr") -> str:
+def price_in(value: Decimal, currency: str, space: str = " ") -> str:
+    """As in "150.00 USD" or "1,250.00 USD/day"."""
+    return f"{price(Decimal(value), currency)}{space}{currency}{'/day' if isinstance(value, DayRate) else ''}"
+
+
+def rate(value: Decimal, currency: str) -> str:
     """As in "150.00 USD/hr" or "1,250.00 USD/day"."""
-    return f"{price(Decimal(value), currency)} {currency}{'/day' if isinstance(value, DayRate) else hour}"
+    return price_in(value, currency) + ("" if isinstance(value, DayRate) else "/hr")
 
 
 def hours(seconds: int) -> str:

@@ -1,5 +1,6 @@
 """Form fields that turn what people type into typed values."""
 
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -13,9 +14,9 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import QuerySet
 
 from invup.columns import EARLIEST_DATE, LATEST_DATE
-from invup.money import MAX_RATE, RATE_PLACES, Money, decimal_places
+from invup.money import MAX_RATE, RATE_PLACES, Money, decimal_places, round_to
 from invup.text import formats
-from invup.text.durations import format_duration, parse_duration
+from invup.text.durations import days_in, format_duration, parse_duration
 from invup.text.strings import sort_key
 from invup.text.typed_numbers import read_number, without_currency
 
@@ -41,6 +42,8 @@ class DurationField(forms.Field):
     """Cleans to whole seconds."""
 
     widget = forms.TextInput({"autocomplete": "off", "placeholder": "1:30"})
+    # A form that knows how long a day is sets this, and `0.5d` can then be typed.
+    day_seconds: Callable[[], int] | None = None
 
     def prepare_value(self, value: Any) -> Any:
         return format_duration(value) if isinstance(value, int) else value
@@ -48,10 +51,18 @@ class DurationField(forms.Field):
     def to_python(self, value: Any) -> int | None:
         if value is None or not str(value).strip():
             return None
+        if self.day_seconds and (days := days_in(str(value))) is not None:
+            return int(round_to(days * self.day_seconds(), 0))
         try:
             return parse_duration(str(value))
         except ValueError:
             raise forms.ValidationError("Enter a duration such as 1:45, 1.75 or 105m.") from None
+
+
+def count_days(form: forms.Form, name: str, day_seconds: Callable[[], int]) -> None:
+    field = form.fields[name]
+    assert isinstance(field, DurationField)
+    field.day_seconds = day_seconds
 
 
 class NumberField(forms.DecimalField):
@@ -123,7 +134,7 @@ def _figure_of(value: Any) -> Any:
 
 
 class RateField(PriceField):
-    """An hourly rate. Empty is not zero."""
+    """A rate for an hour or a day. Empty is not zero."""
 
     def __init__(self, *, required: bool = False, **options: Any) -> None:
         super().__init__(

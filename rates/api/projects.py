@@ -8,7 +8,7 @@ from ninja import Query
 from pydantic import Field
 
 from invup.api.auth import ApiRequest
-from invup.api.fields import UNSET, Currency, Day, Figure, Id, Ids, Name, Number, amount
+from invup.api.fields import UNSET, Currency, Day, Figure, Id, Ids, Name, Number, Whole, amount
 from invup.api.routing import Routes
 from invup.api.schemas import Body, Listing, RecordQuery, Shown
 from invup.db.finding import find
@@ -21,6 +21,7 @@ from rates.directory.projects import services
 from rates.directory.projects.queries import projects_seen_by
 from rates.models import Billing, Project
 from rates.queries import clients_of, projects_of, services_of
+from rates.units import DayRounding, RateUnit
 
 routes = Routes("Projects")
 
@@ -37,6 +38,9 @@ class ShownProject(Shown):
     archived: bool
     billing: Billing
     fee: Figure | None = Field(UNSET, description="For those who work with invoices.")
+    rate_unit: RateUnit
+    day_seconds: int | None
+    day_rounding: DayRounding
     member_ids: list[int] = UNSET
     manager_ids: list[int] = UNSET
 
@@ -56,6 +60,9 @@ class NewProject(Body):
         UNSET, description="Only the time of an `hourly` project is offered for billing."
     )
     fee: Number | None = Field(None, description="Of a `fixed_fee` project, before tax.")
+    rate_unit: RateUnit = Field(UNSET, description="Only rates of this unit apply to its time.")
+    day_seconds: Whole | None = Field(None, description="Null takes the firm's.", examples=[27000])
+    day_rounding: DayRounding = Field(UNSET, description="Of a member's time on one date, at a day rate.")
 
     def arguments(self, actor: Member) -> dict[str, Any]:
         among: dict[str, Any] = {"client": clients_of(actor), "services": services_of(actor)}

@@ -13,6 +13,7 @@ from reports.demo import cast
 from reports.demo.approvals import require_approval
 from reports.demo.billing import bill_month, set_terms
 from reports.demo.contracts import add_contracts
+from reports.demo.days import add_day_rate_project
 from reports.demo.exchange import add_exchange_rates
 from reports.demo.expenses import add_categories, log_a_trip
 from reports.demo.grades import add_grades
@@ -53,6 +54,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
             bill_month(demo, last_day, months_ago=months_ago)
         log_days(demo, _month_start(today, 0), today)
         log_a_trip(demo, today - timedelta(8), is_paid_back=False)
+        add_day_rate_project(demo, today)
         start_a_timer(demo, now)
         add_a_token(demo, now)
         save_reports(demo)

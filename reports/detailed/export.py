@@ -12,11 +12,12 @@ from django.db.models import QuerySet
 
 from invup.downloads.csv import Cell, Row
 from invup.models import Firm, Member
-from invup.money import decimal_places, trim, value_of
+from invup.money import DayRate, decimal_places, trim, value_of
 from invup.roles import Permission
 from rates.book import Work
 from rates.models import Project, Service, Task, TaskTopic
 from rates.queries import load_rate_book
+from rates.units import RateUnit
 from reports.tabs.cells import hours
 from timeentries.models import Entry, EntryTopic
 from timeentries.valuation import flag_of, is_billable, rate_of
@@ -42,17 +43,19 @@ _WORK = (
     *("Duration", "Hours", "Billed hours", "Billable"),
 )
 _PRICE = ("Rate", "Rate source", "Amount", "Currency")
+# Only in a firm with day rates. "Rate" stays hourly, as that is how other programs read it.
+_DAYS = ("Per day", "Day length")
 _COST = ("Cost rate", "Cost")
 
 
 def entry_rows(actor: Member, entries: QuerySet[Entry]) -> Iterator[Row]:
     prices, costs = actor.can(Permission.SEE_OWN_RATES), actor.can(Permission.SEE_COSTS)
-    yield [*_WORK, *_PRICE * prices, *_COST * costs, "Approved", "Invoiced"]
-
     rows = entries.values_list(*_COLUMNS, named=True).iterator(chunk_size=BATCH)
     batch = list(islice(rows, BATCH))
     # Only now that the cursor is open, so that these know every record that its rows name.
     names, book = _Names(actor.firm), load_rate_book(actor.firm)
+    days = prices and (bool(book.day_lengths) or any(row.unit == RateUnit.DAY for row in book.rows))
+    yield [*_WORK, *_PRICE * prices, *_COST * costs, "Approved", "Invoiced", *_DAYS * days]
     # Not shared between exports, as firms can round one currency differently.
     priced = lru_cache(maxsize=16384)(_priced)
     while batch:
@@ -75,10 +78,13 @@ def entry_rows(actor: Member, entries: QuerySet[Entry]) -> Iterator[Row]:
             ]
             if prices:
                 hourly, amount = priced(billed, rate, entry.currency)
-                row += [hourly, source.value, amount, entry.currency]
+                row += [None if isinstance(rate, DayRate) else hourly, source.value, amount, entry.currency]
             if costs:
                 row += priced(entry.seconds, entry.cost_rate, actor.firm.currency)
-            yield [*row, _yes_or_no(entry.approved), _yes_or_no(entry.invoiced or entry.invoiced_elsewhere)]
+            row += [_yes_or_no(entry.approved), _yes_or_no(entry.invoiced or entry.invoiced_elsewhere)]
+            if days:
+                row += [hourly, hours(rate.day_seconds)] if isinstance(rate, DayRate) else [None, None]
+            yield row
         batch = list(islice(rows, BATCH))
 
 

@@ -18,6 +18,7 @@ from invoicing.invoices.models import Invoice
 from invoicing.month_end.services import draft_month_end
 from invoicing.rules.grouping import Grouping
 from invup.refusals import Refusal
+from rates.directory.projects.services import update_project
 from rates.models import Grade, MemberGrade, Task
 from tests.contracts.running import APRIL, JUNE, MARCH, MAY, fixed, monthly, retainer
 from tests.factories import (
@@ -37,12 +38,13 @@ from timeentries.models import Entry
 TODAY, END_OF_MAY, STALE_DAY = date(2026, 6, 10), date(2026, 5, 31), date(2026, 4, 10)
 CURRENCIES = ("USD", "JPY")
 SEEDS = [random.randrange(10**9) for _ in range(LONG_RUN)] or range(3)
+DAY_SEEDS = SEEDS if LONG_RUN else [3, 4]
 
 
 class Book:
     """Three clients. Each has a project that its contract, if any, bills, and others for the wizard."""
 
-    def __init__(self, seed, admin, staff):
+    def __init__(self, seed, admin, staff, *, in_days=False):
         self.random, self.admin, self.firm, self.members = (
             random.Random(seed),
             admin,
@@ -64,9 +66,12 @@ class Book:
         self.grades = [self.add_grade(name) for name in ("Associate", "Partner")]
         for grade, first in zip(self.grades, (date(2026, 3, 12), date(2026, 4, 21)), strict=True):
             MemberGrade.objects.create(firm=self.firm, member=staff, grade=grade, effective_from=first)
+        self.dates = range(100)
         self.clients, self.contracted, self.tasks = [], [], {}
         for number in range(3):
             self.add_client(number)
+        if in_days:
+            self.count_in_days()
         self.log(24)
         self.bill_some()
         self.log(14)
@@ -77,6 +82,23 @@ class Book:
 
     def price(self):
         return Decimal(self.random.randrange(3000, 30000)) / 100
+
+    def count_in_days(self):
+        """Most projects, and on few dates, so that a member's day often has several entries."""
+        pick, self.dates = self.random.choice, (3, 30, 45, 80, 95)
+        for currency in CURRENCIES:
+            RateFactory(firm=self.firm, currency=currency, unit="day", bill_rate=self.price() * 7)
+            RateFactory(
+                firm=self.firm, currency=currency, unit="day", member=self.admin, bill_rate=self.price() * 7
+            )
+        for project in self.tasks:
+            update_project(
+                actor=self.admin,
+                project_id=project.pk,
+                rate_unit=pick(["hour", "day", "day", "day"]),
+                day_seconds=pick([None, 27000, 25260]),
+                day_rounding=pick(["exact", "half", "half", "whole"]),
+            )
 
     def add_grade(self, name):
         grade = Grade.objects.create(firm=self.firm, name=name)
@@ -135,7 +157,7 @@ class Book:
                 project=project,
                 task=pick(self.tasks[project]),
                 service=pick([*self.services, None]),
-                date=MARCH + timedelta(self.random.randrange(100)),
+                date=MARCH + timedelta(self.random.choice(self.dates)),
                 seconds=pick([600, 600, self.random.randrange(1, 15000)]),
                 billable=self.random.random() < 0.9,
                 confirm_overage=True,
@@ -210,9 +232,11 @@ def in_currency(sums, code):
     return sum(amount for (_, currency), amount in sums.items() if currency == code)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_each_page_says_what_is_then_drafted(as_, firm, admin, staff, seed):
-    book, browser = Book(seed, admin, staff), as_(admin)
+@pytest.mark.parametrize(
+    ("seed", "in_days"), [*((seed, False) for seed in SEEDS), *((seed, True) for seed in DAY_SEEDS)]
+)
+def test_each_page_says_what_is_then_drafted(as_, firm, admin, staff, seed, in_days):
+    book, browser = Book(seed, admin, staff, in_days=in_days), as_(admin)
 
     def page(name):
         return browser.get(firm.url(name)).context

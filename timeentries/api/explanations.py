@@ -11,11 +11,13 @@ from invup.api.schemas import Shown, rows_among
 from invup.db.finding import find
 from invup.firms.queries import members_of
 from invup.models import Member
+from invup.money import day_seconds_of
 from invup.roles import Permission
 from rates.book import Outcome, Step, Work
 from rates.chain import Source
 from rates.directory.projects.queries import projects_seen_by
 from rates.queries import load_rate_book, services_of
+from rates.units import RateUnit, unit_fields, unit_of
 from timeentries.queries import entries_for
 
 routes = Routes("Rates")
@@ -26,6 +28,7 @@ class ShownStep(Shown):
     outcome: Outcome
     rate: Figure | None
     currency: str
+    unit: RateUnit
     rate_id: int | None
     grade_id: int | None = Field(UNSET, description="At a grade's level, the member's grade on the day.")
     effective_from: date | None
@@ -35,6 +38,8 @@ class ShownStep(Shown):
 class Explanation(Shown):
     currency: str
     rate: Figure | None = Field(description="What the rates give now.")
+    rate_unit: RateUnit
+    day_seconds: int | None
     rate_source: Source | None
     steps: list[ShownStep]
     cost_rate: Figure | None = UNSET
@@ -44,6 +49,7 @@ class Explanation(Shown):
 class EntryExplanation(Explanation):
     locked_rate: Figure | None = Field(description="If there is one, it is what the entry is billed at.")
     locked_source: Source | None
+    locked_day_seconds: int | None = Field(description="Null unless the locked rate is for a day.")
 
 
 class WorkQuery(BaseModel):
@@ -84,6 +90,7 @@ def _walk(actor: Member, work: Work) -> dict[str, Any]:
     rate, source = book.bill_rate(work)
     walk: dict[str, Any] = {
         "rate": price(rate, work.currency),
+        **unit_fields(book.day_lengths.get(work.project_id)),
         "rate_source": None if rate is None else source,
         "steps": [_show(step, work.currency) for step in book.explain_bill_rate(work)],
     }
@@ -100,6 +107,7 @@ def _show(step: Step, wanted_currency: str) -> ShownStep:
         step,
         rate=price(step.rate, currency),
         currency=currency,
+        unit=unit_of(day_seconds_of(step.rate)),
         rate_id=row and row.id,
         effective_from=row and row.effective_from,
         effective_to=row and row.effective_to,

@@ -5,7 +5,7 @@ from datetime import date
 from pydantic import Field
 
 from invup.api.auth import ApiRequest
-from invup.api.fields import UNSET, Currency, Day, Name
+from invup.api.fields import UNSET, Currency, Day, Name, Whole
 from invup.api.routing import Routes
 from invup.api.schemas import PartyBody, ShownParty
 from invup.firm_admin.services import update_firm
@@ -25,6 +25,7 @@ class ShownFirm(ShownParty):
     locale: str
     rate_lock_policy: LockPolicy
     rate_precedence: Precedence
+    day_seconds: int
     staff_see_rates: bool
     approvals_required: bool
     locked_until: date | None
@@ -39,6 +40,7 @@ class FirmChanges(PartyBody):
     locale: str = Field(UNSET, examples=["en_US"])
     rate_lock_policy: LockPolicy = UNSET
     rate_precedence: Precedence = UNSET
+    day_seconds: Whole = Field(UNSET, description="The length of a day, for day rates.", examples=[28800])
     staff_see_rates: bool = UNSET
     approvals_required: bool = UNSET
     locked_until: Day | None = None

@@ -11,9 +11,11 @@ from invup.api.fields import UNSET, Figure, Id, Ids, Text, amount, price
 from invup.api.schemas import Body, Shown
 from invup.firms.queries import members_of
 from invup.models import Member
+from invup.money import day_seconds_of
 from invup.roles import Permission
 from rates.chain import Source
 from rates.queries import projects_of, services_of, tasks_of, topics_of
+from rates.units import RateUnit, unit_fields
 from timeentries.models import Entry
 from timeentries.pricing import price_entries
 from timeentries.rules import doubts
@@ -41,6 +43,8 @@ class ShownEntry(ShownWork):
     invoiced: bool = Field(description="Here, or in the tracker that it was imported from.")
     currency: str
     rate: Figure | None = UNSET
+    rate_unit: RateUnit = UNSET
+    day_seconds: int | None = Field(UNSET, description="The length of the day that a day rate is for.")
     rate_source: Source | None = UNSET
     rate_locked: bool = UNSET
     amount: Figure = UNSET
@@ -77,6 +81,7 @@ def show_entries(actor: Member, entries: list[Entry]) -> Iterator[ShownEntry]:
         seen: dict[str, Any] = {}
         if actor.can(Permission.SEE_OWN_RATES):
             seen["rate"] = price(priced.rate, entry.currency)
+            seen |= unit_fields(day_seconds_of(priced.rate))
             seen["rate_source"] = None if priced.rate is None else priced.source
             seen["rate_locked"] = entry.is_locked
             seen["amount"] = amount(priced.amount, entry.currency)

@@ -5,9 +5,10 @@ from django import forms
 
 from invup.firms.queries import members_of
 from invup.models import Member
-from invup.web.fields import DayField, DurationField, Picker, offer
+from invup.web.fields import DayField, DurationField, Picker, count_days, offer
 from invup.web.long_select import LongSelect, list_in
 from rates.queries import projects_of, services_of
+from timeentries.filtering.day_length import day_of_chosen_project
 from timeentries.filtering.pickers import Places, options_of, places_for
 from timeentries.grid.week import Place, Sheet
 from timeentries.models import Entry
@@ -61,6 +62,10 @@ class CellForm(DayForm):
     seconds = DurationField(required=False)
     seen = forms.IntegerField(min_value=0)
     discard = forms.BooleanField(required=False)
+
+    def __init__(self, data: Any, *, sheet: Sheet) -> None:
+        super().__init__(data, sheet=sheet)
+        count_days(self, "seconds", lambda: day_of_chosen_project(self, sheet.actor.firm))
 
     def clean_seconds(self) -> int:
         return self.cleaned_data["seconds"] or 0

@@ -11,13 +11,14 @@ from django.http import QueryDict
 from invup.firms.queries import members_of
 from invup.models import Member
 from invup.roles import Permission
-from invup.web.fields import DayField, DurationField, Picker, follow_today, offer
+from invup.web.fields import DayField, DurationField, Picker, count_days, follow_today, offer
 from invup.web.forms import ConfirmableForm
 from invup.web.long_select import LongSelect, list_in
 from invup.web.stale_edits import EditForm
 from rates.directory.tasks.forms import offer_topics, topics_field
 from rates.queries import projects_of, services_of, tasks_of
 from timeentries.filtering import periods
+from timeentries.filtering.day_length import day_of_chosen_project
 from timeentries.filtering.filters import EntryFilter
 from timeentries.filtering.forms import EntryFilterForm
 from timeentries.filtering.pickers import Places, options_of, places_for
@@ -162,6 +163,7 @@ class EntryForm(TaskForm, DurationForm):
 
     def __init__(self, data: Any, *, focus: str | None = None, **options: Any) -> None:
         super().__init__(data, **options)
+        count_days(self, "seconds", lambda: day_of_chosen_project(self, options["actor"].firm))
         offer_topics(self, options["actor"], self.initial.get("topics", ()) if self.entry else ())
         if self.entry:
             self.fields["description"].widget = forms.Textarea({"rows": 2, "maxlength": DESCRIPTION_LENGTH})

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from django.db import connection, transaction
 
 from invup.audit.models import Area
@@ -7,7 +9,7 @@ from invup.money import day_seconds_of
 from invup.refusals import Refusal
 from invup.text import formats
 from invup.text.strings import count_of
-from timeentries.rerating.preview import Action, Group, Preview, Price, Rerating, preview_rerating
+from timeentries.rerating.preview import Action, Preview, Price, Rerating, preview_rerating
 
 _DONE = {Action.RERATE: "Re-rated", Action.UNLOCK: "Unlocked", Action.FILL_COSTS: "Filled in the cost of"}
 
@@ -20,7 +22,8 @@ def rerate_entries(*, actor: Member, rerating: Rerating, fingerprint: str | None
         raise Refusal("Entries or rates have changed, so nothing was saved. Check the new preview.")
     if not preview.groups:
         raise Refusal("This would change no entry.")
-    _write(actor.firm, rerating.action, preview.groups)
+    prices = [(pk, group.change.after) for group in preview.groups for pk in group.entry_ids]
+    write_prices(actor.firm, prices, is_cost=rerating.action == Action.FILL_COSTS)
     changes = {
         f"{number}. {group.project}, {group.member}, {count_of(group.tally.entries, 'entry', 'entries')}": (
             _describe(group.change.before),
@@ -37,13 +40,11 @@ def summary_of(action: Action, preview: Preview) -> str:
     return f"{_DONE[action]} {count_of(preview.total.entries, 'entry', 'entries')}: {money} in hours × rate"
 
 
-def _write(firm: Firm, action: Action, groups: list[Group]) -> None:
-    is_cost = action == Action.FILL_COSTS
+def write_prices(firm: Firm, prices: Sequence[tuple[int, Price]], *, is_cost: bool = False) -> None:
+    """Each is for an entry whose row the caller has locked."""
     rows = [
         (pk, new.rate if new.locked or is_cost else None, str(new.source) if new.locked else "", new.currency)
-        for group in groups
-        for new in [group.change.after]
-        for pk in group.entry_ids
+        for pk, new in prices
     ]
     lengths = [day_seconds_of(rate) for _, rate, _, _ in rows]
     sets = (
@@ -67,7 +68,7 @@ def _write(firm: Firm, action: Action, groups: list[Group]) -> None:
 def _describe(price: Price) -> str | None:
     if price.rate is None:
         return None
-    rate = formats.rate(price.rate, price.currency, hour="")
+    rate = formats.price_in(price.rate, price.currency)
     return (
         f"{rate} ({price.source.label}, {'locked' if price.locked else 'unlocked'})" if price.source else rate
     )

@@ -6,7 +6,7 @@ from invup.db.finding import find
 from invup.refusals import Unconfirmed
 from invup.roles import Permission
 from invup.text.durations import format_duration
-from invup.web.fields import DurationField
+from invup.web.fields import DurationField, count_days
 from invup.web.stale_edits import EditForm
 from invup.web.views import (
     FORM,
@@ -40,6 +40,7 @@ def edit(request: FirmRequest, entry_id: int) -> HttpResponse:
     check_unbilled(entry)
     form = BilledTimeForm(posted(request), initial={"billed_seconds": entry.billed_seconds})
     form.fields["billed_seconds"].widget.attrs["placeholder"] = format_duration(entry.seconds)
+    count_days(form, "billed_seconds", lambda: entry.project.day_seconds or request.firm.day_seconds)
     if form.is_valid():
         with refusals_on(form), transaction.atomic():
             entry = set_billed_time(actor=request.member, entry_id=entry_id, **form.cleaned_data)

@@ -41,4 +41,5 @@ class ClientSheet(RateSheet):
     def __init__(self, data: Any, *, actor: Member, today: date, client: Client) -> None:
         super().__init__(data, actor=actor, book=load_rate_book(actor.firm, project_ids=[]), today=today)
         self.own = self.add_rate("rate", "Hourly rate", Scope(client_id=client.pk), client.currency)
+        self.own_day = self.add_day_rate("day", "Day rate", self.own.scope, client.currency)
         self.member_rates = Overrides(self, self.own, client.name, prefill=lambda member_id: None)

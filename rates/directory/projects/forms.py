@@ -94,12 +94,13 @@ class ProjectSheet(RateSheet):
         book = load_rate_book(actor.firm, project_ids=[project.pk])
         super().__init__(data, actor=actor, book=book, today=today)
         scope, assigned = Scope(project_id=project.pk), assigned_by_service(project)
-        self.own = self.add_rate("rate", "Hourly rate", scope, project.currency)
+        title = "Day rate" if project.counts_days else "Hourly rate"
+        self.own = self.add_rate("rate", title, scope, project.currency)
         self.own_cost = self.add_rate("cost", "Cost rate", scope, actor.firm.currency, "cost_rate")
         self.team = Team(self, "members", self.own, project.name, assigned[None])
         self.cards = []
         for service in services_of(actor).filter(projects=project) if project.uses_services else ():
-            name, label = f"service-{service.pk}", f"Hourly rate for {service}"
+            name, label = f"service-{service.pk}", f"{title} for {service}"
             own = self.add_rate(
                 f"{name}-rate", label, scope._replace(service_id=service.pk), project.currency
             )

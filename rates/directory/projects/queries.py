@@ -29,7 +29,8 @@ def with_rates(firm: Firm, projects: Sequence[Project], today: date) -> list[tup
 
     def rate_of(project: Project) -> Resolution:
         scope = Scope(client_id=project.client_id, project_id=project.pk)
-        return book.walk(scope, (Source.PROJECT, Source.CLIENT), "bill_rate", project.currency, today)
+        levels, day_seconds = (Source.PROJECT, Source.CLIENT), book.day_lengths.get(project.pk)
+        return book.walk(scope, levels, "bill_rate", project.currency, today, day_seconds)
 
     return [(project, rate_of(project)) for project in projects]
 

@@ -9,6 +9,7 @@ from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db.finding import find
 from invup.db.validation import check_amount, cleaned, figure_in
+from invup.firms.day_length import check_day_seconds, keep_invoiced_time
 from invup.models import Member
 from invup.money import Money
 from invup.notifications.services import notify, settle
@@ -18,6 +19,7 @@ from rates.directory.milestones.shares import follow_new_fee
 from rates.models import Assignment, Billing, Client, Project, ProjectManager, ProjectService, Service
 from rates.queries import projects_of
 from rates.records import check_currency, check_own, save_record
+from rates.units import DayRounding, DayTerms, RateUnit
 
 
 class ProjectValues(TypedDict, total=False):
@@ -28,6 +30,9 @@ class ProjectValues(TypedDict, total=False):
     locked_until: date | None
     billing: str
     fee: Money | Decimal | None
+    rate_unit: str
+    day_seconds: int | None
+    day_rounding: str
 
 
 @transaction.atomic
@@ -44,6 +49,9 @@ def create_project(
     unique_name: bool = False,
     billing: str = Billing.HOURLY,
     fee: Money | Decimal | None = None,
+    rate_unit: str = RateUnit.HOUR,
+    day_seconds: int | None = None,
+    day_rounding: str = DayRounding.EXACT,
 ) -> Project:
     """Unless told otherwise, it bills in its client's currency, and uses services if it is given any."""
     actor.require(Permission.MANAGE_FIRM)
@@ -56,6 +64,7 @@ def create_project(
         "uses_services": bool(services) if uses_services is None else uses_services,
     }
     values |= _billing_terms(project, {**values, "billing": billing, "fee": fee})
+    values |= _checked_day_terms(DayTerms(rate_unit, day_seconds, day_rounding))._asdict()
     save_record(actor, project, values, unique_name=unique_name)
     if services:
         _set_services(actor, project, services)
@@ -80,6 +89,7 @@ def update_project(
     project = _locked(actor, project_id)
     if "client" in values and values["client"] != project.client:
         _check_client(actor, values["client"])
+    _prepare_for_day_terms(actor, project, values)
     old_fee = project.fee
     save_record(actor, project, {**values, **_billing_terms(project, values)}, unique_name=unique_name)
     if project.fee not in (None, old_fee):
@@ -133,6 +143,19 @@ def _billing_terms(project: Project, values: Mapping[str, Any]) -> dict[str, Any
     check_currency(currency)
     check_amount(fee := figure_in(currency, fee, "fee"), currency, "fee")
     return terms | {"fee": fee}
+
+
+def _checked_day_terms(terms: DayTerms) -> DayTerms:
+    if terms.day_seconds is not None:
+        check_day_seconds(terms.day_seconds)
+    return DayTerms(**cleaned(Project, terms._asdict()))
+
+
+def _prepare_for_day_terms(actor: Member, project: Project, values: Mapping[str, Any]) -> None:
+    old, firms = project.day_terms, actor.firm.day_seconds
+    new = _checked_day_terms(old._replace(**{name: values[name] for name in old._fields if name in values}))
+    if new.rate_day(firms) != old.rate_day(firms):
+        keep_invoiced_time(actor, [project.pk])
 
 
 def _check_client(actor: Member, client: Client | None) -> None:

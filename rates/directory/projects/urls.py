@@ -10,5 +10,6 @@ urlpatterns = [
     path("new/", views.create, name="create"),
     path("<int:project_id>/", views.show, name="show"),
     path("<int:project_id>/edit/", views.edit, name="edit"),
+    path("<int:project_id>/days/", views.day_terms, name="days"),
     *archive_urls(projects_of, "project_id"),
 ]

@@ -8,6 +8,7 @@ from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals
 from rates.chain import Scope
 from rates.directory.archive.views import listing
 from rates.directory.projects import services
+from rates.directory.projects.day_forms import DayTermsForm
 from rates.directory.projects.forms import ProjectForm, ProjectSheet
 from rates.directory.projects.queries import with_rates
 from rates.editing.services import change_rate
@@ -51,6 +52,18 @@ def edit(request: FirmRequest, project_id: int) -> HttpResponse:
             )
             return done(request, back, "Saved.")
     return render_form(request, "projects/form.html", {"form": form, "project": project, "back": back})
+
+
+@firm_view(Permission.MANAGE_FIRM, FORM)
+def day_terms(request: FirmRequest, project_id: int) -> HttpResponse:
+    project = find(projects_of(request.member), pk=project_id)
+    back = request.firm.url("projects:show", project.pk)
+    form = DayTermsForm(posted(request), firm=request.firm, project=project)
+    if form.is_valid():
+        with refusals_on(form):
+            services.update_project(actor=request.member, project_id=project_id, **form.cleaned_data)
+            return done(request, back, "Saved.")
+    return render_form(request, "projects/days.html", {"form": form, "project": project, "back": back})
 
 
 @firm_view(Permission.MANAGE_FIRM, FORM)

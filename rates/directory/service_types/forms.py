@@ -41,6 +41,7 @@ class ServiceSheet(RateSheet):
         self.compare("billable")
         self.fields["billable"].help_text += " This applies to all of its time that is not locked."
         self.own = self.add_rate("rate", "Hourly rate", Scope(service_id=service.pk), currency)
+        self.own_day = self.add_day_rate("day", "Day rate", self.own.scope, currency)
         self.member_rates = Overrides(self, self.own, service.name, self._prefill)
 
     def _prefill(self, member_id: int) -> Decimal | None:

@@ -14,7 +14,8 @@ from rates.editing.history import UNSAVED
 from rates.editing.services import currency_of
 from rates.pages.matrix.queries import BROADEST_FIRST
 from rates.pages.name_fields import ProjectPicker
-from rates.queries import clients_of, grades_of, projects_of, services_of
+from rates.queries import clients_of, day_currencies, grades_of, projects_of, services_of
+from rates.units import RateUnit
 
 
 class ScopeForm(forms.Form):
@@ -71,15 +72,30 @@ class NewRateForm(RowFields, ScopeForm):
         currency_choices, empty="Automatic", help_text="The project's, else the client's, else the firm's."
     )
 
+    unit = forms.ChoiceField(
+        label="The bill rate is for",
+        choices=[("", "Automatic"), (RateUnit.HOUR.value, "An hour"), (RateUnit.DAY.value, "A day")],
+        required=False,
+        help_text="What the project counts in, else an hour.",
+    )
+
     field_order = ["client", "project", "service", "member", "grade", "bill_rate", "cost_rate"]
-    field_order += ["effective_from", "effective_to", "currency"]
+    field_order += ["effective_from", "effective_to", "currency", "unit"]
+
+    def __init__(self, data: Any, *, actor: Member, **options: Any) -> None:
+        super().__init__(data, actor=actor, **options)
+        if not day_currencies(actor.firm):
+            del self.fields["unit"]
 
     def changes(self) -> list[RateChange]:
         scope = Scope(*(getattr(self.cleaned_data.get(part), "pk", None) for part in PARTS))
         values = self.values()
         kind: Any = "cost_rate" if values["bill_rate"] is None else "bill_rate"
         currency = self.cleaned_data["currency"] or currency_of(self.actor.firm, scope, kind)
-        return [SaveRow(RateRow(UNSAVED, scope, currency, **values))]
+        project = self.cleaned_data.get("project")
+        usual = project.rate_unit if project and kind == "bill_rate" else RateUnit.HOUR
+        unit = self.cleaned_data.get("unit") or usual
+        return [SaveRow(RateRow(UNSAVED, scope, currency, **values, unit=unit))]
 
 
 class EditRateForm(RowFields, EditForm):
@@ -88,7 +104,11 @@ class EditRateForm(RowFields, EditForm):
         self.row = row
         self.fields["bill_rate"] = RateField(currency=row.currency)
         self.fields["bill_rate"].widget.attrs["autofocus"] = True
-        if row.cost_rate is None and (row.scope.level not in COST_CHAIN or row.currency != home_currency):
+        takes_cost = row.scope.level in COST_CHAIN and (row.currency, row.unit) == (
+            home_currency,
+            RateUnit.HOUR,
+        )
+        if row.cost_rate is None and not takes_cost:
             del self.fields["cost_rate"]
 
     def changes(self) -> list[RateChange]:

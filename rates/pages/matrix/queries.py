@@ -8,6 +8,7 @@ from decimal import Decimal
 from django.db.models import Case, F, Q, QuerySet, When
 
 from invup.models import Firm, Member
+from invup.money import rate_per
 from invup.roles import Permission
 from rates.book import Kind, RateBook, RateRow
 from rates.chain import LEVELS, PARTS, Scope, Source
@@ -17,6 +18,7 @@ from rates.pages.matrix.reach import Reach
 from rates.pages.rate_forms.forms import RateInput
 from rates.pages.rate_forms.hints import in_force
 from rates.queries import load_rate_book
+from rates.units import RateUnit
 
 BROADEST_FIRST = list(reversed(LEVELS))
 _READING_ORDER = ("client", "project", "service", "member", "grade")
@@ -32,6 +34,7 @@ def rates_of(actor: Member) -> QuerySet[Rate]:
         *(f"{part}{column}" for part in _READING_ORDER for column in ("__sort_name", "_id")),
         Case(When(currency=actor.firm.currency, then=0), default=1),
         "currency",
+        "-unit",
         F("effective_from").desc(nulls_last=True),
     )
 
@@ -81,10 +84,10 @@ def lines_without_input(
     actor: Member, owner: Client | Project, inputs: Iterable[RateInput], today: date
 ) -> list[RateLine]:
     """The bill rates that its page would hide, such as those in a former currency, unless they ended."""
-    shown = {(each.scope, each.currency) for each in inputs if each.kind == "bill_rate"}
+    shown = {(each.scope, each.currency, each.unit) for each in inputs if each.kind == "bill_rate"}
     rates = rates_of(actor).filter(Q(client=owner) if isinstance(owner, Client) else Q(project=owner))
     rates = rates.exclude(bill_rate=None).exclude(effective_to__lt=today)
-    hidden = [rate for rate in rates if (rate.scope, rate.currency) not in shown]
+    hidden = [rate for rate in rates if (rate.scope, rate.currency, rate.unit) not in shown]
     return lines_of(actor, hidden, today) if hidden else []
 
 
@@ -95,7 +98,7 @@ def _status(book: RateBook, reach: Reach, rate: Rate, row: RateRow, today: date)
     reasons = {
         kind: reach.why_no_bill(rate) if kind == "bill_rate" else reach.why_no_cost(rate)
         for kind in kinds
-        if getattr(_current(book, row.scope, kind, row.currency, today), "id", 0) == row.id
+        if getattr(_current(book, row.scope, kind, row.currency, today, row.unit), "id", 0) == row.id
     }
     if not reasons:
         return "Replaced", ""
@@ -108,17 +111,27 @@ def _status(book: RateBook, reach: Reach, rate: Rate, row: RateRow, today: date)
     return "Bill in force" if applying == ["bill_rate"] else "Cost in force", reason
 
 
-def _current(book: RateBook, scope: Scope, kind: Kind, currency: str, today: date) -> RateRow | None:
-    return in_force(book.history(scope, kind, currency), today)
+def _current(
+    book: RateBook, scope: Scope, kind: Kind, currency: str, today: date, unit: str
+) -> RateRow | None:
+    return in_force(book.history(scope, kind, currency, unit), today)
 
 
 def own_rates(firm: Firm, wanted: Iterable[tuple[Scope, str]], today: date) -> list[Decimal | None]:
-    """Today's bill rate on exactly each scope, which names no member, in its currency."""
+    """Today's hourly rate, else day rate, on exactly each scope, which names no member, in its currency."""
     wanted = list(wanted)
     project_ids = {scope.project_id for scope, _ in wanted if scope.project_id}
     book = load_rate_book(firm, member_ids=[], project_ids=project_ids)
-    rows = [_current(book, scope, "bill_rate", currency, today) for scope, currency in wanted]
-    return [row.bill_rate if row else None for row in rows]
+
+    def own_rate(scope: Scope, currency: str) -> Decimal | None:
+        for unit, day_seconds in ((RateUnit.HOUR, None), (RateUnit.DAY, book.day_seconds)):
+            if (
+                row := _current(book, scope, "bill_rate", currency, today, unit)
+            ) and row.bill_rate is not None:
+                return rate_per(day_seconds, row.bill_rate)
+        return None
+
+    return [own_rate(*each) for each in wanted]
 
 
 def currencies_of(firm: Firm) -> list[str]:

@@ -4,6 +4,7 @@ from functools import cached_property
 
 from invup.models import Firm
 from rates.models import Project, ProjectService, Rate
+from rates.units import RateUnit
 
 
 class Reach:
@@ -18,7 +19,12 @@ class Reach:
         return out_of_use(rate)
 
     def why_no_bill(self, rate: Rate) -> str:
-        return out_of_use(rate) or self._wrong_currency(rate) or self._wrong_service(rate)
+        return (
+            out_of_use(rate)
+            or self._wrong_currency(rate)
+            or self._wrong_unit(rate)
+            or self._wrong_service(rate)
+        )
 
     def _wrong_currency(self, rate: Rate) -> str:
         """A firm's or client's own currency counts, as its next project will have it."""
@@ -30,6 +36,16 @@ class Reach:
             return "" if in_use else f"No active project of this client bills in {code}."
         in_use = code == self.firm.currency or any(code == each for _, each in self._billed)
         return "" if in_use else f"No active project bills in {code}."
+
+    def _wrong_unit(self, rate: Rate) -> str:
+        if rate.project:
+            counted = rate.project.get_rate_unit_display().lower()
+            return "" if rate.project.rate_unit == rate.unit else f"The project counts in {counted}."
+        if rate.unit == RateUnit.HOUR or any(
+            code == rate.currency and rate.client_id in (None, client_id) for client_id, code in self._in_days
+        ):
+            return ""
+        return f"No active project {'of this client ' if rate.client else ''}counts days in {rate.currency}."
 
     def _wrong_service(self, rate: Rate) -> str:
         if not rate.service:
@@ -46,6 +62,11 @@ class Reach:
     @cached_property
     def _billed(self) -> set[tuple[int | None, str]]:
         projects = Project.objects.filter(firm=self.firm, archived=False)
+        return set(projects.values_list("client_id", "currency").distinct())
+
+    @cached_property
+    def _in_days(self) -> set[tuple[int | None, str]]:
+        projects = Project.objects.filter(firm=self.firm, archived=False, rate_unit=RateUnit.DAY)
         return set(projects.values_list("client_id", "currency").distinct())
 
     @cached_property

@@ -90,7 +90,7 @@ def delete(request: FirmRequest, rate_id: int) -> HttpResponse:
     book = book_after(book, [DeleteRow(rate.pk)])
     day = min(max(request.today, rate.effective_from or date.min), rate.effective_to or date.max)
     instead = [
-        hints.applying(book, rate.scope, kind, rate.currency, day)
+        hints.applying(book, rate.scope, kind, rate.currency, day, rate.unit)
         for kind in KINDS
         if getattr(rate, kind) is not None
     ]

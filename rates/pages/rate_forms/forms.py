@@ -21,6 +21,8 @@ from rates.chain import Scope
 from rates.editing.changes import RateChange, SetRate, book_after
 from rates.editing.proposals import Proposal
 from rates.pages.rate_forms import hints
+from rates.queries import day_currencies
+from rates.units import RateUnit, unit_of
 
 FROM_A_DAY, ALWAYS = "from", "always"
 
@@ -32,6 +34,7 @@ class RateInput:
     scope: Scope
     currency: str
     kind: Kind
+    unit: str = RateUnit.HOUR
 
     @property
     def field(self) -> forms.BoundField:
@@ -40,11 +43,11 @@ class RateInput:
     @property
     def inherited(self) -> str:
         day = max(self.sheet.first_day() or date.min, self.sheet.today)
-        return hints.inherited(self.sheet.pending_book, self.scope, self.kind, self.currency, day)
+        return hints.inherited(self.sheet.pending_book, self.scope, self.kind, self.currency, day, self.unit)
 
     @property
     def dating(self) -> str:
-        history = self.sheet.book.history(self.scope, self.kind, self.currency)
+        history = self.sheet.book.history(self.scope, self.kind, self.currency, self.unit)
         return hints.dating(history, self.kind, self.sheet.today)
 
 
@@ -82,22 +85,41 @@ class RateSheet(EditForm):
         currency: str,
         kind: Kind = "bill_rate",
         prefill: Decimal | None = None,
+        unit: str | None = None,
     ) -> RateInput:
         """`prefill` is for an input that the posted page did not have yet, and that has no rate."""
+        unit = unit or (self.unit_on(scope) if kind == "bill_rate" else RateUnit.HOUR)
         field = self.fields[name] = RateField(label=label, currency=currency)
         described_by = " ".join(f"rates-{name}{suffix}" for suffix in ("-unit", "_error", "-hint"))
         field.widget.attrs.update({"placeholder": "Not set", "aria-describedby": described_by})
-        current = self.initial[name] = self.rate_today(scope, kind, currency)
+        current = self.initial[name] = self.rate_today(scope, kind, currency, unit)
         if self.is_bound and name not in self.data:
             self.put(name, field.prepare_value(prefill if current is None else current) or "")
         self.untracked += (name,)
-        self.inputs.append(rate_input := RateInput(self, name, scope, currency, kind))
+        self.inputs.append(rate_input := RateInput(self, name, scope, currency, kind, unit))
         return rate_input
+
+    def unit_on(self, scope: Scope) -> RateUnit:
+        """That of a scope's first input, which on a project is the project's."""
+        return unit_of(self.book.day_lengths.get(scope.project_id or 0))
+
+    @cached_property
+    def _day_currencies(self) -> set[str]:
+        return day_currencies(self.actor.firm)
+
+    def add_day_rate(self, name: str, label: str, scope: Scope, currency: str) -> RateInput | None:
+        """Beside an hourly rate, but only in a currency that the firm bills days in."""
+        if currency not in self._day_currencies:
+            return None
+        return self.add_rate(name, label, scope, currency, unit=RateUnit.DAY)
 
     def add_base_rates(self, scope: Scope, label: str, currencies: list[str], *, with_cost: bool) -> None:
         """For a scope that holds across projects, and so has a rate in each currency."""
         for code in currencies:
             self.add_rate(f"rate-{code}", f"{label} in {code}" if currencies[1:] else label, scope, code)
+            self.add_day_rate(
+                f"day-{code}", f"{label} for a day{f' in {code}' if currencies[1:] else ''}", scope, code
+            )
         if with_cost:
             self.add_rate("cost", "Cost rate", scope, self.actor.firm.currency, "cost_rate")
 
@@ -110,8 +132,10 @@ class RateSheet(EditForm):
         assert isinstance(self.data, QueryDict)
         self.data[name] = text
 
-    def rate_today(self, scope: Scope, kind: Kind, currency: str) -> Decimal | None:
-        return getattr(hints.in_force(self.book.history(scope, kind, currency), self.today), kind, None)
+    def rate_today(
+        self, scope: Scope, kind: Kind, currency: str, unit: str = RateUnit.HOUR
+    ) -> Decimal | None:
+        return getattr(hints.in_force(self.book.history(scope, kind, currency, unit), self.today), kind, None)
 
     def typed(self, name: str) -> Any:
         """A field's value before the whole form is valid. One that is not valid counts as untouched."""
@@ -129,7 +153,7 @@ class RateSheet(EditForm):
         edits = [(each, self.typed(each.name)) for each in self.inputs if self._was_edited(each.name)]
         edits += [(each, None) for each in self._ended]
         return [
-            SetRate(each.scope, each.currency, each.kind, rate, self.first_day(), through=self.today)
+            SetRate(each.scope, each.currency, each.kind, rate, self.first_day(), self.today, each.unit)
             for each, rate in edits
         ]
 
@@ -160,7 +184,7 @@ class RateSheet(EditForm):
         edits = [(each, self.typed(each.name)) for each in self.inputs if self._was_edited(each.name)]
         seen = dict(self._shown)
         for each, mine in [*edits, *((each, None) for each in self._ended)]:
-            theirs = self.rate_today(each.scope, each.kind, each.currency)
+            theirs = self.rate_today(each.scope, each.kind, each.currency, each.unit)
             if _plain(theirs) not in (seen.get(each.name, ""), _plain(mine)):
                 label = self.fields[each.name].label if each.name in self.fields else "A member's rate"
                 both = ["" if rate is None else formats.price(rate, each.currency) for rate in (theirs, mine)]

@@ -53,7 +53,9 @@ class MemberRates:
         book, today = self.sheet.book, self.sheet.today
         found = set()
         for pk in self.sheet.members_by_id:
-            rows = book.history(self._scope_of(pk), "bill_rate", self.currency)
+            rows = book.history(
+                self._scope_of(pk), "bill_rate", self.currency, self.sheet.unit_on(self.scope)
+            )
             rows += book.history(self._scope_of(pk), "cost_rate", book.home_currency)
             if any((row.effective_to or date.max) >= today for row in rows):
                 found.add(pk)

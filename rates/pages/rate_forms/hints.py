@@ -3,19 +3,22 @@
 from datetime import date
 from decimal import Decimal
 
-from invup.money import ZERO
+from invup.money import ZERO, DayRate, rate_per
 from invup.text import formats
 from rates.book import Kind, RateBook, RateRow
 from rates.chain import COST_CHAIN, Scope, Source, bill_chain
+from rates.units import RateUnit
 
 # Levels that may apply, depending on the entry, where the input's own scope does not settle them.
 _DEPENDS_ON = {Source.PROJECT: "project", Source.CLIENT: "client", Source.MEMBER: "member"}
 
 
-def inherited(book: RateBook, scope: Scope, kind: Kind, currency: str, day: date) -> str:
+def inherited(
+    book: RateBook, scope: Scope, kind: Kind, currency: str, day: date, unit: str = RateUnit.HOUR
+) -> str:
     """As in "Service rate: 200.00/hr"."""
     if scope.project_id and scope.service_id in book.non_billable_service_ids:
-        return _priced(Source.NON_BILLABLE, kind, ZERO, currency)
+        return _priced(Source.NON_BILLABLE, kind, rate_per(_day(book, unit), ZERO), currency)
     if kind == "cost_rate" and scope.level is Source.PROJECT:
         return "Each member's own cost applies"
     with_service = scope.service_id is not None
@@ -24,7 +27,7 @@ def inherited(book: RateBook, scope: Scope, kind: Kind, currency: str, day: date
     below = chain[chain.index(scope.level) + 1 :]
     if scope.project_id:
         scope = scope._replace(client_id=book.projects[scope.project_id].client_id)
-    rate, source = book.walk(scope, below, kind, currency, day)
+    rate, source = book.walk(scope, below, kind, currency, day, _day(book, unit))
 
     found = None if rate is None else _priced(source, kind, rate, currency)
     passed = below if rate is None else below[: below.index(source)]
@@ -35,11 +38,18 @@ def inherited(book: RateBook, scope: Scope, kind: Kind, currency: str, day: date
     return found or ("Cost unknown" if is_cost else "No rate")
 
 
-def applying(book: RateBook, scope: Scope, kind: Kind, currency: str, day: date) -> str:
+def applying(
+    book: RateBook, scope: Scope, kind: Kind, currency: str, day: date, unit: str = RateUnit.HOUR
+) -> str:
     """The scope's own rate, else what it inherits."""
-    if (row := in_force(book.history(scope, kind, currency), day)) and scope.level:
-        return _priced(scope.level, kind, getattr(row, kind), currency)
-    return inherited(book, scope, kind, currency, day)
+    if (row := in_force(book.history(scope, kind, currency, unit), day)) and scope.level:
+        return _priced(scope.level, kind, rate_per(_day(book, unit), getattr(row, kind)), currency)
+    return inherited(book, scope, kind, currency, day, unit)
+
+
+def _day(book: RateBook, unit: str) -> int | None:
+    """A hint only names a rate, so any length of a day will do."""
+    return book.day_seconds if unit == RateUnit.DAY else None
 
 
 def _undecided(scope: Scope, levels: tuple[Source, ...]) -> list[str]:
@@ -56,7 +66,7 @@ def _undecided(scope: Scope, levels: tuple[Source, ...]) -> list[str]:
 
 def _priced(source: Source, kind: Kind, rate: Decimal, currency: str) -> str:
     label = source.label if kind == "bill_rate" else source.cost_label
-    return f"{label}: {formats.price(rate, currency)}/hr"
+    return f"{label}: {formats.price(rate, currency)}{'' if isinstance(rate, DayRate) else '/hr'}"
 
 
 def in_force(history: list[RateRow], day: date) -> RateRow | None:
