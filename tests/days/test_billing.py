@@ -7,6 +7,7 @@ from invoicing.billing.selection import ConvertTo
 from invoicing.documents.appendix import appendix_of
 from invoicing.invoices.models import Link
 from invoicing.invoices.queries import linked_time, links_of
+from invoicing.verify.queries import verify_books
 from invup.money import DayRate, exact_value
 from rates.models import ExchangeRate
 from tests.contracts.running import APRIL, monthly, retainer, run

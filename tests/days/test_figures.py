@@ -176,7 +176,7 @@ def test_the_api(admin, staff, customer):
     shown = {"rate": "1250.00", "rate_unit": "day", "day_seconds": 28800}.items()
     assert shown <= api.get(f"time/entries/{entry.pk}").items()
     assert shown <= api.get(f"time/entries/{entry.pk}/explanation").items()
-    invoice = api.post("invoices", client_id=customer.pk)
+    invoice = api.post("invoices", client_id=customer.pk, grouping="project")
     [line] = invoice["lines"]
     assert (line["quantity"], line["unit"], line["amount"]) == ("2.5", "day", "3125.00")
     assert shown <= api.get(f"invoices/{invoice['id']}/entries")["items"][0].items()

@@ -106,6 +106,17 @@ def test_time_at_mixed_rates_passes(firm, owner, staff, european):
     assert values_in(ubl, "PriceAmount") == ["100.00", "175.00"]
 
 
+def test_days_pass_and_are_printed_as_days(firm, owner, european):
+    project = ProjectFactory(firm=firm, client=european, rate_unit="day")
+    RateFactory(firm=firm, bill_rate=300, currency="EUR", unit="day")
+    EntryFactory(member=owner, project=project, minutes=20 * 60)
+    invoice = InvoiceFactory(actor=owner, client=european, issued=True)
+
+    for document in check(invoice, "750.00"):
+        assert b'unitCode="DAY">2.5<' in document
+    assert "2.5 days" in " ".join(text_of(pdf_of(invoice)).split())
+
+
 def test_credits_in_parts_pass_and_name_their_invoice(owner, european):
     invoice = issue(owner, drafted(owner, european, ["100 vat", "10 low"]))
 
