@@ -2,7 +2,16 @@ from invoicing.contracts.models import ChargedMinimum, Contract, ContractRow, Ea
 from invoicing.defaults.models import ClientTerms, InvoiceSettings, Logo, Tax
 from invoicing.documents.models import Document
 from invoicing.exports.models import ExportSetup
-from invoicing.invoices.models import Invoice, InvoiceTax, ItemLink, Line, Link, NumberSeries
+from invoicing.invoices.models import (
+    Invoice,
+    InvoiceTax,
+    ItemLink,
+    Line,
+    Link,
+    NumberSeries,
+    Review,
+    ReviewComment,
+)
 from invoicing.payments.models import Payment
 from invoicing.products.models import EarlierProductTerms, Product
 from invoicing.sending.models import ClientLink, Delivery, ReminderExemption, ReminderSettings
@@ -30,6 +39,8 @@ __all__ = [
     "Product",
     "ReminderExemption",
     "ReminderSettings",
+    "Review",
+    "ReviewComment",
     "Run",
     "Tax",
 ]

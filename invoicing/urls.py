@@ -10,6 +10,7 @@ urlpatterns = [
     path("contracts/", include("invoicing.contracts.urls")),
     path("settings/billing/", include("invoicing.contracts.product_urls")),
     path("invoices/", include("invoicing.pages.urls")),
+    path("reviews/", include("invoicing.review.urls")),
     path("invoices/<int:invoice_id>/", include("invoicing.documents.urls")),
     path("invoices/<int:invoice_id>/credit/", include("invoicing.credits.urls")),
     path("", include("invoicing.pages.sending_urls")),

@@ -24,6 +24,7 @@ class Source(StrEnum):
     GRADE = "grade-rate"
     FIRM = "firm-rate"
     PRODUCT = "product-rate"
+    REVIEWED = "reviewed"
     IMPORTED = "imported"
     NO_RATE = "no-rate"
 
@@ -53,6 +54,7 @@ _LABELS = {
     Source.GRADE: "Grade rate",
     Source.FIRM: "Firm rate",
     Source.PRODUCT: "Product rate",
+    Source.REVIEWED: "Set in review",
     Source.IMPORTED: "Imported",
     Source.NO_RATE: "No rate",
 }

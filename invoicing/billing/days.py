@@ -1,12 +1,12 @@
 """Rounds time at day rates up to half or whole days, on its way onto an invoice."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from django.db.models import Sum
+from django.db.models import Q, Sum
 from django.db.models.functions import Coalesce
 
 from invoicing.invoices.models import Link
@@ -14,6 +14,7 @@ from invoicing.rules.grouping import Billable
 from invup.models import Firm
 from invup.money import DayRate
 from rates.book import RateBook
+from rates.chain import Source
 from rates.queries import load_rate_book
 from rates.units import DayRounding
 
@@ -31,10 +32,11 @@ class DayRounder:
     """Remembers what each workday has been billed, so that its parts add up to one rounding.
 
     It reads nothing unless it meets a day rate. With a `book`, that says how each project rounds.
+    `ignoring` names links whose time is being rounded again.
     """
 
-    def __init__(self, firm: Firm, book: RateBook | None = None) -> None:
-        self._firm, self._book = firm, book
+    def __init__(self, firm: Firm, book: RateBook | None = None, ignoring: Collection[int] = ()) -> None:
+        self._firm, self._book, self._ignoring = firm, book, ignoring
         self._roundings: dict[int, DayRounding] = {}
         self._known_dates: set[tuple[int, date]] = set()
         self._worked: Counter[_Workday] = Counter()
@@ -78,9 +80,10 @@ class DayRounder:
             day_seconds__isnull=False,
             released=False,
             is_rebill=False,
-        )
+        ).exclude(Q(pk__in=self._ignoring) | Q(source=Source.NON_BILLABLE))
         sums = links.values_list("entry__member", "entry__project", "date", "day_seconds").annotate(
-            worked=Sum(Coalesce("entry__billed_seconds", "entry__seconds")), billed=Sum("seconds")
+            worked=Sum(Coalesce("reviewed_seconds", "entry__billed_seconds", "entry__seconds")),
+            billed=Sum("seconds"),
         )
         for *where, worked, billed in sums:
             day = _Workday(*where)

@@ -159,8 +159,8 @@ def _time_of_row(dated: DatedRow, claims: Claims, rounding: Rounding, records: R
         if terms.calculation == Calculation.RETAINER:
             on_retainer += ids
         else:
-            by_terms[terms] = records.days.rounded(_priced(dated.under(terms), ids, rounding, records))
-    return _Time(_priced(dated.row, on_retainer, EXACT, records), by_terms)
+            by_terms[terms] = records.days.rounded(priced_by_row(dated.under(terms), ids, rounding, records))
+    return _Time(priced_by_row(dated.row, on_retainer, EXACT, records), by_terms)
 
 
 def _ids_by_terms(dated: DatedRow, entry_ids: Sequence[int], claims: Claims) -> dict[RowTerms, list[int]]:
@@ -174,7 +174,7 @@ def _ids_by_terms(dated: DatedRow, entry_ids: Sequence[int], claims: Claims) -> 
     return by_terms
 
 
-def _priced(
+def priced_by_row(
     row: ContractRow, entry_ids: Sequence[int], rounding: Rounding, records: Records
 ) -> list[Billable]:
     if not entry_ids:
@@ -248,7 +248,7 @@ def _top_ups(
         return []
     schedule = row.contract.schedule
     met = records.floors_met(row, period_start(schedule, entries[0].date))
-    return top_ups(entries, _priced(row, unapproved_ids, rounding, records), minimum, schedule, met)
+    return top_ups(entries, priced_by_row(row, unapproved_ids, rounding, records), minimum, schedule, met)
 
 
 def _retainer_lines(

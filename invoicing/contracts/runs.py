@@ -12,6 +12,7 @@ from invoicing.contracts.models import ChargedMinimum, Contract, Finish, Run, Ru
 from invoicing.contracts.preview import ContractPreview, preview_period
 from invoicing.contracts.rows import save_with_terms
 from invoicing.defaults.queries import as_columns
+from invoicing.invoices.approval import ask_managers, projects_to_approve
 from invoicing.invoices.drafts import start_draft
 from invoicing.invoices.models import Invoice, Line
 from invoicing.issuing.services import issue_invoice
@@ -22,6 +23,7 @@ from invup.db.finding import find
 from invup.models import Member
 from invup.refusals import Refusal
 from invup.text import formats
+from rates.queries import managers_of
 from timeentries.retainers.pools import close_period
 from timeentries.retainers.schedule import BillingPeriod
 
@@ -191,6 +193,8 @@ def _draft(actor: Member, preview: ContractPreview) -> Invoice:
 def _finish(actor: Member, run: Run, invoice: Invoice, today: date) -> None:
     """What cannot be done is noted, and the invoice is kept as far as it got."""
     step = "issued"
+    if needed := projects_to_approve(invoice):
+        ask_managers(actor, invoice, managers_of(actor.firm, needed))
     try:
         if run.note:
             raise Refusal("Check it first.")

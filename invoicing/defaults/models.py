@@ -116,6 +116,7 @@ class InvoiceSettings(Taxed, Rounded, FirmModel):
     paper = models.CharField(max_length=10, choices=Paper, default=Paper.A4)
     with_appendix = models.BooleanField("time appendix", default=False)
     with_receipts = models.BooleanField("receipts", default=False, db_default=False)
+    review_required = models.BooleanField("approval of drafts", default=False, db_default=False)
     invoice_prefix = models.CharField(max_length=20, blank=True, validators=[_PREFIX])
     credit_prefix = models.CharField("credit note prefix", max_length=20, default="CN-", validators=[_PREFIX])
     year_in_numbers = models.BooleanField(default=False)

@@ -157,10 +157,8 @@ def delete_line(*, actor: Member, invoice_id: int, line_id: int, unlock: bool = 
     record(actor, Area.INVOICE, f"Removed {_describe(line)} from {invoice}", invoice)
     release(actor, invoice, line.links.all(), line.item_links.all(), unlock=unlock)
     line.delete()
+    narrow_period(invoice)
     update_totals(invoice)
-    # A contract's draft is for its period, whatever time is left on it.
-    if not invoice.runs.exists():
-        _narrow_period(invoice)
 
 
 @transaction.atomic
@@ -170,6 +168,7 @@ def delete_draft(*, actor: Member, invoice_id: int, unlock: bool = False) -> Non
     record(actor, Area.INVOICE, f"Deleted {invoice} for {invoice.client}: {total}", invoice)
     release(actor, invoice, queries.links_of(invoice), queries.item_links_of(invoice), unlock=unlock)
     # Its parts first: their trigger looks at the invoice.
+    invoice.reviews.all().delete()
     invoice.taxes.all().delete()
     invoice.lines.all().delete()
     invoice.delete()
@@ -215,7 +214,10 @@ def _save_line(line: Line) -> None:
     update_totals(line.invoice)
 
 
-def _narrow_period(invoice: Invoice) -> None:
+def narrow_period(invoice: Invoice) -> None:
+    """A contract's draft is for its period, whatever time is left on it."""
+    if invoice.runs.exists():
+        return
     days = queries.links_of(invoice).values_list("date", flat=True)
     ends = [days.first(), days.last(), *queries.item_links_of(invoice).values_list("date", flat=True)]
     invoice.period_start = min(filter(None, ends), default=None)

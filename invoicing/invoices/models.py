@@ -1,6 +1,7 @@
 from decimal import Decimal
 from typing import TypeVar
 
+from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator
 from django.db import models
 from django.db.models import Case, F, Q, When
@@ -22,6 +23,7 @@ from timeentries.expenses.models import Expense
 from timeentries.models import Entry
 
 LINE_NAME_LENGTH = 500
+COMMENT_LENGTH = 2000
 
 
 class Status(models.TextChoices):
@@ -102,6 +104,8 @@ class Invoice(FirmModel):
     notes = models.TextField(blank=True, max_length=NOTES_LENGTH)
     with_appendix = models.BooleanField("time appendix", default=False)
     with_receipts = models.BooleanField("receipts", default=False, db_default=False)
+    # Set once anyone has reviewed it or been asked to. Other invoices then cost no query for that.
+    has_review = models.BooleanField(default=False, db_default=False)
     # Copied at issue. Read it with `letterhead_of`.
     letterhead = models.JSONField(default=dict, blank=True)
 
@@ -297,6 +301,14 @@ class Link(FirmModel):
     currency = models.CharField(max_length=3)
     # Taken from the pool of the line's retainer.
     covered_seconds = models.PositiveIntegerField(db_default=0)
+    # What it billed before it was first reviewed. All three are empty until then.
+    drafted_seconds = models.PositiveIntegerField(null=True, blank=True)
+    drafted_rate = models.DecimalField(
+        max_digits=RATE_DIGITS, decimal_places=RATE_PLACES, null=True, blank=True
+    )
+    drafted_source = models.CharField(max_length=30, blank=True, db_default="")
+    # The time that a reviewer asked to bill, before any rounding.
+    reviewed_seconds = models.PositiveIntegerField(null=True, blank=True)
     is_rebill = models.BooleanField(db_default=False)
     released = models.BooleanField(db_default=False)
     credited_by = FirmKey(Invoice, null=True, blank=True, related_name="+")
@@ -316,6 +328,10 @@ class Link(FirmModel):
             )
         ]
         triggers = triggers.LINK
+
+    @property
+    def is_no_charge(self) -> bool:
+        return self.source == Source.NON_BILLABLE
 
     @property
     def source_label(self) -> str:
@@ -383,3 +399,47 @@ class ItemLink(FirmModel):
     def item_id(self) -> int | None:
         """None once a released item has been deleted."""
         return getattr(self, f"{self.source}_id")  # type: ignore[no-any-return]
+
+
+class ReviewState(models.TextChoices):
+    WAITING = "waiting"
+    APPROVED = "approved"
+    WITHDRAWN = "withdrawn", "Changed since approval"
+
+
+class Review(FirmModel):
+    """One manager's verdict on their projects' part of a draft."""
+
+    invoice = FirmKey(Invoice, models.CASCADE, related_name="reviews")
+    manager = FirmKey(Member, related_name="+")
+    state = models.CharField(max_length=10, choices=ReviewState, default=ReviewState.WAITING)
+    # Empty when Invup sent it, or the manager approved it unasked.
+    sent_by = FirmKey(Member, null=True, blank=True, related_name="+")
+    changed_at = models.DateTimeField(default=timezone.now)
+    # What was approved: which projects, and the draft as it was then.
+    project_ids = ArrayField(models.BigIntegerField(), default=list, blank=True)
+    fingerprint = models.CharField(max_length=64, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["firm", "invoice", "manager"], name="review_one_per_manager"),
+            models.CheckConstraint(
+                condition=~Q(state=ReviewState.APPROVED) | ~Q(fingerprint=""),
+                name="approval_names_what_was_approved",
+            ),
+        ]
+        triggers = [triggers.part_of_invoice()]
+
+
+class ReviewComment(FirmModel):
+    """Within the firm. The client never sees it."""
+
+    invoice = FirmKey(Invoice, models.CASCADE, related_name="comments")
+    author = FirmKey(Member, related_name="+")
+    text = models.TextField("comment", max_length=COMMENT_LENGTH)
+    created_at = models.DateTimeField(default=timezone.now)
+    # A manager reads it only if they manage all of these.
+    project_ids = ArrayField(models.BigIntegerField(), default=list, blank=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["firm", "invoice"], name="comment_by_invoice")]

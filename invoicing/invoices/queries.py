@@ -6,6 +6,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Case, Count, Exists, F, IntegerField, OuterRef, Q, QuerySet, Subquery, Sum, When
+from django.db.models.functions import Coalesce
+from django.db.models.lookups import Exact
 
 from invoicing.defaults.queries import terms_for
 from invoicing.invoices.models import BALANCE, SIGNED_TOTAL, STANDING, Invoice, ItemLink, Line, Link, Status
@@ -75,7 +77,8 @@ def _releasable(document: Invoice, links: QuerySet[_AnyLink]) -> QuerySet[_AnyLi
 def with_included_part(links: QuerySet[Link]) -> QuerySet[Any]:
     """Each with `included`: the seconds that it leaves out of an entry that crosses a retainer's limit."""
     whole = Entry.objects.filter(firm=OuterRef("firm"), pk=OuterRef("entry")).values_list(BILLED_TIME)
-    crosses = Q(covered_seconds__gt=0) & Q(seconds=Subquery(whole) - F("covered_seconds"))
+    beyond = Exact(Coalesce("drafted_seconds", "seconds"), Subquery(whole) - F("covered_seconds"))
+    crosses = Q(covered_seconds__gt=0) & Q(beyond)
     return links.annotate(
         included=Case(When(crosses, then="covered_seconds"), default=0, output_field=IntegerField())
     )

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from invoicing.defaults.models import Tax, TaxTerms
+from invoicing.invoices.approval import withdraw_outdated_approvals
 from invoicing.invoices.models import Invoice, InvoiceTax, Line
 from invoicing.rules.arithmetic import Charge, Sums, add_up
 from invup.money import MAX_AMOUNT, round_money
@@ -28,6 +29,7 @@ def update_totals(invoice: Invoice) -> None:
         fixed_discount=invoice.fixed_discount,
     )
     store_sums(invoice, lines, sums, taxes)
+    withdraw_outdated_approvals(invoice)
 
 
 def store_sums(invoice: Invoice, lines: Sequence[Line], sums: Sums, taxes: Mapping[int, TaxTerms]) -> None:

@@ -5,6 +5,10 @@ import pgtrigger
 # Columns are frozen by default, so that a new one cannot be forgotten.
 _CHANGES_AFTER_ISSUE = "'{status,voided_on,void_reason,paid,credited}'::text[]"
 _LINK_CHANGES = "'{released,entry_id,credited_by_id}'::text[]"
+_REVIEWED = (
+    "'{description,seconds,rate,source,drafted_seconds,drafted_rate,drafted_source,reviewed_seconds}'::text[]"
+)
+_INVOICE_OF_LINK = "SELECT invoice_id FROM invoicing_line WHERE id = OLD.line_id"
 
 
 def _refuse_if(condition: str, message: str) -> pgtrigger.Func:
@@ -95,7 +99,11 @@ LINK = [
             "OR OLD.credited_by_id IS NOT NULL AND NEW.credited_by_id IS DISTINCT FROM OLD.credited_by_id "
             "OR NEW.entry_id IS DISTINCT FROM OLD.entry_id "
             "AND (NEW.entry_id IS NOT NULL OR NOT OLD.released) "
-            f"OR to_jsonb(NEW) - {_LINK_CHANGES} <> to_jsonb(OLD) - {_LINK_CHANGES}",
+            f"OR (CASE WHEN to_jsonb(NEW) - {_LINK_CHANGES} = to_jsonb(OLD) - {_LINK_CHANGES} THEN false "
+            # Only a draft's link can be reviewed, and it must keep what it was drafted at.
+            "WHEN NEW.drafted_seconds IS NULL OR NEW.drafted_rate IS NULL THEN true "
+            f"ELSE to_jsonb(NEW) - {_REVIEWED} <> to_jsonb(OLD) - {_REVIEWED} "
+            f"OR {_any_issued(_INVOICE_OF_LINK)} END)",
             "A link can only be credited or released",
         ),
     ),

@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from invoicing.invoices import drafts, queries
+from invoicing.invoices.approval import why_not_approved
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.warnings import discount_warning
@@ -146,9 +147,8 @@ def issue(request: FirmRequest, invoice_id: int) -> HttpResponse:
         with refusals_on(form):
             invoice = services.issue_invoice(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
             return back_to(request, invoice, f"{invoice} issued.")
-    return dialog(
-        request, invoice, "issue", form=form, letterhead=letterhead_of(invoice), discount_warning=warning
-    )
+    context = {"discount_warning": warning, "not_approved": not form.errors and why_not_approved(invoice)}
+    return dialog(request, invoice, "issue", form=form, letterhead=letterhead_of(invoice), **context)
 
 
 @firm_view(Permission.INVOICE, FORM)

@@ -14,6 +14,7 @@ from invoicing.invoices.models import Invoice, Line, Status
 from invoicing.invoices.warnings import discount_warning
 from invoicing.issuing.services import why_not_voidable
 from invoicing.pages.forms import TABS, InvoiceFilterForm
+from invoicing.review.queries import reviews_of, written_down
 from invoicing.sending.queries import sending_of
 from invoicing.unbilled.clients import value_by_client
 from invup.audit.queries import history_of
@@ -74,6 +75,8 @@ def summary_of(request: FirmRequest, invoice: Invoice) -> dict[str, Any]:
         "taxes": list(invoice.taxes.all()),
         "time": queries.whole_time(queries.links_of(invoice), invoice.currency),
         "einvoice": einvoice_of(invoice),
+        "reviews": reviews_of(invoice) if invoice.has_review else (),
+        "write_down": invoice.has_review and written_down(invoice, queries.links_of(invoice)),
         "history": history_of(request.member, invoice)[:RECENT_EVENTS],
     }
 

@@ -36,3 +36,9 @@ class Rounding:
 
 
 EXACT = Rounding()
+
+
+def rounding_in(words: str) -> Rounding:
+    """The rule that an invoice names."""
+    rules = (Rounding(step, direction, per) for step in STEPS for direction in DIRECTIONS for per in PER)
+    return next((rule for rule in rules if str(rule) == words), EXACT)

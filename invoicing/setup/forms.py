@@ -91,6 +91,11 @@ class SettingsForm(RoundingForm, TaxedForm, EditForm):
         required=False,
         help_text="A receipt shows what was paid, before any markup.",
     )
+    review_required = forms.BooleanField(
+        label="A draft needs approval before it is issued",
+        required=False,
+        help_text="From a manager of each of its projects. A project without a manager needs none.",
+    )
     invoice_prefix = forms.CharField(required=False, max_length=20)
     credit_prefix = forms.CharField(label="Credit note prefix", max_length=20)
     year_in_numbers = forms.BooleanField(

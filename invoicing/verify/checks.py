@@ -169,11 +169,23 @@ _CONTRACTS = (
        WHERE contract.client_id <> invoice.client_id""",
 )
 
+_REVIEWS = (
+    """SELECT DISTINCT title || ' has reviewed time that does not say what it was drafted at', invoice.id
+       FROM link JOIN line ON line.id = line_id JOIN invoice ON invoice.id = invoice_id
+       WHERE (source = 'reviewed' OR reviewed_seconds IS NOT NULL) AND drafted_seconds IS NULL""",
+    """SELECT title || ' has a review, but is not marked as reviewed', id FROM invoice
+       WHERE NOT has_review AND id IN (
+           SELECT invoice_id FROM invoicing_review WHERE firm_id = %(firm)s
+           UNION SELECT invoice_id FROM link JOIN line ON line.id = line_id
+           WHERE drafted_seconds IS NOT NULL)""",
+)
+
 CHECKS = [
     Check("No entry is billed twice without a confirmed re-bill", _BILLED_ONCE),
     Check("Each entry's invoiced mark agrees with its links", _MARKS),
     Check("Each milestone and expense is billed once, and milestones fit their fee", _ITEMS),
     Check("Totals follow from lines", _TOTALS),
+    Check("Reviews keep what they changed", _REVIEWS),
     Check("Numbers have no gaps", _NUMBERS),
     Check("Payments and credits fit their invoices", _SETTLEMENTS),
     Check("Contracts' terms fit their periods, retainers and invoices", _CONTRACTS),

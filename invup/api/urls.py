@@ -34,6 +34,7 @@ RESOURCES = [
     "invoicing.api.billing",
     "invoicing.api.invoices",
     "invoicing.api.lines",
+    "invoicing.api.reviews",
     "invoicing.api.payments",
     "invoicing.api.credit_notes",
     "invoicing.api.sending",

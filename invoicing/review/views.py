@@ -1,0 +1,168 @@
+"""A manager can have any role, so `access` decides who sees what."""
+
+from typing import Any
+
+from django.db import transaction
+from django.db.models import OuterRef, Subquery
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from invoicing.invoices.approval import fingerprint_of, project_ids_on, why_not_approved
+from invoicing.invoices.models import Link, Review, ReviewState
+from invoicing.review import entries, queries, services
+from invoicing.review.access import drafts_to_review, part_of
+from invoicing.review.forms import CommentForm, EntryReviewForm, SendForm
+from invup.refusals import Unconfirmed
+from invup.roles import Permission
+from invup.text import formats
+from invup.web.forms import ConfirmableForm
+from invup.web.views import (
+    FORM,
+    POST,
+    FirmRequest,
+    confirmed,
+    done,
+    firm_view,
+    page_of,
+    posted,
+    refusals_on,
+    render_form,
+)
+from rates.queries import managers_of
+from timeentries.rules import doubts
+
+ENTRIES_PER_PAGE = 100
+
+
+@firm_view(Permission.LOG_TIME)
+def list_drafts(request: FirmRequest) -> HttpResponse:
+    own = Review.objects.filter(firm=request.firm, invoice=OuterRef("pk"), manager=request.member)
+    drafts = drafts_to_review(request.member).annotate(own_state=Subquery(own.values("state")))
+    return render(request, "reviews/list.html", {"page": page_of(request, drafts)})
+
+
+@firm_view(Permission.LOG_TIME)
+def show(request: FirmRequest, invoice_id: int) -> HttpResponse:
+    part = part_of(request.member, invoice_id)
+    # Read first, so that a change that slips in while the page is drawn cannot be approved unseen.
+    fingerprint = fingerprint_of(part.invoice) if part.managed_ids else ""
+    invoice, summary = part.invoice, queries.summary_of(part)
+    page = page_of(request, queries.entries_in(part), ENTRIES_PER_PAGE)
+    with_time = set(part.links.values_list("line", flat=True))
+    items = queries.items_by_line(part)
+    reviews = list(queries.reviews_seen_by(request.member, part))
+    has_approved = any(
+        each.manager == request.member
+        and each.state == ReviewState.APPROVED
+        and part.managed_ids <= set(each.project_ids)
+        for each in reviews
+    )
+    context = {
+        "invoice": invoice,
+        "part": part,
+        "summary": summary,
+        "page": page,
+        "rows": [(summary.lines.get(link.line_id), link) for link in page],
+        "other_lines": [(line, items[pk]) for pk, line in summary.lines.items() if pk not in with_time],
+        "comments": part.comments,
+        "reviews": reviews,
+        "fingerprint": fingerprint,
+        "can_approve": invoice.is_draft and part.managed_ids and not has_approved,
+        "can_send": invoice.is_draft
+        and part.is_whole
+        and managers_of(request.firm, project_ids_on(invoice)).exists(),
+        "obstacle": invoice.is_draft and part.is_whole and why_not_approved(invoice),
+    }
+    return render(request, "reviews/show.html", context)
+
+
+@firm_view(Permission.LOG_TIME, FORM)
+def edit_entry(request: FirmRequest, invoice_id: int, entry_id: int) -> HttpResponse:
+    link = entries.link_in(part_of(request.member, invoice_id), entry_id)
+    form = EntryReviewForm(posted(request), link=link)
+    if form.is_valid():
+        with refusals_on(form), transaction.atomic():
+            values, is_sure = form.cleaned_data, confirmed(request)
+            entries.review_entry(
+                actor=request.member,
+                invoice_id=invoice_id,
+                entry_id=entry_id,
+                replace_figures=is_sure,
+                **values,
+            )
+            is_retyped = values.get("seconds", link.seconds) != link.seconds
+            if is_retyped and not is_sure and (asked := doubts.about_typing(form.typed_duration)):
+                raise Unconfirmed(" ".join(asked))
+            return done(request, _back(request, invoice_id))
+    return _dialog(request, invoice_id, "reviews/entry.html", form=form, link=link, title=_title(link))
+
+
+@firm_view(Permission.LOG_TIME, FORM)
+def hold_entry(request: FirmRequest, invoice_id: int, entry_id: int) -> HttpResponse:
+    link = entries.link_in(part_of(request.member, invoice_id), entry_id)
+    form = ConfirmableForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            entries.hold_entry(
+                actor=request.member,
+                invoice_id=invoice_id,
+                entry_id=entry_id,
+                replace_figures=confirmed(request),
+            )
+            is_still_theirs = drafts_to_review(request.member).filter(pk=invoice_id).exists()
+            back = _back(request, invoice_id) if is_still_theirs else request.firm.url("reviews:list")
+            return done(request, back, "Held for a later invoice.")
+    message = (
+        f"{_title(link)} leaves this draft and is unbilled again. "
+        "A later invoice offers it as it was worked and written."
+    )
+    return _dialog(request, invoice_id, form=form, title="Hold this entry?", message=message, action="Hold")
+
+
+@firm_view(Permission.INVOICE, FORM)
+def send(request: FirmRequest, invoice_id: int) -> HttpResponse:
+    invoice = part_of(request.member, invoice_id).invoice
+    form = SendForm(posted(request), managers=managers_of(request.firm, project_ids_on(invoice)))
+    if form.is_valid():
+        with refusals_on(form):
+            ids = [manager.pk for manager in form.cleaned_data["manager_ids"]]
+            services.send_for_review(actor=request.member, invoice_id=invoice_id, manager_ids=ids)
+            return done(request, _back(request, invoice_id), "Sent for review.")
+    message = "A manager can edit, comment on and approve the work of their own projects."
+    return _dialog(request, invoice_id, form=form, title="Send for review", message=message, action="Send")
+
+
+@firm_view(Permission.LOG_TIME, POST)
+def approve(request: FirmRequest, invoice_id: int) -> HttpResponse:
+    fingerprint = request.POST.get("fingerprint")
+    services.approve_draft(actor=request.member, invoice_id=invoice_id, fingerprint=fingerprint)
+    return done(request, _back(request, invoice_id), "Approved.")
+
+
+@firm_view(Permission.LOG_TIME, FORM)
+def comment(request: FirmRequest, invoice_id: int) -> HttpResponse:
+    part, form = part_of(request.member, invoice_id), CommentForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            services.add_comment(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
+            return done(request, _back(request, invoice_id))
+    readers = "Every manager of this draft can" if part.is_whole else "Those who work with invoices can"
+    message = f"{readers} read it. The client never sees it."
+    return _dialog(
+        request, invoice_id, form=form, title="Add a comment", message=message, action="Add comment"
+    )
+
+
+def _title(link: Link) -> str:
+    return f"{link.member_name}'s entry of {formats.day(link.date)}"
+
+
+def _back(request: FirmRequest, invoice_id: int) -> str:
+    page = request.GET.get("page", "")
+    return request.firm.url("reviews:show", invoice_id, **({"page": page} if page.isdecimal() else {}))
+
+
+def _dialog(
+    request: FirmRequest, invoice_id: int, template: str = "components/confirm.html", **context: Any
+) -> HttpResponse:
+    return render_form(request, template, context | {"cancel_url": _back(request, invoice_id)})
