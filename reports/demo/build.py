@@ -13,7 +13,7 @@ from reports.demo import cast
 from reports.demo.approvals import require_approval
 from reports.demo.billing import bill_month, set_terms
 from reports.demo.contracts import add_contracts
-from reports.demo.days import add_day_rate_project
+from reports.demo.days import add_day_rate_project, log_visits
 from reports.demo.exchange import add_exchange_rates
 from reports.demo.expenses import add_categories, log_a_trip
 from reports.demo.grades import add_grades
@@ -47,6 +47,8 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         add_tasks(demo)
         add_categories(demo)
         log_a_trip(demo, _month_start(today, 2) + timedelta(9), is_paid_back=True)
+        by_the_day = add_day_rate_project(demo)
+        log_visits(demo, by_the_day, before=_month_start(today, 2) + timedelta(20))
         add_contracts(demo, retainer_from=_month_start(today, 3), payroll_from=_month_start(today, 0))
         for months_ago in range(MONTHS, 0, -1):
             last_day = _month_start(today, months_ago - 1) - timedelta(1)
@@ -54,7 +56,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
             bill_month(demo, last_day, months_ago=months_ago)
         log_days(demo, _month_start(today, 0), today)
         log_a_trip(demo, today - timedelta(8), is_paid_back=False)
-        add_day_rate_project(demo, today)
+        log_visits(demo, by_the_day, before=today)
         start_a_timer(demo, now)
         add_a_token(demo, now)
         save_reports(demo)
