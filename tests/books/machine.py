@@ -18,7 +18,7 @@ from hypothesis.stateful import (
 from invoicing.contracts.runs import run_next_period
 from invoicing.contracts.services import create_contract
 from invoicing.invoices.drafts import delete_draft
-from invoicing.invoices.models import Invoice, Line
+from invoicing.invoices.models import Invoice, ItemLink, Line
 from invoicing.payments.models import Payment
 from invoicing.payments.services import reverse_payment
 from invoicing.setup.services import update_settings
@@ -28,19 +28,23 @@ from invup.models import AuditEvent
 from invup.refusals import Refusal
 from invup.tenancy.context import inside_firm
 from rates.chain import Scope
+from rates.directory.milestones.services import delete_milestone, update_milestone
+from rates.directory.projects.services import update_project
 from rates.editing.services import delete_rate, save_rate
-from rates.models import Rate
+from rates.models import Milestone, Rate
 from tests.books.mistakes import error_of, mistakes
-from tests.books.model import Model, Time
+from tests.books.model import Item, Model, Time, cents
 from tests.factories import (
     ISSUE_DAY,
     ClientFactory,
     CreditNoteFactory,
     EntryFactory,
     FirmFactory,
+    FixedFeeProjectFactory,
     InvoiceFactory,
     ManualInvoiceFactory,
     MemberFactory,
+    MilestoneFactory,
     PaymentFactory,
     ProjectFactory,
     TaxFactory,
@@ -48,6 +52,8 @@ from tests.factories import (
 from tests.invoicing import actions
 from timeentries.approvals.services import approve_weeks, reopen_week, submit_week
 from timeentries.approvals.setup import set_approvals_required
+from timeentries.expenses.models import Expense
+from timeentries.expenses.services import add_expense, delete_expense
 from timeentries.models import Entry
 from timeentries.pricing import price_entries
 from timeentries.rerating.preview import Action, Rerating
@@ -55,7 +61,7 @@ from timeentries.rerating.services import rerate_entries
 from timeentries.services import delete_entry, edit_entry
 from timeentries.writedowns.services import set_billed_time
 
-START = date(2026, 3, 2)
+START, FEE = date(2026, 3, 2), Decimal(500)
 days = st.integers(0, 20).map(lambda offset: START + timedelta(offset))
 which = st.integers(0, 50)
 policies = st.sampled_from(["at_creation", "at_invoice", "none"])
@@ -70,6 +76,7 @@ amounts = st.none() | st.decimals("0.01", 60, places=2)
 REFUSABLE = [
     *("log", "edit", "delete", "write down", "rerate", "unlock", "run the wizard", "issue", "void"),
     *("credit an amount", "credit time", "pay", "refund"),
+    *("plan a milestone", "complete a milestone", "delete an item"),
 ]
 OUTCOMES = {
     *(
@@ -82,6 +89,7 @@ OUTCOMES = {
         "run a contract",
     ),
     *("delete a draft", "reverse a payment", "make mistakes"),
+    *("log an expense", "credit an item", "change the billing"),
     *REFUSABLE,
     *(f"{action}, refused" for action in REFUSABLE),
 }
@@ -110,6 +118,7 @@ class Firm(RuleBasedStateMachine):
         self.members = [MemberFactory(firm=firm) for _ in range(2)]
         self.client = ClientFactory(firm=firm)
         self.projects = [ProjectFactory(firm=firm, client=self.client) for _ in range(2)]
+        self.fixed_fee = FixedFeeProjectFactory(firm=firm, client=self.client, fee=FEE)
         update_settings(actor=self.admin, tax_ids=[TaxFactory(actor=self.admin, percent=20).pk])
         self.contract = create_contract(
             actor=self.admin,
@@ -117,6 +126,7 @@ class Firm(RuleBasedStateMachine):
             frequency="weekly",
             starts_on=START,
             rows=[{"calculation": "time"}],
+            with_items=True,
         )
         self.model, self.rate_ids, self.weeks, self.billed_until = Model(self.client.pk), {}, {}, START
 
@@ -142,6 +152,8 @@ class Firm(RuleBasedStateMachine):
         self.change_rate(("member",), 0, 0, None, rate)
         for index, day in enumerate(days):
             self.log(index, index // 2, day, 3000)
+        self.plan_milestone(Decimal("120.01"), days[1])
+        self.log_expense(days[2], Decimal("40.05"), 10)
         # Chance alone seldom gets as far as a refund.
         if billed:
             self.run_wizard(again=False, then_issue=True)
@@ -243,28 +255,73 @@ class Firm(RuleBasedStateMachine):
             )
             assert saved.total.entries == expected
 
+    @rule(amount=st.decimals("0.01", 400, places=2), completed_on=st.none() | days)
+    def plan_milestone(self, amount, completed_on):
+        planned = sum(item.price for (source, _), item in self.model.items.items() if source == "milestone")
+        with self.doing("plan a milestone", refused_if=planned + amount > FEE):
+            made = MilestoneFactory(
+                actor=self.admin, project=self.fixed_fee, amount=amount, completed_on=completed_on
+            )
+            self.model.items["milestone", made.pk] = Item(amount, completed_on)
+
+    @precondition(lambda self: any(source == "milestone" for source, _ in self.model.items))
+    @rule(index=which, day=st.none() | days)
+    def complete_or_reopen(self, index, day):
+        key = pick([key for key in self.model.items if key[0] == "milestone"], index)
+        item = self.model.items[key]
+        with self.doing("complete a milestone", refused_if=item.holder and day != item.day):
+            update_milestone(actor=self.admin, milestone_id=key[1], today=ISSUE_DAY, completed_on=day)
+            item.day = day
+
+    @rule(day=days, amount=st.decimals("0.01", 90, places=2), markup=st.sampled_from([0, 10, 33]))
+    def log_expense(self, day, amount, markup):
+        values = {"date": day, "category": "Travel", "amount": amount, "markup_percent": Decimal(markup)}
+        with self.doing("log an expense"):
+            made = add_expense(actor=self.admin, project=self.projects[1], billable=True, **values)
+        self.model.items["expense", made.pk] = Item(cents(amount * (100 + markup) / 100), day)
+
+    @precondition(lambda self: self.model.items)
+    @rule(index=which)
+    def delete_item(self, index):
+        source, pk = key = pick(self.model.items, index)
+        delete = delete_milestone if source == "milestone" else delete_expense
+        with self.doing("delete an item", refused_if=self.model.items[key].holder):
+            delete(actor=self.admin, **{f"{source}_id": pk})
+            del self.model.items[key]
+
+    @rule()
+    def change_billing(self):
+        pk = self.projects[1].pk
+        self.model.fixed_fee_projects ^= {pk}
+        terms = (
+            {"billing": "fixed_fee", "fee": FEE} if self.model.fixed_fee_projects else {"billing": "hourly"}
+        )
+        with self.doing("change the billing"):
+            update_project(actor=self.admin, project_id=pk, **terms)
+
     @rule(again=seldom, then_issue=st.booleans())
     def run_wizard(self, again, then_issue):
-        ids = self.model.billable(again=again)
+        ids, items = self.model.billable(again=again), self.model.billable_items()
         rebills = ids != self.model.billable()
-        with self.doing("bill again" if rebills else "run the wizard", refused_if=not ids):
+        with self.doing("bill again" if rebills else "run the wizard", refused_if=not (ids or items)):
             invoice = InvoiceFactory(
                 actor=self.admin, client=self.client, exclude_invoiced=not again, confirm_rebill=again
             )
-            self.model.bill(invoice.pk, ids)
-        if ids and then_issue:
+            self.model.bill(invoice.pk, ids, items)
+        if (ids or items) and then_issue:
             self.issue(len(self.model.invoices) - 1)
 
     @rule()
     def run_contract(self):
         self.billed_until += timedelta(7)
-        ids = self.model.billable(through=self.billed_until - timedelta(1))
+        last = self.billed_until - timedelta(1)
+        ids, items = self.model.billable(through=last), self.model.billable_items(through=last)
         run = {"actor": self.admin, "contract_id": self.contract.pk, "today": self.billed_until}
         invoice = run_next_period(**run).invoice
         assert run_next_period(**run) is None
-        assert bool(invoice) == bool(ids)
-        if ids:
-            self.model.bill(invoice.pk, ids)
+        assert bool(invoice) == bool(ids or items)
+        if invoice:
+            self.model.bill(invoice.pk, ids, items)
             self.seen.add("run a contract")
 
     def chosen_invoice(self, index):
@@ -292,6 +349,7 @@ class Firm(RuleBasedStateMachine):
                 actions.void(self.admin, invoice, unlock=unlock)
             bill.status = "void"
             self.model.release(invoice.pk, bill.entries, unlock)
+            self.model.release_items(bill, bill.items)
 
     @precondition(lambda self: any(bill.status == "issued" for bill in self.model.invoices.values()))
     @rule(index=which, amount=st.decimals("0.01", 60, places=2))
@@ -310,14 +368,28 @@ class Firm(RuleBasedStateMachine):
         invoice, bill = self.chosen_invoice(index)
         left = sorted(bill.entries - bill.credited_entries)
         named = [pick(left, entry)] if left and entry is not None else []
-        with self.doing("credit time", refused_if=bill.status != "issued" or not left):
+        with self.doing("credit time", refused_if=bill.status != "issued" or not (left or bill.items)):
             note = CreditNoteFactory(actor=self.admin, invoice=invoice, entry_ids=named, release=True)
             bill.credited_entries |= set(named or left)
-            bill.credited = (
-                bill.total if bill.credited_entries == bill.entries else bill.credited + note.total
-            )
-            bill.has_notes = True
             self.model.release(invoice.pk, named or left, unlock=False)
+            self.model.release_items(bill, [] if named else bill.items)
+            bill.add_note(note.total)
+
+    def issued_items(self):
+        bills = self.model.invoices.items()
+        return [(pk, key) for pk, bill in bills if bill.status == "issued" for key in sorted(bill.items)]
+
+    @precondition(lambda self: self.issued_items())
+    @rule(index=which)
+    def credit_an_item(self, index):
+        pk, key = pick(self.issued_items(), index)
+        line_id = ItemLink.objects.get(released=False, **dict([key])).line_id
+        with self.doing("credit an item"):
+            note = CreditNoteFactory(
+                actor=self.admin, invoice=Invoice(pk=pk), line_ids=[line_id], release=True
+            )
+        self.model.release_items(self.model.invoices[pk], [key])
+        self.model.invoices[pk].add_note(note.total)
 
     @precondition(lambda self: self.model.invoices)
     @rule(index=which, amount=amounts, wrong_way=seldom)
@@ -371,6 +443,11 @@ class Firm(RuleBasedStateMachine):
             pk: (self.model.rate_of(time), bool(time.lock), bool(time.holders), time.approved)
             for pk, time in self.model.entries.items()
         }
+        assert {
+            (model._meta.model_name, pk): invoiced
+            for model in (Milestone, Expense)
+            for pk, invoiced in model.objects.values_list("id", "invoiced")
+        } == {key: bool(item.holder) for key, item in self.model.items.items()}
         invoices = Invoice.objects.filter(kind="invoice").values_list(
             "id", "status", "total", "credited", "paid"
         )

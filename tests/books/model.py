@@ -33,6 +33,16 @@ class Time:
 
 
 @dataclass
+class Item:
+    """A milestone or an expense."""
+
+    price: Decimal
+    # None for a milestone that is not complete.
+    day: date | None
+    holder: int | None = None
+
+
+@dataclass
 class Bill:
     total: Decimal
     entries: set
@@ -40,8 +50,15 @@ class Bill:
     credited: Decimal = Decimal(0)
     has_notes: bool = False
     credited_entries: set = field(default_factory=set)
+    # Those that it still holds.
+    items: set = field(default_factory=set)
     # By id, those not reversed. A refund is below zero.
     payments: dict = field(default_factory=dict)
+
+    def add_note(self, total):
+        """The note that takes back the last of its work takes back all that is left."""
+        is_last = self.credited_entries == self.entries and not self.items
+        self.credited, self.has_notes = self.total if is_last else self.credited + total, True
 
     @property
     def paid(self):
@@ -62,6 +79,9 @@ class Model:
     invoices: dict = field(default_factory=dict)
     closed_weeks: set = field(default_factory=set)
     issued: int = 0
+    # By source and id.
+    items: dict = field(default_factory=dict)
+    fixed_fee_projects: set = field(default_factory=set)
 
     def resolve(self, time):
         entry = {"member": time.member, "client": self.client, "project": time.project, "service": None}
@@ -84,11 +104,19 @@ class Model:
         return {
             pk
             for pk, time in self.entries.items()
-            if time.approved and time.day <= through and (again or not time.holders)
+            if time.approved
+            and time.day <= through
+            and (again or not time.holders)
+            and time.project not in self.fixed_fee_projects
         }
 
-    def total_of(self, ids):
-        """A line for each project, and 20% tax."""
+    def billable_items(self, through=date.max):
+        return {
+            key for key, item in self.items.items() if item.day and item.day <= through and not item.holder
+        }
+
+    def total_of(self, ids, items):
+        """A line for each project and each item, and 20% tax."""
         lines = {}
         for time in map(self.entries.get, ids):
             lines[time.project] = lines.get(time.project, 0) + time.billed_seconds * (
@@ -96,10 +124,13 @@ class Model:
             )
         with localcontext(prec=50):
             subtotal = sum(cents(value / 3600) for value in lines.values())
+        subtotal += sum((self.items[key].price for key in items), Decimal(0))
         return subtotal + cents(subtotal / 5)
 
-    def bill(self, invoice, ids):
-        self.invoices[invoice] = Bill(self.total_of(ids), ids)
+    def bill(self, invoice, ids, items):
+        self.invoices[invoice] = Bill(self.total_of(ids, items), ids, items=items)
+        for key in items:
+            self.items[key].holder = invoice
         for time in map(self.entries.get, ids):
             time.holders.add(invoice)
             if self.policy != "none" and not time.lock:
@@ -112,6 +143,11 @@ class Model:
                 time.holders.remove(invoice)
                 if not time.holders and time.lock and (unlock or time.lock[1] == "no-rate"):
                     time.lock = None
+
+    def release_items(self, bill, keys):
+        for key in list(keys):
+            bill.items.remove(key)
+            self.items[key].holder = None
 
     def rerate(self, unlock):
         """Returns how many entries change."""

@@ -46,6 +46,17 @@ TOUR = [
     (Firm.log, 0, 0, NEXT_WEEK, 600),
     (Firm.approve_or_reopen, 3),
     (Firm.change_or_delete, 3, 0, None),
+    (Firm.plan_milestone, Decimal(400), None),
+    (Firm.plan_milestone, Decimal(300), None),
+    (Firm.complete_or_reopen, 1, START),
+    (Firm.log_expense, START, Decimal("0.05"), 10),
+    (Firm.change_billing,),
+    (Firm.run_wizard, False, True),
+    (Firm.complete_or_reopen, 1, None),
+    (Firm.delete_item, 2),
+    (Firm.credit_an_item, -1),
+    (Firm.delete_item, 2),
+    (Firm.change_billing,),
     (Firm.make_mistakes, 0),
 ]
 

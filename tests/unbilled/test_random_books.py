@@ -19,13 +19,16 @@ from invoicing.month_end.services import draft_month_end
 from invoicing.rules.grouping import Grouping
 from invup.refusals import Refusal
 from rates.directory.projects.services import update_project
-from rates.models import Grade, MemberGrade, Task
+from rates.models import Grade, MemberGrade, Milestone, Task
 from tests.contracts.running import APRIL, JUNE, MARCH, MAY, fixed, monthly, retainer
 from tests.factories import (
     ClientFactory,
     ClientTermsFactory,
     EntryFactory,
+    ExpenseFactory,
+    FixedFeeProjectFactory,
     InvoiceFactory,
+    MilestoneFactory,
     ProjectFactory,
     RateFactory,
     ServiceFactory,
@@ -33,6 +36,7 @@ from tests.factories import (
 )
 from tests.randomness import LONG_RUN
 from tests.rows import configure
+from timeentries.expenses.models import Expense
 from timeentries.models import Entry
 
 TODAY, END_OF_MAY, STALE_DAY = date(2026, 6, 10), date(2026, 5, 31), date(2026, 4, 10)
@@ -73,7 +77,9 @@ class Book:
         if in_days:
             self.count_in_days()
         self.log(24)
+        self.add_items()
         self.bill_some()
+        self.add_items()
         self.log(14)
         if pick([True, False]):
             configure(self.firm, approvals_required=True)
@@ -128,7 +134,13 @@ class Book:
         InvoiceFactory(actor=self.admin, client=client, grouping=pick(list(Grouping)))
         if number:
             rows = [self.time_row() | {"project_ids": [own.pk]}, *pick([[], [fixed(450)]])]
-            monthly(self.admin, client, *rows, ends_on=pick([None, None, date(2026, 4, 30)]))
+            monthly(
+                self.admin,
+                client,
+                *rows,
+                ends_on=pick([None, None, date(2026, 4, 30)]),
+                with_items=pick([True, False]),
+            )
             self.contracted += [own, own]
 
     def time_row(self):
@@ -163,6 +175,19 @@ class Book:
                 confirm_overage=True,
             )
 
+    def add_items(self):
+        """A fixed fee with time of its own and two milestones, and three expenses."""
+        pick, client = self.random.choice, self.random.choice(self.clients)
+        days = [MARCH + timedelta(self.random.randrange(-20, 100)) for _ in range(5)]
+        project = FixedFeeProjectFactory(firm=self.firm, client=client, currency=pick(CURRENCIES), fee=1001)
+        EntryFactory(member=self.admin, project=project, date=days[0])
+        for day in (days.pop(), pick([None, days.pop()])):
+            MilestoneFactory(actor=self.admin, project=project, percent="33.33", completed_on=day)
+        for day in days:
+            spent_on = pick([project, *self.tasks])
+            values = {"amount": self.random.randrange(1, 900), "markup_percent": pick([0, "12.5"])}
+            ExpenseFactory(project=spent_on, currency=spent_on.currency, date=day, billable=True, **values)
+
     def bill_some(self):
         pick = self.random.choice
         for contract in Contract.objects.order_by("id"):
@@ -172,7 +197,7 @@ class Book:
                     delete_draft(actor=self.admin, invoice_id=run.invoice_id)
 
     def run_contracts(self, through):
-        """Bills again what was deleted, runs what has ended, and goes on while older time is left."""
+        """Bills again what was deleted, runs what has ended, and goes on while older work is left."""
         for contract in Contract.objects.order_by("id"):
             ids = {"actor": self.admin, "contract_id": contract.pk}
             for run in contract.runs.filter(
@@ -182,15 +207,19 @@ class Book:
                     bill_again(**ids, run_id=run.pk, own_terms=True)
             while run_next_period(**ids, today=min(through + timedelta(1), TODAY)):
                 pass
-            while self.next_draft_has_time(ids, through):
+            while self.next_draft_has_work(ids, through):
                 bill_now(**ids, today=TODAY)
 
-    def next_draft_has_time(self, ids, through):
-        old = Entry.objects.filter(invoiced=False, date__lte=through)
-        before = old.count()
+    def next_draft_has_work(self, ids, through):
+        def old():
+            rows = [each.objects.filter(date__lte=through) for each in (Entry, Expense)]
+            rows.append(Milestone.objects.filter(completed_on__lte=through))
+            return sum(each.filter(invoiced=False).count() for each in rows)
+
+        before = old()
         with rolled_back(), suppress(Refusal):
             bill_now(**ids, today=TODAY)
-            return old.count() < before
+            return old() < before
         return False
 
     def run_wizard(self, browser, through):
