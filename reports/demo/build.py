@@ -16,6 +16,7 @@ from reports.demo.contracts import add_contracts
 from reports.demo.days import add_day_rate_project, log_visits
 from reports.demo.exchange import add_exchange_rates
 from reports.demo.expenses import add_categories, log_a_trip
+from reports.demo.fixed_fees import add_fixed_fees
 from reports.demo.grades import add_grades
 from reports.demo.managers import name_a_manager
 from reports.demo.plans import add_plans
@@ -61,6 +62,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         add_a_token(demo, now)
         save_reports(demo)
         add_plans(demo, today)
+        add_fixed_fees(demo, today)
         require_approval(demo, today)
         name_a_manager(demo)
     return owner.firm

@@ -9,6 +9,7 @@ from django.db.models import Max, Min
 from invoicing.invoices.models import Invoice
 from invup.models import Firm, User
 from invup.tenancy.context import inside_firm
+from rates.models import Milestone
 from timeentries.expenses.models import Expense
 from timeentries.models import Entry
 
@@ -31,3 +32,4 @@ def test_the_demo_has_six_months_of_history_and_is_made_once(db):
         assert set(Invoice.objects.values_list("status", flat=True)) == {"draft", "issued", "void"}
         assert set(Invoice.objects.values_list("currency", flat=True)) == {"USD", "EUR"}
         assert set(Expense.objects.filter(billable=True).values_list("invoiced", flat=True)) == {True, False}
+        assert list(Milestone.objects.exclude(completed_on=None).values_list("amount", flat=True)) == [3600]
