@@ -1,4 +1,4 @@
-"""Billable time that cannot be invoiced until its week is approved."""
+"""Billable time and expenses that cannot be invoiced until their week is approved."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -38,6 +38,11 @@ def stuck_weeks(actor: Member, drafts: Sequence[Expected], today: date) -> Secti
         for key, amount in _shares(draft, week_of).items():
             if key:
                 groups[key].add_amount(amount, draft.currency)
+        for item in (*draft.items, *draft.waiting_items):
+            if item.awaits_approval and item.member_id and item.date < before:
+                totals = groups[item.member_id, first_day_of(firm, item.date)]
+                totals.add_item(item)
+                totals.add_amount(item.amount, item.currency)
     members = members_of(actor).in_bulk({member_id for member_id, _ in groups})
     weeks: dict[int, list[Week]] = defaultdict(list)
     for handed_in in weeks_for(actor).filter(member__in=members, status__in=_STATES):
@@ -54,6 +59,7 @@ def stuck_weeks(actor: Member, drafts: Sequence[Expected], today: date) -> Secti
         else:
             state, fix = "not submitted", Fix("Remind", firm.url("approvals:everyone", week=day))
         detail = f"Week of {formats.day(first_day)} · {state}"
+        detail += f" · with {own.item_count}" if own.items else ""
         leaks.append(Leak(members[member_id].name, detail, own.billable_seconds, own.money, fix))
     return Section.of(leaks)
 

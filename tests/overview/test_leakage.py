@@ -4,6 +4,7 @@ from invup.money import Money
 from rates.exchange.services import set_exchange_rate
 from reports.leakage import views
 from tests.contracts.running import monthly, retainer
+from tests.expenses.support import spend
 from tests.factories import (
     ClientFactory,
     EntryFactory,
@@ -76,6 +77,21 @@ def test_weeks_are_stuck_a_week_after_their_end(as_, firm, admin, staff, project
         ("Week of Jun 1, 2026 · awaits approval", firm.url("approvals:show", week.pk)),
     ]
     assert section.amounts == [Money(500, "USD")]
+
+
+def test_an_expense_is_stuck_with_its_week(as_, firm, admin, staff, project):
+    RateFactory(firm=firm, bill_rate=100)
+    configure(firm, approvals_required=True)
+    EntryFactory(member=staff, project=project, minutes=60, date=ago(10))
+    for days, amount in {1: "7", 10: "40", 20: "25"}.items():
+        spend(staff, project, amount, date=ago(days), billable=True)
+
+    section = as_(admin).get(firm.url("leakage:show")).context["stuck"]
+
+    assert [(leak.detail, leak.amounts) for leak in section.leaks] == [
+        ("Week of Jun 1, 2026 · not submitted · with 1 expense", [Money(140, "USD")]),
+        ("Week of May 25, 2026 · not submitted · with 1 expense", [Money(25, "USD")]),
+    ]
 
 
 def test_write_downs_are_totalled_beyond_those_listed(as_, firm, admin, customer, project, monkeypatch):
