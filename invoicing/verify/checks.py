@@ -76,6 +76,12 @@ _ITEMS = (
         FROM {_ITEM_LINKS} JOIN line ON line.id = line_id
         JOIN rates_milestone AS milestone ON milestone.id = milestone_id
         WHERE NOT released AND milestone.amount <> held.amount""",
+    # One that was converted depends on an exchange rate, which may have been corrected since.
+    f"""SELECT 'Expense ' || expense.id || ' has changed since it was billed', invoice_id
+        FROM {_ITEM_LINKS} JOIN line ON line.id = line_id
+        JOIN reports_expense AS expense ON expense.id = expense_id AND expense.currency = held.currency
+        WHERE NOT released AND held.amount <> round(expense.amount * (100 + markup_percent) * 0.01,
+            coalesce((%(places)s::jsonb ->> held.currency)::integer, 2))""",
     """SELECT 'The milestones of ' || project.name || ' exceed its fee', NULL::bigint
        FROM rates_project AS project JOIN rates_milestone ON project_id = project.id
        WHERE project.firm_id = %(firm)s GROUP BY project.id HAVING sum(amount) > fee""",

@@ -5,7 +5,8 @@ from decimal import Decimal
 from functools import partial
 
 import pytest
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
+from django.db.models import F
 
 from invoicing.billing.selection import ConvertTo, Selection
 from invoicing.billing.services import create_invoice
@@ -139,6 +140,18 @@ def test_verify_finds_marks_and_links_that_disagree(firm, admin, customer, sourc
     marked, released = faults(firm)
     assert "no invoice holds it" in marked
     assert f"has released its {source.name} without a void or a credit" in released
+
+
+def test_verify_finds_an_item_that_changed_behind_its_invoice(firm, admin, customer, source, item):
+    InvoiceFactory(actor=admin, client=customer, issued=True)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"SET CONSTRAINTS ALL IMMEDIATE; ALTER TABLE {item._meta.db_table} DISABLE TRIGGER USER"
+        )
+    source.rows(firm).update(amount=F("amount") + Decimal("0.01"))
+
+    [fault] = faults(firm)
+    assert f"{source.name.capitalize()} {item.pk} has changed since it was billed" in fault
 
 
 def test_filters_and_conversion(firm, admin, customer, project, time, item):
