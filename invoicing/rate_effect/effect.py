@@ -12,10 +12,14 @@ from invoicing.billing.expected import DraftTotals, Expected, Piece, lacks_a_rat
 from invoicing.rate_effect.drafts import shifts_between, shifts_by_rerating
 from invoicing.rate_effect.reach import Reach
 from invoicing.rules.grouping import Billable
+from invoicing.rules.items import Item
+from invoicing.sources.base import Wanted
+from invoicing.sources.registry import count_items, unbilled_items
 from invoicing.unbilled.question import Question
 from invoicing.unbilled.sources import expected_drafts
 from invoicing.unbilled.supposing import Supposed
 from invup.models import Member
+from invup.money import Money, sum_by_currency
 from invup.roles import Permission
 from rates.book import NO_RATE, NON_BILLABLE, Resolution
 from rates.editing.proposals import Proposal
@@ -43,10 +47,41 @@ class Repriced:
     # What the drafts that change come to, before and after.
     shifts: list[Shift] = field(default_factory=list)
 
+    @property
+    def changes_amounts(self) -> bool:
+        """Work that only passes from one client's drafts to another's does not."""
+        return any(shift.difference for shift in self.shifts)
+
+
+@dataclass
+class MovedItems:
+    """The unbilled milestones and expenses of projects that get another client or currency."""
+
+    before: Sequence[Item] = ()
+    after: Sequence[Item] = ()
+
+    @property
+    def count(self) -> str:
+        return count_items({item.key: item.source for item in (*self.before, *self.after)}.values())
+
+    @property
+    def money(self) -> Sequence[Money]:
+        """What they would then bill for."""
+        return sum_by_currency(item.money for item in self.after if item.client_id)
+
+    @property
+    def lose_their_client(self) -> bool:
+        return any(item.client_id is None for item in self.after)
+
+    @property
+    def unpriced(self) -> int:
+        return len({item.key for item in self.before} - {item.key for item in self.after})
+
 
 @dataclass
 class Effect:
     repriced: Repriced = field(default_factory=Repriced)
+    items: MovedItems = field(default_factory=MovedItems)
     # Largest first.
     moves: list[Move] = field(default_factory=list)
     losing_their_rate: int = 0
@@ -87,7 +122,9 @@ def effect_of(actor: Member, proposal: Proposal, today: date) -> Effect:
         if before != after and work.project_id not in reach.recounted:
             effect.invoiced.add(count, seconds, (before, work.currency), (after, work.currency))
 
-    supposed = Supposed(proposal.clients, proposal.billable)
+    supposed = Supposed(proposal.clients, proposal.billable, currencies=proposal.currencies)
+    effect.items = _moved_items(actor, proposal)
+    client_ids |= {item.client_id for item in (*effect.items.before, *effect.items.after)}
     if client_ids:
         client_ids |= set(proposal.clients.values())
         if proposal.clients:
@@ -117,6 +154,14 @@ def effect_of(actor: Member, proposal: Proposal, today: date) -> Effect:
     told = effect.repriced.entries + effect.held_by_locks + effect.still_unpriced.entries
     effect.untouched = max(within_reach - told, 0)
     return effect
+
+
+def _moved_items(actor: Member, proposal: Proposal) -> MovedItems:
+    if not (project_ids := (*proposal.clients, *proposal.currencies)):
+        return MovedItems()
+    saved = Wanted(filter=EntryFilter(project_ids=project_ids))
+    proposed = replace(saved, clients=proposal.clients, currencies=proposal.currencies)
+    return MovedItems(unbilled_items(actor.firm, saved), unbilled_items(actor.firm, proposed))
 
 
 def _compare(

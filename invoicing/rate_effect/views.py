@@ -9,6 +9,7 @@ from invoicing.rate_effect.effect import effect_of
 from invup.db.finding import find
 from invup.firms.models import Precedence
 from invup.roles import Permission
+from invup.web.fields import currency_choices
 from invup.web.views import FirmRequest, firm_view
 from rates.directory.projects.day_forms import DayLengthField, DayTermsFields
 from rates.editing.proposals import Proposal, read_proposal
@@ -21,7 +22,7 @@ MOVES_SHOWN = 8
 class ProjectChangeForm(forms.Form):
     project = forms.IntegerField()
     client = forms.IntegerField(required=False)
-    currency = forms.CharField(required=False)
+    currency = forms.ChoiceField(required=False, choices=currency_choices)
     uses_services = forms.BooleanField(required=False)
 
 
@@ -84,12 +85,12 @@ def _change_of_project(request: FirmRequest, form: ProjectChangeForm) -> Proposa
     client_id = values["client"] if "client" in form.data else project.client_id
     if client_id is not None:
         find(clients_of(request.member), pk=client_id)
+    has_new_currency = values["currency"] not in ("", project.currency)
     proposal = Proposal(
         uses_services={}
         if values["uses_services"] == project.uses_services
         else {project.pk: values["uses_services"]},
         clients={} if client_id == project.client_id else {project.pk: client_id},
+        currencies={project.pk: values["currency"]} if has_new_currency else {},
     )
-    # Logged time keeps its currency, which the panel then confirms.
-    has_new_currency = values["currency"] not in ("", project.currency)
-    return proposal if proposal.uses_services or proposal.clients or has_new_currency else None
+    return proposal if proposal.uses_services or proposal.clients or proposal.currencies else None

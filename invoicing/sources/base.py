@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any
@@ -16,6 +16,7 @@ from invoicing.rules.lines import lump
 from invup.models import Firm
 from invup.money import ZERO
 from invup.text.strings import shorten
+from rates.models import Project
 from timeentries.filtering.filters import EntryFilter
 
 
@@ -26,6 +27,14 @@ class Wanted:
     # None takes all. Among the ids, None stands for projects without a client.
     client_ids: Collection[int | None] | None = None
     filter: EntryFilter = field(default_factory=EntryFilter)
+    # By project, in place of what is saved.
+    clients: Mapping[int, int | None] = field(default_factory=dict)
+    currencies: Mapping[int, str] = field(default_factory=dict)
+
+    def suppose(self, project: Project) -> None:
+        """Changes a project that was loaded with an item, and that is never saved."""
+        project.client_id = self.clients.get(project.pk, project.client_id)
+        project.currency = self.currencies.get(project.pk, project.currency)
 
     def condition(self, *, date: str, member: str | None = None) -> Q:
         """For a model with a `project`, given the names of its other columns.
@@ -46,7 +55,12 @@ class Wanted:
         if self.client_ids is None:
             return condition
         named = Q(project__client__any=[pk for pk in self.client_ids if pk])
-        return condition & (named | Q(project__client=None) if None in self.client_ids else named)
+        if None in self.client_ids:
+            named |= Q(project__client=None)
+        if self.clients:
+            joining = [pk for pk, client_id in self.clients.items() if client_id in self.client_ids]
+            named = (named & ~Q(project__in=self.clients)) | Q(project__in=joining)
+        return condition & named
 
 
 class ItemSource(ABC):

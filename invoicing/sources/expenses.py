@@ -24,6 +24,8 @@ class Expenses(ItemSource):
         offered = self.rows(firm).filter(TO_BILL, wanted.condition(date="date", member="member"))
         rows = offered.select_related("project").order_by("id")
         expenses = list(rows.select_for_update(of=["self"], no_key=True) if lock else rows)
+        for expense in expenses:
+            wanted.suppose(expense.project)
         prices = Prices(firm, expenses)
         return [
             Item(

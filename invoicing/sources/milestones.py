@@ -26,6 +26,9 @@ class Milestones(ItemSource):
             project__billing=Billing.FIXED_FEE,
         )
         rows = offered.select_related("project").order_by("id")
+        milestones = list(rows.select_for_update(of=["self"], no_key=True) if lock else rows)
+        for row in milestones:
+            wanted.suppose(row.project)
         return [
             Item(
                 source=self.name,
@@ -38,7 +41,7 @@ class Milestones(ItemSource):
                 currency=row.project.currency,
                 amount=round_money(row.amount, row.project.currency),
             )
-            for row in (rows.select_for_update(of=["self"], no_key=True) if lock else rows)
+            for row in milestones
             if row.completed_on
         ]
 

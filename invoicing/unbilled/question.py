@@ -63,7 +63,8 @@ class Question:
         """The clients' unbilled items of any day, by the contract that will bill them, or else under None."""
         firm, found = self.actor.firm, defaultdict(list)
         claims = ItemClaims(firm, (each.contract for each in self.standings.values()))
-        for item in unbilled_items(firm, Wanted(self.client_ids)):
+        wanted = Wanted(self.client_ids, clients=self.supposed.clients, currencies=self.supposed.currencies)
+        for item in unbilled_items(firm, wanted):
             found[claims.contract_of(item)].append(item)
         return found
 

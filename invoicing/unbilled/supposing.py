@@ -20,6 +20,8 @@ class Supposed:
     billable: Mapping[int, bool] = field(default_factory=dict)
     # Entries that take their project's currency, and the book's rate.
     rerated_ids: Collection[int] = ()
+    # By project. Logged time keeps its currency, but an expense is billed in its project's.
+    currencies: Mapping[int, str] = field(default_factory=dict)
 
     def applied_to(self, entries: QuerySet[Entry]) -> QuerySet[Entry]:
         """An annotation hides the column of its name from every later filter, sum and `values_list`."""

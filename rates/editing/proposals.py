@@ -35,6 +35,8 @@ class Proposal:
     # Projects that would count or round differently, and the firm's new length of a day.
     day_terms: Mapping[int, DayTerms] = field(default_factory=dict)
     day_seconds: int | None = None
+    # Projects that would bill in another currency.
+    currencies: Mapping[int, str] = field(default_factory=dict)
 
     def applied_to(self, book: RateBook) -> RateBook:
         non_billable = {

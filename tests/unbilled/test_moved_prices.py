@@ -9,14 +9,17 @@ from playwright.sync_api import expect
 
 from invoicing.contracts.runs import run_next_period
 from invoicing.unbilled.clients import value_by_client
+from invup.money import Money
 from rates.directory.projects.services import update_project
 from tests.browser import pick
-from tests.contracts.running import APRIL, JUNE, MARCH, monthly, retainer, run
+from tests.contracts.running import APRIL, JUNE, MARCH, fixed, monthly, retainer, run
+from tests.expenses.support import euro_is, spend
 from tests.factories import (
     ClientFactory,
     ClientTermsFactory,
     EntryFactory,
     InvoiceFactory,
+    MilestoneFactory,
     ProjectFactory,
     RateFactory,
     ServiceFactory,
@@ -121,6 +124,39 @@ def test_a_projects_currency_and_list_of_services_move_no_price(edited, firm, ad
     update_project(actor=admin, project_id=project.pk, currency="EUR", services=[])
     invoice = InvoiceFactory(actor=admin, client=customer)
     assert (invoice.total, invoice.currency) == (320, "USD")
+
+
+def test_a_move_takes_milestones_and_expenses_to_the_other_clients_contract(
+    edited, firm, admin, customer, project, other
+):
+    update_project(actor=admin, project_id=project.pk, billing="fixed_fee", fee=Decimal(5000))
+    MilestoneFactory(actor=admin, project=project, amount=1000, completed_on=MARCH)
+    spend(admin, project, "640", markup_percent=Decimal(10), billable=True)
+    monthly(admin, customer, fixed(200), with_items=True)
+    contract = monthly(admin, other, fixed(450), with_items=True)
+
+    moved, orphaned = edited(client=other.pk), edited(client="")
+
+    assert "takes along 1 milestone and 1 expense, to be billed for 1,704.00 USD." in moved.text
+    assert (promised(moved), "the next drafts do" in moved.text) == ({"USD": 0}, False)
+    assert promised(orphaned) == {"USD": -1704}
+    assert "Without a client, 1 milestone and 1 expense cannot be billed." in orphaned.text
+    update_project(actor=admin, project_id=project.pk, client=None)
+    project.refresh_from_db()
+    assert promised(edited(client=other.pk)) == {"USD": 1704}
+    update_project(actor=admin, project_id=project.pk, client=other)
+    assert run_next_period(actor=admin, contract_id=contract.pk, today=APRIL).invoice.total == 2154
+
+
+def test_a_projects_new_currency_converts_its_expenses(edited, admin, customer, project):
+    spend(admin, project, "100", markup_percent=Decimal(10), billable=True)
+    assert "1 expense would need an exchange rate" in edited(currency="EUR").text
+    assert edited(currency="???").text == ""
+
+    euro_is(admin, "1.25")
+    assert promised(edited(currency="EUR")) == {"EUR": 88, "USD": -110}
+    update_project(actor=admin, project_id=project.pk, currency="EUR")
+    assert InvoiceFactory(actor=admin, client=customer).total_money == Money(88, "EUR")
 
 
 def test_a_move_to_an_unknown_client_is_not_found(edited):
