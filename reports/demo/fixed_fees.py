@@ -10,7 +10,7 @@ from rates.models import Billing
 from reports.demo.setup import Demo
 from timeentries.services import log_time
 
-# Each with its percentage, and the days from today to when it is due. Those that are past were completed then.
+# Each with its percentage, and the days from today to when it is due. A past one was completed then.
 MILESTONES = [
     ("Review of the current books", 30, -9),
     ("Migration", 50, 20),

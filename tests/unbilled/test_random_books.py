@@ -38,6 +38,7 @@ from tests.randomness import LONG_RUN
 from tests.rows import configure
 from timeentries.expenses.models import Expense
 from timeentries.models import Entry
+from timeentries.rerating.value_change import Shift
 
 TODAY, END_OF_MAY, STALE_DAY = date(2026, 6, 10), date(2026, 5, 31), date(2026, 4, 10)
 CURRENCIES = ("USD", "JPY")
@@ -85,6 +86,8 @@ class Book:
             configure(self.firm, approvals_required=True)
             unbilled = list(Entry.objects.filter(invoiced=False).order_by("id").values_list("id", flat=True))
             Entry.objects.filter(pk__in=self.random.sample(unbilled, 4)).update(approved=False)
+            waiting = pick(Expense.objects.filter(invoiced=False).order_by("id"))
+            Expense.objects.filter(pk=waiting.pk).update(approved=False, member=staff)
 
     def price(self):
         return Decimal(self.random.randrange(3000, 30000)) / 100
@@ -292,6 +295,7 @@ def test_each_page_says_what_is_then_drafted(as_, firm, admin, staff, seed, in_d
 
     # The panel counts time that has yet to be let through, so all of it is.
     Entry.objects.update(approved=True)
+    Expense.objects.filter(approved=False).update(approved=True)
     Task.objects.update(finished=True)
     before, url = book.drafted(browser, TODAY + timedelta(20)), firm.url("grades:change", staff.pk)
     typed = {"grade": book.grades[0].pk, "effective_from": "2026-05-06"}
@@ -314,3 +318,15 @@ def test_each_page_says_what_is_then_drafted(as_, firm, admin, staff, seed, in_d
     after = book.drafted(browser, TODAY + timedelta(20))
     promised = sum(shift.difference for shift in effect.repriced.shifts)
     assert promised == in_currency(after, currency) - in_currency(before, currency)
+
+    before, project = after, Milestone.objects.latest("id").project
+    client = book.random.choice([each for each in book.clients if each != project.client])
+    effect = browser.get(firm.url("rerating:effect", project=project.pk, client=client.pk)).context["effect"]
+    update_project(actor=admin, project_id=project.pk, client=client)
+    after = book.drafted(browser, TODAY + timedelta(20))
+    shifts = [Shift(code, 0, 0) for code in CURRENCIES] + effect.repriced.shifts
+    changed = {key for key in (*before, *after) if before.get(key) != after.get(key)}
+    for code, shift in {shift.currency: shift for shift in shifts}.items():
+        assert [shift.before, shift.after] == [
+            in_currency({key: sums.get(key, 0) for key in changed}, code) for sums in (before, after)
+        ]
