@@ -21,6 +21,7 @@ from benchmarks.server import Server, invup
 from invoicing.invoices.models import Invoice
 from invup.tenancy.context import inside_firm
 from invup.text.durations import format_duration
+from invup.web.once.keys import FIELD as KEY_FIELD
 from rates.models import Project
 from timeentries.filtering.periods import month_of, week_of
 
@@ -105,7 +106,7 @@ class Bench:
     def create_invoice(self) -> None:
         taken = []
         for _ in range(self.times):
-            form = hidden_fields(self.owner.get(self.wizard), "fingerprint", "request_key")
+            form = hidden_fields(self.owner.get(self.wizard), "fingerprint", KEY_FIELD)
             ours, address = timed(lambda: self.owner.post(self.wizard, form), 1)  # noqa: B023
             taken.append(ours)
             page = self.owner.get(address)
@@ -197,7 +198,7 @@ class Bench:
                 client=self.big.clients[0]
             )
         self.server.reset_peaks()
-        form = hidden_fields(self.owner.get(self.wizard), "fingerprint", "request_key")
+        form = hidden_fields(self.owner.get(self.wizard), "fingerprint", KEY_FIELD)
         total = self.sql(baselines.PREVIEW)
         taken, address = timed(lambda: self.owner.post(self.wizard, form), 1)
         issuing, _ = timed(

@@ -107,6 +107,12 @@ def round_money(value: Decimal | Fraction, currency: str) -> Decimal:
     return round_to(value, decimal_places(currency))
 
 
+def worth_of(seconds_times_rate: Decimal | Fraction, currency: str) -> Decimal:
+    """Rounds a sum of seconds x hourly rates to an amount."""
+    numerator, denominator = seconds_times_rate.as_integer_ratio()
+    return _round_ratio(numerator, denominator * SECONDS_PER_HOUR, decimal_places(currency))
+
+
 def hours_in(seconds: int) -> Fraction:
     return Fraction(seconds, SECONDS_PER_HOUR)
 

@@ -124,16 +124,20 @@ class RateBook:
         for grading in self.gradings:
             self._gradings_by_member.setdefault(grading.member_id, []).append(grading)
         self._lookups: dict[tuple[Sequence[Source], Kind, str, int | None], list[_Lookup]] = {}
+        self._routes: dict[tuple[int, bool, str], tuple[int | None, list[_Lookup]]] = {}
         self._bill_chains = [bill_chain(with_service=each, precedence=precedence) for each in (False, True)]
 
     def bill_rate(self, work: WorkValues) -> Resolution:
         member_id, project_id, service_id, day, currency = work
         if service_id in self.non_billable_service_ids:
             return NON_BILLABLE
-        client_id, uses_services, _ = self.projects[project_id]
-        chain = self._bill_chains[uses_services and service_id is not None]
-        scope = (member_id, client_id, project_id, service_id, None)
-        return self.walk(scope, chain, "bill_rate", currency, day, self.day_lengths.get(project_id))
+        # Reports ask about tens of thousands of groups, so what depends on the project alone is kept.
+        if (route := self._routes.get(key := (project_id, service_id is None, currency))) is None:
+            client_id, uses_services, _ = self.projects[project_id]
+            chain = self._bill_chains[uses_services and service_id is not None]
+            lookups = self._lookups_for(chain, "bill_rate", currency, self.day_lengths.get(project_id))
+            route = self._routes[key] = client_id, lookups
+        return self._first_in_force((member_id, route[0], project_id, service_id, None), route[1], day)
 
     def cost_rate(self, work: WorkValues) -> Decimal | None:
         member_id, project_id, _, day, _ = work
@@ -154,11 +158,19 @@ class RateBook:
         A scope that names a member is given their grade on the day. With `day_seconds`, only day
         rates count, and otherwise only hourly ones.
         """
-        if scope[0] in self._gradings_by_member and (grading := self.grading_on(scope[0], day)):
-            scope = (*scope[:-1], grading.grade_id)
+        return self._first_in_force(scope, self._lookups_for(levels, kind, currency, day_seconds), day)
+
+    def _lookups_for(
+        self, levels: Sequence[Source], kind: Kind, currency: str, day_seconds: int | None
+    ) -> list[_Lookup]:
         key = (tuple(levels), kind, currency, day_seconds)
         if (lookups := self._lookups.get(key)) is None:
             lookups = self._lookups[key] = self._index(*key)
+        return lookups
+
+    def _first_in_force(self, scope: tuple[int | None, ...], lookups: list[_Lookup], day: date) -> Resolution:
+        if scope[0] in self._gradings_by_member and (grading := self.grading_on(scope[0], day)):
+            scope = (*scope[:-1], grading.grade_id)
         for parts_of, spans_by_parts in lookups:
             for first, last, resolution in spans_by_parts.get(parts_of(scope), ()):
                 if first <= day <= last:

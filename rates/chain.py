@@ -80,7 +80,16 @@ class Scope(NamedTuple):
     @property
     def level(self) -> Source | None:
         """None for a combination that no rate can be set on."""
-        return _LEVEL_BY_PARTS.get(tuple([part is not None for part in self]))
+        member, client, project, service, grade = self
+        return _LEVEL_BY_PARTS.get(
+            (
+                member is not None,
+                client is not None,
+                project is not None,
+                service is not None,
+                grade is not None,
+            )
+        )
 
     def at(self, level: Source) -> "Scope | None":
         """The parts that a level looks at, or None when one of them is missing."""

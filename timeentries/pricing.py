@@ -13,7 +13,7 @@ from django.db.models import Case, Count, F, Field, Func, IntegerField, Min, Que
 from django.db.models.expressions import RawSQL
 
 from invup.models import Firm
-from invup.money import SECONDS_PER_HOUR, ZERO, DayRate, Money, as_pairs, exact_value, value_of
+from invup.money import SECONDS_PER_HOUR, ZERO, DayRate, Money, as_pairs, exact_value, value_of, worth_of
 from rates.book import RateBook
 from rates.chain import Source
 from rates.queries import load_rate_book
@@ -138,9 +138,18 @@ def priced_groups(
             :width
         ]
         rate, source = rate_of((member, project, service, first, currency), lock, origin, day, book)
-        yield PricedGroup._make(
-            (row[width:], currency, rate, source, is_billable(flag, source), count, worked, billed, first)
+        priced = (
+            row[width:],
+            currency,
+            rate,
+            source,
+            is_billable(flag, source),
+            count,
+            worked,
+            billed,
+            first,
         )
+        yield tuple.__new__(PricedGroup, priced)
 
 
 @dataclass
@@ -189,13 +198,14 @@ class Totals:
     @property
     def money(self) -> list[Money]:
         """One for each currency, rounded once."""
-        return [Money.rounded(self._worth(currency), currency) for currency in sorted(self._values)]
+        return [Money(self._worth(currency), currency) for currency in sorted(self._values)]
 
-    def _worth(self, currency: str) -> Fraction:
-        worth = Fraction(self._values[currency]) / SECONDS_PER_HOUR
+    def _worth(self, currency: str) -> Decimal:
+        value: Decimal | Fraction = self._values[currency]
         if at_rates := self._at_day_rates.get(currency):
-            worth += exact_value((seconds, rate) for rate, seconds in at_rates.items())
-        return worth
+            by_the_day = exact_value((seconds, rate) for rate, seconds in at_rates.items())
+            value = Fraction(value) + by_the_day * SECONDS_PER_HOUR
+        return worth_of(value, currency)
 
     @property
     def amounts(self) -> list[tuple[Decimal, str]]:

@@ -88,8 +88,9 @@ class Expected:
         def values_of(line: PlannedLine) -> dict[Key, Decimal]:
             values: dict[Key, Decimal] = defaultdict(Decimal)
             for each in line.entries:
+                weight = _weight(each.rate)
                 for day, _, seconds in self.pieces[each.id].parts or [(each.date, 1, each.seconds)]:
-                    values[key(day)] += seconds * _weight(each.rate)
+                    values[key(day)] += seconds * weight
             for item in line.items:
                 values[key(item.date)] += item.amount
             return values

@@ -8,6 +8,8 @@ _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı"
 
 def sort_key(name: str) -> str:
     """Ignore case and accents. The embedded database has no collation that does."""
+    if name.isascii():
+        return name.lower()
     letters = unicodedata.normalize("NFKD", name).casefold().translate(_PLAIN_LETTERS)
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 

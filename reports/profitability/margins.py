@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from invup.money import SECONDS_PER_HOUR, ZERO, Money, round_money, round_to, sum_by_currency
+from invup.money import SECONDS_PER_HOUR, ZERO, Money, round_money, round_to, sum_by_currency, worth_of
 
 
 class Margin(NamedTuple):
@@ -96,15 +96,12 @@ class MarginSums:
         self.unconverted[currency] = self.unconverted.get(currency, 0) + value
 
     def rounded(self, home: str) -> Margin:
-        def worth(value: Fraction, currency: str = home) -> Decimal:
-            return round_money(value / SECONDS_PER_HOUR, currency)
-
         return Margin(
             self.entries,
             self.seconds,
-            worth(self.revenue),
-            [(worth(value, currency), currency) for currency, value in sorted(self.unconverted.items())],
-            worth(self.cost),
+            worth_of(self.revenue, home),
+            [(worth_of(value, currency), currency) for currency, value in sorted(self.unconverted.items())],
+            worth_of(self.cost, home),
             round_money(self.expenses, home),
             self.unknown_cost_entries,
             self.without_rate,

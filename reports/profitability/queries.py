@@ -70,7 +70,8 @@ def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project")
         (by_key[project_id] if by in (By.PROJECT, By.CLIENT) else by_group[FEES]).add(fees)
     groups = groups_for(firm, by, by_key)
     for key, tally in by_key.items():
-        by_group[groups[key]].add(tally)
+        if (joined := by_group.setdefault(groups[key], tally)) is not tally:
+            joined.add(tally)
 
     total = MarginSums()
     for tally in by_group.values():
@@ -131,17 +132,15 @@ def _priced(firm: Firm, entries: QuerySet[Entry], tallies: dict[Any, MarginSums]
     )
     values: dict[tuple[Any, str, date | None], Decimal] = defaultdict(Decimal)
     at_day_rates: dict[tuple[Any, str, date | None], Fraction] = defaultdict(Fraction)
-    for group in priced_groups(firm, dated, "key", "day"):
-        key, day = group.key
-        if group.rate is None:
-            tallies[key].without_rate += group.entries
-        elif isinstance(group.rate, DayRate):
-            worth = group.billed_seconds * per_hour(charged_rate(group.billable, group.rate))
-            at_day_rates[key, group.currency, day] += worth
+    for (key, day), currency, rate, _, billable, count, _, seconds, _ in priced_groups(
+        firm, dated, "key", "day"
+    ):
+        if rate is None:
+            tallies[key].without_rate += count
+        elif isinstance(rate, DayRate):
+            at_day_rates[key, currency, day] += seconds * per_hour(charged_rate(billable, rate))
         else:
-            values[key, group.currency, day] += group.billed_seconds * charged_rate(
-                group.billable, group.rate
-            )
+            values[key, currency, day] += seconds * charged_rate(billable, rate)
     return (_Earned(*place, value) for sums in (values, at_day_rates) for place, value in sums.items())
 
 
