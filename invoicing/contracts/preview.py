@@ -82,6 +82,12 @@ class ContractPreview:
         return dict(sorted(((pk, self.names.members[pk]) for pk in ids), key=lambda pair: sort_key(pair[1])))
 
     @property
+    def rates_to_set(self) -> list[tuple[int, str, int]]:
+        """Each of `unrated_members`, with a project whose unit their rate must have."""
+        projects = {each.member_id: each.project_id for each in self.entries if each.source is Source.NO_RATE}
+        return [(pk, name, projects[pk]) for pk, name in self.unrated_members.items()]
+
+    @property
     def warnings(self) -> list[str]:
         currency, found = self.contract.currency, []
         if self.unrated_members:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from invoicing.exports.documents import THEIR_PLACES, TaxRates
 from invoicing.invoices.models import Line
-from invoicing.rules.lines import unit_suffix
+from invoicing.rules.lines import Unit, unit_suffix
 from invup.downloads.csv import Row
 from invup.money import ZERO, Money, round_to, trim
 from invup.text import formats
@@ -38,10 +38,12 @@ def item_of(line: Line, currency: str, rates: TaxRates = (), less: Decimal = ZER
     """The line's own quantity and price if they can stay; otherwise the description tells them."""
     quantity, price = round_to(line.quantity, THEIR_PLACES), round_to(line.unit_price, THEIR_PLACES)
     unrounded = (quantity, price) == (line.quantity, line.unit_price)
+    count = formats.number(line.quantity) + unit_suffix(line.quantity, line.unit)
     if quantity and unrounded and not less and quantity * price == line.amount:
-        return Item(line.name, trim(quantity, 0), price, rates)
-    unit = unit_suffix(line.quantity, line.unit)
-    figures = f"{formats.number(line.quantity)}{unit} x {formats.price(line.unit_price, currency)}"
+        # Neither program has a column for the unit, and a bare quantity of time reads as hours.
+        name = f"{line.name} ({count})" if line.unit == Unit.DAY else line.name
+        return Item(name, trim(quantity, 0), price, rates)
+    figures = f"{count} x {formats.price(line.unit_price, currency)}"
     if less:
         figures += f", less {formats.amount(Money(less, currency))} discount"
     return lump(f"{line.name} ({figures})", line.amount - less, rates)

@@ -7,7 +7,7 @@ from invoicing.invoices.models import COMMENT_LENGTH, Link
 from invoicing.review.entries import is_covered
 from invup.models import Member
 from invup.text.durations import format_duration
-from invup.web.fields import DurationField, RateField
+from invup.web.fields import DurationField, RateField, count_days
 from invup.web.stale_edits import EditForm
 from timeentries.models import DESCRIPTION_LENGTH
 from timeentries.pages.forms import DurationForm
@@ -27,6 +27,7 @@ class EntryReviewForm(DurationForm, EditForm):
         rate = link.drafted_rate if link.is_no_charge and link.drafted_rate else link.rate
         shown = {"description": link.description, "seconds": link.seconds, "no_charge": link.is_no_charge}
         super().__init__(data, initial=shown | {"rate": rate})
+        count_days(self, "seconds", lambda: _day_of(link))
         field = self.fields["rate"]
         assert isinstance(field, RateField)
         assert link.entry is not None
@@ -37,6 +38,11 @@ class EntryReviewForm(DurationForm, EditForm):
             self.fields["description"].help_text = "A retainer's fee covers this time."
             for name in ("seconds", "rate", "no_charge"):
                 del self.fields[name]
+
+
+def _day_of(link: Link) -> int:
+    assert link.entry is not None
+    return link.day_seconds or link.entry.project.day_seconds or link.firm.day_seconds
 
 
 class SendForm(forms.Form):

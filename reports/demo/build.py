@@ -57,7 +57,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
             bill_month(demo, last_day, months_ago=months_ago)
         log_days(demo, _month_start(today, 0), today)
         log_a_trip(demo, today - timedelta(8), is_paid_back=False)
-        log_visits(demo, by_the_day, before=today)
+        log_visits(demo, by_the_day, before=today - timedelta(14))
         start_a_timer(demo, now)
         add_a_token(demo, now)
         save_reports(demo)

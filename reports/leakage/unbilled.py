@@ -52,7 +52,7 @@ def without_rate(actor: Member, drafts: Sequence[Expected]) -> Section:
         scope = {"project": project.pk}
         if rate.member_id:
             detail += f" · its contract needs a base rate for {members[rate.member_id]}"
-            scope = {"member": rate.member_id}
+            scope = {"member": rate.member_id, "for_project": project.pk}
         fix = Fix("See the time", firm.url("time:list", project=project.pk, invoiced="no"))
         if actor.can(Permission.SET_RATES):
             back = firm.url("leakage:show")

@@ -5,11 +5,12 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from invup.models import Member
-from invup.money import Money, value_of
+from invup.money import Money, day_seconds_of, value_of
 from invup.roles import Permission
 from rates.book import Step
 from rates.chain import Source
 from rates.models import Billing
+from rates.units import DayRounding
 from timeentries.models import Entry
 from timeentries.pricing import book_for, price_entries
 from timeentries.valuation import is_billable
@@ -26,6 +27,8 @@ def explain(actor: Member, entry: Entry) -> dict[str, Any]:
         "today": today,
         "lock_differs": entry.is_locked and locked_rate != today.rate,
     }
+    if day_seconds := day_seconds_of(entry.lock if entry.is_locked else today.rate):
+        explanation["day_terms"] = _day_terms(entry, day_seconds)
     if actor.can(Permission.SEE_COSTS):
         rate, home = entry.cost_rate, actor.firm.currency
         explanation["cost"] = {
@@ -35,6 +38,12 @@ def explain(actor: Member, entry: Entry) -> dict[str, Any]:
             "steps": book.explain_cost_rate(entry.work),
         }
     return explanation
+
+
+def _day_terms(entry: Entry, day_seconds: int) -> dict[str, Any]:
+    project = entry.project
+    is_rounded = project.day_rounding != DayRounding.EXACT and project.billing == Billing.HOURLY
+    return {"seconds": day_seconds, "rounding": project.get_day_rounding_display() if is_rounded else ""}
 
 
 def _without_cost(step: Step) -> Step:

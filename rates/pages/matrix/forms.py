@@ -1,4 +1,5 @@
 import datetime
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -86,6 +87,12 @@ class NewRateForm(RowFields, ScopeForm):
         super().__init__(data, actor=actor, **options)
         if not day_currencies(actor.firm):
             del self.fields["unit"]
+
+    def suggest_unit_of(self, project_id: str | None) -> None:
+        """For a rate that names no project, but is wanted for the time of this one."""
+        with suppress(forms.ValidationError):
+            if (project := self.fields["project"].clean(project_id)) and project.counts_days:
+                self.initial["unit"] = RateUnit.DAY.value
 
     def changes(self) -> list[RateChange]:
         scope = Scope(*(getattr(self.cleaned_data.get(part), "pk", None) for part in PARTS))

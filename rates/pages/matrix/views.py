@@ -52,6 +52,7 @@ def rate_list(request: FirmRequest) -> HttpResponse:
 def create(request: FirmRequest) -> HttpResponse:
     wanted = {name: request.GET.get(name) for name in (*PARTS, "currency")}
     form = NewRateForm(posted(request), actor=request.member, initial=wanted)
+    form.suggest_unit_of(request.GET.get("for_project"))
     if "effect" in request.POST:
         return _effect(request, form)
     if form.is_valid():
