@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
+from django.contrib.postgres.expressions import ArraySubquery
 from django.db.models import Case, Count, Exists, F, IntegerField, OuterRef, Q, QuerySet, Subquery, Sum, When
 from django.db.models.functions import Coalesce
 from django.db.models.lookups import Exact
@@ -41,6 +42,12 @@ def lock_invoice(actor: Member, invoice_id: int) -> Invoice:
 def lines_of(invoice: Invoice) -> QuerySet[Line]:
     """Each with `entry_count`."""
     return invoice.lines.annotate(entry_count=Count("links")).order_by("position")
+
+
+def with_item_sources(lines: QuerySet[Line]) -> QuerySet[Line]:
+    """Each with `item_sources`, which names the source of each milestone or expense that it billed."""
+    links = ItemLink.objects.filter(firm=OuterRef("firm"), line=OuterRef("pk"))
+    return lines.annotate(item_sources=ArraySubquery(links.values("source")))
 
 
 def usual_tax_ids(invoice: Invoice) -> tuple[int, ...]:

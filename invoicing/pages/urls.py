@@ -12,6 +12,7 @@ _of_invoice = [
     path("lines/<int:line_id>/", action_views.edit_line, name="edit_line"),
     path("lines/<int:line_id>/delete/", action_views.delete_line, name="delete_line"),
     path("lines/<int:line_id>/entries/", views.line_entries, name="line_entries"),
+    path("lines/<int:line_id>/items/", views.line_items, name="line_items"),
 ]
 
 app_name = "invoices"

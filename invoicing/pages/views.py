@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -19,9 +19,11 @@ from invoicing.sending.queries import sending_of
 from invoicing.unbilled.clients import value_by_client
 from invup.audit.queries import history_of
 from invup.db.finding import find
+from invup.money import sum_by_currency
 from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view, page_of
 from rates.queries import clients_of
+from timeentries.expenses.queries import expenses_for, with_details
 from timeentries.queries import entries_for
 
 LINES_PER_PAGE = 500
@@ -48,7 +50,7 @@ def show(request: FirmRequest, invoice_id: int) -> HttpResponse:
     invoice = find(queries.invoices_on(request.member, request.today), pk=invoice_id)
     credit_notes = invoice.credit_notes.order_by("id")
     context = {
-        **paper_of(request, invoice, queries.lines_of(invoice)),
+        **paper_of(request, invoice, queries.with_item_sources(queries.lines_of(invoice))),
         "sending": sending_of(invoice),
         "run": invoice.runs.select_related("contract").first(),
         "credit_notes": credit_notes,
@@ -94,6 +96,20 @@ def line_entries(request: FirmRequest, invoice_id: int, line_id: int) -> HttpRes
         "unconverted": line.source_currency and queries.linked_time(links, line.source_currency),
     }
     return render(request, "invoices/line_entries.html", context)
+
+
+@firm_view(Permission.INVOICE)
+def line_items(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResponse:
+    invoice = find(queries.invoices_for(request.member), pk=invoice_id)
+    line = find(invoice.lines, pk=line_id)
+    links = queries.item_links_of(invoice).filter(line=line)
+    expenses = Prefetch("expense", with_details(expenses_for(request.member)))
+    context = {
+        "line": line,
+        "page": page_of(request, links.select_related("credited_by").prefetch_related(expenses), 100),
+        "totals": sum_by_currency(link.money for link in links),
+    }
+    return render(request, "invoices/line_items.html", context)
 
 
 @firm_view(Permission.INVOICE)

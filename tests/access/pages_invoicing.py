@@ -67,6 +67,6 @@ PAGES = [
     *(Page(f"invoices:{name}", Role.ACCOUNTANT, ("draft",)) for name in ("edit", "issue", "delete")),
     *(
         Page(f"invoices:{name}", Role.ACCOUNTANT, ("draft", "line"))
-        for name in ("edit_line", "delete_line", "line_entries")
+        for name in ("edit_line", "delete_line", "line_entries", "line_items")
     ),
 ]

@@ -19,6 +19,7 @@ from reports.profitability.queries import profitability
 from tests.api.calling import Api
 from tests.expenses.support import DAY, attach, euro_is, pdf, spend
 from tests.factories import ISSUE_DAY, InvoiceFactory, ProjectFactory
+from tests.invoicing.actions import void
 from tests.rows import configure
 from timeentries.expenses.categories import save_category
 from timeentries.expenses.services import delete_expense, update_expense
@@ -130,6 +131,30 @@ def test_margins_and_budgets_count_the_cost_and_the_billed_price(admin, customer
     figures = margin_of(admin)
     assert (figures.revenue, figures.expenses) == (Decimal("826.68"), Decimal("910.00"))
     assert running_burns(admin)[0].used == Decimal("826.68")
+
+
+def test_a_line_opens_to_its_expenses_as_they_were_billed(
+    as_, firm, admin, accountant, staff, customer, project, flight
+):
+    receipt = attach(staff, flight)
+    spend(staff, project, "20", category=flight.category, billable=True)
+    invoice = InvoiceFactory(actor=admin, client=customer, items_by_category=True, issued=True)
+    browser, url = as_(accountant), firm.url("invoices:line_items", invoice.pk, invoice.lines.get().pk)
+
+    assert ">2 expenses</a>" in browser.get(firm.url("invoices:show", invoice.pk)).text
+    opened = browser.get(url).text
+    for text in (
+        "spent 640.00 USD, marked up by 10%",
+        "726.00 USD",
+        firm.url("expenses:receipt", receipt.pk),
+    ):
+        assert text in opened
+    assert "now bills" not in opened
+
+    void(admin, invoice)
+    update_expense(actor=staff, expense_id=flight.pk, amount=Decimal(999))
+    opened = browser.get(url).text
+    assert ("704.00 USD" in opened, opened.count(">Released<"), "999.00" in opened) == (True, 2, False)
 
 
 def test_the_pdf_carries_receipts_when_asked_and_stays_archival(monkeypatch, admin, staff, customer, flight):
