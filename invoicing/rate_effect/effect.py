@@ -28,6 +28,7 @@ from timeentries.filtering.filters import EntryFilter
 from timeentries.models import UNBILLED, Entry
 from timeentries.rerating.preview import Rerating, preview_rerating
 from timeentries.rerating.value_change import Shift, ValueChange
+from timeentries.valuation import BILLED_BY_TIME
 
 PROJECTS_IN_A_LINK = 50
 
@@ -111,7 +112,7 @@ def effect_of(actor: Member, proposal: Proposal, today: date) -> Effect:
         reach.narrowed(entries.filter(UNBILLED)).values_list("project__client", flat=True).distinct()
     )
     within_reach, locked_project_ids = 0, set()
-    for work, lock, count, _ in reach.summed(entries.filter(UNBILLED, billable=True)):
+    for work, lock, count, _ in reach.summed(entries.filter(UNBILLED, BILLED_BY_TIME, billable=True)):
         within_reach += count
         if lock is not None and reach.then.bill_rate(work).rate not in (lock, now.bill_rate(work).rate):
             effect.held_by_locks += count

@@ -18,7 +18,7 @@ from reports.leakage.leaks import WINDOW_DAYS, Fix, Leak, Section
 from timeentries.pricing import priced_groups
 from timeentries.queries import entries_for
 from timeentries.retainers.scope import retainer_time
-from timeentries.valuation import HOURLY_LOCK
+from timeentries.valuation import EARNS_ITS_RATE, HOURLY_LOCK
 
 
 class BelowCost(NamedTuple):
@@ -34,7 +34,7 @@ def below_cost(actor: Member, today: date) -> BelowCost:
     at_home = Q(currency=firm.currency)
     entries = (
         entries_for(actor)
-        .filter(date__range=(first, today), billable=True, project__client__isnull=False)
+        .filter(EARNS_ITS_RATE, date__range=(first, today), billable=True, project__client__isnull=False)
         .exclude(retainer_time(firm))
         # Most recent time is locked above its cost, and need not leave the database.
         .filter(

@@ -13,6 +13,7 @@ from invoicing.unbilled.clients import value_by_client
 from rates.directory.milestones.services import update_milestone
 from rates.directory.projects.services import update_project
 from reports.detailed.export import entry_rows
+from reports.leakage.costs import below_cost
 from reports.profitability.queries import profitability
 from tests.api.calling import Api
 from tests.contracts.running import APRIL, monthly, retainer
@@ -113,6 +114,16 @@ def test_a_non_billable_project_leaves_invoiced_time_alone_and_can_be_undone(
 
     update_project(actor=admin, project_id=project.pk, billing="hourly")
     assert preview(admin, customer).subtotal == 300
+
+
+def test_a_fixed_fees_time_is_neither_below_cost_nor_outranked(as_, firm, admin, project, rebrand):
+    for each, hours in ((project, 1), (rebrand, 5)):
+        RateFactory(firm=firm, project=each, member=admin, bill_rate=40)
+        log(admin, each, hours)
+
+    assert [(leak.name, leak.seconds) for leak in below_cost(admin, APRIL).section.leaks] == [("Audit", HOUR)]
+    panel = as_(admin).get(firm.url("rerating:effect", project=rebrand.pk, client=""))
+    assert panel.context["effect"].untouched == 0
 
 
 def test_the_page_shows_each_effect_before_anything_is_saved(as_, firm, admin, customer, project, milestone):
