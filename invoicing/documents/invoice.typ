@@ -179,8 +179,11 @@
       if doc.receipts.note != "" { block(above: 6pt, text(fill: grey, doc.receipts.note)) }
     }
     block(strongly(wide-words(receipt.caption)))
-    block(height: 1fr, width: 100%, align(center + top, image(
-      receipt.picture, width: 100%, height: 100%, fit: "contain", alt: receipt.caption,
-    )))
+    block(height: 1fr, width: 100%, layout(room => {
+      // Fitting it to the whole room would leave a wide picture far below its caption.
+      let picture = image.with(receipt.picture, alt: receipt.caption)
+      let wide = picture(width: room.width)
+      align(center, if measure(wide).height > room.height { picture(height: room.height) } else { wide })
+    }))
   }
 }

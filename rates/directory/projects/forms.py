@@ -50,7 +50,7 @@ class ProjectForm(EditForm):
             currency_choices,
             help_text="Logged time keeps its currency. New time needs rates in the new one.",
         )
-        self.fields["client"].help_text = "Unbilled time goes along to a new client."
+        self.fields["client"].help_text = "Unbilled work goes along to a new client."
         self.fields["uses_services"].help_text += " Switching reprices time that is not locked."
         self.fields["locked_until"] = DayField(
             label="Lock date",
