@@ -398,7 +398,7 @@ class ItemLink(FirmModel):
     @property
     def item_id(self) -> int | None:
         """None once a released item has been deleted."""
-        return getattr(self, f"{self.source}_id")  # type: ignore[no-any-return]
+        return getattr(self, f"{self.source}_id")
 
 
 class ReviewState(models.TextChoices):

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from django.db.models import Q, Sum
 
-from invoicing.sources.expense_values import value_expenses
+from invoicing.invoices.expense_values import value_expenses
 from invup.models import Firm
 from invup.money import SECONDS_PER_HOUR
 from reports.profitability.margins import MarginSums

@@ -1,4 +1,4 @@
-from datetime import date
+import datetime
 from typing import Any
 
 from ninja import Query
@@ -26,7 +26,7 @@ class ShownExpense(Shown):
     id: int
     project_id: int
     member_id: int | None = Field(description="Null for the firm's own.")
-    date: date
+    date: datetime.date
     category: str
     amount: Figure
     currency: str
@@ -37,7 +37,7 @@ class ShownExpense(Shown):
     billable: bool
     exchange_rate: Figure | None
     reimbursable: bool
-    reimbursed_on: date | None
+    reimbursed_on: datetime.date | None
     approved: bool
     invoiced: bool
     markup_percent: Figure = UNSET

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from django.db.models import QuerySet, Sum
 
-from invoicing.sources.expense_values import value_expenses
+from invoicing.invoices.expense_values import value_expenses
 from invup.models import Firm, Member
 from invup.money import ZERO, Money, as_pairs, sum_by_currency
 from invup.roles import Permission
