@@ -1,6 +1,8 @@
 """Reviewing a draft. A project's manager may, whatever their role, and gets only their projects' part."""
 
 from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
 
 from ninja import Query
 from pydantic import Field
@@ -8,7 +10,7 @@ from pydantic import Field
 from invoicing.invoices.approval import fingerprint_of
 from invoicing.invoices.models import Link, ReviewState
 from invoicing.review import entries, queries, services
-from invoicing.review.access import drafts_to_review, part_of
+from invoicing.review.access import Part, drafts_to_review, part_of
 from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Figure, Ids, Number, Text, Whole, price
 from invup.api.routing import Routes
@@ -32,7 +34,7 @@ class DraftToReview(Shown):
 class ReviewedLine(Shown):
     id: int
     name: str
-    amount: Figure
+    amount: Figure | None = None
 
 
 class Verdict(Shown):
@@ -52,8 +54,8 @@ class ShownReview(Shown):
     invoice_id: int
     currency: str
     lines: list[ReviewedLine]
-    subtotal: Figure = Field(description="Of these lines, before any discount and tax.")
-    write_down: Figure = Field(description="What the review took off them. Negative if it added.")
+    subtotal: Figure | None = Field(default=None, description="Of these lines, before any discount and tax.")
+    write_down: Figure | None = Field(default=None, description="What the review took off them. Negative if it added.")
     verdicts: list[Verdict]
     comments: list[ShownComment]
     fingerprint: str = Field(description="Differs after any change to the draft.")
@@ -67,12 +69,12 @@ class ReviewedEntry(Shown):
     project_name: str
     description: str
     seconds: int
-    rate: Figure
+    rate: Figure | None = None
     day_seconds: int | None = Field(description="Set when `rate` is for a day.")
     currency: str
     no_charge: bool
     drafted_seconds: int | None = Field(description="Before any review. Null if it has had none.")
-    drafted_rate: Figure | None
+    drafted_rate: Figure | None = None
 
 
 class Hold(Body):
@@ -121,13 +123,14 @@ def list_reviewed_entries(
     request: ApiRequest, invoice_id: int, query: Query[Paging]
 ) -> Listing[ReviewedEntry]:
     """In the order of their lines."""
-    links = queries.entries_in(part_of(request.member, invoice_id))
-    return query.page(links, lambda page: map(_show_entry, page))
+    part = part_of(request.member, invoice_id)
+    return query.page(queries.entries_in(part), lambda page: [_show_entry(part, link) for link in page])
 
 
 @routes.add("GET", ENTRY, Permission.LOG_TIME)
 def get_reviewed_entry(request: ApiRequest, invoice_id: int, entry_id: int) -> ReviewedEntry:
-    return _show_entry(entries.link_in(part_of(request.member, invoice_id), entry_id))
+    part = part_of(request.member, invoice_id)
+    return _show_entry(part, entries.link_in(part, entry_id))
 
 
 @routes.add("PATCH", ENTRY, Permission.LOG_TIME)
@@ -163,28 +166,29 @@ def comment_on_draft(request: ApiRequest, invoice_id: int, body: NewComment) -> 
 
 def _show_review(actor: Member, invoice_id: int) -> ShownReview:
     part = part_of(actor, invoice_id)
-    fingerprint, summary, currency = (
-        fingerprint_of(part.invoice),
-        queries.summary_of(part),
-        part.invoice.currency,
-    )
+    # Read first, so that a change that slips in meanwhile cannot be approved unseen.
+    fingerprint = fingerprint_of(part.invoice)
+    summary, currency = queries.summary_of(part), part.invoice.currency
     return ShownReview(
         invoice_id=invoice_id,
         currency=currency,
         lines=[
-            ReviewedLine(id=line.id, name=line.name, amount=price(line.money.amount, currency))
+            ReviewedLine.of(line, **_money(part, currency, amount=line.money.amount))
             for line in summary.lines.values()
         ],
-        subtotal=price(summary.subtotal.amount, currency),
-        write_down=price(summary.write_down.amount, currency),
-        verdicts=list(map(Verdict.of, queries.reviews_seen_by(actor, part))),
-        comments=list(map(ShownComment.of, part.comments)),
+        verdicts=Verdict.of_each(queries.reviews_seen_by(actor, part)),
+        comments=ShownComment.of_each(part.comments),
         fingerprint=fingerprint,
+        **_money(part, currency, subtotal=summary.subtotal.amount, write_down=summary.write_down.amount),
     )
 
 
-def _show_entry(link: Link) -> ReviewedEntry:
-    drafted = None if link.drafted_rate is None else price(link.drafted_rate, link.currency)
-    return ReviewedEntry.of(
-        link, rate=price(link.rate, link.currency), drafted_rate=drafted, no_charge=link.is_no_charge
-    )
+def _show_entry(part: Part, link: Link) -> ReviewedEntry:
+    rates = _money(part, link.currency, rate=link.rate, drafted_rate=link.drafted_rate)
+    return ReviewedEntry.of(link, no_charge=link.is_no_charge, **rates)
+
+
+def _money(part: Part, currency: str, **figures: Decimal | None) -> dict[str, Any]:
+    if not part.shows_money:
+        return {}
+    return {name: None if each is None else price(each, currency) for name, each in figures.items()}

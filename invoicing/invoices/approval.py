@@ -11,12 +11,12 @@ from invoicing.invoices.queries import item_links_of, links_of
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.models import Member
-from invup.notifications.services import notify
+from invup.notifications.services import notify, settle
 from invup.refusals import Refusal
 from rates.models import Project
 from rates.queries import managerships_of
 
-_DETAILS = ("reference", "notes", "terms_days", "with_appendix", "discount", "total")
+_DETAILS = ("reference", "notes", "terms_days", "with_appendix", "with_receipts", "discount", "total")
 _LINE = ("id", "name", "quantity", "unit", "unit_price", "amount", "tax1", "tax2")
 
 
@@ -73,7 +73,8 @@ def ask_managers(actor: Member, invoice: Invoice, managers: Iterable[Member]) ->
             firm=actor.firm, invoice=invoice, manager=manager, defaults=asked | {"changed_at": timezone.now()}
         )
         record(actor, Area.INVOICE, f"Sent {invoice} to {manager} for review", invoice)
-        tell(invoice, [manager], f"{actor.name} asks you to review {invoice} for {invoice.client}")
+        if manager != actor:
+            tell(invoice, [manager], f"{actor.name} asks you to review {invoice} for {invoice.client}")
 
 
 def withdraw_outdated_approvals(invoice: Invoice) -> None:
@@ -89,6 +90,16 @@ def withdraw_outdated_approvals(invoice: Invoice) -> None:
             invoice.firm, Area.INVOICE, f"A change withdrew {review.manager}'s approval of {invoice}", invoice
         )
         tell(invoice, [review.manager], f"{invoice} for {invoice.client} has changed since you approved it")
+
+
+def end_review(invoice: Invoice) -> None:
+    """The draft is being issued or deleted, so nothing about it waits for anyone."""
+    if invoice.has_review:
+        settle_for(invoice, Member.objects.filter(firm=invoice.firm_id))
+
+
+def settle_for(invoice: Invoice, members: Iterable[Member]) -> None:
+    settle(invoice.firm, members, path=invoice.firm.url("reviews:show", invoice.pk))
 
 
 def tell(invoice: Invoice, members: Iterable[Member], title: str) -> None:

@@ -9,6 +9,7 @@ from django.db.models import Max, QuerySet
 
 from invoicing.defaults.queries import Terms, as_columns, chosen_taxes, terms_for
 from invoicing.invoices import queries
+from invoicing.invoices.approval import end_review
 from invoicing.invoices.item_links import release_items
 from invoicing.invoices.links import release_links
 from invoicing.invoices.models import Invoice, ItemLink, Line, Link
@@ -167,6 +168,7 @@ def delete_draft(*, actor: Member, invoice_id: int, unlock: bool = False) -> Non
     total = formats.money(invoice.total_money)
     record(actor, Area.INVOICE, f"Deleted {invoice} for {invoice.client}: {total}", invoice)
     release(actor, invoice, queries.links_of(invoice), queries.item_links_of(invoice), unlock=unlock)
+    end_review(invoice)
     # Its parts first: their trigger looks at the invoice.
     invoice.reviews.all().delete()
     invoice.taxes.all().delete()

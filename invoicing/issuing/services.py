@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from invoicing.documents.services import store_documents
 from invoicing.invoices import queries
-from invoicing.invoices.approval import check_approved
+from invoicing.invoices.approval import check_approved, end_review
 from invoicing.invoices.drafts import lock_draft, release
 from invoicing.invoices.letterhead import Letterhead, letterhead_of
 from invoicing.invoices.models import Invoice, Status
@@ -49,6 +49,7 @@ def issue_invoice(
     if expected_total is not None and expected_total != invoice.total:
         raise Refusal(f"The draft has changed, and its total is now {total}. Check it before you issue it.")
     check_approved(invoice)
+    end_review(invoice)
 
     draft = str(invoice)
     invoice.due_on = due_on

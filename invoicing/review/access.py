@@ -22,6 +22,8 @@ class Part:
     is_whole: bool
     # The projects on it that the member manages.
     managed_ids: frozenset[int]
+    # False where the firm hides rates from staff. An amount would give its rate away, so it is hidden too.
+    shows_money: bool
 
     @property
     def links(self) -> QuerySet[Link]:
@@ -62,7 +64,8 @@ def part_of(actor: Member, invoice_id: int, *, lock: bool = False) -> Part:
     if not invoice.is_draft and (lock or not is_whole):
         raise Refusal("This draft has been issued, so its review is over.")
     managed = projects_managed_by(actor).filter(pk__in=project_ids_on(invoice))
-    return Part(invoice, is_whole, frozenset(managed.values_list("id", flat=True)))
+    managed_ids = frozenset(managed.values_list("id", flat=True))
+    return Part(invoice, is_whole, managed_ids, actor.can(Permission.SEE_OWN_RATES))
 
 
 def _holding(actor: Member, project_ids: list[int]) -> QuerySet[Invoice]:

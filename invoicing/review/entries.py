@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.db import transaction
 
 from invoicing.billing.days import DayRounder
-from invoicing.invoices.approval import mark_reviewed
+from invoicing.invoices.approval import mark_reviewed, settle_for
 from invoicing.invoices.drafts import narrow_period
 from invoicing.invoices.links import release_links
 from invoicing.invoices.models import Invoice, Line, Link
@@ -23,7 +23,7 @@ from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.models import Member
 from invup.money import MAX_RATE, ZERO
-from invup.refusals import Invalid, Refusal, Unconfirmed
+from invup.refusals import Forbidden, Invalid, Refusal, Unconfirmed
 from invup.text import formats
 from invup.text.durations import format_duration
 from rates.chain import Source
@@ -57,6 +57,8 @@ def review_entry(
     """Changes only what is given. `replace_figures` confirms overwriting figures typed on its line."""
     part = part_of(actor, invoice_id, lock=True)
     invoice, link = part.invoice, link_in(part, entry_id)
+    if rate is not None and not part.shows_money:
+        raise Forbidden("The firm hides rates from staff, so you cannot change one.")
     before, was_free = _in_words(link), link.is_no_charge
     _keep_drafted(link)
     if description is not None:
@@ -78,7 +80,7 @@ def review_entry(
     link.refresh_from_db(fields=["seconds"])
     changes = {label: (before[label], value) for label, value in _in_words(link).items() if label in changed}
     record(actor, Area.INVOICE, f"Changed the {', '.join(changes)} of {_name(link)}", invoice, changes)
-    update_totals(invoice)
+    _add_up(actor, invoice)
     return link
 
 
@@ -98,7 +100,13 @@ def hold_entry(*, actor: Member, invoice_id: int, entry_id: int, replace_figures
         drop_unused_minimums(invoice, time_on(links_of(invoice)).by_line)
     record(actor, Area.INVOICE, f"Held {_name(link)} for a later invoice", invoice)
     narrow_period(invoice)
+    _add_up(actor, invoice)
+
+
+def _add_up(actor: Member, invoice: Invoice) -> None:
     update_totals(invoice)
+    # Nobody needs telling that their own change withdrew their approval.
+    settle_for(invoice, [actor])
 
 
 def _keep_drafted(link: Link) -> None:

@@ -23,7 +23,7 @@ class EntryReviewForm(DurationForm, EditForm):
         label="No charge", required=False, help_text="The client sees the time, and pays nothing for it."
     )
 
-    def __init__(self, data: Any, *, link: Link) -> None:
+    def __init__(self, data: Any, *, link: Link, shows_money: bool) -> None:
         rate = link.drafted_rate if link.is_no_charge and link.drafted_rate else link.rate
         shown = {"description": link.description, "seconds": link.seconds, "no_charge": link.is_no_charge}
         super().__init__(data, initial=shown | {"rate": rate})
@@ -34,10 +34,14 @@ class EntryReviewForm(DurationForm, EditForm):
         field.use_currency(link.currency)
         field.label = f"Rate for {'a day' if link.day_seconds else 'an hour'} ({link.currency})"
         self.fields["seconds"].help_text = f"Worked: {format_duration(link.entry.seconds)} h."
+        if day_seconds := link.day_seconds:
+            count_days(self, "seconds", lambda: day_seconds)
+        if not shows_money:
+            del self.fields["rate"]
         if is_covered(link):
             self.fields["description"].help_text = "A retainer's fee covers this time."
             for name in ("seconds", "rate", "no_charge"):
-                del self.fields[name]
+                self.fields.pop(name, None)
 
 
 def _day_of(link: Link) -> int:

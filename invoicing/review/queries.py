@@ -3,13 +3,13 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from invoicing.invoices.models import Invoice, ItemLink, Line, Link, Review
 from invoicing.invoices.queries import item_links_of, links_of
-from invoicing.review.access import Part
+from invoicing.review.access import Part, drafts_to_review
 from invoicing.review.replanning import plan_line, time_on, write_down
 from invup.models import Member
 from invup.money import ZERO, Money, multiply
@@ -28,6 +28,11 @@ class Summary:
     lines: dict[int, SeenLine]
     subtotal: Money
     write_down: Money
+
+
+def drafts_with_own_state(actor: Member) -> QuerySet[Any]:
+    own = Review.objects.filter(firm=actor.firm, invoice=OuterRef("pk"), manager=actor)
+    return drafts_to_review(actor).annotate(own_state=Subquery(own.values("state")))
 
 
 def summary_of(part: Part) -> Summary:

@@ -5,14 +5,13 @@ from collections.abc import Collection
 from django.db import transaction
 from django.utils import timezone
 
-from invoicing.invoices.approval import ask_managers, fingerprint_of, mark_reviewed, project_ids_on, tell
+from invoicing.invoices.approval import ask_managers, fingerprint_of, mark_reviewed, project_ids_on, settle_for, tell
 from invoicing.invoices.models import COMMENT_LENGTH, Review, ReviewComment, ReviewState
 from invoicing.review.access import Part, part_of
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db.validation import cleaned
 from invup.models import Member
-from invup.notifications.services import settle
 from invup.refusals import Forbidden, Invalid, Refusal
 from invup.roles import Permission
 from invup.text import formats
@@ -56,7 +55,7 @@ def approve_draft(*, actor: Member, invoice_id: int, fingerprint: str | None = N
     review.save()
     mark_reviewed(invoice)
     record(actor, Area.INVOICE, f"Approved {invoice}", invoice)
-    settle(actor.firm, [actor], path=actor.firm.url("reviews:show", invoice.pk))
+    settle_for(invoice, [actor])
     tell(invoice, _senders(actor, part), f"{actor.name} approved {invoice} for {invoice.client}")
     return review
 

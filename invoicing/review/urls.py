@@ -5,6 +5,7 @@ from invoicing.review import views
 app_name = "reviews"
 urlpatterns = [
     path("", views.list_drafts, name="list"),
+    path("waiting/", views.waiting, name="waiting"),
     path("<int:invoice_id>/", views.show, name="show"),
     path("<int:invoice_id>/send/", views.send, name="send"),
     path("<int:invoice_id>/approve/", views.approve, name="approve"),

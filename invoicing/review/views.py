@@ -3,18 +3,18 @@
 from typing import Any
 
 from django.db import transaction
-from django.db.models import OuterRef, Subquery
 from django.http import HttpResponse
 from django.shortcuts import render
 
 from invoicing.invoices.approval import fingerprint_of, project_ids_on, why_not_approved
-from invoicing.invoices.models import Link, Review, ReviewState
+from invoicing.invoices.models import Link, ReviewState
 from invoicing.review import entries, queries, services
 from invoicing.review.access import drafts_to_review, part_of
 from invoicing.review.forms import CommentForm, EntryReviewForm, SendForm
 from invup.refusals import Unconfirmed
 from invup.roles import Permission
 from invup.text import formats
+from invup.text.durations import format_duration
 from invup.web.forms import ConfirmableForm
 from invup.web.views import (
     FORM,
@@ -36,9 +36,16 @@ ENTRIES_PER_PAGE = 100
 
 @firm_view(Permission.LOG_TIME)
 def list_drafts(request: FirmRequest) -> HttpResponse:
-    own = Review.objects.filter(firm=request.firm, invoice=OuterRef("pk"), manager=request.member)
-    drafts = drafts_to_review(request.member).annotate(own_state=Subquery(own.values("state")))
+    drafts = queries.drafts_with_own_state(request.member)
     return render(request, "reviews/list.html", {"page": page_of(request, drafts)})
+
+
+@firm_view(Permission.LOG_TIME)
+def waiting(request: FirmRequest) -> HttpResponse:
+    """A card for My projects."""
+    drafts = queries.drafts_with_own_state(request.member)
+    asked = drafts.filter(own_state__in=[ReviewState.WAITING, ReviewState.WITHDRAWN])
+    return render(request, "reviews/waiting.html", {"drafts": asked, "has_drafts": drafts.exists()})
 
 
 @firm_view(Permission.LOG_TIME)
@@ -61,6 +68,7 @@ def show(request: FirmRequest, invoice_id: int) -> HttpResponse:
         "invoice": invoice,
         "part": part,
         "summary": summary,
+        "write_down": part.shows_money and summary.write_down,
         "page": page,
         "rows": [(summary.lines.get(link.line_id), link) for link in page],
         "other_lines": [(line, items[pk]) for pk, line in summary.lines.items() if pk not in with_time],
@@ -78,12 +86,13 @@ def show(request: FirmRequest, invoice_id: int) -> HttpResponse:
 
 @firm_view(Permission.LOG_TIME, FORM)
 def edit_entry(request: FirmRequest, invoice_id: int, entry_id: int) -> HttpResponse:
-    link = entries.link_in(part_of(request.member, invoice_id), entry_id)
-    form = EntryReviewForm(posted(request), link=link)
+    part = part_of(request.member, invoice_id)
+    link = entries.link_in(part, entry_id)
+    form = EntryReviewForm(posted(request), link=link, shows_money=part.shows_money)
     if form.is_valid():
         with refusals_on(form), transaction.atomic():
             values, is_sure = form.cleaned_data, confirmed(request)
-            entries.review_entry(
+            saved = entries.review_entry(
                 actor=request.member,
                 invoice_id=invoice_id,
                 entry_id=entry_id,
@@ -93,7 +102,9 @@ def edit_entry(request: FirmRequest, invoice_id: int, entry_id: int) -> HttpResp
             is_retyped = values.get("seconds", link.seconds) != link.seconds
             if is_retyped and not is_sure and (asked := doubts.about_typing(form.typed_duration)):
                 raise Unconfirmed(" ".join(asked))
-            return done(request, _back(request, invoice_id))
+            is_rounded = is_retyped and saved.seconds != values["seconds"]
+            rounded = f"Saved. With rounding, it bills {format_duration(saved.seconds)} h."
+            return done(request, _back(request, invoice_id), rounded if is_rounded else "Saved.")
     return _dialog(request, invoice_id, "reviews/entry.html", form=form, link=link, title=_title(link))
 
 

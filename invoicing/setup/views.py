@@ -15,6 +15,7 @@ from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
 from rates.queries import clients_of
+from rates.queries import managerships_of
 from timeentries.expenses.queries import expenses_for
 
 
@@ -30,6 +31,8 @@ def edit_settings(request: FirmRequest) -> HttpResponse:
     )
     if not (settings.with_receipts or expenses_for(request.member).filter(billable=True).exists()):
         del form.fields["with_receipts"]
+    if not (settings.review_required or managerships_of(request.firm).exists()):
+        del form.fields["review_required"]
     if form.is_valid():
         with refusals_on(form), transaction.atomic():
             _save_settings(request, **form.cleaned_data)

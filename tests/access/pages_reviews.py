@@ -1,3 +1,4 @@
+from invup.models import Member
 from invup.roles import Role
 from rates.models import ProjectManager
 from tests.access import pages_invoicing  # noqa: F401
@@ -8,8 +9,8 @@ NOT_MANAGERS = (Role.STAFF, Role.ACCOUNTANT, Role.ADMIN)
 
 @row
 def managed_draft(world):
-    """Of a project that the owner and the manager manage."""
-    for member in (world.owner, world.manager):
+    """Of a project that every owner and the manager manage."""
+    for member in (world.manager, *Member.objects.filter(firm=world.firm, role=Role.OWNER)):
         ProjectManager.objects.get_or_create(firm=world.firm, project=world.project, member=member)
     return world.draft
 
@@ -25,6 +26,7 @@ def for_reviewers(name, *args, **options):
 
 PAGES = [
     for_reviewers("list"),
+    for_reviewers("waiting"),
     for_reviewers("show", "managed_draft"),
     for_reviewers("comment", "managed_draft", data=lambda world: {"text": "Fine by me."}),
     for_reviewers("entry", "managed_draft", "drafted_entry"),
