@@ -55,7 +55,9 @@ class ShownReview(Shown):
     currency: str
     lines: list[ReviewedLine]
     subtotal: Figure | None = Field(default=None, description="Of these lines, before any discount and tax.")
-    write_down: Figure | None = Field(default=None, description="What the review took off them. Negative if it added.")
+    write_down: Figure | None = Field(
+        default=None, description="What the review took off them. Negative if it added."
+    )
     verdicts: list[Verdict]
     comments: list[ShownComment]
     fingerprint: str = Field(description="Differs after any change to the draft.")

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from invoicing.contracts import retainers
 from invoicing.contracts.calculations import (
+    MINIMUM_LINE,
     TopUp,
     at_product_rate,
     period_start,
@@ -230,7 +231,7 @@ def _lines(
             lines = plan_lines(entries, Grouping(row.pricing.grouping), names, rounding=rounding)
             yield from ((row, line) for line in lines)
             if added:
-                yield row, time_line("Minimum time", [], added, EXACT, currency)
+                yield row, time_line(MINIMUM_LINE, [], added, EXACT, currency)
         else:
             name = row.line_name + ("" if terms == dated.terms_for_time(period.first) else _EARLIER)
             as_piece = terms.calculation == Calculation.MEMBER_RATE

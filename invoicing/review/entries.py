@@ -14,7 +14,7 @@ from invoicing.invoices.models import Invoice, Line, Link
 from invoicing.invoices.queries import links_of
 from invoicing.invoices.stored_totals import check_size, update_totals
 from invoicing.review.access import Part, part_of
-from invoicing.review.minimums import drop_unused_minimums
+from invoicing.review.minimums import charge_minimum, drop_unused_minimums, open_floor, top_up
 from invoicing.review.replanning import Plan, plans_for, rounding_of, time_on
 from invoicing.rules.lines import Unit, lump
 from invup.audit.models import Area
@@ -97,7 +97,6 @@ def hold_entry(*, actor: Member, invoice_id: int, entry_id: int, replace_figures
         release_links(actor.firm, own, unlock=False)
         own.delete()
         _round_workday(invoice, rest, is_write_down=False)
-        drop_unused_minimums(invoice, time_on(links_of(invoice)).by_line)
     record(actor, Area.INVOICE, f"Held {_name(link)} for a later invoice", invoice)
     narrow_period(invoice)
     _add_up(actor, invoice)
@@ -181,11 +180,21 @@ def _before_rounding(link: Link) -> int:
 
 @contextmanager
 def _lines_following(invoice: Invoice, links: Sequence[Link], replace_figures: bool) -> Iterator[None]:
-    """Moves each line from what its links came to before the block to what they come to after it."""
-    line_ids = {link.line_id for link in links}
-    before = plans_for(invoice, line_ids)
+    """Moves each line from what its links came to before the block to what they come to after it.
+
+    The first link is the one that is being reviewed.
+    """
+    line_ids, floor = {link.line_id for link in links}, open_floor(invoice, links[0])
+    time = time_on(links_of(invoice))
+    before = plans_for(invoice, line_ids, time)
+    # A task that is short already had its minimum taken off the draft by hand.
+    floor = None if floor and top_up(invoice, floor, time.by_line) else floor
     yield
-    after = plans_for(invoice, line_ids)
+    time = time_on(links_of(invoice))
+    if floor and top_up(invoice, floor, time.by_line):
+        before.setdefault(charge_minimum(floor, links[0].line).pk, Plan(lump(ZERO), None))
+    drop_unused_minimums(invoice, time.by_line)
+    after = plans_for(invoice, line_ids, time)
     for line in invoice.lines.filter(pk__any=list(before)):
         _follow(line, before[line.pk], after.get(line.pk), replace_figures)
     mark_reviewed(invoice)

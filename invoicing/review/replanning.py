@@ -60,11 +60,8 @@ def rounding_of(line: Line) -> Rounding:
     return EXACT if line.pool_id else rounding_in(line.invoice.rounding)
 
 
-def plans_for(
-    invoice: Invoice, line_ids: Collection[int], as_drafted: Collection[int] = ()
-) -> dict[int, Plan]:
+def plans_for(invoice: Invoice, line_ids: Collection[int], time: DraftTime) -> dict[int, Plan]:
     """Of these lines, and of those that hold a contract's minimum time. One that bills nothing is absent."""
-    time = time_on(links_of(invoice), as_drafted)
     added = minimum_time(invoice, time.by_line)
     return {
         line.pk: plan_line(line, time.by_line.get(line.pk, []), time.names, added.get(line.pk, []))
@@ -89,16 +86,18 @@ def plan_line(line: Line, time: list[Billable], names: Names, added: Sequence[To
 
 
 def write_down(invoice: Invoice, links: QuerySet[Link]) -> Decimal:
-    """What reviewing these links took off the lines. Below zero, it added to them."""
+    """What reviewing these links took off their value, apart from any minimum. Below zero, it added to it."""
     reviewed = dict(links.filter(drafted_seconds__isnull=False).values_list("id", "line"))
     if not reviewed:
         return ZERO
-    line_ids = set(reviewed.values())
-    return _sum(plans_for(invoice, line_ids, as_drafted=reviewed)) - _sum(plans_for(invoice, line_ids))
+    lines = list(invoice.lines.filter(pk__any=list(set(reviewed.values()))))
+    on_lines = links_of(invoice).filter(line__in=lines)
+    return _value(lines, time_on(on_lines, as_drafted=reviewed)) - _value(lines, time_on(on_lines))
 
 
-def _sum(plans: Mapping[int, Plan]) -> Decimal:
-    return sum((plan.figures.amount for plan in plans.values()), ZERO)
+def _value(lines: Sequence[Line], time: DraftTime) -> Decimal:
+    plans = (plan_line(line, time.by_line[line.pk], time.names) for line in lines if line.pk in time.by_line)
+    return sum((plan.figures.amount for plan in plans), ZERO)
 
 
 def _target(line: Line) -> Target | None:

@@ -5,7 +5,14 @@ from collections.abc import Collection
 from django.db import transaction
 from django.utils import timezone
 
-from invoicing.invoices.approval import ask_managers, fingerprint_of, mark_reviewed, project_ids_on, settle_for, tell
+from invoicing.invoices.approval import (
+    ask_managers,
+    fingerprint_of,
+    mark_reviewed,
+    project_ids_on,
+    settle_for,
+    tell,
+)
 from invoicing.invoices.models import COMMENT_LENGTH, Review, ReviewComment, ReviewState
 from invoicing.review.access import Part, part_of
 from invup.audit.models import Area
@@ -16,6 +23,10 @@ from invup.refusals import Forbidden, Invalid, Refusal
 from invup.roles import Permission
 from invup.text import formats
 from rates.queries import managers_of
+
+
+class DraftChanged(Refusal):
+    """It is no longer the draft that the manager looked at."""
 
 
 @transaction.atomic
@@ -44,7 +55,7 @@ def approve_draft(*, actor: Member, invoice_id: int, fingerprint: str | None = N
     if not part.managed_ids:
         raise Forbidden("Only a manager of one of its projects can approve this draft.")
     if fingerprint not in (None, now):
-        raise Refusal("The draft has changed since you opened it. Check it again before you approve it.")
+        raise DraftChanged("The draft has changed since you opened it. Check it again before you approve it.")
     review = invoice.reviews.filter(manager=actor).first() or Review(
         firm=actor.firm, invoice=invoice, manager=actor
     )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -146,7 +147,11 @@ def send(request: FirmRequest, invoice_id: int) -> HttpResponse:
 @firm_view(Permission.LOG_TIME, POST)
 def approve(request: FirmRequest, invoice_id: int) -> HttpResponse:
     fingerprint = request.POST.get("fingerprint")
-    services.approve_draft(actor=request.member, invoice_id=invoice_id, fingerprint=fingerprint)
+    try:
+        services.approve_draft(actor=request.member, invoice_id=invoice_id, fingerprint=fingerprint)
+    except services.DraftChanged as refusal:
+        messages.warning(request, refusal.message)
+        return done(request, _back(request, invoice_id))
     return done(request, _back(request, invoice_id), "Approved.")
 
 

@@ -14,8 +14,7 @@ from invoicing.setup.logos import MAX_BYTES
 from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, done, firm_view, posted, refusals_on, render_form
-from rates.queries import clients_of
-from rates.queries import managerships_of
+from rates.queries import clients_of, managerships_of
 from timeentries.expenses.queries import expenses_for
 
 

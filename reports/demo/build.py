@@ -20,6 +20,7 @@ from reports.demo.fixed_fees import add_fixed_fees
 from reports.demo.grades import add_grades
 from reports.demo.managers import name_a_manager
 from reports.demo.plans import add_plans
+from reports.demo.reviews import review_a_draft
 from reports.demo.saved_reports import save_reports
 from reports.demo.setup import set_rates, set_up
 from reports.demo.tasks import add_tasks
@@ -65,6 +66,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         add_fixed_fees(demo, today)
         require_approval(demo, today)
         name_a_manager(demo)
+        review_a_draft(demo, _month_start(today, 0) - timedelta(1))
     return owner.firm
 
 

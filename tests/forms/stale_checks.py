@@ -14,8 +14,10 @@ ADDING = """
     products:create projects:create rates:create reports:save services:create tasks:create taxes:create
     time:list time:log timers:start tokens:create topics:create
     grades:create grades:change rises:create
+    reviews:comment
 """
 ACTING = """
+    reviews:send
     approvals:everyone approvals:queue
     approvals:reject approvals:reopen contracts:end contracts:resume deals:win exports:choose
     firm_data:close invoices:delete invoices:delete_line invoices:issue invoices:void

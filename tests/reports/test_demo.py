@@ -6,7 +6,7 @@ import time_machine
 from django.core.management import call_command
 from django.db.models import Max, Min
 
-from invoicing.invoices.models import Invoice, Line, Link
+from invoicing.invoices.models import Invoice, Line, Link, Review
 from invup.models import Firm, User
 from invup.tenancy.context import inside_firm
 from rates.models import Milestone
@@ -33,5 +33,6 @@ def test_the_demo_has_six_months_of_history_and_is_made_once(db):
         assert set(Invoice.objects.values_list("currency", flat=True)) == {"USD", "EUR"}
         assert list(Line.objects.filter(unit="day").values_list("quantity", "amount")) == [(2.5, 3125)]
         assert Link.objects.filter(source="project-grade-rate").exists()
+        assert Review.objects.get().state == "waiting"
         assert set(Expense.objects.filter(billable=True).values_list("invoiced", flat=True)) == {True, False}
         assert list(Milestone.objects.exclude(completed_on=None).values_list("amount", flat=True)) == [3600]
