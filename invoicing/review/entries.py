@@ -120,7 +120,8 @@ def _set_wording(link: Link, description: str) -> None:
 
 
 def _set_time(link: Link, seconds: int) -> None:
-    if not 0 <= seconds <= (most := max(MAX_SECONDS, link.drafted_seconds or 0)):
+    most = max(MAX_SECONDS, link.drafted_seconds or 0)
+    if not 0 <= seconds <= most:
         raise Invalid(f"Bill from 0 to {format_duration(most)} h. For minutes, write 45m.", field="seconds")
     link.reviewed_seconds, link.seconds = seconds, rounding_of(link.line).of_entry(seconds, link.billed_rate)
 

@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import render
+from django_htmx.http import HttpResponseClientRefresh
 
 from invoicing.invoices.approval import fingerprint_of, project_ids_on, why_not_approved
 from invoicing.invoices.models import Link, ReviewState
@@ -33,6 +34,7 @@ from rates.queries import managers_of
 from timeentries.rules import doubts
 
 ENTRIES_PER_PAGE = 100
+HELD = "Held for a later invoice."
 
 
 @firm_view(Permission.LOG_TIME)
@@ -105,7 +107,7 @@ def edit_entry(request: FirmRequest, invoice_id: int, entry_id: int) -> HttpResp
                 raise Unconfirmed(" ".join(asked))
             is_rounded = is_retyped and saved.seconds != values["seconds"]
             rounded = f"Saved. With rounding, it bills {format_duration(saved.seconds)} h."
-            return done(request, _back(request, invoice_id), rounded if is_rounded else "Saved.")
+            return _done_in_list(request, invoice_id, rounded if is_rounded else "Saved.")
     return _dialog(request, invoice_id, "reviews/entry.html", form=form, link=link, title=_title(link))
 
 
@@ -121,9 +123,9 @@ def hold_entry(request: FirmRequest, invoice_id: int, entry_id: int) -> HttpResp
                 entry_id=entry_id,
                 replace_figures=confirmed(request),
             )
-            is_still_theirs = drafts_to_review(request.member).filter(pk=invoice_id).exists()
-            back = _back(request, invoice_id) if is_still_theirs else request.firm.url("reviews:list")
-            return done(request, back, "Held for a later invoice.")
+            if drafts_to_review(request.member).filter(pk=invoice_id).exists():
+                return _done_in_list(request, invoice_id, HELD)
+            return done(request, request.firm.url("reviews:list"), HELD)
     message = (
         f"{_title(link)} leaves this draft and is unbilled again. "
         "A later invoice offers it as it was worked and written."
@@ -176,6 +178,12 @@ def _title(link: Link) -> str:
 def _back(request: FirmRequest, invoice_id: int) -> str:
     page = request.GET.get("page", "")
     return request.firm.url("reviews:show", invoice_id, **({"page": page} if page.isdecimal() else {}))
+
+
+def _done_in_list(request: FirmRequest, invoice_id: int, message: str) -> HttpResponse:
+    """From a dialog the page is reloaded, which keeps the reviewer's place in a long list."""
+    response = done(request, _back(request, invoice_id), message)
+    return HttpResponseClientRefresh() if request.htmx and request.htmx.target == "dialog" else response
 
 
 def _dialog(

@@ -29,6 +29,7 @@ from tests.factories import (
     RateFactory,
     TaxFactory,
 )
+from tests.forms.tabs import Tab
 from tests.invoicing.actions import issue, void
 from tests.review.reviewing import MENDED, TYPO, faults, hold, review, write_down
 from tests.rows import configure
@@ -157,14 +158,25 @@ def test_verify_finds_a_review_that_left_no_mark(firm, admin, draft, entry):
 @pytest.mark.parametrize(("per", "before", "after"), [("entry", 300, 225), ("line", 225, 150)])
 def test_the_clients_rounding_still_applies(firm, admin, staff, customer, project, entry, per, before, after):
     terms = ClientTermsFactory(
-        firm=firm, client=customer, rounding_step=15, rounding_direction="up", rounding_per=per
+        firm=firm, client=customer, rounding_step=900, rounding_direction="up", rounding_per=per
     )
     EntryFactory(member=staff, project=project, minutes=17)
     draft = InvoiceFactory(actor=admin, client=customer)
     assert draft.total == before
-    configure(terms, rounding_step=6)
+    configure(terms, rounding_step=360)
     assert review(admin, draft, entry, minutes=12) == after
     assert write_down(admin, draft) == 75
+
+
+def test_the_form_says_what_rounding_made_of_the_time(firm, admin, customer, entry, as_):
+    ClientTermsFactory(firm=firm, client=customer, rounding_step=900, rounding_direction="up")
+    draft = InvoiceFactory(actor=admin, client=customer)
+    tab = Tab(as_(admin), firm.url("reviews:entry", draft.pk, entry.pk))
+    assert not tab.save(seconds="soon")
+    assert not tab.save(seconds="12")
+    assert Link.objects.get().seconds == 1800
+    assert tab.save(seconds="12m")
+    assert "With rounding, it bills 0:15 h." in tab.browser.get(firm.url("reviews:show", draft.pk)).text
 
 
 def test_a_workday_is_rounded_again_as_a_whole(firm, admin, staff, customer):
