@@ -137,7 +137,7 @@ def _shares(links: QuerySet[Link], entry_ids: Collection[int]) -> dict[int, Frac
     ):
         more = (Fraction(value) / (day_seconds or SECONDS_PER_HOUR), *others)
         weights[line_id][is_taken] = [
-            sum(pair) for pair in zip(weights[line_id][is_taken], more, strict=True)
+            so_far + part for so_far, part in zip(weights[line_id][is_taken], more, strict=True)
         ]
     return {
         line_id: next(
