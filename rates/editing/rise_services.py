@@ -45,7 +45,7 @@ def plan_rise(actor: Member, rate_ids: Collection[int], rise: Rise) -> list[Rais
         )
     if rise.amount and len({rate.unit for rate in rates}) > 1:
         raise Invalid(
-            "An amount fits hourly rates or day rates. Choose one kind, or use a percentage.", field="amount"
+            "An amount fits one unit. Choose hourly or daily rates, or use a percentage.", field="amount"
         )
     book, planned = load_rate_book(actor.firm), []
     for rate in rates:

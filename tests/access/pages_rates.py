@@ -28,7 +28,12 @@ PAGES = [
     Page("projects:list", Role.ADMIN),
     Page("projects:create", Role.ADMIN, query=project_details, data=project_details),
     Page("projects:show", Role.ADMIN, ("project",), data=lambda world: {"members": [world.staff]}),
-    Page("projects:days", Role.ADMIN, ("project",), data={"rate_unit": "day", "day_rounding": "half"}),
+    Page(
+        "projects:days",
+        Role.ADMIN,
+        ("project",),
+        data=lambda world: {"rate_unit": "day", "day_rounding": "half"},
+    ),
     Page("projects:edit", Role.ADMIN, ("project",), data=project_details),
     Page("services:list", Role.ADMIN),
     Page("services:create", Role.ADMIN, data=lambda world: {"name": "New"}),

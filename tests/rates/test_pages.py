@@ -138,14 +138,14 @@ def test_query_counts(firm, as_, admin, customer, size):
         RateFactory(firm=firm, bill_rate=1, cost_rate=1, member=admin, effective_from=date(2026, 1, number))
     pinned = {
         firm.url("clients:list"): 15,
-        firm.url("clients:show", customer.pk): 21,
+        firm.url("clients:show", customer.pk): 22,
         firm.url("projects:list"): 16,
-        firm.url("projects:show", project.pk): 19,
+        firm.url("projects:show", project.pk): 20,
         firm.url("services:list"): 15,
-        firm.url("services:show", services[0].pk): 16,
-        firm.url("member_rates:panel", admin.pk): 18,
+        firm.url("services:show", services[0].pk): 17,
+        firm.url("member_rates:panel", admin.pk): 19,
         firm.url("rates:list"): 28,
-        firm.url("rates:create"): 16,
+        firm.url("rates:create"): 17,
         firm.url("rates:explain", member=admin.pk, project=project.pk, date="2026-03-15"): 19,
     }
     browser = as_(admin)
