@@ -84,8 +84,8 @@ def _releasable(document: Invoice, links: QuerySet[_AnyLink]) -> QuerySet[_AnyLi
 def with_included_part(links: QuerySet[Link]) -> QuerySet[Any]:
     """Each with `included`: the seconds that it leaves out of an entry that crosses a retainer's limit."""
     whole = Entry.objects.filter(firm=OuterRef("firm"), pk=OuterRef("entry")).values_list(BILLED_TIME)
-    beyond = Exact(Coalesce("drafted_seconds", "seconds"), Subquery(whole) - F("covered_seconds"))
-    crosses = Q(covered_seconds__gt=0) & Q(beyond)
+    beyond = Subquery(whole) - F("covered_seconds")
+    crosses = Q(Exact(Coalesce("drafted_seconds", "seconds"), beyond), covered_seconds__gt=0)
     return links.annotate(
         included=Case(When(crosses, then="covered_seconds"), default=0, output_field=IntegerField())
     )

@@ -50,7 +50,7 @@ def _day_of(link: Link) -> int:
 
 
 class SendForm(forms.Form):
-    manager_ids = forms.ModelMultipleChoiceField(
+    manager_ids: "forms.ModelMultipleChoiceField[Member]" = forms.ModelMultipleChoiceField(
         None, label="Send it to", widget=forms.CheckboxSelectMultiple
     )
 

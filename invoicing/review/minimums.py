@@ -130,6 +130,7 @@ def _entries_by_floor(row: ContractRow, since: date) -> dict[MinimumKey, dict[in
         matches(row), date__gte=since, currency=contract.currency, invoiced_elsewhere=False
     )
     found: dict[MinimumKey, dict[int, bool]] = defaultdict(dict)
-    for pk, invoiced, *where in entries.values_list("id", "invoiced", "date", "project", "task"):
-        found[floor_of(contract.schedule, *where)][pk] = invoiced
+    columns = ("id", "invoiced", "date", "project", "task")
+    for pk, invoiced, day, project_id, task_id in entries.values_list(*columns):
+        found[floor_of(contract.schedule, day, project_id, task_id)][pk] = invoiced
     return found

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from django.db.models import QuerySet
 
@@ -50,7 +51,8 @@ def time_on(links: QuerySet[Link], as_drafted: Collection[int] = ()) -> DraftTim
         seconds, figure, source = rest[3:6] if pk in as_drafted else rest[:3]
         rate, source = rate_per(day_seconds, figure), Source(source)
         price = (currency, seconds, rate, source, is_rebill, True, Resolution(rate, source))
-        by_line[line_id].append(time := Billable(*rest[6:], *price))
+        work: list[Any] = [*rest[6:], *price]
+        by_line[line_id].append(time := Billable(*work))
         members[time.member_id], projects[time.project_id] = member, project
     return DraftTime(by_line, Names(members, projects))
 

@@ -103,8 +103,8 @@ def edit_entry(request: FirmRequest, invoice_id: int, entry_id: int) -> HttpResp
                 **values,
             )
             is_retyped = values.get("seconds", link.seconds) != link.seconds
-            if is_retyped and not is_sure and (asked := doubts.about_typing(form.typed_duration)):
-                raise Unconfirmed(" ".join(asked))
+            if is_retyped and not is_sure and (doubt := _doubt_about_time(form, link)):
+                raise Unconfirmed(doubt)
             is_rounded = is_retyped and saved.seconds != values["seconds"]
             rounded = f"Saved. With rounding, it bills {format_duration(saved.seconds)} h."
             return _done_in_list(request, invoice_id, rounded if is_rounded else "Saved.")
@@ -169,6 +169,17 @@ def comment(request: FirmRequest, invoice_id: int) -> HttpResponse:
     return _dialog(
         request, invoice_id, form=form, title="Add a comment", message=message, action="Add comment"
     )
+
+
+def _doubt_about_time(form: EntryReviewForm, link: Link) -> str:
+    """A bare 12 is twelve hours, though whoever cuts 0:24 in half means minutes."""
+    if asked := doubts.about_typing(form.typed_duration):
+        return " ".join(asked)
+    assert link.entry is not None
+    typed, worked = form.cleaned_data["seconds"], link.entry.seconds
+    if typed <= 2 * max(worked, link.seconds):
+        return ""
+    return f"That bills {format_duration(typed)} h, though {format_duration(worked)} h was worked."
 
 
 def _title(link: Link) -> str:

@@ -1,3 +1,4 @@
+from invup.models import Member
 from invup.roles import Role
 from rates.models import ProjectManager
 from tests.access.walk import Page, row
@@ -5,7 +6,8 @@ from tests.access.walk import Page, row
 
 @row
 def project_managed_by_owner(world):
-    ProjectManager.objects.create(firm=world.firm, project=world.project, member=world.owner)
+    for owner in Member.objects.filter(firm=world.firm, role=Role.OWNER):
+        ProjectManager.objects.get_or_create(firm=world.firm, project=world.project, member=owner)
     return world.project
 
 

@@ -1,23 +1,25 @@
 from invup.models import Member
 from invup.roles import Role
 from rates.models import ProjectManager
-from tests.access import pages_invoicing  # noqa: F401
 from tests.access.walk import Page, row
+from tests.factories import ClientFactory, EntryFactory, InvoiceFactory, ProjectFactory, RateFactory
 
 NOT_MANAGERS = (Role.STAFF, Role.ACCOUNTANT, Role.ADMIN)
 
 
 @row
-def managed_draft(world):
-    """Of a project that every owner and the manager manage."""
+def drafted_entry(world):
+    """On a project of its own, which the manager and every owner manage."""
+    project = ProjectFactory(firm=world.firm, client=ClientFactory(firm=world.firm))
     for member in (world.manager, *Member.objects.filter(firm=world.firm, role=Role.OWNER)):
-        ProjectManager.objects.get_or_create(firm=world.firm, project=world.project, member=member)
-    return world.draft
+        ProjectManager.objects.create(firm=world.firm, project=project, member=member)
+    RateFactory(firm=world.firm, project=project, bill_rate=100)
+    return EntryFactory(member=world.staff, project=project)
 
 
 @row
-def drafted_entry(world):
-    return world.managed_draft.lines.get().links.earliest("id").entry
+def managed_draft(world):
+    return InvoiceFactory(actor=world.owner, client=world.drafted_entry.project.client)
 
 
 def for_reviewers(name, *args, **options):
