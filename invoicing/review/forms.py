@@ -34,8 +34,6 @@ class EntryReviewForm(DurationForm, EditForm):
         field.use_currency(link.currency)
         field.label = f"Rate for {'a day' if link.day_seconds else 'an hour'} ({link.currency})"
         self.fields["seconds"].help_text = f"Worked: {format_duration(link.entry.seconds)} h."
-        if day_seconds := link.day_seconds:
-            count_days(self, "seconds", lambda: day_seconds)
         if not shows_money:
             del self.fields["rate"]
         if is_covered(link):
