@@ -4,11 +4,13 @@ Filters and sums need some of these rules in SQL, so each such rule stands besid
 `tests/time/test_valuation.py` checks that the two agree.
 """
 
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
 from django.contrib.postgres.expressions import ArraySubquery
-from django.db.models import BooleanField, F, Func, Q
+from django.contrib.postgres.fields import ArrayField
+from django.db.models import BooleanField, Case, Expression, F, Func, Q, TextField, Value, When
 
 from invup.money import ZERO, DayRate
 from rates.book import NON_BILLABLE, RateBook, Resolution, WorkValues
@@ -18,28 +20,41 @@ from timeentries.models import BILLED_TIME, UNBILLED
 
 # Calling the enum takes several times as long, and this is done for every row of an export.
 _SOURCES = {source.value: source for source in Source}
+_BILLING = "project__billing"
 
 
-def _on_no_project(*billings: Billing) -> Q:
+def as_if_billed(billings: Mapping[int, str]) -> dict[str, Case]:
+    """An annotation for rows that have a project, which makes the rules take those projects to bill so."""
+    changes = (When(project=pk, then=Value(str(billing))) for pk, billing in billings.items())
+    return {_BILLING: Case(*changes, default=F(_BILLING), output_field=TextField())} if billings else {}
+
+
+class _NoneOf(Func):
+    template, arg_joiner, output_field = "%(expressions)s)", " <> ALL(", BooleanField()
+
+
+class _OnNoProject(Expression):
     """The projects are listed once for the whole query, which costs far less than a join."""
-    projects = ArraySubquery(Project.objects.filter(billing__in=billings).values("id"))
-    return Q(
-        Func(
-            "project_id",
-            projects,
-            template="%(expressions)s)",
-            arg_joiner=" <> ALL(",
-            output_field=BooleanField(),
-        )
-    )
+
+    def __init__(self, *billings: Billing) -> None:
+        super().__init__(BooleanField())
+        self.billings = [billing.value for billing in billings]
+
+    def resolve_expression(self, query: Any = None, *args: Any, **options: Any) -> Any:
+        if _BILLING in query.annotations:
+            rule = _NoneOf(_BILLING, Value(self.billings, ArrayField(TextField())))
+        else:
+            projects = Project.objects.filter(billing__in=self.billings)
+            rule = _NoneOf("project_id", ArraySubquery(projects.values("id")))
+        return rule.resolve_expression(query, *args, **options)
 
 
 # Only this time is ever offered, to the wizard, a contract or a retainer.
-BILLED_BY_TIME = _on_no_project(Billing.FIXED_FEE, Billing.NON_BILLABLE)
+BILLED_BY_TIME = Q(_OnNoProject(Billing.FIXED_FEE, Billing.NON_BILLABLE))
 # Milestones pay for a fixed fee's time, unless that was invoiced before the project had the fee.
 EARNS_ITS_RATE = BILLED_BY_TIME | ~UNBILLED
 # The entry's billable flag, which a non-billable project overrules until the entry is invoiced.
-FLAG = Q(billable=True) & (_on_no_project(Billing.NON_BILLABLE) | ~UNBILLED)
+FLAG = Q(billable=True) & (Q(_OnNoProject(Billing.NON_BILLABLE)) | ~UNBILLED)
 
 
 def flag_of(entry: Any, book: RateBook) -> bool:

@@ -30,6 +30,7 @@ class Wanted:
     # By project, in place of what is saved.
     clients: Mapping[int, int | None] = field(default_factory=dict)
     currencies: Mapping[int, str] = field(default_factory=dict)
+    billings: Mapping[int, str] = field(default_factory=dict)
 
     def suppose(self, project: Project) -> None:
         """Changes a project that was loaded with an item, and that is never saved."""

@@ -10,6 +10,7 @@ from timeentries.expenses.models import Expense
 from timeentries.expenses.prices import Prices
 from timeentries.expenses.queries import TO_BILL
 from timeentries.expenses.services import mark_invoiced
+from timeentries.valuation import as_if_billed
 
 
 class Expenses(ItemSource):
@@ -21,7 +22,8 @@ class Expenses(ItemSource):
         return Expense.objects.filter(firm=firm)
 
     def unbilled(self, firm: Firm, wanted: Wanted, *, lock: bool = False) -> list[Item]:
-        offered = self.rows(firm).filter(TO_BILL, wanted.condition(date="date", member="member"))
+        stored = self.rows(firm).alias(**as_if_billed(wanted.billings))
+        offered = stored.filter(TO_BILL, wanted.condition(date="date", member="member"))
         rows = offered.select_related("project").order_by("id")
         expenses = list(rows.select_for_update(of=["self"], no_key=True) if lock else rows)
         for expense in expenses:

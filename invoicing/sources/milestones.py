@@ -8,6 +8,7 @@ from invup.models import Firm
 from invup.money import round_money
 from rates.directory.milestones.marks import mark_milestones
 from rates.models import Billing, Milestone
+from timeentries.valuation import as_if_billed
 
 
 class Milestones(ItemSource):
@@ -19,7 +20,8 @@ class Milestones(ItemSource):
         return Milestone.objects.filter(firm=firm)
 
     def unbilled(self, firm: Firm, wanted: Wanted, *, lock: bool = False) -> list[Item]:
-        offered = self.rows(firm).filter(
+        stored = self.rows(firm).alias(**as_if_billed(wanted.billings))
+        offered = stored.filter(
             wanted.condition(date="completed_on"),
             invoiced=False,
             completed_on__isnull=False,

@@ -63,7 +63,10 @@ class Question:
         """The clients' unbilled items of any day, by the contract that will bill them, or else under None."""
         firm, found = self.actor.firm, defaultdict(list)
         claims = ItemClaims(firm, (each.contract for each in self.standings.values()))
-        wanted = Wanted(self.client_ids, clients=self.supposed.clients, currencies=self.supposed.currencies)
+        as_if = self.supposed
+        wanted = Wanted(
+            self.client_ids, clients=as_if.clients, currencies=as_if.currencies, billings=as_if.billings
+        )
         for item in unbilled_items(firm, wanted):
             found[claims.contract_of(item)].append(item)
         return found
@@ -71,7 +74,7 @@ class Question:
     @property
     def entries(self) -> QuerySet[Entry]:
         """The clients' unbilled entries, of any day."""
-        entries = self.supposed.applied_to(entries_for(self.actor).filter(UNBILLED, BILLED_BY_TIME))
+        entries = self.supposed.applied_to(entries_for(self.actor)).filter(UNBILLED, BILLED_BY_TIME)
         if self.client_ids is None:
             return entries
         named = Q(project__client__any=[pk for pk in self.client_ids if pk])

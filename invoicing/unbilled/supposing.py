@@ -8,6 +8,7 @@ from django.db.models import BigIntegerField, BooleanField, Case, F, Field, Q, Q
 from django.db.models.functions import Cast
 
 from timeentries.models import Entry
+from timeentries.valuation import as_if_billed
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,12 @@ class Supposed:
     rerated_ids: Collection[int] = ()
     # By project. Logged time keeps its currency, but an expense is billed in its project's.
     currencies: Mapping[int, str] = field(default_factory=dict)
+    # By project.
+    billings: Mapping[int, str] = field(default_factory=dict)
 
     def applied_to(self, entries: QuerySet[Entry]) -> QuerySet[Entry]:
         """An annotation hides the column of its name from every later filter, sum and `values_list`."""
-        columns: dict[str, Any] = {}
+        columns: dict[str, Any] = as_if_billed(self.billings)
         if self.clients:
             moves = (
                 When(project=pk, then=Cast(Value(to), BigIntegerField())) for pk, to in self.clients.items()

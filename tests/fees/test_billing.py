@@ -7,6 +7,7 @@ from uuid import uuid4
 import pytest
 
 from invoicing.contracts.runs import run_next_period
+from invoicing.fees.effect import outlooks
 from invoicing.month_end.queries import month_end
 from invoicing.month_end.services import draft_month_end
 from invoicing.unbilled.clients import value_by_client
@@ -17,6 +18,7 @@ from reports.leakage.costs import below_cost
 from reports.profitability.queries import profitability
 from tests.api.calling import Api
 from tests.contracts.running import APRIL, monthly, retainer
+from tests.expenses.support import spend
 from tests.factories import EntryFactory, InvoiceFactory, MilestoneFactory, RateFactory
 from tests.invoicing.actions import preview
 from tests.rows import configure
@@ -124,6 +126,27 @@ def test_a_fixed_fees_time_is_neither_below_cost_nor_outranked(as_, firm, admin,
     assert [(leak.name, leak.seconds) for leak in below_cost(admin, APRIL).section.leaks] == [("Audit", HOUR)]
     panel = as_(admin).get(firm.url("rerating:effect", project=rebrand.pk, client=""))
     assert panel.context["effect"].untouched == 0
+
+
+@pytest.mark.parametrize(
+    ("row", "amounts"),
+    [(None, [790, 1040, 0]), (retainer(hours=1, fee=500, overage_rate=Decimal(90)), [900, 1540, 500])],
+)
+def test_each_effect_is_the_same_from_any_start_and_comes_true(admin, customer, rebrand, row, amounts):
+    log(admin, rebrand, 5)
+    MilestoneFactory(actor=admin, project=rebrand, amount=1000, completed_on=END_OF_MARCH)
+    spend(admin, rebrand, "40", billable=True)
+    if row:
+        monthly(admin, customer, row, with_items=True)
+    expected = dict(zip(("hourly", "fixed_fee", "non_billable"), amounts, strict=True))
+
+    for billing, amount in expected.items():
+        fee = Decimal(5000) if billing == "fixed_fee" else None
+        project = update_project(actor=admin, project_id=rebrand.pk, billing=billing, fee=fee)
+        shown = outlooks(admin, project, APRIL)
+        assert {key: sum(each.amount for each in shown[key].amounts) for key in expected} == expected
+        saved = [each.amount for value in value_by_client(admin, APRIL) for each in value.total.money]
+        assert sum(saved) == amount
 
 
 def test_the_page_shows_each_effect_before_anything_is_saved(as_, firm, admin, customer, project, milestone):

@@ -135,7 +135,7 @@ def test_the_unknown_cost_warning_leads_to_the_entries_and_to_filling_them(firm,
         "rerating:review", date_from="2026-03-01", project=project.pk, action="fill_costs"
     )
     assert browser.get(filling).status_code == 200
-    assert "Expenses are left out" in report.text
+    assert "Expenses and fixed fees are left out" in report.text
 
 
 def test_time_locked_in_the_home_currency_is_read_once(firm, admin, staff, project):
