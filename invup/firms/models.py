@@ -76,9 +76,6 @@ class Member(Named, FirmModel):
     time_zone = models.CharField(max_length=64, blank=True)
     capacity_seconds = models.PositiveIntegerField("weekly capacity", default=DEFAULT_CAPACITY)
 
-    # Filled by the annotation `managed_ids`, so that a request needs no further query to learn them.
-    loaded_managed_ids: list[int] | None = None
-
     class Meta:
         constraints = [
             ReadableByUser(name="member_readable_by_user"),
@@ -117,9 +114,9 @@ class Member(Named, FirmModel):
         """Unless they were loaded with the member, this is a query, which a filter uses as a subquery."""
         if not (self.pk and self.is_active):
             return []
-        if self.loaded_managed_ids is not None:
-            return self.loaded_managed_ids
-        return _managed_by(self.firm_id, self.pk)
+        # The annotation `managed_ids` spares a request this query.
+        loaded = getattr(self, "loaded_managed_ids", None)
+        return _managed_by(self.firm_id, self.pk) if loaded is None else loaded
 
     @property
     def manages_projects(self) -> bool:

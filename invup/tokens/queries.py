@@ -24,7 +24,7 @@ def holder_of(firm_id: int, secret: str) -> Member | None:
     token = usable.annotate(managed=managed_ids("member")).first()
     if token is None or token.member.firm.closed_at:
         return None
-    token.member.loaded_managed_ids = token.managed
+    token.member.loaded_managed_ids = token.managed  # type: ignore[attr-defined]
     return token.member
 
 

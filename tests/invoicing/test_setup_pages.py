@@ -1,4 +1,5 @@
 from io import BytesIO
+from uuid import uuid4
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -77,6 +78,7 @@ def test_a_credit_note_is_previewed_and_then_issued_once(as_, firm, accountant, 
     data = browser.get(url).context["form"].data | {
         "what": "named",
         "lines": invoice.lines.get(position=1).pk,
+        "once_key": uuid4(),
     }
 
     assert "120.00 USD" in browser.post(url, data, headers=HTMX).text
