@@ -15,9 +15,10 @@ ADDING = """
     time:list time:log timers:start tokens:create topics:create
     grades:create grades:change rises:create
     reviews:comment
+    expenses:log expenses:create_category fees:add
 """
 ACTING = """
-    reviews:send
+    reviews:send expenses:owed
     approvals:everyone approvals:queue
     approvals:reject approvals:reopen contracts:end contracts:resume deals:win exports:choose
     firm_data:close invoices:delete invoices:delete_line invoices:issue invoices:void
