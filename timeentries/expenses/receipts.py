@@ -12,7 +12,7 @@ from invup.refusals import Refusal
 from timeentries.expenses.guards import check_changeable
 from timeentries.expenses.models import Receipt, ReceiptPage
 from timeentries.expenses.queries import receipts_for
-from timeentries.expenses.receipt_files import ReceiptFile
+from timeentries.expenses.receipt_files import KINDS, ReceiptFile
 from timeentries.expenses.services import audit, locked
 
 MAX_RECEIPTS = 10
@@ -63,4 +63,6 @@ def download(receipt: Receipt) -> HttpResponse:
         "Content-Security-Policy": "sandbox; default-src 'none'",
         "X-Content-Type-Options": "nosniff",
     }
-    return HttpResponse(bytes(receipt.content), content_type=receipt.media_type, headers=headers)
+    is_known = any(kind.media_type == receipt.media_type for kind in KINDS)
+    media_type = receipt.media_type if is_known else "application/octet-stream"
+    return HttpResponse(bytes(receipt.content), content_type=media_type, headers=headers)
