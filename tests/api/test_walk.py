@@ -93,6 +93,8 @@ def test_every_record_has_a_tag_that_its_writes_honour(owner, settings):
         each.path: name
         for name, each in known.items()
         if each.method == "GET" and (each.path.endswith("}") or each.path in ("firm", "me"))
+        # A receipt is a file that never changes. Deleting one is checked against its expense.
+        if name != "get_receipt"
     }
     unchecked = set()
     for call in CALLS:

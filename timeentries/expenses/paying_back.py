@@ -24,7 +24,7 @@ def mark_paid_back(*, actor: Member, expense_ids: Collection[int], paid_on: date
     chosen = expenses_for(actor).filter(pk__any=expense_ids).select_related("member").order_by("id")
     expenses = list(chosen.select_for_update(of=["self"], no_key=True))
     if len(expenses) < len(set(expense_ids)):
-        raise Refusal("One of these expenses has been deleted. Nothing was marked.")
+        raise Invalid("One of these expenses has been deleted. Nothing was marked.")
     for expense in expenses:
         if reason := _why_not(actor, expense):
             raise Refusal(f"The expense of {describe(expense)} {reason}. Nothing was marked.")
