@@ -13,9 +13,18 @@ def worked_on(world):
 
 
 PAGES = [
-    *(Page(f"reports:{tab}", Role.STAFF, query=worked_on) for tab in ("summary", "detailed", "weekly")),
+    *(
+        Page(f"reports:{tab}", Role.STAFF, query=worked_on, for_manager=True)
+        for tab in ("summary", "detailed", "weekly")
+    ),
     Page("reports:profitability", Role.ADMIN, query=worked_on),
-    Page("reports:export", Role.STAFF, (lambda world: "detailed", lambda world: "csv"), query=worked_on),
+    Page(
+        "reports:export",
+        Role.STAFF,
+        (lambda world: "detailed", lambda world: "csv"),
+        query=worked_on,
+        for_manager=True,
+    ),
     Page("reports:invoice", Role.ACCOUNTANT, query=worked_on),
     Page("reports:saved", Role.STAFF),
     Page("reports:save", Role.STAFF, (lambda world: "weekly",), data=lambda world: {"name": "Mine"}),

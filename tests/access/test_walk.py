@@ -109,15 +109,17 @@ def test_a_firms_pages_admit_only_the_right_people(world, foreign, namespace):
             assert page.method == "post" or writes == [], page.name
         assert send(browsers[RANKS[-1]], "post", url).status_code < 500, page.name
         check_foreign_rows(page, world, foreign, browsers[RANKS[-1]])
-        check_managers(page, *(send(each, page.method, url, data).status_code for each in peers))
+        statuses = [send(each, page.method, url, data).status_code for each in peers]
+        check_managers(page, *statuses, asks_for_a_row=bool(rows_in(page.query(world))))
 
 
-def check_managers(use, colleague, other_manager, manager):
+def check_managers(use, colleague, other_manager, manager, *, asks_for_a_row=False):
     """Takes the status that each got. Managing opens what is marked so, and only on the project managed."""
     assert max(colleague, other_manager, manager) < 500, use.name
     assert colleague >= 400 or not use.for_manager, use.name
     assert (manager < 400) == (colleague < 400 or use.for_manager), use.name
-    assert (other_manager < 400) == (colleague < 400 or (use.for_manager and not use.args)), use.name
+    is_for_any_manager = use.for_manager and not (use.args or asks_for_a_row)
+    assert (other_manager < 400) == (colleague < 400 or is_for_any_manager), use.name
 
 
 def check_foreign_rows(page, world, foreign, browser):

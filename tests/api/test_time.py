@@ -111,7 +111,7 @@ def test_the_explanation_gives_every_level(firm, api, staff, project):
         ("firm-rate", "other-currency", "90.00"),
     ]
     of_entry = api.get(f"time/entries/{EntryFactory(member=staff, project=project).pk}/explanation")
-    assert of_entry == told | {"locked_rate": None, "locked_source": None}
+    assert of_entry == told | {"locked_rate": None, "locked_source": None, "locked_day_seconds": None}
 
 
 @pytest.mark.parametrize(

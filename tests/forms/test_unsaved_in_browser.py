@@ -55,7 +55,9 @@ def dialog(firm, admin, project, visit):
 def plain_form(firm, admin, project, visit):
     service = ServiceFactory(firm=firm, name="Design")
     field = visit(admin, firm.url("services:show", service.pk)).get_by_label("Name")
-    field.fill("2:17")
+    # Typing asks for the effect after a pause, and that request must not meet the mishap.
+    with field.page.expect_response(lambda response: response.request.method == "POST"):
+        field.fill("2:17")
     return field, type(service).objects.filter(name="2:17").count
 
 

@@ -115,4 +115,4 @@ def test_mail_beyond_a_firms_limit_waits_for_the_next_day(
     assert [mail.subject for mail in mailoutbox[2:]] == ["First", "Second"]
     clock.shift(timedelta(days=1))
     run_jobs()
-    assert [mail.to for mail in mailoutbox[4:]] == [["three@example.com"], [admin.email]]
+    assert sorted(mail.to for mail in mailoutbox[4:]) == [[admin.email], ["three@example.com"]]

@@ -22,8 +22,10 @@ pytestmark = pytest.mark.django_db
 
 
 def seen(response, *private):
-    """The answer without its CSRF tokens and the given values."""
-    text = re.sub(r"\w{64}|" + "|".join(map(re.escape, private)), "", response.text)
+    """The answer without its random tokens and the given values."""
+    text = re.sub(
+        r'\w{64}|name="once_key" value="\w+"|' + "|".join(map(re.escape, private)), "", response.text
+    )
     return response.status_code, response.get("Location"), text
 
 

@@ -29,9 +29,9 @@ def test_a_page_shows_ones_own_timer_for_one_query(firm, staff, admin, project, 
 
     assert "1:02:03" in page
     assert "&lt;b&gt;Count" in page
-    assert (
-        len([query for query in queries if "timeentries_" in query["sql"] or "rates_" in query["sql"]]) == 1
-    )
+    # The member's own query also asks which projects they manage.
+    others = [query["sql"] for query in queries if not query["sql"].startswith('SELECT "invup_member".')]
+    assert len([sql for sql in others if "timeentries_" in sql or "rates_" in sql]) == 1
 
 
 def test_the_time_pages_form_starts_no_timer_that_would_ignore_what_was_typed(
