@@ -1,3 +1,4 @@
+from invoicing.closed_months.models import ClosedMonth
 from invoicing.contracts.models import ChargedMinimum, Contract, ContractRow, EarlierRowTerms, Run
 from invoicing.defaults.models import ClientTerms, InvoiceSettings, Logo, Tax
 from invoicing.documents.models import Document
@@ -20,6 +21,7 @@ __all__ = [
     "ChargedMinimum",
     "ClientLink",
     "ClientTerms",
+    "ClosedMonth",
     "Contract",
     "ContractRow",
     "Delivery",

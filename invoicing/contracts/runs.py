@@ -5,6 +5,7 @@ from datetime import date
 from django.db import transaction
 
 from invoicing.billing.services import fill_draft
+from invoicing.closed_months.queries import first_open_day
 from invoicing.contracts import dating, queries
 from invoicing.contracts.calculations import TimeLine
 from invoicing.contracts.history import dated_rows
@@ -198,7 +199,9 @@ def _finish(actor: Member, run: Run, invoice: Invoice, today: date) -> None:
     try:
         if run.note:
             raise Refusal("Check it first.")
-        run.invoice = issue_invoice(actor=actor, invoice_id=invoice.pk, issued_on=today)
+        # A run for a past day may find that day's month closed.
+        issued_on = max(today, first_open_day(actor.firm, lock=True))
+        run.invoice = issue_invoice(actor=actor, invoice_id=invoice.pk, issued_on=issued_on)
         if run.contract.finish == Finish.SEND:
             step = "sent"
             send_invoice(actor=actor, invoice_id=invoice.pk)

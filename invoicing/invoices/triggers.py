@@ -2,6 +2,8 @@
 
 import pgtrigger
 
+from invoicing.closed_months.triggers import in_open_months
+
 # Columns are frozen by default, so that a new one cannot be forgotten.
 _CHANGES_AFTER_ISSUE = "'{status,voided_on,void_reason,paid,credited}'::text[]"
 _LINK_CHANGES = "'{released,entry_id,credited_by_id}'::text[]"
@@ -62,6 +64,10 @@ INVOICE = [
         operation=pgtrigger.Update,
         condition=pgtrigger.Condition("OLD.paid <> NEW.paid"),
         func=_refuse_if(f"NEW.paid <> {_paid_on('NEW.id')}", "Only a payment changes what is paid"),
+    ),
+    in_open_months(
+        "CASE WHEN {row}.status <> 'draft' THEN {row}.issued_on END",
+        "CASE WHEN {row}.status = 'void' THEN coalesce({row}.voided_on, {row}.issued_on) END",
     ),
 ]
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import QuerySet
 
+from invoicing.closed_months.queries import check_open
 from invoicing.documents.services import store_documents
 from invoicing.invoices import queries
 from invoicing.invoices.approval import check_approved, end_review
@@ -60,6 +61,7 @@ def issue_invoice(
 
 def freeze(invoice: Invoice, letterhead: Letterhead, issued_on: date) -> None:
     """The last step of issuing an invoice or a credit note."""
+    check_open(invoice.firm, issued_on, field="issued_on")
     assign_number(invoice, issued_on)
     invoice.letterhead, invoice.issued_on, invoice.status = letterhead.as_json(), issued_on, Status.ISSUED
     invoice.save()
@@ -89,6 +91,7 @@ def void_invoice(
     invoice = queries.lock_invoice(actor, invoice_id)
     if obstacle := why_not_voidable(invoice, invoice.credit_notes.all()):
         raise Refusal(obstacle)
+    check_open(actor.firm, voided_on, field="voided_on")
     invoice.void_reason = cleaned(Invoice, {"void_reason": reason})["void_reason"]
     invoice.status, invoice.voided_on = Status.VOID, voided_on
     invoice.save(update_fields=["status", "voided_on", "void_reason"])

@@ -16,6 +16,12 @@ def acquire(subject: str, ids: Iterable[int], *, shared: bool = False) -> None:
         )
 
 
+def sql_to_acquire(subject: str, column: str, *, shared: bool = False) -> str:
+    """The call with which a trigger takes the lock that `acquire` does."""
+    function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
+    return f"{function}({crc32(subject.encode()) >> 1}, mod({column}, {2**31})::integer)"
+
+
 def held(subject: str) -> list[int]:
     """The ids that any transaction holds at this moment."""
     with connection.cursor() as cursor:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cache, lru_cache
 
 from babel import Locale
-from babel.dates import format_date, format_time
+from babel.dates import format_date, format_skeleton, format_time
 from babel.numbers import get_decimal_symbol, get_group_symbol
 
 from invup.money import DayRate, Money, decimal_places, hours_in, round_money, round_to, trim
@@ -96,6 +96,10 @@ def day(value: date) -> str:
 @lru_cache(maxsize=4096)
 def _day(value: date, locale: str) -> str:
     return format_date(value, "medium", locale=locale)
+
+
+def month(value: date) -> str:
+    return format_skeleton("yMMMM", value, locale=_current_locale.get())
 
 
 def moment(value: datetime) -> str:
