@@ -106,6 +106,12 @@ class Invoice(FirmModel):
     with_receipts = models.BooleanField("receipts", default=False, db_default=False)
     # Set once anyone has reviewed it or been asked to. Other invoices then cost no query for that.
     has_review = models.BooleanField(default=False, db_default=False)
+    # A deposit is paid ahead of the work, so it is not revenue. Its credit notes carry both of these too.
+    is_deposit = models.BooleanField(default=False, db_default=False)
+    # Without one, the deposit is for any work for the client.
+    deposit_project = FirmKey(Project, null=True, blank=True, related_name="+")
+    # The amounts that someone chose to deduct, as text by the deposit's id. Others go as far as they can.
+    chosen_deductions = models.JSONField(default=dict, db_default={}, blank=True)
     # Copied at issue. Read it with `letterhead_of`.
     letterhead = models.JSONField(default=dict, blank=True)
 
@@ -133,8 +139,14 @@ class Invoice(FirmModel):
     balance_money = MoneyOf("balance")
 
     class Meta:
-        indexes = [models.Index(fields=["firm", "client"], name="invoice_by_client")]
+        indexes = [
+            models.Index(fields=["firm", "client"], name="invoice_by_client"),
+            models.Index(fields=["firm", "client"], condition=Q(is_deposit=True), name="deposit_by_client"),
+        ]
         constraints = [
+            models.CheckConstraint(
+                condition=Q(is_deposit=True) | Q(deposit_project=None), name="only_a_deposit_names_a_project"
+            ),
             models.UniqueConstraint(
                 fields=["firm", "number"], condition=~Q(number=""), name="invoice_number_once"
             ),
@@ -233,6 +245,8 @@ class Line(Taxed, FirmModel):
     pool_id = models.BigIntegerField(null=True, blank=True)
     # On a credit note, the line that this takes back. Empty when an amount was credited.
     credits = FirmKey("self", null=True, blank=True, related_name="+")
+    # The deposit that this negative line deducts, or on a credit note gives back. It is not revenue.
+    deducts = FirmKey(Invoice, null=True, blank=True, related_name="deductions")
     # Where the time was converted: what it was worth in its own currency, and the rate with its date.
     source_currency = models.CharField(max_length=3, blank=True, default="", db_default="")
     source_amount = models.DecimalField(
@@ -246,6 +260,14 @@ class Line(Taxed, FirmModel):
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["firm", "invoice", "position"], name="line_position_once"),
+            models.UniqueConstraint(
+                fields=["firm", "deducts", "invoice"],
+                condition=Q(deducts__isnull=False),
+                name="deposit_once_per_invoice",
+            ),
+            models.CheckConstraint(
+                condition=Q(deducts=None) | Q(amount__lt=0, discount=0), name="deduction_is_negative"
+            ),
             models.CheckConstraint(
                 condition=Q(source_currency="", source_amount=None, exchange_rate=None, exchange_date=None)
                 | ~Q(source_currency="")
