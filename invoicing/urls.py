@@ -6,6 +6,7 @@ urlpatterns = [
     path("rates/rises/", include("invoicing.rate_rises.urls")),
     path("", include("invoicing.fees.urls")),
     path("books/", include("invoicing.verify.urls")),
+    path("books/months/", include("invoicing.closing.urls")),
     path("bill/month-end/", include("invoicing.month_end.urls")),
     path("contracts/", include("invoicing.contracts.urls")),
     path("settings/billing/", include("invoicing.contracts.product_urls")),

@@ -26,6 +26,7 @@ class Permission(Enum):
     MANAGE_PRODUCTS = "manage products"
     MANAGE_OWNERS = "manage owners"
     OWN_FIRM = "export or close the whole firm"
+    REOPEN_MONTHS = "reopen a closed month"
 
 
 _STAFF = frozenset({Permission.LOG_TIME, Permission.SEE_OWN_RATES})
@@ -39,7 +40,7 @@ _ADMIN = _ACCOUNTANT | {
 }
 
 GRANTS: dict[str, frozenset[Permission]] = {
-    Role.OWNER: _ADMIN | {Permission.MANAGE_OWNERS, Permission.OWN_FIRM},
+    Role.OWNER: _ADMIN | {Permission.MANAGE_OWNERS, Permission.OWN_FIRM, Permission.REOPEN_MONTHS},
     Role.ADMIN: _ADMIN,
     Role.ACCOUNTANT: _ACCOUNTANT,
     Role.STAFF: _STAFF,

@@ -3,6 +3,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invoicing.closed_months.queries import check_open
 from invoicing.credits.forms import CreditForm, ReleaseCreditedForm
 from invoicing.credits.preview import check_creditable, open_lines, preview_credit
 from invoicing.credits.releasing import release_credited_time
@@ -50,6 +51,7 @@ def create(request: FirmRequest, invoice_id: int) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             check_date(invoice, form.cleaned_data["issued_on"], request.today)
+            check_open(request.firm, form.cleaned_data["issued_on"], field="issued_on")
             context["preview"] = preview = preview_credit(invoice, form.credit)
             context["freed"] = freed_by(preview.links, invoice.currency) if form.credit.release else None
             context["items"] = items_freed_by(preview.items) if form.credit.release else ""

@@ -38,6 +38,7 @@ RESOURCES = [
     "invoicing.api.payments",
     "invoicing.api.credit_notes",
     "invoicing.api.sending",
+    "invoicing.api.closing",
     "timeentries.api.expenses",
     "timeentries.api.receipts",
     "timeentries.api.expense_categories",
