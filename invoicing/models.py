@@ -13,7 +13,7 @@ from invoicing.invoices.models import (
     Review,
     ReviewComment,
 )
-from invoicing.payments.models import Payment
+from invoicing.payments.models import Payment, Remittance, WriteOff
 from invoicing.products.models import EarlierProductTerms, Product
 from invoicing.sending.models import ClientLink, Delivery, ReminderExemption, ReminderSettings
 
@@ -41,8 +41,10 @@ __all__ = [
     "Product",
     "ReminderExemption",
     "ReminderSettings",
+    "Remittance",
     "Review",
     "ReviewComment",
     "Run",
     "Tax",
+    "WriteOff",
 ]

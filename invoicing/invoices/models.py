@@ -1,5 +1,5 @@
 from decimal import Decimal
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator
@@ -40,9 +40,9 @@ class Kind(models.TextChoices):
 _Amount = TypeVar("_Amount", Decimal, Combinable)
 
 
-def left_to_pay(*, total: _Amount, paid: _Amount, credited: _Amount) -> _Amount:
+def left_to_pay(*, total: _Amount, paid: _Amount, credited: _Amount, written_off: Any = ZERO) -> _Amount:
     """An invoice's balance, from amounts or from SQL expressions."""
-    return total - paid - credited
+    return total - paid - credited - written_off
 
 
 # The SQL twins of `Invoice.is_standing`, `signed_total`, `balance`, `is_owed` and `is_overpaid`.
@@ -50,7 +50,7 @@ def left_to_pay(*, total: _Amount, paid: _Amount, credited: _Amount) -> _Amount:
 STANDING = Q(kind=Kind.INVOICE, status=Status.ISSUED)
 SIGNED_TOTAL = Case(When(kind=Kind.CREDIT_NOTE, then=-F("total")), default="total")
 # Only of those that are `STANDING`.
-BALANCE = left_to_pay(total=F("total"), paid=F("paid"), credited=F("credited"))
+BALANCE = left_to_pay(total=F("total"), paid=F("paid"), credited=F("credited"), written_off=F("written_off"))
 OWED = STANDING & Q(GreaterThan(BALANCE, ZERO))
 OVERPAID = STANDING & Q(LessThan(BALANCE, ZERO))
 
@@ -123,10 +123,14 @@ class Invoice(FirmModel):
     tax_total = models.DecimalField(default=ZERO, **AMOUNT)
     total = models.DecimalField(default=ZERO, **AMOUNT)
 
-    # The sums of its payments and of its credit notes, kept here so that constraints can hold them.
+    # The sums of its payments, credit notes and write-offs, kept here so that constraints can hold them.
     paid = models.DecimalField(default=ZERO, **AMOUNT)
     credited = models.DecimalField(default=ZERO, **AMOUNT)
+    written_off = models.DecimalField(default=ZERO, db_default=ZERO, **AMOUNT)
     voided_on = models.DateField(null=True, blank=True)
+    # The day from which a void counts, never before `issued_on`. Date the books by this, not by `voided_on`:
+    # for a void that the first release stored it is `issued_on`, as that invoice counted on no day.
+    counts_until = models.DateField(null=True, blank=True)
     void_reason = models.CharField(max_length=500, blank=True)
 
     # Not `MoneyField`s, since several of those on one currency column relabel each other.
@@ -136,6 +140,7 @@ class Invoice(FirmModel):
     signed_total_money = MoneyOf("signed_total")
     paid_money = MoneyOf("paid")
     credited_money = MoneyOf("credited")
+    written_off_money = MoneyOf("written_off")
     balance_money = MoneyOf("balance")
 
     class Meta:
@@ -167,6 +172,11 @@ class Invoice(FirmModel):
                 & Q(paid__gte=0, paid__lte=F("total"), credited__gte=0, credited__lte=F("total")),
                 name="payments_and_credits_fit_the_invoice",
             ),
+            models.CheckConstraint(
+                condition=Q(written_off=0)
+                | STANDING & Q(written_off__gt=0, written_off__lte=F("total") - F("paid") - F("credited")),
+                name="write_offs_fit_the_balance",
+            ),
         ]
         triggers = triggers.INVOICE
 
@@ -195,7 +205,9 @@ class Invoice(FirmModel):
         """What the client owes. Below zero, a refund is due."""
         if not self.is_standing:
             return ZERO
-        return left_to_pay(total=self.total, paid=self.paid, credited=self.credited)
+        return left_to_pay(
+            total=self.total, paid=self.paid, credited=self.credited, written_off=self.written_off
+        )
 
     @property
     def is_owed(self) -> bool:

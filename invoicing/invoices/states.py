@@ -16,6 +16,7 @@ class State(models.TextChoices):
     PAID = "paid"
     REFUND_DUE = "refund_due", "Refund due"
     CREDITED = "credited"
+    WRITTEN_OFF = "written_off", "Written off"
     VOID = "void"
 
 
@@ -26,6 +27,7 @@ def state_on(today: date) -> Case:
         (OWED & Q(due_on__lt=today), State.OVERDUE),
         (OWED & Q(paid__gt=0), State.PART_PAID),
         (OVERPAID, State.REFUND_DUE),
+        (~OWED & Q(written_off__gt=0), State.WRITTEN_OFF),
         (Q(paid__gt=0) | STANDING & Q(total=0), State.PAID),
         (Q(credited__gt=0, credited=F("total")), State.CREDITED),
     ]

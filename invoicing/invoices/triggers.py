@@ -5,7 +5,7 @@ import pgtrigger
 from invoicing.closed_months.triggers import in_open_months
 
 # Columns are frozen by default, so that a new one cannot be forgotten.
-_CHANGES_AFTER_ISSUE = "'{status,voided_on,void_reason,paid,credited}'::text[]"
+_CHANGES_AFTER_ISSUE = "'{status,voided_on,void_reason,counts_until,paid,credited,written_off}'::text[]"
 _LINK_CHANGES = "'{released,entry_id,credited_by_id}'::text[]"
 _REVIEWED = (
     "'{description,seconds,rate,source,drafted_seconds,drafted_rate,drafted_source,reviewed_seconds}'::text[]"
@@ -25,9 +25,9 @@ def _any_issued(invoice_ids: str) -> str:
     return f"(SELECT bool_or(status <> 'draft') FROM ({statuses}) AS touched)"
 
 
-def _paid_on(invoice_id: str) -> str:
+def _paid_on(invoice_id: str, table: str = "invoicing_payment") -> str:
     standing = f"firm_id = NEW.firm_id AND invoice_id = {invoice_id} AND reversed_on IS NULL"
-    return f"(SELECT coalesce(sum(amount), 0) FROM invoicing_payment WHERE {standing})"
+    return f"(SELECT coalesce(sum(amount), 0) FROM {table} WHERE {standing})"
 
 
 def _links_of_issued_are_fixed(
@@ -65,9 +65,20 @@ INVOICE = [
         condition=pgtrigger.Condition("OLD.paid <> NEW.paid"),
         func=_refuse_if(f"NEW.paid <> {_paid_on('NEW.id')}", "Only a payment changes what is paid"),
     ),
+    pgtrigger.Trigger(
+        name="written_off_is_their_sum",
+        when=pgtrigger.Before,
+        operation=pgtrigger.Update,
+        condition=pgtrigger.Condition("OLD.written_off <> NEW.written_off"),
+        func=_refuse_if(
+            f"NEW.written_off <> {_paid_on('NEW.id', 'invoicing_writeoff')}",
+            "Only a write-off changes what is written off",
+        ),
+    ),
     in_open_months(
         "CASE WHEN {row}.status <> 'draft' THEN {row}.issued_on END",
         "CASE WHEN {row}.status = 'void' THEN coalesce({row}.voided_on, {row}.issued_on) END",
+        "counts_until",
     ),
 ]
 
@@ -80,6 +91,17 @@ PAYMENT_UPDATES_INVOICE = pgtrigger.Trigger(
         "PERFORM FROM invoicing_invoice WHERE id = NEW.invoice_id FOR NO KEY UPDATE; "
         f"UPDATE invoicing_invoice SET paid = {_paid_on('NEW.invoice_id')} WHERE id = NEW.invoice_id; "
         "RETURN NULL;"
+    ),
+)
+
+WRITE_OFF_UPDATES_INVOICE = pgtrigger.Trigger(
+    name="write_off_updates_its_invoice",
+    when=pgtrigger.After,
+    operation=pgtrigger.Insert | pgtrigger.Update,
+    func=pgtrigger.Func(
+        "PERFORM FROM invoicing_invoice WHERE id = NEW.invoice_id FOR NO KEY UPDATE; "
+        f"UPDATE invoicing_invoice SET written_off = {_paid_on('NEW.invoice_id', 'invoicing_writeoff')} "
+        "WHERE id = NEW.invoice_id; RETURN NULL;"
     ),
 )
 

@@ -78,6 +78,8 @@ def why_not_voidable(invoice: Invoice, credit_notes: QuerySet[Invoice]) -> str |
         return "A credit note is final. If too much was credited, issue a new invoice for it."
     if invoice.paid:
         return f"{invoice} has payments, so it cannot be voided. Reverse them, or credit it instead."
+    if invoice.written_off:
+        return f"{invoice} has a write-off, so it cannot be voided. Reverse the write-off first."
     if credit_notes:
         return f"{invoice} has a credit note, so it cannot be voided. Credit the rest of it instead."
     return None
@@ -94,7 +96,8 @@ def void_invoice(
     check_open(actor.firm, voided_on, field="voided_on")
     invoice.void_reason = cleaned(Invoice, {"void_reason": reason})["void_reason"]
     invoice.status, invoice.voided_on = Status.VOID, voided_on
-    invoice.save(update_fields=["status", "voided_on", "void_reason"])
+    invoice.counts_until = max(voided_on, invoice.issued_on or voided_on)
+    invoice.save(update_fields=["status", "voided_on", "counts_until", "void_reason"])
     record(actor, Area.INVOICE, f"Voided {invoice}" + (f": {reason}" if reason else ""), invoice)
     release(actor, invoice, queries.links_of(invoice), queries.item_links_of(invoice), unlock=unlock)
     return invoice

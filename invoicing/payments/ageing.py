@@ -9,11 +9,12 @@ from typing import Any
 from django.db import models
 from django.db.models import Case, QuerySet, Value, When
 
-from invoicing.invoices.models import STANDING
+from invoicing.invoices.models import Kind, Status
 from invoicing.invoices.queries import invoices_for
-from invoicing.payments.balances import balance_on
+from invoicing.payments.balances import balance_on, on_account_on
 from invup.models import Member
 from invup.money import ZERO, Money
+from rates.models import Client
 
 
 class Band(models.TextChoices):
@@ -23,6 +24,7 @@ class Band(models.TextChoices):
     TO_90 = "61-90", "61–90 days"
     OVER_90 = "over_90", "Over 90 days"
     IN_CREDIT = "in_credit", "In credit"
+    ON_ACCOUNT = "on_account", "On account"
 
 
 _MOST_DAYS_LATE = {Band.NOT_DUE: 0, Band.TO_30: 30, Band.TO_60: 60, Band.TO_90: 90}
@@ -40,7 +42,8 @@ def open_invoices(actor: Member, day: date) -> QuerySet[Any]:
     )
     return (
         invoices_for(actor)
-        .filter(STANDING)
+        .filter(kind=Kind.INVOICE)
+        .exclude(status=Status.DRAFT)
         .annotate(outstanding=balance_on(actor.firm, day), band=band)
         .exclude(outstanding=0)
         .order_by("due_on", "id")
@@ -72,13 +75,18 @@ class AgeingTable:
 
 
 def ageing_on(actor: Member, day: date) -> list[AgeingTable]:
-    """The home currency first."""
-    invoices = open_invoices(actor, day).order_by("client__sort_name", "client_id")
+    """The home currency first. Money on account counts against what its client owes."""
+    columns = ("client__sort_name", "client_id", "client__name", "currency", "band", "outstanding")
+    figures = list(open_invoices(actor, day).order_by().values_list(*columns))
+    held = on_account_on(actor.firm, day)
+    holders = Client.objects.filter(firm=actor.firm).in_bulk({client_id for client_id, _ in held})
+    figures += [
+        (holders[pk].sort_name, pk, holders[pk].name, currency, Band.ON_ACCOUNT.value, -amount)
+        for (pk, currency), amount in held.items()
+    ]
     clients: dict[str, dict[int, AgeingRow]] = defaultdict(dict)
     totals: dict[str, AgeingRow] = {}
-    for currency, client_id, name, band, outstanding in invoices.values_list(
-        "currency", "client_id", "client__name", "band", "outstanding"
-    ):
+    for _, client_id, name, currency, band, outstanding in sorted(figures):
         amount = Money(outstanding, currency)
         clients[currency].setdefault(client_id, AgeingRow(currency, client_id, name)).add(band, amount)
         totals.setdefault(currency, AgeingRow(currency)).add(band, amount)

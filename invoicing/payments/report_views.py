@@ -27,8 +27,8 @@ def ageing(request: FirmRequest) -> HttpResponse:
     if form.is_valid():
         day = form.cleaned_data["on"]
         tables = ageing_on(request.member, day)
-        in_credit = any(Band.IN_CREDIT in table.totals.amounts for table in tables)
-        bands = [band for band in Band if band != Band.IN_CREDIT or in_credit]
+        used = {band for table in tables for band in table.totals.amounts}
+        bands = [band for band in Band if band in used or band not in (Band.IN_CREDIT, Band.ON_ACCOUNT)]
         context |= {"day": day, "bands": bands, "tables": [_laid_out(table, bands) for table in tables]}
     return render(request, "payments/ageing.html", context, status=422 if form.errors else 200)
 

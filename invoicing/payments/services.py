@@ -4,16 +4,18 @@ from uuid import UUID
 
 from django.db import transaction
 
+from invoicing.invoices.dating import check_day
 from invoicing.invoices.models import Invoice
-from invoicing.invoices.queries import lock_invoice
-from invoicing.payments.models import Payment
+from invoicing.invoices.queries import invoices_for, lock_invoice
+from invoicing.payments.models import Payment, PaymentKind, Remittance
+from invoicing.payments.reversing import reverse_whole, take_off
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db.finding import find
 from invup.db.validation import check_amount, cleaned, figure_in
 from invup.models import Member
 from invup.money import Money
-from invup.refusals import Invalid, Refusal
+from invup.refusals import Refusal
 from invup.text import formats
 
 
@@ -22,6 +24,8 @@ def check_open(invoice: Invoice, *, refund: bool) -> None:
         raise Refusal("Payments are recorded on issued invoices that are not void.")
     if refund and not invoice.is_overpaid:
         raise Refusal(f"{invoice} is not overpaid. To pay money back, credit it first.")
+    if not refund and not invoice.is_owed and invoice.written_off:
+        raise Refusal(f"The rest of {invoice} is written off. To record a payment, reverse that first.")
     if not refund and not invoice.is_owed:
         raise Refusal(f"Nothing is left to pay on {invoice}.")
 
@@ -37,13 +41,14 @@ def record_payment(
     note: str = "",
     refund: bool = False,
     request_key: UUID | None = None,
+    method: str = "",
+    reference: str = "",
 ) -> Payment:
     """A refund pays back what a credit note has left overpaid. Either way, the amount is above zero."""
     invoice = lock_invoice(actor, invoice_id)
     amount = figure_in(invoice.currency, amount, "amount")
     check_amount(amount, invoice.currency, "amount")
-    if paid_on > today:
-        raise Invalid("Enter today or an earlier day.", field="paid_on")
+    check_day(actor.firm, paid_on, today, "paid_on")
     values = {"amount": -amount if refund else amount, "paid_on": paid_on, **cleaned(Payment, {"note": note})}
     if request_key and (earlier := invoice.payments.filter(request_key=request_key).first()):
         # The Back button brings up a used form, into which a second payment may have been typed.
@@ -56,22 +61,35 @@ def record_payment(
         raise Refusal(
             f"That is more than the {left} left to {'refund' if refund else 'pay'}.", field="amount"
         )
-    payment = Payment.objects.create(firm=actor.firm, invoice=invoice, request_key=request_key, **values)
+    remittance = Remittance.objects.create(
+        firm=actor.firm,
+        client=invoice.client,
+        currency=invoice.currency,
+        amount=values["amount"],
+        received_on=paid_on,
+        note=values["note"],
+        **cleaned(Remittance, {"method": method, "reference": reference}),
+    )
+    payment = Payment.objects.create(
+        firm=actor.firm, invoice=invoice, remittance=remittance, request_key=request_key, **values
+    )
+    remittance.refresh_from_db(fields=["unallocated"])
     invoice.refresh_from_db(fields=["paid"])
     record(actor, Area.INVOICE, f"Recorded a {payment} on {invoice}", invoice)
     return payment
 
 
 @transaction.atomic
-def reverse_payment(*, actor: Member, invoice_id: int, payment_id: int, reversed_on: date) -> Payment:
-    invoice = lock_invoice(actor, invoice_id)
-    payment = find(invoice.payments, pk=payment_id)
-    if payment.reversed_on:
-        raise Refusal(f"This {payment.noun} has already been reversed.")
-    if not 0 <= invoice.paid - payment.amount <= invoice.total:
-        raise Refusal(f"A later payment or refund depends on this {payment.noun}. Reverse that one first.")
-    payment.reversed_on = reversed_on
-    payment.save(update_fields=["reversed_on"])
-    invoice.refresh_from_db(fields=["paid"])
-    record(actor, Area.INVOICE, f"Reversed the {payment} on {invoice}", invoice)
-    return payment
+def reverse_payment(
+    *, actor: Member, invoice_id: int, payment_id: int, reversed_on: date, today: date | None = None
+) -> Payment:
+    """What was recorded on the invoice itself is undone. A part of a remittance goes back on account.
+
+    With `today`, a day that is later, or before the payment's own, is refused.
+    """
+    payment = find(find(invoices_for(actor), pk=invoice_id).payments, pk=payment_id)
+    if payment.kind == PaymentKind.DIRECT:
+        reverse_whole(actor, payment.remittance_id, reversed_on, today, through=payment)
+    else:
+        take_off(actor, payment, reversed_on, today)
+    return Payment.objects.select_related("invoice").get(pk=payment_id)
