@@ -13,11 +13,13 @@ from invoicing.invoices.models import (
     Review,
     ReviewComment,
 )
+from invoicing.ledger.models import Allocation, Freeze, FrozenFigure
 from invoicing.payments.models import Payment, Remittance, WriteOff
 from invoicing.products.models import EarlierProductTerms, Product
 from invoicing.sending.models import ClientLink, Delivery, ReminderExemption, ReminderSettings
 
 __all__ = [
+    "Allocation",
     "ChargedMinimum",
     "ClientLink",
     "ClientTerms",
@@ -29,6 +31,8 @@ __all__ = [
     "EarlierProductTerms",
     "EarlierRowTerms",
     "ExportSetup",
+    "Freeze",
+    "FrozenFigure",
     "Invoice",
     "InvoiceSettings",
     "InvoiceTax",

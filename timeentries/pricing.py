@@ -75,15 +75,20 @@ class PricedGroup(NamedTuple):
     first_date: date
 
 
-def _rate_era(firm: Firm) -> Func:
-    """Numbers the spans of days in which no rate of the firm starts or ends, and nobody changes grade."""
-    changes = """ARRAY(
+def rate_changes_sql(firm_id: str) -> str:
+    """An array of the days on which one of the firm's rates starts or ends, or somebody changes grade."""
+    return f"""ARRAY(
         SELECT day FROM rates_rate, unnest(ARRAY[effective_from, effective_to + 1]) AS day
-        WHERE firm_id = %s AND day IS NOT NULL
-        UNION SELECT effective_from FROM rates_membergrade WHERE firm_id = %s AND effective_from IS NOT NULL
+        WHERE firm_id = {firm_id} AND day IS NOT NULL
+        UNION SELECT effective_from FROM rates_membergrade
+        WHERE firm_id = {firm_id} AND effective_from IS NOT NULL
         ORDER BY day
     )"""
-    days = RawSQL(changes, [firm.pk, firm.pk])
+
+
+def _rate_era(firm: Firm) -> Func:
+    """Numbers the spans of days between changes of rates."""
+    days = RawSQL(rate_changes_sql("%s"), [firm.pk, firm.pk])
     return Func("date", days, function="width_bucket", output_field=IntegerField())
 
 

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from invoicing.invoices.drafts import release
 from invoicing.invoices.queries import invoices_for, lock_invoice, releasable_items, releasable_links
+from invoicing.ledger.services import allocate_release
 from invoicing.sources.registry import count_items
 from invup.audit.models import Area
 from invup.audit.services import record
@@ -45,4 +46,5 @@ def release_credited_time(
     entries = count_of(entry_count, "credited entry", "credited entries") if entry_count else ""
     what = ", ".join(filter(None, [entries, count_items(sources)]))
     record(actor, Area.INVOICE, f"Asked to release {what} of {document}", document)
+    allocate_release(invoice, links, items)
     release(actor, invoice, links, items, unlock=unlock)

@@ -13,6 +13,7 @@ from invoicing.invoices.models import Invoice, ItemLink, Kind, Line, Link
 from invoicing.invoices.queries import lock_invoice
 from invoicing.invoices.stored_totals import store_sums
 from invoicing.issuing.services import freeze
+from invoicing.ledger.services import allocate_release
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db.validation import cleaned
@@ -55,6 +56,7 @@ def credit_invoice(
     if credit.release:
         credited = {"firm": actor.firm, "credited_by": note}
         links, items = Link.objects.filter(**credited), ItemLink.objects.filter(**credited)
+        allocate_release(invoice, links, items)
         release(actor, invoice, links, items, unlock=unlock)
     return note
 

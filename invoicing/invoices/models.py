@@ -255,6 +255,8 @@ class Line(Taxed, FirmModel):
     discount = models.DecimalField(default=ZERO, **AMOUNT)
     # The retainer whose fee or overage this is. No key, as an unbilled retainer can be deleted.
     pool_id = models.BigIntegerField(null=True, blank=True)
+    # What a typed line is for. One that bills work is allocated to that work's projects.
+    project = FirmKey(Project, null=True, blank=True, related_name="+")
     # On a credit note, the line that this takes back. Empty when an amount was credited.
     credits = FirmKey("self", null=True, blank=True, related_name="+")
     # The deposit that this negative line deducts, or on a credit note gives back. It is not revenue.

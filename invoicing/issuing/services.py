@@ -15,6 +15,7 @@ from invoicing.invoices.letterhead import Letterhead, letterhead_of
 from invoicing.invoices.models import Invoice, Status
 from invoicing.invoices.numbering import assign_number
 from invoicing.invoices.stored_totals import update_totals
+from invoicing.ledger.services import allocate, allocate_void
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db.validation import check_date_order, cleaned
@@ -65,6 +66,7 @@ def freeze(invoice: Invoice, letterhead: Letterhead, issued_on: date) -> None:
     assign_number(invoice, issued_on)
     invoice.letterhead, invoice.issued_on, invoice.status = letterhead.as_json(), issued_on, Status.ISSUED
     invoice.save()
+    allocate(invoice)
     store_documents(invoice)
 
 
@@ -98,6 +100,7 @@ def void_invoice(
     invoice.status, invoice.voided_on = Status.VOID, voided_on
     invoice.counts_until = max(voided_on, invoice.issued_on or voided_on)
     invoice.save(update_fields=["status", "voided_on", "counts_until", "void_reason"])
+    allocate_void(invoice)
     record(actor, Area.INVOICE, f"Voided {invoice}" + (f": {reason}" if reason else ""), invoice)
     release(actor, invoice, queries.links_of(invoice), queries.item_links_of(invoice), unlock=unlock)
     return invoice

@@ -1,0 +1,150 @@
+"""Reads issued documents and appends their allocations.
+
+A migration runs this too, so it uses no model, and names only columns that existed then.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from django.db import connection
+
+from invoicing.ledger.shares import IssuedLine, Place, Share, Work
+from invoicing.ledger.worth import LINK_DAY, LINK_RATE, places_for, worth_sql
+from invup.db.lookups import as_array
+from invup.money import SECONDS_PER_HOUR, rate_per, round_to
+from rates.exchange.converter import EURO, LIFETIME, Converter, Quote
+
+BATCH = 10_000
+
+
+class Document(NamedTuple):
+    firm_id: int
+    id: int
+    corrects_id: int | None
+    client_id: int
+    currency: str
+    rounding: str
+    issued_on: date
+
+
+class Row(NamedTuple):
+    place: Place
+    share: Share
+    home_rate: Decimal | None
+    home_amount: Decimal | None
+    home_worked: Decimal | None
+
+
+def _fetch(statement: str, document: Document, **values: Any) -> list[Any]:
+    known = {"firm": document.firm_id, "id": document.id, "invoice": document.corrects_id or document.id}
+    with connection.cursor() as cursor:
+        cursor.execute(statement, known | values)
+        return cursor.fetchall()
+
+
+def lines_of(document: Document, invoice_id: int | None = None) -> list[IssuedLine]:
+    statement = """
+        SELECT line.id, line.amount, line.discount, exchange_rate, pool_id,
+               coalesce(line.project_id, invoice.deposit_project_id, deposit.deposit_project_id),
+               invoice.is_deposit OR deducts_id IS NOT NULL,
+               line.id IN (SELECT line_id FROM invoicing_chargedminimum WHERE firm_id = %(firm)s),
+               array_remove(ARRAY[least(tax1_id, tax2_id), greatest(tax1_id, tax2_id)], NULL),
+               deducts_id, credits_id
+        FROM invoicing_line AS line JOIN invoicing_invoice AS invoice ON invoice.id = line.invoice_id
+        LEFT JOIN invoicing_invoice AS deposit ON deposit.id = deducts_id
+        WHERE line.firm_id = %(firm)s AND line.invoice_id = %(id)s ORDER BY position"""
+    return list(map(IssuedLine._make, _fetch(statement, document, id=invoice_id or document.id)))
+
+
+def work_on(document: Document, condition: str = "true", **values: Any) -> list[Work]:
+    """What the invoice's links hold. `condition` is SQL about `link`, which is either kind."""
+    values |= places_for(document.currency)
+    # Released time may have been deleted before there were allocations.
+    drafted = "coalesce(link.drafted_seconds, link.seconds)"
+    seconds, billed = (
+        f"coalesce(entry.seconds, {drafted})",
+        f"coalesce(entry.billed_seconds, entry.seconds, {drafted})",
+    )
+    worked, cleared = (worth_sql(each, LINK_RATE, LINK_DAY, "link.currency") for each in (seconds, billed))
+    on_invoice = f"""JOIN invoicing_line AS line ON line.firm_id = link.firm_id AND line.id = link.line_id
+                     WHERE link.firm_id = %(firm)s AND line.invoice_id = %(invoice)s AND {condition}"""
+    statement = f"""
+        SELECT link.line_id, 'time', entry.project_id, entry.member_id, entry.service_id, link.currency,
+               link.rate, link.day_seconds, link.covered_seconds < {billed},
+               sum({seconds}), sum({worked}), sum({cleared}), sum(link.seconds), sum(link.covered_seconds),
+               sum({drafted} * coalesce(link.drafted_rate, link.rate))
+        FROM invoicing_link AS link LEFT JOIN timeentries_entry AS entry ON entry.id = link.entry_id
+        {on_invoice} GROUP BY 1, 3, 4, 5, 6, 7, 8, 9
+        UNION ALL
+        SELECT link.line_id, link.source, link.project_id, link.member_id, NULL, link.currency,
+               NULL, NULL, false, 0, sum(link.amount), sum(link.amount), 0, 0, 0
+        FROM invoicing_itemlink AS link {on_invoice} GROUP BY 1, 2, 3, 4, 6
+        ORDER BY 1, 2, 3, 4, 5, 6, 7, 8, 9"""
+    return [_as_work(Place._make(row[:6]), *row[6:]) for row in _fetch(statement, document, **values)]
+
+
+def _as_work(
+    place: Place, rate: Decimal | None, day_seconds: int | None, is_overage: bool, *sums: Any
+) -> Work:
+    seconds, worked, cleared, billed, covered, drafted = sums
+    if rate is None:
+        return Work(place, 0, worked, cleared, Fraction(worked), Fraction(worked))
+    unit = day_seconds or SECONDS_PER_HOUR
+    values = Fraction(rate) * billed / unit, Fraction(drafted) / unit
+    return Work(
+        place, seconds, worked, cleared, *values, rate_per(day_seconds, rate), billed, covered, is_overage
+    )
+
+
+def rows_so_far(document: Document) -> Iterator[tuple[str, Row]]:
+    """The invoice's and its credit notes', each with its cause."""
+    columns = ", ".join(f"own.{name}" for name in (*Place._fields, *Share._fields, *Row._fields[2:]))
+    statement = f"""
+        SELECT cause, {columns}
+        FROM invoicing_allocation AS own JOIN invoicing_line AS line ON line.id = own.line_id
+        WHERE own.firm_id = %(firm)s AND line.firm_id = %(firm)s AND line.invoice_id = %(invoice)s
+        ORDER BY own.id"""
+    width = len(Place._fields)
+    for cause, *row in _fetch(statement, document):
+        yield cause, Row(Place._make(row[:width]), Share._make(row[width:-3]), *row[-3:])
+
+
+def credited_by_line(note: Document) -> dict[int, Decimal]:
+    """What this note and those before it have taken back by naming each line."""
+    statement = """
+        SELECT credits_id, sum(line.amount - line.discount)
+        FROM invoicing_line AS line JOIN invoicing_invoice AS note ON note.id = line.invoice_id
+        WHERE line.firm_id = %(firm)s AND corrects_id = %(invoice)s AND note.id <= %(id)s GROUP BY 1"""
+    return dict(_fetch(statement, note))
+
+
+def home_rate_of(document: Document, home: str) -> Decimal | None:
+    if document.currency == home:
+        return Decimal(1)
+    statement = """
+        SELECT day, base, currency, units FROM rates_exchangerate WHERE firm_id = %(firm)s
+        AND base = ANY(%(codes)s) AND currency = ANY(%(codes)s) AND day > %(after)s AND day <= %(day)s"""
+    day = document.issued_on
+    quotes = _fetch(statement, document, codes=[EURO, home, document.currency], after=day - LIFETIME, day=day)
+    exchange = Converter(map(Quote._make, quotes)).rate(document.currency, home, day)
+    return round_to(exchange.factor, 20) if exchange else None
+
+
+def append(document: Document, cause: str, day: date, rows: Sequence[Row]) -> None:
+    names = [*Place._fields, *Share._fields, "amount", *Row._fields[2:]]
+    types = ["bigint", "text", "bigint", "bigint", "bigint", "text", "bigint"]
+    types += ["numeric"] * (len(names) - len(types))
+    statement = f"""
+        INSERT INTO invoicing_allocation (firm_id, document_id, client_id, currency, cause, dated_on,
+                                          {", ".join(names)})
+        SELECT %s, %s, %s, %s, %s, %s, * FROM unnest({", ".join(f"%s::{each}[]" for each in types)})"""
+    common = [document.firm_id, document.id, document.client_id, document.currency, cause, day]
+    with connection.cursor() as cursor:
+        for start in range(0, len(rows), BATCH):
+            flat = [
+                (*row.place, *row.share, row.share.amount, *row[2:]) for row in rows[start : start + BATCH]
+            ]
+            cursor.execute(statement, [*common, *map(as_array, zip(*flat, strict=True))])

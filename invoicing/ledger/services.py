@@ -1,0 +1,47 @@
+"""What issuing, crediting and voiding call. Each caller holds the invoice's lock."""
+
+from django.db.models import QuerySet
+
+from invoicing.invoices.models import Invoice, ItemLink, Link
+from invoicing.ledger import allocating
+from invoicing.ledger.documents import Document
+
+
+def _as_document(invoice: Invoice) -> Document:
+    return Document._make(getattr(invoice, name) for name in Document._fields)
+
+
+def allocate(document: Invoice) -> None:
+    """For an invoice or a credit note that has just been issued."""
+    make = allocating.allocate_credit if document.is_credit_note else allocating.allocate_invoice
+    make(_as_document(document), document.firm.currency)
+
+
+def allocate_void(invoice: Invoice) -> None:
+    """An invoice that is dated ahead cannot be taken back before it counts."""
+    assert invoice.voided_on
+    assert invoice.issued_on
+    allocating.allocate_void(_as_document(invoice), max(invoice.voided_on, invoice.issued_on))
+
+
+def allocate_release(invoice: Invoice, links: QuerySet[Link], items: QuerySet[ItemLink]) -> None:
+    """Call just before credited links are released. Their work returns on the day of its credit note."""
+    firm = invoice.firm
+    link_ids, item_ids = (
+        list(each.filter(released=False).values_list("id", flat=True)) for each in (links, items)
+    )
+    # The two kinds of link have ids of their own, but never share a line.
+    item_lines = list(items.values_list("line", flat=True))
+    condition = """CASE WHEN link.line_id = ANY(%(item_lines)s::bigint[])
+                        THEN link.id = ANY(%(items)s::bigint[])
+                        ELSE link.id = ANY(%(links)s::bigint[]) END"""
+    for note in map(_as_document, invoice.credit_notes.order_by("id")):
+        allocating.allocate_release(
+            note,
+            firm.currency,
+            note.issued_on,
+            condition,
+            links=link_ids,
+            items=item_ids,
+            item_lines=item_lines,
+        )
