@@ -2,7 +2,7 @@ from invoicing.closed_months.models import ClosedMonth
 from invoicing.contracts.models import ChargedMinimum, Contract, ContractRow, EarlierRowTerms, Run
 from invoicing.defaults.models import ClientTerms, InvoiceSettings, Logo, Tax
 from invoicing.documents.models import Document
-from invoicing.exports.models import ExportSetup
+from invoicing.exports.models import ExportFile, ExportMark, ExportSetup
 from invoicing.invoices.models import (
     Invoice,
     InvoiceTax,
@@ -13,12 +13,14 @@ from invoicing.invoices.models import (
     Review,
     ReviewComment,
 )
+from invoicing.journal.models import AccountCode
 from invoicing.ledger.models import Allocation, Freeze, FrozenFigure
 from invoicing.payments.models import Payment, Remittance, WriteOff
 from invoicing.products.models import EarlierProductTerms, Product
 from invoicing.sending.models import ClientLink, Delivery, ReminderExemption, ReminderSettings
 
 __all__ = [
+    "AccountCode",
     "Allocation",
     "ChargedMinimum",
     "ClientLink",
@@ -30,6 +32,8 @@ __all__ = [
     "Document",
     "EarlierProductTerms",
     "EarlierRowTerms",
+    "ExportFile",
+    "ExportMark",
     "ExportSetup",
     "Freeze",
     "FrozenFigure",

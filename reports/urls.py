@@ -4,6 +4,7 @@ urlpatterns = [
     path("settings/data/", include("reports.firm_data.urls")),
     path("overview/", include("reports.dashboard.urls")),
     path("my-projects/", include("reports.managed.urls")),
+    path("reports/tax/", include("reports.tax.urls")),
     path("leakage/", include("reports.leakage.urls")),
     path("", include("reports.planning.budgets.urls")),
     path("", include("reports.planning.deals.urls")),

@@ -1,19 +1,18 @@
 """The invoices and credit notes that an export holds."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.db.models import Prefetch, QuerySet
-from django.utils import timezone
 
+from invoicing.exports.choice import Choice
 from invoicing.exports.models import Layout
 from invoicing.invoices.models import Invoice, InvoiceTax, Line, Status
 from invoicing.invoices.queries import invoices_for, invoices_on
-from invup.models import Member
+from invoicing.journal.entries import document_key
 from invup.money import decimal_places, trim
 
 # Xero and QuickBooks keep amounts to this many decimals, in any currency.
@@ -39,39 +38,56 @@ def rates_on(line: Line, invoice: Invoice) -> TaxRates:
     return tuple(TaxRate.of(tax) for tax in invoice.taxes.all() if tax.tax_id in line.tax_ids)
 
 
-@dataclass(frozen=True)
-class Export:
-    actor: Member
-    layout: str
-    first: date
-    last: date
-    # The day of the statuses.
-    today: date = field(default_factory=timezone.localdate)
+class _Dated(NamedTuple):
+    key: str
+    day: Any
+    currency: str
 
-    @property
-    def name(self) -> str:
-        return f"{self.actor.firm.slug}-{self.layout}-{self.first}-to-{self.last}"
+
+class Export(Choice):
+    nouns = ("document", "documents")
 
     @cached_property
-    def _currency_by_id(self) -> dict[int, str]:
+    def _dated(self) -> dict[int, _Dated]:
         """Read once, so that the questions asked and the file written are about the same documents."""
         statuses = [Status.ISSUED, Status.VOID] if self.layout == Layout.INVOICES else [Status.ISSUED]
-        dated = invoices_for(self.actor).filter(status__in=statuses, issued_on__range=(self.first, self.last))
-        return dict(dated.values_list("id", "currency"))
+        dated = invoices_for(self.actor).filter(status__in=statuses, issued_on__range=(self.since, self.last))
+        found = {
+            pk: _Dated(document_key(pk, void=status == Status.VOID), day, currency)
+            for pk, status, day, currency in dated.values_list("id", "status", "issued_on", "currency")
+        }
+        return {pk: each for pk, each in found.items() if self.wants(each.key)}
+
+    @property
+    def held(self) -> dict[str, date]:
+        return {self._dated[pk].key: self._dated[pk].day for pk in self.ids}
+
+    @property
+    def keys(self) -> list[str]:
+        return [*self.held, *(document_key(pk, void=True) for pk in self.voided_since)]
+
+    @cached_property
+    def voided_since(self) -> dict[int, str]:
+        """The numbers of invoices that were exported and then voided, where the layout cannot say so."""
+        if self.layout == Layout.INVOICES:
+            return {}
+        void = invoices_for(self.actor).filter(status=Status.VOID).values_list("id", "number")
+        return {
+            pk: number
+            for pk, number in void
+            if document_key(pk) in self.exported and document_key(pk, void=True) not in self.exported
+        }
 
     @cached_property
     def currencies_left_out(self) -> list[str]:
         if self.layout not in (Layout.XERO, Layout.QUICKBOOKS):
             return []
-        return sorted(
-            each for each in set(self._currency_by_id.values()) if decimal_places(each) > THEIR_PLACES
-        )
+        currencies = {each.currency for each in self._dated.values()}
+        return sorted(each for each in currencies if decimal_places(each) > THEIR_PLACES)
 
     @cached_property
     def ids(self) -> list[int]:
-        return [
-            pk for pk, currency in self._currency_by_id.items() if currency not in self.currencies_left_out
-        ]
+        return [pk for pk, each in self._dated.items() if each.currency not in self.currencies_left_out]
 
     @property
     def invoices(self) -> QuerySet[Invoice]:

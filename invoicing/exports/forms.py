@@ -3,8 +3,11 @@ from typing import Any
 from django import forms
 
 from invoicing.exports.documents import Export, TaxRates
+from invoicing.exports.entries import JOURNALS, EntryExport
 from invoicing.exports.items import Answers
 from invoicing.exports.models import ExportSetup, Layout
+from invoicing.journal.chart import Chart, accounts_of
+from invoicing.journal.models import CODE_LENGTH, CODE_RULE
 from invoicing.payments.forms import PeriodForm
 from invup.web.rendering import RadioCards
 
@@ -20,9 +23,43 @@ class ExportForm(PeriodForm):
                 Layout.LINES: "A row for each of their lines.",
                 Layout.XERO: "For its import of sales invoices.",
                 Layout.QUICKBOOKS: "For its imports of invoices and of credit notes.",
+                Layout.PAYMENTS: "Money received, applied, refunded and reversed.",
+                Layout.CREDITS: "What was taken off the balances of clients.",
+                Layout.JOURNAL: "Debits and credits as CSV, with your own account codes.",
+                Layout.BEANCOUNT: "The same journal, as a plain-text ledger.",
             }
         ),
     )
+    only_new = forms.BooleanField(
+        label="Only what is not yet exported",
+        required=False,
+        help_text="In this layout. It takes in anything that was dated back into an exported period.",
+    )
+
+    @property
+    def query(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if value}
+
+
+class CodesForm(forms.Form):
+    """Asks a journal's codes, for the accounts that it posts to."""
+
+    def __init__(self, data: Any, *, export: EntryExport) -> None:
+        super().__init__(data)
+        if export.layout not in JOURNALS:
+            return
+        firm = export.actor.firm
+        chart, used = Chart(firm), export.accounts
+        used |= {account.within for account in used if account.within}
+        for account in filter(used.__contains__, accounts_of(firm)):
+            self.fields[account.key] = forms.CharField(
+                label=f"Code for {account.name}",
+                initial=chart.code_of(account),
+                required=bool(account.usual_code),
+                max_length=CODE_LENGTH,
+                validators=[CODE_RULE],
+                help_text=f"Leave it empty to use {account.within.name}." if account.within else "",
+            )
 
 
 class AnswersForm(forms.Form):

@@ -1,20 +1,23 @@
 from datetime import timedelta
+from typing import Any
 
 from django.db.models import Count, Q
 from django.http import HttpResponse, HttpResponseRedirect
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
-from invoicing.exports import plain, quickbooks, xero
 from invoicing.exports.documents import Export
-from invoicing.exports.forms import AnswersForm, ExportForm
+from invoicing.exports.entries import EntryExport
+from invoicing.exports.files import File, export_of
+from invoicing.exports.forms import AnswersForm, CodesForm, ExportForm
 from invoicing.exports.models import Layout
-from invoicing.exports.services import record_export
+from invoicing.exports.queries import export_files
+from invoicing.exports.services import forget_export, make_export
 from invoicing.invoices.models import STANDING, Kind, Status
 from invoicing.invoices.queries import sums_by_currency
-from invup.downloads.csv import csv_response, for_programs, zip_response
+from invup.db.finding import find
 from invup.roles import Permission
-from invup.web.views import FORM, FirmRequest, firm_view, posted, refusals_on, render_form
+from invup.web.views import FORM, FirmRequest, done, firm_view, page_of, posted, refusals_on, render_form
 from timeentries.filtering.periods import month_of
 
 
@@ -24,8 +27,9 @@ def choose(request: FirmRequest) -> HttpResponse:
     initial = {"layout": Layout.INVOICES, "date_from": first, "date_to": last} | request.GET.dict()
     form = ExportForm(posted(request), initial=initial)
     if form.is_valid():
-        return HttpResponseRedirect(request.firm.url("exports:download", **form.cleaned_data))
-    return render_form(request, "exports/choose.html", {"form": form})
+        return HttpResponseRedirect(request.firm.url("exports:download", **form.query))
+    context = {"form": form, "has_earlier": export_files(request.member).exists()}
+    return render_form(request, "exports/choose.html", context)
 
 
 @firm_view(Permission.INVOICE, FORM)
@@ -34,17 +38,31 @@ def download(request: FirmRequest) -> HttpResponseBase:
     choice = ExportForm(request.GET)
     if not choice.is_valid():
         return render(request, "exports/choose.html", {"form": choice}, status=422)
-    layout, first, last = (choice.cleaned_data[name] for name in ("layout", "date_from", "date_to"))
-    export = Export(request.member, layout, first, last, request.today)
-    form = AnswersForm(posted(request), export=export)
+    export = export_of(request.member, request.today, **choice.cleaned_data)
+    form = (
+        CodesForm(posted(request), export=export)
+        if isinstance(export, EntryExport)
+        else AnswersForm(posted(request), export=export)
+    )
     if form.is_valid():
         with refusals_on(form):
-            record_export(actor=request.member, export=export, answers=form.cleaned_data)
-            return _file(export, form)
+            answers = form.answers if isinstance(form, AnswersForm) and form.fields else None
+            file, _ = make_export(
+                actor=request.member, export=export, typed=form.cleaned_data, answers=answers
+            )
+            return file.response()
     context = {
         "form": form,
         "export": export,
         "layout": Layout(export.layout),
+        "back_url": request.firm.url("exports:choose", **choice.query),
+        **(_figures_of(export) if isinstance(export, Export) else {}),
+    }
+    return render_form(request, "exports/download.html", context)
+
+
+def _figures_of(export: Export) -> dict[str, Any]:
+    return {
         "totals": sums_by_currency(export.invoices),
         "counts": export.invoices.aggregate(
             invoices=Count("id", filter=STANDING),
@@ -52,15 +70,31 @@ def download(request: FirmRequest) -> HttpResponseBase:
             void=Count("id", filter=Q(status=Status.VOID)),
         ),
     }
-    return render_form(request, "exports/download.html", context)
 
 
-def _file(export: Export, form: AnswersForm) -> HttpResponseBase:
-    if export.layout in (Layout.INVOICES, Layout.LINES):
-        write = plain.invoice_rows if export.layout == Layout.INVOICES else plain.line_rows
-        return csv_response(export.actor, export.name, write(export))
-    files = (xero.files if export.layout == Layout.XERO else quickbooks.files)(export, form.answers)
-    if len(files) > 1:
-        return zip_response(export.name, files, for_programs)
-    [(name, rows)] = files.items()
-    return csv_response(export.actor, name, rows, for_programs)
+@firm_view(Permission.INVOICE)
+def earlier(request: FirmRequest) -> HttpResponse:
+    return render(request, "exports/earlier.html", {"page": page_of(request, export_files(request.member))})
+
+
+@firm_view(Permission.INVOICE)
+def download_again(request: FirmRequest, file_id: int) -> HttpResponseBase:
+    kept = find(export_files(request.member), pk=file_id)
+    return File(kept.file_name, bytes(kept.content)).response()
+
+
+@firm_view(Permission.INVOICE, FORM)
+def forget(request: FirmRequest, file_id: int) -> HttpResponse:
+    file, back = find(export_files(request.member), pk=file_id), request.firm.url("exports:earlier")
+    if request.method == "POST":
+        forget_export(actor=request.member, file_id=file_id)
+        return done(request, back, "Marked as not exported.")
+    context = {
+        "title": "Mark as not exported?",
+        "message": f"The copy of {file} is deleted, and what was new in it will be exported again. "
+        "Do this only if it was never imported.",
+        "action": "Mark as not exported",
+        "danger": True,
+        "cancel_url": back,
+    }
+    return render(request, "components/confirm.html", context)

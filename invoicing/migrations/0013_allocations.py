@@ -2,11 +2,12 @@
 
 import django.db.models.deletion
 import django.db.models.expressions
-import invup.tenancy.constraints
-import invup.tenancy.models
 import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
+
+import invup.tenancy.constraints
+import invup.tenancy.models
 
 
 class Migration(migrations.Migration):

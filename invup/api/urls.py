@@ -37,6 +37,7 @@ RESOURCES = [
     "invoicing.api.reviews",
     "invoicing.api.payments",
     "invoicing.api.credit_notes",
+    "invoicing.api.journal",
     "invoicing.api.sending",
     "invoicing.api.closing",
     "timeentries.api.expenses",
@@ -48,6 +49,7 @@ RESOURCES = [
     "invoicing.api.contracts",
     "invoicing.api.runs",
     "reports.api.figures",
+    "reports.api.tax",
 ]
 INTRODUCTION = """Make a token under **API tokens** in your firm, and paste it into **Authorize**.
 Requests tried here change your firm's real data.

@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from django.http import HttpResponse, StreamingHttpResponse
+from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
 from invup.firms.entering import working_for
@@ -80,15 +80,13 @@ def csv_response(
     return StreamingHttpResponse(stream(), headers=download_headers(f"{name}.csv", "text/csv; charset=utf-8"))
 
 
-def zip_response(
-    name: str, files: Mapping[str, Iterable[Row]], guard: Guard = for_spreadsheets
-) -> HttpResponse:
-    """Several CSV files in one download, built in memory."""
+def zipped(files: Mapping[str, Iterable[Row]], guard: Guard = for_spreadsheets) -> bytes:
+    """Several CSV files in one, built in memory."""
     content = io.BytesIO()
     with ZipFile(content, "w", ZIP_DEFLATED) as archive:
         for file_name, rows in files.items():
             archive.writestr(f"{file_name}.csv", b"".join(csv_chunks(rows, guard)))
-    return HttpResponse(content.getvalue(), headers=download_headers(f"{name}.zip", "application/zip"))
+    return content.getvalue()
 
 
 def download_headers(file_name: str, content_type: str) -> dict[str, str | None]:

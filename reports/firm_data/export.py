@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from invoicing.defaults.models import Logo
 from invoicing.documents.models import Document, Format
+from invoicing.exports.models import ExportFile
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.downloads.csv import Cell, Row, csv_chunks
@@ -81,6 +82,8 @@ def _files(firm_id: int) -> Iterator[tuple[str, Iterable[bytes]]]:
     for invoice_id, number, kind, content in documents.values_list(*fields).iterator(chunk_size=20):
         ending = ".pdf" if kind == Format.PDF else f".{kind}.xml"
         yield f"documents/{invoice_id}-{_UNSAFE_IN_A_NAME.sub('-', number)}{ending}", [bytes(content)]
+    for file in ExportFile.objects.filter(firm=firm_id).order_by("id").iterator(chunk_size=1):
+        yield f"exports/{file.pk}-{file.file_name}", [bytes(file.content)]
     for logo in Logo.objects.filter(firm=firm_id).order_by("id").iterator(chunk_size=20):
         yield f"logos/{logo.pk}.png", [bytes(logo.png)]
     for receipt in Receipt.objects.filter(firm=firm_id).order_by("id").iterator(chunk_size=1):
