@@ -1,3 +1,4 @@
+from invoicing.cards.models import CardPayment, CardSettings
 from invoicing.closed_months.models import ClosedMonth
 from invoicing.contracts.models import ChargedMinimum, Contract, ContractRow, EarlierRowTerms, Run
 from invoicing.defaults.models import ClientTerms, InvoiceSettings, Logo, Tax
@@ -22,6 +23,8 @@ from invoicing.sending.models import ClientLink, Delivery, ReminderExemption, Re
 __all__ = [
     "AccountCode",
     "Allocation",
+    "CardPayment",
+    "CardSettings",
     "ChargedMinimum",
     "ClientLink",
     "ClientTerms",

@@ -17,5 +17,6 @@ urlpatterns = [
     path("", include("invoicing.pages.sending_urls")),
     path("invoices/", include("invoicing.payments.urls")),
     path("invoices/export/", include("invoicing.exports.urls")),
+    path("settings/cards/", include("invoicing.cards.urls")),
     path("", include("invoicing.setup.urls")),
 ]

@@ -10,7 +10,7 @@ ASSET_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR
 
 # When this is empty, start-up fills it from the database.
 SECRET_KEY = environment.text("INVUP_SECRET_KEY")
-# Only decrypts two-factor secrets. Unlike Django's fallback keys, it keeps no session or link alive.
+# Only decrypts stored secrets. Unlike Django's fallback keys, it keeps no session or link alive.
 OLD_SECRET_KEY = environment.text("INVUP_OLD_SECRET_KEY")
 DEBUG = environment.switch("INVUP_DEBUG", default=False)
 
@@ -51,6 +51,9 @@ DEFAULT_FROM_EMAIL = environment.text("INVUP_MAIL_FROM") or f"Invup <invup@{_sit
 
 # Empty, so that nothing is fetched, unless the operator names an address.
 EXCHANGE_RATES_URL = environment.web_address("INVUP_EXCHANGE_RATES_URL")
+
+# Called only for a firm that has entered its own key.
+STRIPE_API_URL = "https://api.stripe.com"
 
 LOGGING = {
     "version": 1,
@@ -206,6 +209,11 @@ CACHES = {
 RETAINER_LEDGER = "invoicing.contracts.ledger.retainer_days"
 # Keeps the value of invoiced time when a firm or a project changes how it counts days.
 LOCK_INVOICED_TIME = "timeentries.rerating.invoiced.lock_invoiced_time"
+# Each brings one kind of stored secret under the current secret key.
+ENCRYPT_AT_START = [
+    "invup.sign_in.two_factor.encryption.encrypt_with_current_key",
+    "invoicing.cards.keys.encrypt_with_current_key",
+]
 
 # The modules that declare jobs, for workers to load.
 PROCRASTINATE_IMPORT_PATHS = [
@@ -219,6 +227,7 @@ PROCRASTINATE_IMPORT_PATHS = [
     "rates.exchange.feed",
     "timeentries.calendars.services",
     "timeentries.imports.jobs",
+    "invoicing.cards.jobs",
     "invoicing.contracts.billing",
     "invoicing.sending.delivery",
     "invoicing.sending.reminders",

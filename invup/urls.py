@@ -27,6 +27,7 @@ urlpatterns = [
     path("firms/", include((firms.account_pages, "firms"))),
     path("join/<slug:firm_slug>/<slug:token>/", join, name="join"),
     path("i/<slug:firm_slug>/<slug:token>/", include("invoicing.portal.urls")),
+    path("stripe/<slug:firm_slug>/", include("invoicing.cards.webhook")),
     path("api/v1/", include("invup.api.urls")),
     path("healthz", healthz, name="healthz"),
     path("f/<slug:firm_slug>/", include(firm_pages)),

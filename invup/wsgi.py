@@ -3,9 +3,11 @@
 import gc
 import os
 
+from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
 from django.urls import get_resolver
+from django.utils.module_loading import import_string
 
 from invup.runtime.garbage import collect_garbage_rarely
 
@@ -14,10 +16,10 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "invup.settings")
 application = get_wsgi_application()
 
 from invup.runtime.bootstrap import load_secret_key  # noqa: E402
-from invup.sign_in.two_factor.encryption import encrypt_with_current_key  # noqa: E402
 
 load_secret_key()
-encrypt_with_current_key()
+for name in settings.ENCRYPT_AT_START:
+    import_string(name)()
 connections.close_all()  # Forked workers must not share a connection.
 
 # With every view loaded and frozen before the fork, workers share that memory and never scan it for garbage.

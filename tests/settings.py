@@ -18,5 +18,8 @@ PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Leads nowhere until tests/database.py has a server to point it at.
 DATABASES["default"].update(NAME="invup", HOST="/nonexistent", CONN_MAX_AGE=0)
 
+# No client speaks this scheme, so a call goes nowhere until the `stripe` fixture has started its stand-in.
+STRIPE_API_URL = "no-stand-in://stripe"
+
 # Finds a static file when it is asked for, instead of listing them all for each test client.
 WHITENOISE_AUTOREFRESH = True

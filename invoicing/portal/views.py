@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import wraps
 from io import BytesIO
+from typing import Any
 
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -11,6 +12,7 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from invoicing.cards.queries import offer_on
 from invoicing.defaults.models import Logo
 from invoicing.documents.queries import file_name_of, pdf_of
 from invoicing.invoices.client_time import charged_seconds
@@ -27,22 +29,32 @@ from invup.web.views import View, page_of
 ENTRIES_PER_PAGE = 200
 
 
-def behind_link(view: Callable[[HttpRequest, Invoice], HttpResponseBase]) -> View:
+def for_client(view: View) -> View:
+    """For `view(request, firm, token)`, whose address is a secret. The view enters the firm itself."""
+
     @never_cache
-    @require_safe
     @wraps(view)
-    def open_link(request: HttpRequest, firm_slug: str, token: str) -> HttpResponseBase:
+    def open_page(request: HttpRequest, firm_slug: str, **arguments: Any) -> HttpResponseBase:
         try:
-            firm = find(Firm.objects, slug=firm_slug, closed_at=None)
-            with working_for(firm):
-                invoice = queries.invoice_behind(firm, token, timezone.localdate())
-                with using_locale(letterhead_of(invoice).locale):
-                    response = view(request, invoice)
+            response = view(request, find(Firm.objects, slug=firm_slug, closed_at=None), **arguments)
         except NotFound:
             response = render(request, "sending/link_is_dead.html", status=404)
         response["X-Robots-Tag"] = "noindex, nofollow"
         response["Referrer-Policy"] = "no-referrer"
         return response
+
+    return open_page
+
+
+def behind_link(view: Callable[[HttpRequest, Invoice], HttpResponseBase]) -> View:
+    @require_safe
+    @for_client
+    @wraps(view)
+    def open_link(request: HttpRequest, firm: Firm, token: str) -> HttpResponseBase:
+        with working_for(firm):
+            invoice = queries.invoice_behind(firm, token, timezone.localdate())
+            with using_locale(letterhead_of(invoice).locale):
+                return view(request, invoice)
 
     return open_link
 
@@ -51,6 +63,7 @@ def behind_link(view: Callable[[HttpRequest, Invoice], HttpResponseBase]) -> Vie
 def show(request: HttpRequest, invoice: Invoice) -> HttpResponse:
     context = {
         "invoice": invoice,
+        "card": offer_on(invoice),
         "taxes": list(invoice.taxes.all()),
         "seconds": charged_seconds(invoice),
     }
@@ -62,6 +75,7 @@ def show(request: HttpRequest, invoice: Invoice) -> HttpResponse:
 def time(request: HttpRequest, invoice: Invoice) -> HttpResponse:
     context = {
         "invoice": invoice,
+        "card": offer_on(invoice),
         "letterhead": letterhead_of(invoice),
         "page": page_of(request, queries.time_for_client(invoice), ENTRIES_PER_PAGE),
         "seconds": charged_seconds(invoice),

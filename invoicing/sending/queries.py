@@ -23,8 +23,8 @@ def live_link_of(invoice: Invoice) -> ClientLink | None:
 
 
 def invoice_behind(firm: Firm, token: str, today: date) -> Invoice:
-    link = find(ClientLink.objects.exclude(token=""), firm=firm, token=token)
-    return Invoice.objects.annotate(state=state_on(today)).get(firm=firm, pk=link.invoice_id)
+    links = ClientLink.objects.exclude(token="").filter(firm=firm, token=token)
+    return find(Invoice.objects.annotate(state=state_on(today)), firm=firm, pk__in=links.values("invoice"))
 
 
 def time_for_client(invoice: Invoice) -> QuerySet[Any]:
@@ -59,10 +59,15 @@ def reply_address(firm: Firm, sender: Member | None = None) -> str:
 
 
 def remindable_invoices(firm: Firm) -> QuerySet[Invoice]:
-    """Those still owed by a client who is not exempt, if reminders are on."""
+    """Those still owed, and not being paid, by a client who is not exempt, if reminders are on."""
     if not ReminderSettings.objects.filter(firm=firm, is_on=True).exists():
         return Invoice.objects.none()
-    return Invoice.objects.filter(OWED, firm=firm).exclude(client__in=exempt_client_ids(firm))
+    # By the relation's name, as card payments are a layer above.
+    being_paid = Invoice.objects.filter(
+        firm=firm, card_payments__state="processing", card_payments__is_test=False
+    )
+    owed = Invoice.objects.filter(OWED, firm=firm).exclude(pk__in=being_paid)
+    return owed.exclude(client__in=exempt_client_ids(firm))
 
 
 def exempt_client_ids(firm: Firm) -> QuerySet[ReminderExemption, int]:

@@ -6,6 +6,8 @@ arithmetic with the code that wrote them. It returns a sentence for each fault, 
 
 from typing import NamedTuple
 
+from invoicing.verify.cards import CARDS
+
 
 class Check(NamedTuple):
     claim: str
@@ -195,5 +197,6 @@ CHECKS = [
     Check("Numbers have no gaps", _NUMBERS),
     Check("Payments and credits fit their invoices", _SETTLEMENTS),
     Check("Contracts' terms fit their periods, retainers and invoices", _CONTRACTS),
+    Check("Card payments are recorded as they were charged", CARDS),
     Check("Stored documents match their hashes", _DOCUMENTS),
 ]

@@ -36,6 +36,7 @@ RESOURCES = [
     "invoicing.api.lines",
     "invoicing.api.reviews",
     "invoicing.api.payments",
+    "invoicing.api.card_payments",
     "invoicing.api.credit_notes",
     "invoicing.api.journal",
     "invoicing.api.sending",

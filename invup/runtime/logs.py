@@ -12,8 +12,10 @@ HEADER = "X-Request-ID"
 _request_id: ContextVar[str] = ContextVar("request id", default="-")
 
 # Invitations, clients' links, password resets and sign-up links carry their secret in the address.
+# Stripe's keys are known by how they start.
 _SECRETS = re.compile(
-    r"(/(?:join|i)/[\w-]+/|/password/reset/(?=\w+-)|[?&]proof=|Bearer |://[^\s:/@]*:(?=[^\s/@]*@))"
+    r"(/(?:join|i)/[\w-]+/|/password/reset/(?=\w+-)|[?&]proof=|Bearer |\b(?:[sr]k_(?:live|test)|whsec)_"
+    r"|://[^\s:/@]*:(?=[^\s/@]*@))"
     r"[^\s/@'\"]+"
 )
 

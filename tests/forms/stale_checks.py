@@ -19,6 +19,7 @@ ADDING = """
 """
 ACTING = """
     reviews:send expenses:owed
+    cards:settings
     approvals:everyone approvals:queue
     approvals:reject approvals:reopen contracts:end contracts:resume deals:win exports:choose
     firm_data:close invoices:delete invoices:delete_line invoices:issue invoices:void

@@ -1,6 +1,7 @@
 from allauth.mfa.adapter import DefaultMFAAdapter
 
-from invup.sign_in.two_factor import encryption
+from invup.runtime.encryption import encrypt
+from invup.sign_in.two_factor.encryption import decrypt
 
 
 class TwoFactorAdapter(DefaultMFAAdapter):
@@ -10,7 +11,7 @@ class TwoFactorAdapter(DefaultMFAAdapter):
     }
 
     def encrypt(self, text: str) -> str:
-        return encryption.encrypt(text)
+        return encrypt(text)
 
     def decrypt(self, encrypted_text: str) -> str:
-        return encryption.decrypt(encrypted_text)
+        return decrypt(encrypted_text)

@@ -1,23 +1,15 @@
 """Keeps the app's secret and the recovery codes' seed encrypted with the secret key."""
 
 import logging
-from base64 import urlsafe_b64encode
-from collections.abc import Iterator
-from contextlib import suppress
 
 from allauth.mfa.models import Authenticator
-from cryptography.fernet import Fernet, InvalidToken
-from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.utils.crypto import salted_hmac
 
-from invup.runtime.models import Installation
+from invup.runtime.encryption import PREFIX, encrypt, is_under_current_key, try_to_decrypt
 
 logger = logging.getLogger(__name__)
 
-# A secret in the clear has only letters and digits.
-PREFIX = "fernet:"
 FIELDS = {Authenticator.Type.TOTP: "secret", Authenticator.Type.RECOVERY_CODES: "seed"}
 
 
@@ -25,16 +17,12 @@ class Unreadable(PermissionDenied):
     """None of the known keys encrypted this secret."""
 
 
-def encrypt(text: str) -> str:
-    return PREFIX + _cipher(settings.SECRET_KEY).encrypt(text.encode()).decode()
-
-
 def decrypt(stored: str) -> str:
+    # A secret in the clear has only letters and digits.
     if not stored.startswith(PREFIX):
         return stored
-    for key in _known_keys():
-        if text := _decrypt_with(key, stored):
-            return text
+    if text := try_to_decrypt(stored):
+        return text
     raise Unreadable(
         "Your codes cannot be checked, because this server's secret key has changed. "
         "Ask whoever runs it to bring back the old key, or to reset your two-factor sign-in."
@@ -47,7 +35,7 @@ def encrypt_with_current_key() -> None:
     locked_out = set()
     for row in Authenticator.objects.filter(type__in=FIELDS).select_for_update().order_by("id"):
         field = FIELDS[row.type]
-        if _decrypt_with(settings.SECRET_KEY, row.data[field]):
+        if is_under_current_key(row.data[field]):
             continue
         try:
             row.data[field] = encrypt(decrypt(row.data[field]))
@@ -60,20 +48,3 @@ def encrypt_with_current_key() -> None:
             "Start once with that key in INVUP_OLD_SECRET_KEY, or run `invup reset-two-factor` for each.",
             len(locked_out),
         )
-
-
-def _known_keys() -> Iterator[str]:
-    yield from filter(None, [settings.SECRET_KEY, settings.OLD_SECRET_KEY])
-    # The generated key stays in the database after the operator has set one of their own.
-    yield from Installation.objects.values_list("secret_key", flat=True)
-
-
-def _decrypt_with(key: str, stored: str) -> str | None:
-    with suppress(InvalidToken):
-        return _cipher(key).decrypt(stored.removeprefix(PREFIX)).decode()
-    return None
-
-
-def _cipher(key: str) -> Fernet:
-    # The salt is part of every stored secret, so it never changes.
-    return Fernet(urlsafe_b64encode(salted_hmac("invup.two-factor", "", key, algorithm="sha256").digest()))

@@ -6,8 +6,9 @@ from allauth.mfa.totp import forms as totp
 from allauth.mfa.totp.internal.auth import SECRET_SESSION_KEY
 from django import forms
 
+from invup.runtime.encryption import encrypt
 from invup.sign_in.forms import Reworded
-from invup.sign_in.two_factor.encryption import Unreadable, decrypt, encrypt
+from invup.sign_in.two_factor.encryption import Unreadable, decrypt
 
 
 class CodeForm(Reworded):

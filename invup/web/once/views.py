@@ -86,6 +86,10 @@ def _say_first_was_saved(request: HttpRequest, first: Answer) -> HttpResponse:
     if "HX-Request" in request.headers:
         text = f"{message} Send it again to save it as well."
         return HttpResponse(text, "text/plain", status=409, headers={NEXT_KEY_HEADER: new_key()})
+    if getattr(request, "sensitive_post_parameters", None):
+        # The page that keeps the typing would write a secret into its markup.
+        again = {"message": f"{message} Open the page again to enter it.", "back": request.path}
+        return render(request, "refused.html", again, status=409)
     context = {
         "layout": "app.html" if hasattr(request, "member") else "centered.html",
         "message": message,
