@@ -8,6 +8,7 @@ from invoicing.closed_months.models import ClosedMonth
 from invoicing.closed_months.queries import closed_through
 from invoicing.closed_months.triggers import LOCK
 from invoicing.closing.queries import closed_months, end_of_month, month_ends
+from invoicing.ledger.freezing import freeze_month, thaw_month
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db import advisory_locks
@@ -33,6 +34,7 @@ def close_month(*, actor: Member, month: date, today: date) -> ClosedMonth:
         raise Refusal(f"{formats.month(month)} is closed already.", field="month")
     for end in month_ends(through, last_day)[1:] if through else [last_day]:
         closed = ClosedMonth.objects.create(firm=firm, last_day=end, closed_by=actor)
+        freeze_month(firm, closed.first_day)
         record(actor, Area.INVOICE, f"Closed {closed}" + ("" if through else " and all before it"), closed)
     return closed
 
@@ -47,6 +49,7 @@ def reopen_month(*, actor: Member, closed_month_id: int, reason: str = "") -> Cl
     closed = find(closed_months(actor), pk=closed_month_id)
     check_is_last(actor, closed)
     record(actor, Area.INVOICE, f"Reopened {closed}" + (f": {reason}" if reason else ""), closed)
+    thaw_month(actor.firm, closed.first_day)
     closed.delete()
     return closed
 

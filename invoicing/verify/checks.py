@@ -7,6 +7,7 @@ arithmetic with the code that wrote them. It returns a sentence for each fault, 
 from typing import NamedTuple
 
 from invoicing.verify.cards import CARDS
+from invoicing.verify.closing import CLOSED_MONTHS
 
 
 class Check(NamedTuple):
@@ -198,5 +199,6 @@ CHECKS = [
     Check("Payments and credits fit their invoices", _SETTLEMENTS),
     Check("Contracts' terms fit their periods, retainers and invoices", _CONTRACTS),
     Check("Card payments are recorded as they were charged", CARDS),
+    Check("Closed months follow one another, and their figures are frozen", CLOSED_MONTHS),
     Check("Stored documents match their hashes", _DOCUMENTS),
 ]

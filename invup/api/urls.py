@@ -51,6 +51,7 @@ RESOURCES = [
     "invoicing.api.runs",
     "reports.api.figures",
     "reports.api.tax",
+    "reports.api.realization",
 ]
 INTRODUCTION = """Make a token under **API tokens** in your firm, and paste it into **Authorize**.
 Requests tried here change your firm's real data.

@@ -37,6 +37,9 @@ class ReportQuery(EntryQuery):
 
 class ProfitabilityQuery(ReportQuery):
     by: Literal["project", "client", "member", "service"] = "project"
+    basis: Literal["worked", "billed"] = Field(
+        "worked", description="With `billed`, revenue is what the documents dated in the period billed."
+    )
 
 
 class SummaryQuery(ReportQuery):
@@ -100,7 +103,7 @@ class ShownOuterGroup(ShownGroup):
 @routes.add("GET", "reports/profitability", Permission.SEE_COSTS)
 def report_profitability(request: ApiRequest, query: Query[ProfitabilityQuery]) -> Listing[ShownMargin]:
     """Highest margin first. Expenses count unless a filter other than dates, client or project is given."""
-    rows = profitability(request.member, query.entry_filter(), query.by).rows
+    rows = profitability(request.member, query.entry_filter(), query.by, query.basis).rows
     shown, home = rows[query.window], request.member.firm.currency
     fees: dict[object, FixedFee] = {
         each.project.pk: each for each in fixed_fees(request.member, project_ids(shown, query.by))

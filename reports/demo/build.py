@@ -12,6 +12,7 @@ from invup.tenancy.context import inside_firm
 from reports.demo import cast
 from reports.demo.approvals import require_approval
 from reports.demo.billing import bill_month, set_terms
+from reports.demo.closing import close_months
 from reports.demo.contracts import add_contracts
 from reports.demo.days import add_day_rate_project, log_visits
 from reports.demo.exchange import add_exchange_rates
@@ -67,6 +68,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         require_approval(demo, today)
         name_a_manager(demo)
         review_a_draft(demo, _month_start(today, 0) - timedelta(1))
+        close_months(demo, _month_start(today, 5), _month_start(today, 4), today=today)
     return owner.firm
 
 

@@ -56,7 +56,7 @@ def list_saved(request: FirmRequest) -> HttpResponse:
 def _listed(form: ReportForm, report: SavedReport) -> Listed:
     query, actor = QueryDict(report.query), form.actor
     url = f"{actor.firm.url(f'reports:{report.tab}')}?{report.query}"
-    pickers = ("client", "project", "service", "member", "task", "topic")
+    pickers = ("client", "project", "service", "member", "task", "topic", "manager", "kind")
     answers = {name: query.get(name) for name in ("billable", "approved", "invoiced")}
     narrowed_by = [
         *(count_of(len(query.getlist(name)), name) for name in pickers if name in query),

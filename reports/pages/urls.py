@@ -11,6 +11,7 @@ urlpatterns = [
     path("detailed/", views.show, {"tab": "detailed"}, name="detailed"),
     path("weekly/", views.show, {"tab": "weekly"}, name="weekly"),
     path("profitability/", views.show_profitability, name="profitability"),
+    path("realization/", views.show_realization, name="realization"),
     re_path(rf"^{_TAB}\.(?P<kind>csv|xlsx)$", views.export, name="export"),
     path("invoice/", views.invoice, name="invoice"),
     path("saved/", saved.list_saved, name="saved"),

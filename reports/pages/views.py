@@ -9,12 +9,13 @@ from invup.web.views import FirmRequest, done, firm_view
 from rates.queries import projects_of, tasks_of
 from reports.detailed.tab import DETAILED
 from reports.profitability.tab import PROFITABILITY
+from reports.realization.tab import REALIZATION
 from reports.summary.tab import SUMMARY
 from reports.summary.weekly import WEEKLY
 from reports.tabs.forms import ReportForm
 from reports.tabs.pages import export_tab, links_of, show_tab
 
-TABS = {tab.name: tab for tab in (SUMMARY, DETAILED, WEEKLY, PROFITABILITY)}
+TABS = {tab.name: tab for tab in (SUMMARY, DETAILED, WEEKLY, PROFITABILITY, REALIZATION)}
 
 
 @firm_view(Permission.LOG_TIME)
@@ -25,6 +26,11 @@ def show(request: FirmRequest, tab: str) -> HttpResponse:
 @firm_view(Permission.SEE_COSTS)
 def show_profitability(request: FirmRequest) -> HttpResponse:
     return show_tab(request, PROFITABILITY)
+
+
+@firm_view(Permission.INVOICE)
+def show_realization(request: FirmRequest) -> HttpResponse:
+    return show_tab(request, REALIZATION)
 
 
 @firm_view(Permission.LOG_TIME)

@@ -11,16 +11,19 @@ from typing import Any, NamedTuple
 from django.db.models import Case, Count, DecimalField, F, Max, Min, Q, QuerySet, Sum, When
 
 from invoicing.billing.selection import approved_in
+from invoicing.ledger.models import WorkKind
 from invup.models import Firm, Member
 from invup.money import SECONDS_PER_HOUR, ZERO, DayRate, per_hour
 from invup.refusals import Invalid
 from invup.roles import Permission
 from rates.chain import Source
 from rates.exchange.queries import load_converter
+from reports.profitability.billed import billed_revenue
 from reports.profitability.expenses import expenses_by_project
 from reports.profitability.fees import earned_milestones
 from reports.profitability.margins import Margin, MarginSums
-from reports.tabs.groups import By, Group, column_of, groups_for
+from reports.realization.filters import BilledFilter
+from reports.tabs.groups import By, Group, column_of, groups_for, named_groups
 from timeentries.filtering.filters import EntryFilter
 from timeentries.models import Entry
 from timeentries.pricing import priced_groups
@@ -28,6 +31,7 @@ from timeentries.queries import entries_for
 from timeentries.valuation import EARNS_ITS_RATE, HOURLY_LOCK, LOCKED_VALUE, MAY_BE_BILLABLE, charged_rate
 
 GROUPINGS = (By.PROJECT, By.CLIENT, By.MEMBER, By.SERVICE)
+BASES = ("worked", "billed")
 # Expenses belong to no member or service, so under those groupings they get a row of their own.
 EXPENSES = Group(By.PROJECT, None, "Project expenses")
 FEES = Group(By.PROJECT, None, "Fixed fees")
@@ -54,24 +58,34 @@ class _Earned(NamedTuple):
     value: Decimal | Fraction
 
 
-def profitability(actor: Member, entry_filter: EntryFilter, by: str = "project") -> Profitability:
+def profitability(
+    actor: Member, entry_filter: EntryFilter, by: str = "project", basis: str = "worked"
+) -> Profitability:
+    """The basis decides only the revenue: what the period's work is worth, or what its documents billed."""
     actor.require(Permission.SEE_COSTS)
     if by not in GROUPINGS:
         raise Invalid(f"Group by one of {', '.join(GROUPINGS)}.", field="by")
+    if basis not in BASES:
+        raise Invalid(f"The basis is one of {', '.join(BASES)}.", field="basis")
     firm, by = actor.firm, By(by)
+    billed = BilledFilter.like(entry_filter) if basis == "billed" else None
     entries = entry_filter.apply(entries_for(actor)).order_by().annotate(key=column_of(by, firm))
-    by_key = _tally(firm, entries)
+    by_key = _tally(firm, entries, values_time=not billed)
 
     by_group: dict[Group, MarginSums] = defaultdict(MarginSums)
     counts_expenses = _narrows_only_projects_and_dates(entry_filter)
     for project_id, sums in expenses_by_project(firm, entry_filter).items() if counts_expenses else ():
+        if billed:
+            sums.revenue, sums.unconverted = Fraction(), {}
         (by_key[project_id] if by in (By.PROJECT, By.CLIENT) else by_group[EXPENSES]).add(sums)
-    for project_id, fees in _fees(firm, entry_filter).items() if counts_expenses else ():
+    for project_id, fees in _fees(firm, entry_filter).items() if counts_expenses and not billed else ():
         (by_key[project_id] if by in (By.PROJECT, By.CLIENT) else by_group[FEES]).add(fees)
     groups = groups_for(firm, by, by_key)
     for key, tally in by_key.items():
         if (joined := by_group.setdefault(groups[key], tally)) is not tally:
             joined.add(tally)
+    for group, revenue in _billed(firm, billed, by, only_time=not counts_expenses) if billed else ():
+        by_group[group].add(revenue)
 
     total = MarginSums()
     for tally in by_group.values():
@@ -85,9 +99,24 @@ def project_ids(rows: list[Row], by: str) -> list[int]:
     return [row.group.key for row in rows if isinstance(row.group.key, int)] if by == By.PROJECT else []
 
 
-def _tally(firm: Firm, entries: QuerySet[Any]) -> dict[Any, MarginSums]:
+def _billed(
+    firm: Firm, wanted: BilledFilter, by: By, *, only_time: bool
+) -> Iterator[tuple[Group, MarginSums]]:
+    parts = list(billed_revenue(firm, replace(wanted, kinds=(WorkKind.TIME,)) if only_time else wanted, by))
+    # An invoice names its client itself, even on a line that has no project.
+    groups = named_groups(firm, by, {key for key, _, _ in parts})
+    for key, kind, revenue in parts:
+        if kind == WorkKind.TIME or by in (By.PROJECT, By.CLIENT):
+            yield groups[key], revenue
+        else:
+            yield EXPENSES if kind == WorkKind.EXPENSE else FEES, revenue
+
+
+def _tally(firm: Firm, entries: QuerySet[Any], *, values_time: bool) -> dict[Any, MarginSums]:
     """One pass settles hourly locks in the home currency, and finds the days that hold the rest."""
     earns, at_home = MAY_BE_BILLABLE & EARNS_ITS_RATE & approved_in(firm), Q(currency=firm.currency)
+    if not values_time:
+        earns = Q(pk=None)
     unsettled = earns & (Q(locked_rate=None) | ~at_home | ~HOURLY_LOCK)
     sums = entries.values("key").annotate(
         count=Count("*"),

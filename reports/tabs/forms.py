@@ -47,9 +47,8 @@ class ReportForm(TimeFilterForm):
         super().__init__(data, actor=actor)
 
         if not (actor.firm.approvals_required or data.get("approved")):
-            del self.fields["approved"]
-        can_lack = [name for name in CAN_LACK if name != "cost" or actor.can(Permission.SEE_COSTS)]
-        for name, allowed in (("period", self.periods), ("without", can_lack)):
+            self.fields.pop("approved", None)
+        for name, allowed in (("period", self.periods), ("without", self.can_lack())):
             self.fields[name].choices = [(each, each) for each in allowed]  # type: ignore[attr-defined]
         for name, (label, choices) in options.items():
             self.fields[name] = forms.ChoiceField(
@@ -58,6 +57,9 @@ class ReportForm(TimeFilterForm):
                 widget=forms.Select({"form": "filters", "data-submit": True}),
                 error_messages=_NOT_A_CHOICE,
             )
+
+    def can_lack(self) -> list[str]:
+        return [name for name in CAN_LACK if name != "cost" or self.actor.can(Permission.SEE_COSTS)]
 
     def _settle_period(self, data: QueryDict) -> None:
         """A named period supplies the dates. Other dates beside it were typed over them, and win."""

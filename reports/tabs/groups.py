@@ -80,11 +80,16 @@ def groups_for(firm: Firm, by: By, values: Collection[Any]) -> dict[Any, Group]:
     """The group of each value that `column_of` gave."""
     if by in CALENDAR:
         return {day: Group(by, day, name_of(by, day)) for day in values}
-    ids = {value for value in values if value is not None}
-    none = Group(by, None, f"No {by}")
     if by is By.CLIENT:
+        ids, none = {value for value in values if value is not None}, Group(by, None, "No client")
         clients = Project.objects.filter(firm=firm, pk__any=ids).values_list("id", "client", "client__name")
         return {pk: Group(by, client, name) if client else none for pk, client, name in clients}
+    return named_groups(firm, by, values)
+
+
+def named_groups(firm: Firm, by: By, keys: Collection[int | None]) -> dict[Any, Group]:
+    """By each record's own id."""
+    ids, none = {key for key in keys if key is not None}, Group(by, None, f"No {by}")
     model, detail = _NAMED[by]
     rows = model.objects.filter(firm=firm, pk__any=ids).values_list("id", "name", detail)
     return {None: none} | {pk: Group(by, pk, name, of or "") for pk, name, of in rows}

@@ -23,9 +23,10 @@ TITLES = {
     "detailed": "Detailed",
     "weekly": "Weekly",
     "profitability": "Profitability",
+    "realization": "Realization",
     "saved": "My reports",
 }
-_WITHOUT = {"client": "No client", "service": "No service", "task": "No task", "cost": "Unknown cost"}
+_NEEDS = {"profitability": Permission.SEE_COSTS, "realization": Permission.INVOICE}
 
 
 class Asked(NamedTuple):
@@ -45,10 +46,11 @@ class Tab:
     context: Callable[[FirmRequest, Asked], dict[str, Any]]
     # The export: headings, then every row.
     table: Callable[[Asked], Iterable[Row]]
+    form: type[ReportForm] = ReportForm
 
     def read(self, request: FirmRequest, query: QueryDict) -> ReportForm:
         request.member.require(self.permission)
-        return ReportForm(
+        return self.form(
             query, actor=request.member, today=request.today, options=self.options(request.member)
         )
 
@@ -86,7 +88,7 @@ def render_tab(request: FirmRequest, name: str, form: ReportForm, found: dict[st
     links = links_of(form)
     here, url_name = links.changed(**form.option_query()), f"reports:{name}"
     undated = here.changed(date_from=None, date_to=None)
-    shown = [tab for tab in TITLES if tab != "profitability" or request.member.can(Permission.SEE_COSTS)]
+    shown = [tab for tab in TITLES if tab not in _NEEDS or request.member.can(_NEEDS[tab])]
     context = {
         "tab": name,
         "title": TITLES[name],
@@ -94,7 +96,7 @@ def render_tab(request: FirmRequest, name: str, form: ReportForm, found: dict[st
         "found": bool(found),
         "links": links,
         "tab_url": request.firm.url(url_name),
-        "tab_links": [(TITLES[tab], links.to(f"reports:{tab}"), tab == name) for tab in shown],
+        "tab_links": [(TITLES[tab], _tab_url(links, tab), tab == name) for tab in shown],
         "periods": [(period.label, undated.to(url_name, period=key)) for key, period in form.periods.items()],
         "all_time_url": undated.to(url_name, period="all-time"),
         "chips": _chips(here, url_name),
@@ -107,15 +109,26 @@ def render_tab(request: FirmRequest, name: str, form: ReportForm, found: dict[st
     return response
 
 
+def _tab_url(links: Links, tab: str) -> str:
+    """Time and invoices can lack different things, and a tab refuses those that it does not know."""
+    unknown = ("task", "cost") if tab == "realization" else ("project", "member", "manager")
+    without = [name for name in links.query.get("without", ()) if name not in unknown]
+    return links.to(f"reports:{tab}", without=without)
+
+
 def _chips(here: Links, url_name: str) -> list[tuple[str, str]]:
     """Filters that have no field, each with the address that drops it."""
     without = here.query.get("without", ())
     chips = [
-        (_WITHOUT[name], here.to(url_name, without=[n for n in without if n != name])) for name in without
+        (_lacking(name), here.to(url_name, without=[n for n in without if n != name])) for name in without
     ]
     if currency := here.query.get("currency"):
         chips.append((f"In {currency}", here.to(url_name, currency=None)))
     return chips
+
+
+def _lacking(name: str) -> str:
+    return "Unknown cost" if name == "cost" else f"No {name}"
 
 
 def _actions(here: Links, links: Links, name: str) -> dict[str, str]:

@@ -18,6 +18,7 @@ PAGES = [
         for tab in ("summary", "detailed", "weekly")
     ),
     Page("reports:profitability", Role.ADMIN, query=worked_on),
+    Page("reports:realization", Role.ACCOUNTANT, query=worked_on),
     Page(
         "reports:export",
         Role.STAFF,

@@ -8,5 +8,6 @@ def worked_on(world):
 
 CALLS = [
     Call("report_profitability", Role.ADMIN, query=worked_on),
+    Call("report_realization", Role.ACCOUNTANT, query=worked_on),
     Call("report_summary", Role.STAFF, query=worked_on),
 ]

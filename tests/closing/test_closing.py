@@ -10,6 +10,7 @@ from invoicing.closed_months.queries import first_open_day
 from invoicing.closing.checklist import checklist
 from invoicing.closing.services import close_month, reopen_month
 from invoicing.issuing.services import issue_invoice, void_invoice
+from invoicing.verify.queries import verify_books
 from invup.audit.models import AuditEvent
 from invup.refusals import Forbidden, Refusal
 from tests.api.calling import Api
@@ -161,3 +162,17 @@ def test_closing_through_the_api(owner):
 
     assert api.ids("closed-months") == []
     api.post(f"invoices/{draft.pk}/issue", 200, issued_on="2026-03-31")
+
+
+def test_verify_finds_a_gap_and_figures_that_are_not_frozen(firm, owner, close):
+    def faults():
+        return [fault.message for verdict in verify_books(firm) for fault in verdict.faults]
+
+    close(2)
+    reopen_month(actor=owner, closed_month_id=close(3).pk)
+    assert faults() == []
+    ClosedMonth.objects.create(firm=firm, closed_by=owner, last_day=date(2026, 4, 30))
+    assert faults() == [
+        "April 2026 is closed, but the month before it is not",
+        "April 2026 is closed, but its figures are not frozen",
+    ]

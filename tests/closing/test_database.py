@@ -3,6 +3,7 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from functools import partial
 
 import pytest
 from django.db import IntegrityError, connection, transaction
@@ -10,9 +11,10 @@ from django.db import IntegrityError, connection, transaction
 from invoicing.closed_months.models import ClosedMonth
 from invoicing.invoices.models import Invoice
 from invoicing.issuing.services import issue_invoice
+from invoicing.payments.models import Payment, Remittance, WriteOff
 from invup.refusals import Refusal
 from invup.tenancy.context import inside_firm
-from tests.factories import ManualInvoiceFactory
+from tests.factories import ManualInvoiceFactory, PaymentFactory
 
 MARCH_2, MARCH_31, APRIL_1 = date(2026, 3, 2), date(2026, 3, 31), date(2026, 4, 1)
 
@@ -97,3 +99,24 @@ def test_a_closing_waits_for_a_write_that_is_under_way(firm, accountant, close):
 
     write = update(draft, status="issued", number="X", issued_on=MARCH_31)
     assert meanwhile(firm, write, close_and_count).result() == 1
+
+
+def test_payments_write_offs_and_their_reversals(firm, accountant, close):
+    invoice = ManualInvoiceFactory(actor=accountant, issued_on=MARCH_2)
+    payment = PaymentFactory(actor=accountant, invoice=invoice, amount=10, paid_on=MARCH_2)
+    on_account = {"firm": firm, "client": invoice.client, "currency": "USD", "amount": 5, "unallocated": 5}
+    remittance = Remittance.objects.create(**on_account, received_on=MARCH_2)
+    on_invoice = {"firm": firm, "invoice": invoice, "amount": 1}
+    write_off = WriteOff.objects.create(**on_invoice, date=MARCH_2)
+    close(3)
+    writes = [
+        lambda day: Remittance.objects.create(**on_account, received_on=day),
+        lambda day: Payment.objects.create(**on_invoice, remittance=remittance, kind="applied", paid_on=day),
+        lambda day: WriteOff.objects.create(**on_invoice, date=day),
+        lambda day: update(write_off, reversed_on=day, counts_until=day)(),
+        lambda day: update(payment, reversed_on=day, counts_until=day)(),
+        lambda day: update(payment.remittance, reversed_on=day, counts_until=day, unallocated=0)(),
+    ]
+    for write in writes:
+        refuses("That month is closed", partial(write, MARCH_31))
+        write(APRIL_1)

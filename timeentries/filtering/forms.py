@@ -20,7 +20,7 @@ from timeentries.queries import entries_for
 _LISTINGS: dict[str, Any] = {"project": project_options, "task": task_options}
 
 
-def _some(label: str) -> MultiPicker:
+def several(label: str) -> MultiPicker:
     unknown = f"The address names {label.lower()} that are not in this list. Choose again."
     return MultiPicker(
         label=label,
@@ -34,12 +34,12 @@ class EntryFilterForm(forms.Form):
 
     date_from = DayField(label="From", required=False)
     date_to = DayField(label="To", required=False)
-    client = _some("Clients")
-    project = _some("Projects")
-    service = _some("Services")
-    member = _some("Members")
-    task = _some("Tasks")
-    topic = _some("Topics")
+    client = several("Clients")
+    project = several("Projects")
+    service = several("Services")
+    member = several("Members")
+    task = several("Tasks")
+    topic = several("Topics")
 
     def __init__(self, data: Any, *, actor: Member, **options: Any) -> None:
         super().__init__(data, **{"auto_id": "filter_%s", **options})
