@@ -16,6 +16,7 @@ urlpatterns = [
     path("invoices/<int:invoice_id>/credit/", include("invoicing.credits.urls")),
     path("", include("invoicing.pages.sending_urls")),
     path("invoices/", include("invoicing.payments.urls")),
+    path("", include("invoicing.account.urls")),
     path("invoices/export/", include("invoicing.exports.urls")),
     path("settings/cards/", include("invoicing.cards.urls")),
     path("", include("invoicing.setup.urls")),

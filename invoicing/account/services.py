@@ -16,10 +16,10 @@ from invoicing.account.allocating import (
 )
 from invoicing.invoices.dating import check_day, check_not_before
 from invoicing.invoices.models import Invoice
-from invoicing.invoices.queries import invoices_for, lock_invoice
+from invoicing.invoices.queries import lock_invoice
 from invoicing.payments.models import Payment, PaymentKind, Remittance
 from invoicing.payments.queries import last_freed_on, locked, remittance_from, remittances_for
-from invoicing.payments.reversing import reverse_whole, take_off
+from invoicing.payments.reversing import reverse_whole
 from invoicing.payments.services import check_open
 from invup.audit.models import Area
 from invup.audit.services import event_of, record, record_all
@@ -130,8 +130,7 @@ def allocate_remittance(
     seen = find(remittances_for(actor), pk=remittance_id)
     invoices = lock_candidates(actor, seen.client_id, seen.currency, allocations)
     remittance = locked(remittances_for(actor)).get(pk=remittance_id)
-    if remittance.unallocated <= 0:
-        raise Refusal(f"Nothing of this {remittance.noun} is on account.")
+    check_on_account(remittance)
     shares = share_out(remittance.unallocated_money, remittance.client_id, invoices, allocations)
     if not shares:
         raise Refusal("No invoice is given anything, so the money stays on account.")
@@ -154,7 +153,7 @@ def apply_from_account(
         raise Refusal(f"That is more than the {left} left to pay.", field="amount")
     check_day(actor.firm, applied_on, today, "applied_on")
     payments = []
-    for remittance, share in _draw(actor, invoice.client_id, invoice.currency, wanted, invoice.balance):
+    for remittance, share in _draw(actor, invoice, wanted):
         _check_was_held(remittance, applied_on, "applied_on")
         payments += _allocate(
             actor, remittance, {invoice.pk: invoice}, {invoice.pk: share}, applied_on, PaymentKind.APPLIED
@@ -168,8 +167,7 @@ def move_to_account(
 ) -> list[Payment]:
     """Keep what a credit note has left overpaid, by default all of it. The newest payment gives first."""
     invoice = lock_invoice(actor, invoice_id)
-    if not invoice.is_overpaid:
-        raise Refusal(f"{invoice} is not overpaid, so it has nothing to move to the account.")
+    check_overpaid(invoice)
     amount = -invoice.balance if amount is None else _checked(amount, invoice.currency)
     if amount > -invoice.balance:
         over = formats.money(-invoice.balance_money)
@@ -193,50 +191,51 @@ def move_to_account(
 
 
 @transaction.atomic
-def unallocate_payment(
-    *, actor: Member, invoice_id: int, payment_id: int, reversed_on: date, today: date
-) -> Payment:
-    """Take a payment off the wrong invoice, and keep its money on account."""
-    payment = find(find(invoices_for(actor), pk=invoice_id).payments, pk=payment_id)
-    take_off(actor, payment, reversed_on, today)
-    return Payment.objects.select_related("invoice").get(pk=payment_id)
-
-
-@transaction.atomic
-def refund_from_account(
+def refund_remittance(
     *,
     actor: Member,
-    client_id: int,
-    currency: str,
+    remittance_id: int,
     refunded_on: date,
     today: date,
     amount: Money | Decimal | None = None,
-    remittance_id: int | None = None,
     method: str = "",
     reference: str = "",
     note: str = "",
-) -> list[Remittance]:
-    """Pay money on account back, by default all of it. There is a refund for each remittance that gives."""
-    actor.require(Permission.INVOICE)
-    client = find(clients_of(actor), pk=client_id)
-    texts = {"currency": currency, "method": method, "reference": reference, "note": note}
-    texts = cleaned(Remittance, texts, currency=known_currencies())
-    wanted = None if amount is None else _checked(amount, currency)
+) -> Remittance:
+    """Pay back what it has on account, by default all of it. Returns the refund."""
+    remittance = find(locked(remittances_for(actor)), pk=remittance_id)
+    check_on_account(remittance)
+    amount = remittance.unallocated if amount is None else _checked(amount, remittance.currency)
+    if amount > remittance.unallocated:
+        raise _more_than(remittance.unallocated_money)
     check_day(actor.firm, refunded_on, today, "refunded_on")
-    refunds = []
-    for remittance, share in _draw(actor, client_id, currency, wanted, only_id=remittance_id):
-        _check_was_held(remittance, refunded_on, "refunded_on")
-        refund = Remittance.objects.create(
-            firm=actor.firm,
-            client=client,
-            amount=-share,
-            received_on=refunded_on,
-            refund_of=remittance,
-            **texts,
-        )
-        record(actor, Area.INVOICE, f"Recorded a {refund} from the account of {client}", refund)
-        refunds.append(refund)
-    return refunds
+    _check_was_held(remittance, refunded_on, "refunded_on")
+    refund = Remittance.objects.create(
+        firm=actor.firm,
+        client=remittance.client,
+        currency=remittance.currency,
+        amount=-amount,
+        received_on=refunded_on,
+        refund_of=remittance,
+        **cleaned(Remittance, {"method": method, "reference": reference, "note": note}),
+    )
+    refund.refresh_from_db(fields=["unallocated"])
+    record(actor, Area.INVOICE, f"Recorded a {refund} from the account of {remittance.client}", refund)
+    return refund
+
+
+def check_on_account(remittance: Remittance) -> None:
+    if remittance.unallocated <= 0:
+        raise Refusal(f"Nothing of this {remittance.noun} is on account.")
+
+
+def check_overpaid(invoice: Invoice) -> None:
+    if not invoice.is_overpaid:
+        raise Refusal(f"{invoice} is not overpaid, so it has nothing to move to the account.")
+
+
+def _more_than(held: Money) -> Refusal:
+    return Refusal(f"That is more than the {formats.money(held)} on account.", field="amount")
 
 
 def _checked(amount: Money | Decimal, currency: str) -> Decimal:
@@ -251,26 +250,16 @@ def _as_repeat(earlier: Remittance, client_id: int, money: Money) -> Remittance:
     return earlier
 
 
-def _draw(
-    actor: Member,
-    client_id: int,
-    currency: str,
-    wanted: Decimal | None,
-    most: Decimal | None = None,
-    *,
-    only_id: int | None = None,
-) -> list[tuple[Remittance, Decimal]]:
+def _draw(actor: Member, invoice: Invoice, wanted: Decimal | None) -> list[tuple[Remittance, Decimal]]:
     """Locks the money on account, and says what each remittance gives, the oldest first."""
-    rows = remittances_for(actor).filter(client=client_id, currency=currency, unallocated__gt=0)
-    held = sorted(locked(rows.filter(pk=only_id) if only_id else rows), key=lambda each: each.received_on)
+    rows = remittances_for(actor).filter(client=invoice.client, currency=invoice.currency, unallocated__gt=0)
+    held = sorted(locked(rows), key=lambda each: each.received_on)
     total = sum((each.unallocated for each in held), ZERO)
     if not total:
-        raise Refusal(f"Nothing is on account in {currency}.")
+        raise Refusal(f"{invoice.client} has nothing on account in {invoice.currency}.")
     if wanted and wanted > total:
-        raise Refusal(
-            f"That is more than the {formats.money(Money(total, currency))} on account.", field="amount"
-        )
-    shares = fill_in_order(wanted or most or total, ((each.pk, each.unallocated) for each in held))
+        raise _more_than(Money(total, invoice.currency))
+    shares = fill_in_order(wanted or invoice.balance, ((each.pk, each.unallocated) for each in held))
     return [(each, shares[each.pk]) for each in held if each.pk in shares]
 
 

@@ -56,6 +56,7 @@ class Issue(Body):
 
 class Void(Body, Release):
     reason: Text = UNSET
+    voided_on: Day = Field(UNSET, description="By default today. The invoice still counts on earlier days.")
 
 
 class XmlQuery(BaseModel):
@@ -112,9 +113,8 @@ def issue_invoice(request: ApiRequest, invoice_id: int, body: Issue = AS_IT_IS) 
 @routes.add("POST", "invoices/{int:invoice_id}/void", Permission.INVOICE)
 def void_invoice(request: ApiRequest, invoice_id: int, body: Void = WITHOUT_REASON) -> ShownInvoice:
     """It keeps its number and lines, and its time can be billed again."""
-    services.void_invoice(
-        actor=request.member, invoice_id=invoice_id, voided_on=request.today, **body.given()
-    )
+    values = {"voided_on": request.today, "today": request.today, **body.given()}
+    services.void_invoice(actor=request.member, invoice_id=invoice_id, **values)
     return show_invoice(request, invoice_id)
 
 

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from invoicing.invoices.queries import invoices_for
 from invoicing.payments import services
-from invoicing.payments.models import Payment
+from invoicing.payments.models import Payment, PaymentKind
 from invup.api.auth import ApiRequest
 from invup.api.fields import UNSET, Day, Figure, Id, Number, Text, amount
 from invup.api.routing import Routes
@@ -20,11 +20,13 @@ routes = Routes("Payments")
 class ShownPayment(Shown):
     id: int
     invoice_id: int
-    amount: Figure = Field(description="Below zero for a refund.")
+    remittance_id: int
+    kind: PaymentKind
+    amount: Figure = Field(description="Below zero for a refund, or a move to the account.")
     currency: str
     paid_on: date
     note: str
-    reversed_on: date | None = Field(description="If set, it counts for nothing.")
+    reversed_on: date | None = Field(description="If set, it no longer counts.")
 
 
 class NewPayment(Body):
@@ -32,6 +34,21 @@ class NewPayment(Body):
     paid_on: Day = Field(UNSET, description="By default today, and never later.")
     note: Text = UNSET
     refund: bool = Field(False, description="Pays back what a credit note has left overpaid.")
+
+
+class Reversal(Body):
+    reversed_on: Day = Field(UNSET, description="By default today. Earlier days keep their figures.")
+
+
+class PaymentReversal(Reversal):
+    keep_money: bool = Field(
+        UNSET,
+        description="If true the money goes on account, and if false its whole remittance is reversed. "
+        "By default it is kept, unless the payment's `kind` is `direct`.",
+    )
+
+
+TODAY, AS_USUAL = Reversal(), PaymentReversal()
 
 
 class PaymentQuery(Paging):
@@ -73,10 +90,12 @@ def record_payment(request: ApiRequest, invoice_id: int, body: NewPayment) -> Sh
 
 
 @routes.add("POST", "invoices/{int:invoice_id}/payments/{int:payment_id}/reverse", Permission.INVOICE)
-def reverse_payment(request: ApiRequest, invoice_id: int, payment_id: int) -> ShownPayment:
-    """A payment is never changed or deleted."""
+def reverse_payment(
+    request: ApiRequest, invoice_id: int, payment_id: int, body: PaymentReversal = AS_USUAL
+) -> ShownPayment:
+    """A payment is never changed or deleted. One that is a part of a remittance goes back on account."""
+    # Someone in a later time zone may have dated it after this member's today, which must not stop them.
+    values = {"reversed_on": request.today, "today": body.reversed_on and request.today, **body.given()}
     return show(
-        services.reverse_payment(
-            actor=request.member, invoice_id=invoice_id, payment_id=payment_id, reversed_on=request.today
-        )
+        services.reverse_payment(actor=request.member, invoice_id=invoice_id, payment_id=payment_id, **values)
     )

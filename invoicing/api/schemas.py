@@ -84,6 +84,7 @@ class ShownInvoice(ShownSums):
     fixed_discount: Figure | None
     paid: Figure
     credited: Figure
+    written_off: Figure
     balance: Figure = Field(description="What the client owes. Below zero, a refund is due.")
     lines: list[ShownLine]
     warnings: list[str] = Field(description="What may be a mistake, although it is allowed.")
@@ -138,7 +139,7 @@ def show_invoices(invoices: list[Invoice]) -> Iterator[ShownInvoice]:
             fixed_discount=price(invoice.fixed_discount, currency),
             lines=[show_line(line, currency) for line in invoice.lines.all()],
             taxes=[show_tax(tax.tax_id, tax, tax.base, tax.amount, currency) for tax in invoice.taxes.all()],
-            **amounts_of(invoice, (*SUMS, "paid", "credited", "balance"), currency),
+            **amounts_of(invoice, (*SUMS, "paid", "credited", "written_off", "balance"), currency),
         )
 
 

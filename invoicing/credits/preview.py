@@ -66,6 +66,11 @@ def preview_credit(invoice: Invoice, credit: Credit) -> CreditPreview:
         plan, links = _of_amount(invoice, ledger, credit, credit.amount), Link.objects.none()
     if plan.sums.total > invoice.total - invoice.credited:
         raise _too_much(invoice)
+    if invoice.written_off and plan.sums.total > invoice.balance:
+        raise Refusal(
+            f"{formats.money(invoice.written_off_money)} of {invoice} is written off, and only "
+            f"{formats.money(invoice.balance_money)} is owed. To credit more, reverse the write-off first."
+        )
     if plan.sums.total < 0:
         raise Invalid("These lines add up to less than nothing. Credit them together with others.")
     if not plan.sums.total and not (credit.release and (links.exists() or items.exists())):

@@ -18,6 +18,7 @@ from invup.db.finding import find
 from invup.models import Member
 from invup.money import SECONDS_PER_HOUR, ZERO, Money, round_money
 from invup.roles import Permission
+from rates.models import Client
 from timeentries.models import BILLED_TIME, Entry
 
 _AnyLink = TypeVar("_AnyLink", Link, ItemLink)
@@ -161,3 +162,15 @@ def totals_by_currency(invoices: QuerySet[Invoice]) -> Sequence[dict[str, Any]]:
         {"currency": total.code, "amount": total.amount, "owed": owed.amount}
         for total, owed in sums_by_currency(invoices)
     ]
+
+
+def on_account_of(client: Client) -> list[Money]:
+    """What the firm now holds for the client, in each currency."""
+    held = client.remittances.filter(firm=client.firm_id, unallocated__gt=0).order_by("currency")
+    return [Money(amount, code) for code, amount in held.values_list("currency").annotate(Sum("unallocated"))]
+
+
+def on_account_for(invoice: Invoice) -> Money:
+    """What the client has on account that could pay this invoice."""
+    held = (money for money in on_account_of(invoice.client) if money.code == invoice.currency)
+    return next(held, Money(ZERO, invoice.currency))

@@ -10,6 +10,7 @@ from invoicing.closed_months.queries import check_open
 from invoicing.documents.services import store_documents
 from invoicing.invoices import queries
 from invoicing.invoices.approval import check_approved, end_review
+from invoicing.invoices.dating import check_day, check_was_owed
 from invoicing.invoices.drafts import lock_draft, release
 from invoicing.invoices.letterhead import Letterhead, letterhead_of
 from invoicing.invoices.models import Invoice, Status
@@ -89,13 +90,24 @@ def why_not_voidable(invoice: Invoice, credit_notes: QuerySet[Invoice]) -> str |
 
 @transaction.atomic
 def void_invoice(
-    *, actor: Member, invoice_id: int, voided_on: date, reason: str = "", unlock: bool = False
+    *,
+    actor: Member,
+    invoice_id: int,
+    voided_on: date,
+    reason: str = "",
+    unlock: bool = False,
+    today: date | None = None,
 ) -> Invoice:
-    """It keeps its number, lines and links; what it billed can be billed again."""
+    """It keeps its number, lines and links; what it billed can be billed again.
+
+    It counts until `voided_on`. With `today`, any other day must be an earlier one on which it was unpaid.
+    """
     invoice = queries.lock_invoice(actor, invoice_id)
     if obstacle := why_not_voidable(invoice, invoice.credit_notes.all()):
         raise Refusal(obstacle)
-    check_open(actor.firm, voided_on, field="voided_on")
+    check_day(actor.firm, voided_on, today, "voided_on")
+    if today and voided_on != today:
+        check_was_owed(invoice, voided_on, "voided_on")
     invoice.void_reason = cleaned(Invoice, {"void_reason": reason})["void_reason"]
     invoice.status, invoice.voided_on = Status.VOID, voided_on
     invoice.counts_until = max(voided_on, invoice.issued_on or voided_on)

@@ -155,11 +155,11 @@ def issue(request: FirmRequest, invoice_id: int) -> HttpResponse:
 def void(request: FirmRequest, invoice_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
     freed = queries.freed_by(queries.links_of(invoice), invoice.currency)
-    form = VoidForm(posted(request), entries=freed.entries)
+    form = VoidForm(posted(request), entries=freed.entries, today=request.today)
     if form.is_valid():
         with refusals_on(form):
             services.void_invoice(
-                actor=request.member, invoice_id=invoice_id, voided_on=request.today, **form.cleaned_data
+                actor=request.member, invoice_id=invoice_id, today=request.today, **form.cleaned_data
             )
             return back_to(request, invoice, f"{invoice} is void.")
     items = queries.items_freed_by(queries.item_links_of(invoice))

@@ -1,4 +1,5 @@
 from collections.abc import Collection
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -21,6 +22,7 @@ from invup.web.fields import (
     PriceField,
     choice_picker,
     currency_choices,
+    follow_today,
     offer,
 )
 from invup.web.stale_edits import EditForm, InPlaceForm
@@ -32,6 +34,7 @@ TABS = {
     "unpaid": ("Unpaid", OWED),
     "overdue": ("Overdue", Q(state=State.OVERDUE)),
     "paid": ("Paid", Q(state__in=[State.PAID, State.REFUND_DUE])),
+    "written_off": ("Written off", Q(written_off__gt=0)),
     "credit_notes": ("Credit notes", Q(kind=Kind.CREDIT_NOTE)),
     "void": ("Void", Q(state=State.VOID)),
 }
@@ -181,4 +184,36 @@ class ReleaseForm(forms.Form):
 
 class VoidForm(ReleaseForm):
     reason = forms.CharField(required=False, max_length=500)
-    field_order = ["reason"]
+    field_order = ["reason", "voided_on"]
+
+    def __init__(self, data: Any, *, entries: int, today: date) -> None:
+        super().__init__(data, entries=entries)
+        self.fields["voided_on"] = _undoing_day(today)
+        self.order_fields(self.field_order)
+
+    def clean_voided_on(self) -> date:
+        day: date = self.cleaned_data["voided_on"] or self.fields["voided_on"].initial
+        return day
+
+
+class ReversalForm(forms.Form):
+    def __init__(self, data: Any, *, today: date) -> None:
+        super().__init__(data)
+        self.fields["reversed_on"] = _undoing_day(today)
+
+    def clean_reversed_on(self) -> date:
+        day: date = self.cleaned_data["reversed_on"] or self.fields["reversed_on"].initial
+        return day
+
+
+def day_until(today: date, **options: Any) -> DayField:
+    """Starts at today, and goes no further."""
+    field = DayField(**{"label": "Date", "initial": today, **options})
+    field.widget.attrs["max"] = today
+    follow_today(field, at_most=True)
+    return field
+
+
+def _undoing_day(today: date) -> DayField:
+    help_text = "Ageing and statements for earlier days stay as they are."
+    return day_until(today, label="From", required=False, help_text=help_text)

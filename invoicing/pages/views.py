@@ -56,6 +56,7 @@ def show(request: FirmRequest, invoice_id: int) -> HttpResponse:
         "credit_notes": credit_notes,
         "can_release": (invoice.is_credit_note or credit_notes)
         and (queries.releasable_links(invoice).exists() or queries.releasable_items(invoice).exists()),
+        "on_account": (invoice.is_draft or invoice.is_owed) and queries.on_account_for(invoice),
         "can_void": not why_not_voidable(invoice, credit_notes),
     }
     return render(request, "invoices/show.html", context | summary_of(request, invoice))
@@ -120,6 +121,7 @@ def of_client(request: FirmRequest, client_id: int) -> HttpResponse:
         "invoices": queries.invoices_on(request.member, request.today).filter(client=client)[
             :RECENT_INVOICES
         ],
+        "on_account": queries.on_account_of(client),
         "unbilled": next(iter(value_by_client(request.member, request.today, client.pk)), None),
     }
     return render(request, "invoices/of_client.html", context)

@@ -4,11 +4,14 @@ from typing import Any
 from django import forms
 
 from invoicing.invoices.models import Invoice
+from invoicing.pages.forms import ReversalForm
 from invoicing.payments.ageing import Band
-from invoicing.payments.models import NOTE_LENGTH
+from invoicing.payments.models import NOTE_LENGTH, Payment, PaymentKind
 from invup.models import Member
+from invup.text import formats
 from invup.web.fields import AmountField, DayField, NumberField, Picker, currency_choices, follow_today, offer
 from invup.web.forms import clean_period
+from invup.web.rendering import RadioCards
 from rates.queries import clients_of
 
 
@@ -22,6 +25,31 @@ class PaymentForm(forms.Form):
         self.fields["amount"] = AmountField(invoice.currency, label=f"Amount, {invoice.currency}")
         self.fields["paid_on"].widget.attrs["max"] = today
         follow_today(self.fields["paid_on"], at_most=True)
+
+
+class PaymentReversalForm(ReversalForm):
+    """Money that did arrive can stay on account, so a payment is asked which it is."""
+
+    def __init__(self, data: Any, *, payment: Payment, today: date) -> None:
+        super().__init__(data, today=today)
+        self.usual = "whole" if payment.kind == PaymentKind.DIRECT else "keep"
+        if payment.amount > 0:
+            meanings = {
+                "whole": f"The whole {payment.remittance} is reversed, on every invoice that it paid.",
+                "keep": f"{formats.money(payment.money)} comes off this invoice and stays on account.",
+            }
+            self.fields["what"] = forms.ChoiceField(
+                label="What happened?",
+                choices=[("whole", "It bounced, or never came"), ("keep", "It is not for this invoice")],
+                initial=self.usual,
+                required=False,
+                widget=RadioCards(meanings),
+            )
+            self.order_fields(["what"])
+
+    @property
+    def keeps_the_money(self) -> bool:
+        return (self.cleaned_data.get("what") or self.usual) == "keep"
 
 
 class AgeingForm(forms.Form):

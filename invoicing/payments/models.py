@@ -10,7 +10,7 @@ from invoicing.invoices.models import Invoice
 from invoicing.invoices.triggers import PAYMENT_UPDATES_INVOICE, WRITE_OFF_UPDATES_INVOICE
 from invoicing.payments import triggers
 from invup.columns import AMOUNT
-from invup.money import ZERO, MoneyOf
+from invup.money import ZERO, Money, MoneyOf
 from invup.tenancy.models import FirmKey, FirmModel
 from invup.text import formats
 from rates.models import Client
@@ -105,6 +105,10 @@ class Remittance(Reversible, FirmModel):
     @property
     def noun(self) -> str:
         return "refund" if self.amount < 0 else "payment"
+
+    @property
+    def size(self) -> Money:
+        return abs(self.money)
 
     @property
     def method_label(self) -> str:

@@ -1,13 +1,12 @@
 from collections.abc import Iterable
 from datetime import date
 
-from django.db.models import F, Max, QuerySet, Sum
+from django.db.models import F, Max, QuerySet
 
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.queries import invoices_for
 from invoicing.payments.models import Remittance
 from invup.models import Firm, Member
-from invup.money import Money
 from invup.roles import Permission
 
 
@@ -22,12 +21,6 @@ def remittance_from(firm: Firm, source: str, external_id: str) -> Remittance | N
     if not external_id:
         return None
     return Remittance.objects.filter(firm=firm, source=source, external_id=external_id).first()
-
-
-def on_account(actor: Member, client_id: int) -> list[Money]:
-    """What the firm holds for the client now, in each currency."""
-    held = remittances_for(actor).filter(client=client_id, unallocated__gt=0).order_by("currency")
-    return [Money(amount, code) for code, amount in held.values_list("currency").annotate(Sum("unallocated"))]
 
 
 def lock_invoices(actor: Member, ids: Iterable[int]) -> dict[int, Invoice]:

@@ -10,13 +10,16 @@ from django.shortcuts import render
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
 from invoicing.payments.ageing import AgeingRow, AgeingTable, Band, ageing_on, open_invoices
+from invoicing.payments.balances import on_account_on
 from invoicing.payments.forms import AgedInvoicesForm, AgeingForm, PeriodForm
 from invoicing.payments.statements import statements_for
 from invup.db.finding import find
-from invup.money import Money
+from invup.models import Member
+from invup.money import Money, sum_by_currency
 from invup.roles import Permission
 from invup.text.formats import using_locale
 from invup.web.views import FirmRequest, firm_view, page_of
+from rates.models import Client
 from rates.queries import clients_of
 
 
@@ -49,11 +52,28 @@ def aged_invoices(request: FirmRequest) -> HttpResponse:
         filters = {name: value for name, value in form.cleaned_data.items() if value and name != "on"}
         invoices = open_invoices(request.member, day).filter(**filters)
         sums = invoices.order_by("currency").values_list("currency").annotate(Sum("outstanding"))
-        totals = [Money(amount, currency) for currency, amount in sums]
+        held = _held(request.member, day, filters)
+        owed = [Money(amount, currency) for currency, amount in sums]
+        totals = sum_by_currency([*owed, *(money for _, money in held)])
         page = page_of(request, invoices)
         rows = [(invoice, (day - invoice.due_on).days) for invoice in page]
-        context |= {"day": day, "page": page, "rows": rows, "totals": totals}
+        context |= {"day": day, "page": page, "rows": rows, "held": held, "totals": totals}
     return render(request, "payments/aged_invoices.html", context, status=422 if form.errors else 200)
+
+
+def _held(actor: Member, day: date, filters: dict[str, Any]) -> list[tuple[Client, Money]]:
+    """The money on account that belongs to one figure of the table."""
+    if filters.get("band", Band.ON_ACCOUNT) != Band.ON_ACCOUNT:
+        return []
+    held = sorted(on_account_on(actor.firm, day).items())
+    return [
+        (client, Money(-amount, currency))
+        for client in clients_of(actor).filter(pk__in={pk for (pk, _), _ in held})
+        for (pk, currency), amount in held
+        if pk == client.pk
+        and filters.get("client", client) == client
+        and filters.get("currency", currency) == currency
+    ]
 
 
 @firm_view(Permission.INVOICE)

@@ -48,7 +48,7 @@ def reverse_whole(
     remittance.reversed_on, remittance.counts_until = day, max(day, remittance.received_on)
     remittance.save(update_fields=["reversed_on", "counts_until"])
     remittance.refresh_from_db(fields=["unallocated"])
-    if not through:
+    if not (through and through.kind == PaymentKind.DIRECT):
         summary = f"Reversed {remittance.client}'s {remittance}, as of {formats.day(day)}"
         record(actor, Area.INVOICE, summary, remittance)
     for part in standing:

@@ -81,15 +81,24 @@ def record_payment(
 
 @transaction.atomic
 def reverse_payment(
-    *, actor: Member, invoice_id: int, payment_id: int, reversed_on: date, today: date | None = None
+    *,
+    actor: Member,
+    invoice_id: int,
+    payment_id: int,
+    reversed_on: date,
+    today: date | None = None,
+    keep_money: bool | None = None,
 ) -> Payment:
     """What was recorded on the invoice itself is undone. A part of a remittance goes back on account.
 
+    `keep_money` overrules that: if true it goes on account, and if false its whole remittance is reversed.
     With `today`, a day that is later, or before the payment's own, is refused.
     """
     payment = find(find(invoices_for(actor), pk=invoice_id).payments, pk=payment_id)
-    if payment.kind == PaymentKind.DIRECT:
-        reverse_whole(actor, payment.remittance_id, reversed_on, today, through=payment)
-    else:
+    if keep_money is None:
+        keep_money = payment.kind != PaymentKind.DIRECT
+    if keep_money:
         take_off(actor, payment, reversed_on, today)
+    else:
+        reverse_whole(actor, payment.remittance_id, reversed_on, today, through=payment)
     return Payment.objects.select_related("invoice").get(pk=payment_id)

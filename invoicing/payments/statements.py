@@ -4,11 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import NamedTuple
 
+from django.db.models import F, Prefetch, Q
+
+from invoicing.invoices.models import Status
 from invoicing.invoices.queries import invoices_for
-from invoicing.payments.balances import counted_by, counts_from, payments_by
+from invoicing.payments.balances import counted_by, counts_from
+from invoicing.payments.models import Payment, PaymentKind, WriteOff
+from invoicing.payments.queries import remittances_for
 from invup.models import Member
 from invup.money import ZERO, Money, sum_by_currency
 from invup.text import formats
@@ -18,10 +23,11 @@ from rates.models import Client
 class Movement(NamedTuple):
     day: date
     text: str
-    invoice_id: int
+    invoice_id: int | None
     # What it adds to the client's debt.
     amount: Money
     due_on: date | None = None
+    remittance_id: int | None = None
 
 
 @dataclass(frozen=True)
@@ -61,16 +67,63 @@ def statements_for(actor: Member, client: Client, first: date, last: date) -> li
 
 
 def _movements(actor: Member, client: Client, last: date) -> Iterator[Movement]:
-    documents = invoices_for(actor).filter(counted_by(actor.firm, last), client=client)
+    """What was undone from its own first day never counted, so neither it nor its undoing is listed."""
+    sources = (_documents(actor, client, last), _remittances(actor, client, last), _write_offs(client, last))
+    undoings = []
+    for movement, until, undone in chain(*sources):
+        if until == movement.day:
+            continue
+        yield movement
+        if until and until <= last:
+            undoings.append(movement._replace(day=until, text=undone, amount=-movement.amount, due_on=None))
+    yield from undoings
+
+
+# A movement, the day on which it stopped counting, and the words for that.
+_Undoable = tuple[Movement, date | None, str]
+
+
+def _documents(actor: Member, client: Client, last: date) -> Iterator[_Undoable]:
+    voided = Q(status=Status.VOID, issued_on__lte=last)
+    documents = invoices_for(actor).filter(counted_by(actor.firm, last) | voided, client=client)
     for each in documents.select_related("corrects").order_by("-kind", "sequence", "id"):
         assert each.issued_on
         day = counts_from(each)
         text = str(each) if day == each.issued_on else f"{each} of {formats.day(each.issued_on)}"
         if each.corrects:
             text += f", for invoice {each.corrects.number}"
-        yield Movement(day, text, each.pk, each.signed_total_money, each.due_on)
-    payments = payments_by(actor.firm, last).filter(invoice__client=client)
-    for payment in payments.select_related("invoice"):
-        invoice = payment.invoice
-        text = f"{payment.noun.capitalize()} on invoice {invoice.number}"
-        yield Movement(payment.paid_on, text, invoice.pk, -payment.money)
+        yield (
+            Movement(day, text, each.pk, each.signed_total_money, each.due_on),
+            each.counts_until,
+            f"{each} voided",
+        )
+
+
+def _remittances(actor: Member, client: Client, last: date) -> Iterator[_Undoable]:
+    # Only the invoices that it was received for, since what is applied later must not reword the past.
+    first = Payment.objects.filter(firm=actor.firm, kind__in=[PaymentKind.DIRECT, PaymentKind.ALLOCATED])
+    first = first.filter(Q(counts_until=None) | Q(counts_until__gt=F("paid_on")))
+    remittances = remittances_for(actor).filter(client=client, received_on__lte=last)
+    for each in remittances.prefetch_related(Prefetch("payments", first.select_related("invoice"))):
+        invoices = [part.invoice for part in each.payments.all()]
+        if invoices:
+            where = (
+                f"on invoice{'s' if invoices[1:] else ''} {', '.join(invoice.number for invoice in invoices)}"
+            )
+        else:
+            where = "on account" if each.amount > 0 else "from the account"
+        text = f"{each.noun.capitalize()} {where}" + (f" ({each.details})" if each.details else "")
+        only = invoices[0].pk if len(invoices) == 1 else None
+        movement = Movement(each.received_on, text, only, -each.money, remittance_id=each.pk)
+        yield (
+            movement,
+            each.counts_until,
+            f"{each.noun.capitalize()} of {formats.day(each.received_on)} reversed",
+        )
+
+
+def _write_offs(client: Client, last: date) -> Iterator[_Undoable]:
+    rows = WriteOff.objects.filter(firm=client.firm_id, invoice__client=client, date__lte=last)
+    for each in rows.select_related("invoice"):
+        text = f"Write-off on invoice {each.invoice.number}"
+        yield Movement(each.date, text, each.invoice_id, -each.money), each.counts_until, f"{text} reversed"

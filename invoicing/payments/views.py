@@ -1,11 +1,10 @@
 """Dialogs that record and reverse payments."""
 
-from django import forms
 from django.http import HttpResponse
 
 from invoicing.pages.action_views import back_to, dialog, invoice_of
 from invoicing.payments import services
-from invoicing.payments.forms import PaymentForm
+from invoicing.payments.forms import PaymentForm, PaymentReversalForm
 from invup.db.finding import find
 from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, firm_view, posted, refusals_on, render_form
@@ -35,17 +34,22 @@ def record(request: FirmRequest, invoice_id: int, refund: bool = False) -> HttpR
 def reverse(request: FirmRequest, invoice_id: int, payment_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
     payment = find(invoice.payments, pk=payment_id)
-    form = forms.Form(posted(request))
+    form = PaymentReversalForm(posted(request), payment=payment, today=request.today)
     if form.is_valid():
         with refusals_on(form):
             services.reverse_payment(
-                actor=request.member, invoice_id=invoice_id, payment_id=payment_id, reversed_on=request.today
+                actor=request.member,
+                invoice_id=invoice_id,
+                payment_id=payment_id,
+                reversed_on=form.cleaned_data["reversed_on"],
+                today=request.today,
+                keep_money=form.keeps_the_money,
             )
             return back_to(request, invoice, f"Reversed the {payment}.")
     context = {
         "form": form,
         "title": f"Reverse this {payment.noun}?",
-        "message": f"The {payment} stays listed on the invoice, but counts for nothing, on any date.",
+        "message": f"The {payment} stays listed on the invoice, but no longer counts.",
         "action": f"Reverse {payment.noun}",
         "danger": True,
         "cancel_url": request.firm.url("invoices:show", invoice_id),

@@ -15,10 +15,13 @@ ADDING = """
     time:list time:log timers:start tokens:create topics:create
     grades:create grades:change rises:create
     reviews:comment
+    remittances:record remittances:refund remittances:write_off
     expenses:log expenses:create_category fees:add
 """
 ACTING = """
     reviews:send expenses:owed
+    payments:reverse remittances:allocate remittances:apply remittances:move remittances:reverse
+    remittances:reverse_write_off
     cards:settings
     approvals:everyone approvals:queue
     approvals:reject approvals:reopen contracts:end contracts:resume deals:win exports:choose

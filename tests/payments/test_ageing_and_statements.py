@@ -25,7 +25,10 @@ def due(actor, client, amount, on):
 
 
 def reverse(actor, payment):
-    reverse_payment(actor=actor, invoice_id=payment.invoice_id, payment_id=payment.pk, reversed_on=DAY)
+    """As a mistake, from its own day."""
+    reverse_payment(
+        actor=actor, invoice_id=payment.invoice_id, payment_id=payment.pk, reversed_on=payment.paid_on
+    )
 
 
 def in_currency(code, figures):
