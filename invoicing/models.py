@@ -1,3 +1,4 @@
+from invoicing.bank.models import BankTransaction
 from invoicing.cards.models import CardPayment, CardSettings
 from invoicing.closed_months.models import ClosedMonth
 from invoicing.contracts.models import ChargedMinimum, Contract, ContractRow, EarlierRowTerms, Run
@@ -23,6 +24,7 @@ from invoicing.sending.models import ClientLink, Delivery, ReminderExemption, Re
 __all__ = [
     "AccountCode",
     "Allocation",
+    "BankTransaction",
     "CardPayment",
     "CardSettings",
     "ChargedMinimum",

@@ -7,6 +7,7 @@ arithmetic with the code that wrote them. It returns a sentence for each fault, 
 from typing import NamedTuple
 
 from invoicing.verify.account import ACCOUNTS
+from invoicing.verify.bank import BANK
 from invoicing.verify.cards import CARDS
 from invoicing.verify.closing import CLOSED_MONTHS
 
@@ -199,6 +200,7 @@ CHECKS = [
     Check("Numbers have no gaps", _NUMBERS),
     Check("Payments and credits fit their invoices", _SETTLEMENTS),
     Check("Money received is on invoices, on account or refunded, and write-offs fit", ACCOUNTS),
+    Check("Bank lines agree with their remittances", BANK),
     Check("Contracts' terms fit their periods, retainers and invoices", _CONTRACTS),
     Check("Card payments are recorded as they were charged", CARDS),
     Check("Closed months follow one another, and their figures are frozen", CLOSED_MONTHS),

@@ -40,6 +40,7 @@ RESOURCES = [
     "invoicing.api.write_offs",
     "invoicing.api.ageing",
     "invoicing.api.card_payments",
+    "invoicing.api.bank",
     "invoicing.api.credit_notes",
     "invoicing.api.journal",
     "invoicing.api.sending",

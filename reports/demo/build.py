@@ -11,6 +11,7 @@ from invup.refusals import Refusal
 from invup.tenancy.context import inside_firm
 from reports.demo import cast
 from reports.demo.approvals import require_approval
+from reports.demo.bank import upload_a_statement
 from reports.demo.billing import bill_month, set_terms
 from reports.demo.closing import close_months
 from reports.demo.contracts import add_contracts
@@ -69,6 +70,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         name_a_manager(demo)
         review_a_draft(demo, _month_start(today, 0) - timedelta(1))
         close_months(demo, _month_start(today, 5), _month_start(today, 4), today=today)
+        upload_a_statement(demo, now)
     return owner.firm
 
 

@@ -62,7 +62,7 @@ class Table:
 
 def read_table(text: str) -> Table:
     separator, heading_line = find_headings(text)
-    records = _records(text, separator, first_line=heading_line)
+    records = records_in(text, separator, first_line=heading_line)
     _, titles = next(records)
     return Table([Heading.parse(title) for title in titles], body_under(titles, records))
 
@@ -88,7 +88,7 @@ def find_headings(text: str) -> tuple[str, int]:
         first: list[Record] = []
         with suppress(Invalid):
             first.extend(
-                islice(_records(text[:_CHARACTERS_SEARCHED], separator, strict=False), ROWS_ABOVE_HEADINGS)
+                islice(records_in(text[:_CHARACTERS_SEARCHED], separator, strict=False), ROWS_ABOVE_HEADINGS)
             )
         found[separator] = likeliest_headings(first)
     separator = max(found, key=lambda separator: found[separator][0])
@@ -121,7 +121,7 @@ def _lines(text: str, first_line: int) -> Iterator[str]:
     return islice(io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8"), first_line - 1, None)
 
 
-def _records(text: str, separator: str, *, first_line: int = 1, strict: bool = True) -> Iterator[Record]:
+def records_in(text: str, separator: str, *, first_line: int = 1, strict: bool = True) -> Iterator[Record]:
     """Blank rows are left out. Without `strict`, an unclosed quote would swallow the rows after it."""
     reader = csv.reader(_lines(text, first_line), delimiter=separator, skipinitialspace=True, strict=strict)
     trimmed = _Trimmed().__getitem__

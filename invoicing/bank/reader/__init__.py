@@ -1,0 +1,1 @@
+"""Bank statements to movements of money. Nothing here touches the database."""
