@@ -5,6 +5,7 @@ urlpatterns = [
     path("rates/re-rate/", include("invoicing.rate_effect.urls")),
     path("rates/rises/", include("invoicing.rate_rises.urls")),
     path("", include("invoicing.fees.urls")),
+    path("", include("invoicing.deposits.urls")),
     path("books/", include("invoicing.verify.urls")),
     path("books/months/", include("invoicing.closing.urls")),
     path("bill/month-end/", include("invoicing.month_end.urls")),

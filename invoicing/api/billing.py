@@ -1,6 +1,7 @@
 """From work to a draft."""
 
 from datetime import date
+from typing import Any
 
 from pydantic import Field
 
@@ -19,6 +20,7 @@ from invoicing.billing import services
 from invoicing.billing.preview import preview_invoice as preview_of
 from invoicing.billing.selection import Selection, check_period, requested_conversion
 from invoicing.invoices.drafts import create_empty_draft
+from invoicing.rules.deductions import Deduction
 from invoicing.rules.grouping import Grouping, PlannedLine
 from invoicing.sources.registry import ITEM_SOURCES
 from invup.api.auth import ApiRequest
@@ -107,6 +109,16 @@ class PreviewLine(LineFigures):
     entry_ids: list[int]
     milestone_ids: list[int] = Field(UNSET, description="Only on a line that bills any.")
     expense_ids: list[int] = Field(UNSET, description="Only on a line that bills any.")
+    deposit_id: int = Field(UNSET, description="Only on a line that deducts a deposit.")
+
+
+def deduction_fields(deduction: Deduction, currency: str) -> dict[str, Any]:
+    return {
+        "deposit_id": deduction.deposit_id,
+        "conversion": None,
+        "entry_ids": [],
+        **figures_of(deduction.figures, currency),
+    }
 
 
 def item_ids_of(line: PlannedLine) -> dict[str, list[int]]:
@@ -146,7 +158,8 @@ def preview_invoice(request: ApiRequest, body: TimeToBill) -> ShownPreview:
                 **figures_of(line.figures, currency),
             )
             for line in preview.lines
-        ],
+        ]
+        + [PreviewLine.of(each, **deduction_fields(each, currency)) for each in preview.deducted.deductions],
         taxes=[
             show_tax(tax.pk, tax, *preview.sums.taxes[tax.pk], currency) for tax, _ in preview.tax_amounts
         ],

@@ -6,7 +6,7 @@ from typing import Literal
 from ninja import Query
 from pydantic import Field
 
-from invoicing.api.billing import PreviewLine, item_ids_of
+from invoicing.api.billing import PreviewLine, deduction_fields, item_ids_of
 from invoicing.api.schemas import SUMS, ShownSums, amounts_of, figures_of, show_tax
 from invoicing.contracts import runs
 from invoicing.contracts.listing import preview_so_far
@@ -34,7 +34,7 @@ class ShownRun(Shown):
 
 
 class ContractLine(PreviewLine):
-    row_id: int | None = Field(description="Null for a milestone or an expense.")
+    row_id: int | None = Field(description="Null for a milestone, an expense or a deduction.")
 
 
 class ShownContractPreview(ShownSums):
@@ -75,8 +75,14 @@ def preview_contract(request: ApiRequest, contract_id: int) -> ShownContractPrev
                 **figures_of(line.figures, currency),
             )
             for row, line, tax_ids in preview.lines
+        ]
+        + [
+            ContractLine.of(each, row_id=None, **deduction_fields(each, currency))
+            for each in preview.deducted.deductions
         ],
-        taxes=[show_tax(pk, preview.taxes[pk], *tax, currency) for pk, tax in preview.sums.taxes.items()],
+        taxes=[
+            show_tax(pk, preview.deducted.taxes[pk], *tax, currency) for pk, tax in preview.sums.taxes.items()
+        ],
         warnings=preview.warnings,
         member_ids_without_rate=sorted(preview.unrated_members),
         seconds_awaiting_approval=preview.claims.unapproved,

@@ -42,6 +42,7 @@ class LineFigures(Shown):
 
 class ShownLine(LineFigures):
     id: int
+    deposit_id: int | None = Field(description="The deposit that it deducts, or gives back on a credit note.")
 
 
 class ChargedTax(Shown):
@@ -66,6 +67,8 @@ class ShownInvoice(ShownSums):
     id: int
     kind: Kind
     corrects_id: int | None = Field(description="Of a credit note: its invoice.")
+    is_deposit: bool = Field(description="Also true of a deposit's credit note.")
+    deposit_project_id: int | None
     status: State
     number: str | None
     created_at: datetime
@@ -122,7 +125,12 @@ def show_conversion(conversion: Conversion | None) -> ShownConversion | None:
 
 
 def show_line(line: Line, currency: str) -> ShownLine:
-    return ShownLine.of(line, conversion=show_conversion(line.conversion), **figures_of(line, currency))
+    return ShownLine.of(
+        line,
+        deposit_id=line.deducts_id,
+        conversion=show_conversion(line.conversion),
+        **figures_of(line, currency),
+    )
 
 
 def show_invoices(invoices: list[Invoice]) -> Iterator[ShownInvoice]:

@@ -21,8 +21,9 @@ from invoicing.billing.selection import (
 )
 from invoicing.defaults.models import Tax
 from invoicing.defaults.queries import Terms, chosen_taxes, terms_for
+from invoicing.invoices.deductions import Deducted, Deposits, deposits_for
 from invoicing.invoices.models import Invoice
-from invoicing.rules.arithmetic import Charge, Sums, add_up
+from invoicing.rules.arithmetic import Sums
 from invoicing.rules.conversion import Target
 from invoicing.rules.grouping import Billable, Names, PlannedLine, plan_lines
 from invoicing.rules.items import Item
@@ -99,7 +100,9 @@ class Preview:
     cannot_convert: NoExchangeRate | None = None
     items: Sequence[Item] = ()
     items_awaiting_approval: Sequence[Item] = ()
+    deposits: Deposits = field(default_factory=Deposits)
 
+    work_money = MoneyOf("work")
     subtotal_money = MoneyOf("subtotal")
     total_money = MoneyOf("sums.total")
 
@@ -120,11 +123,18 @@ class Preview:
         return sum(line.seconds for line in self.lines)
 
     @cached_property
+    def deducted(self) -> Deducted:
+        tax_ids = tuple(tax.pk for tax in self.taxes)
+        return self.deposits.off_planned([(line, tax_ids) for line in self.lines], self.taxes, self.currency)
+
+    @property
     def sums(self) -> Sums:
-        percents = {tax.pk: tax.percent for tax in self.taxes}
-        return add_up(
-            [Charge(line.figures.amount, tuple(percents)) for line in self.lines], percents, self.currency
-        )
+        return self.deducted.sums
+
+    @property
+    def work(self) -> Decimal:
+        """The lines, before any deposit is deducted."""
+        return sum((line.figures.amount for line in self.lines), ZERO)
 
     @property
     def subtotal(self) -> Decimal:
@@ -132,7 +142,7 @@ class Preview:
 
     @property
     def tax_amounts(self) -> list[tuple[Tax, Decimal]]:
-        return [(tax, self.sums.taxes[tax.pk].amount) for tax in self.taxes if self.lines]
+        return self.deducted.tax_amounts
 
     @cached_property
     def at_day_rates(self) -> int:
@@ -192,6 +202,9 @@ class Preview:
             ]
             digest.update(f"{line.name!r}{line.figures}{line.conversion}{json.dumps(billed)}".encode())
         digest.update("".join(f"{item.key}:{item.date}:{item.amount}" for item in self.items).encode())
+        digest.update(
+            "".join(f"{each.deposit_id}:{each.amount}" for each in self.deducted.deductions).encode()
+        )
         return digest.hexdigest()
 
 
@@ -236,6 +249,7 @@ def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) 
         items=items,
         items_awaiting_approval=[item for item in offered if item.awaits_approval],
         cannot_convert=cannot_convert,
+        deposits=deposits_for(firm.pk, selection.client.pk, currency, lock=lock) if currency else Deposits(),
         names=names,
         holders=_holders(firm, [entry.id for entry in entries if entry.invoiced]),
         awaiting_approval=_awaiting_approval(firm, selection),

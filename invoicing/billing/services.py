@@ -140,4 +140,4 @@ def _check(selection: Selection, preview: Preview, fingerprint: str | None, conf
             f"{count_of(preview.rebilled, 'entry is', 'entries are')} already on {holders}. "
             "Confirm that you mean to bill this time again, or exclude invoiced entries."
         )
-    check_size(preview.subtotal)
+    check_size(preview.work)

@@ -9,6 +9,7 @@ from django.db.models.functions import Coalesce
 
 from invoicing.contracts.calculations import MinimumKey
 from invoicing.contracts.models import ChargedMinimum, ContractRow
+from invoicing.invoices.deposit_balances import still_deducting
 from invoicing.invoices.models import Line, Link, Status
 from invup.models import Firm
 from invup.money import ZERO
@@ -43,6 +44,7 @@ def standing_minimums(firm: Firm, rows: Sequence[ContractRow], since: date) -> d
     ).exclude(
         Q(line__invoice__status=Status.VOID)
         | Q(line__invoice__credited__gt=0, line__invoice__credited=F("line__invoice__total"))
+        & ~Q(line__invoice__in=still_deducting(firm.pk))
     )
     keys = defaultdict(set)
     for row_id, *key in charged.values_list("row_id", *MinimumKey._fields):

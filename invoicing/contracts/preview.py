@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -26,9 +26,10 @@ from invoicing.contracts.models import Contract, ContractRow
 from invoicing.contracts.records import Records
 from invoicing.defaults.models import Tax
 from invoicing.defaults.queries import Terms, terms_for
+from invoicing.invoices.deductions import Deducted, Deposits, deposits_for
 from invoicing.products.models import Calculation
 from invoicing.products.terms import RowTerms
-from invoicing.rules.arithmetic import Charge, Sums, add_up
+from invoicing.rules.arithmetic import Sums
 from invoicing.rules.grouping import Billable, Grouping, Names, PlannedLine, plan_lines
 from invoicing.rules.rounding import EXACT, Rounding
 from invoicing.sources.registry import plan_items
@@ -60,6 +61,7 @@ class ContractPreview:
     claims: Claims
     terms: Terms
     taxes: dict[int, Tax]
+    deposits: Deposits = field(default_factory=Deposits)
 
     total_money = MoneyOf("sums.total", "contract.currency")
 
@@ -68,13 +70,17 @@ class ContractPreview:
         return [entry for each in self.lines for entry in each.line.entries]
 
     @cached_property
+    def deducted(self) -> Deducted:
+        lines = [(each.line, each.tax_ids) for each in self.lines]
+        return self.deposits.off_planned(lines, self.taxes.values(), self.contract.currency)
+
+    @property
     def sums(self) -> Sums:
-        charges = [Charge(each.line.figures.amount, each.tax_ids) for each in self.lines]
-        return add_up(charges, {pk: tax.percent for pk, tax in self.taxes.items()}, self.contract.currency)
+        return self.deducted.sums
 
     @property
     def tax_amounts(self) -> list[tuple[Tax, Decimal]]:
-        return [(self.taxes[pk], tax.amount) for pk, tax in self.sums.taxes.items()]
+        return self.deducted.tax_amounts
 
     @cached_property
     def unrated_members(self) -> dict[int, str]:
@@ -127,7 +133,8 @@ def preview_period(
     taxes = Tax.objects.filter(firm=firm).in_bulk({pk for line in lines for pk in line.tax_ids})
     # A removed row's own tax may have been deleted since.
     lines = [line._replace(tax_ids=tuple(pk for pk in line.tax_ids if pk in taxes)) for line in lines]
-    return ContractPreview(contract, period, lines, names, claims, terms, taxes)
+    deposits = deposits_for(firm.pk, contract.client_id, contract.currency, lock=lock)
+    return ContractPreview(contract, period, lines, names, claims, terms, taxes, deposits)
 
 
 def plan_period(

@@ -4,6 +4,7 @@ from datetime import date
 from django.db.models import Max, Prefetch, Q, QuerySet
 
 from invoicing.contracts.models import Contract, ContractRow, Run, RunOutcome
+from invoicing.invoices.deposit_balances import still_deducting
 from invoicing.invoices.models import Status
 from invoicing.invoices.queries import item_links_of, links_of
 from invup.db.finding import find
@@ -64,6 +65,7 @@ def is_withdrawn(run: Run) -> bool:
         and invoice.credit_notes.exists()
         and not links_of(invoice).filter(released=False).exists()
         and not item_links_of(invoice).filter(released=False).exists()
+        and not invoice.lines.filter(invoice__in=still_deducting(invoice.firm_id)).exists()
     )
 
 

@@ -9,9 +9,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 from invoicing.rules.arithmetic import Charge, Sums, TaxSum, tax_bases
 from invoicing.rules.conversion import Conversion
+from invoicing.rules.deductions import least_that
 from invoicing.rules.lines import Figures, lump
 from invup.money import ZERO, decimal_places, percent_of, round_money, share_out
 
@@ -29,6 +31,8 @@ class Part:
     # The invoice's line: this one, or the one that this credits.
     line_id: int | None = None
     conversion: Conversion | None = None
+    # The deposit that it deducts, or gives back.
+    deposit_id: int | None = None
 
     @property
     def net(self) -> Decimal:
@@ -39,6 +43,11 @@ class Part:
 class Plan:
     parts: Sequence[Part]
     sums: Sums
+
+    @property
+    def given_back(self) -> Decimal:
+        """To deposits, before tax."""
+        return -sum((part.net for part in self.parts if part.deposit_id), ZERO)
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,7 @@ class Ledger:
 
     def credit_shares(self, shares: Mapping[int, Fraction]) -> Plan:
         """`shares` says how much of each named line will then be credited in all, from 0 to 1."""
+        shares = self._with_deductions(shares)
         before: dict[int | None, list[Part]] = defaultdict(list)
         for part in self.credited:
             before[part.line_id].append(part)
@@ -73,7 +83,7 @@ class Ledger:
         everything = self._spread(left, list(left.values()))
         net_left = everything.sums.subtotal
         if total >= everything.sums.total or net_left <= 0:
-            return everything
+            return self._giving_all_back(left)
         share = Fraction(total) / Fraction(everything.sums.total)
         net = round_money(share * Fraction(net_left), self.currency)
         cent = Decimal(1).scaleb(-decimal_places(self.currency))
@@ -84,6 +94,51 @@ class Ledger:
             amounts = [round_money(share * Fraction(each), self.currency) for each in left.values()]
             plans += [self._spread(left, each) for each in _within_a_cent(amounts, cent)]
         return self._nudged(min(plans, key=lambda plan: abs(plan.sums.total - total)), total)
+
+    def _still_deducted(self) -> list[tuple[Part, Decimal]]:
+        """Each deduction, with how much of it has not been given back."""
+        held = [
+            (line, sum(part.net for part in self.credited if part.line_id == line.line_id) - line.net)
+            for line in self.lines
+            if line.deposit_id
+        ]
+        return [(line, amount) for line, amount in held if amount]
+
+    def _giving_all_back(self, left: Mapping[TaxIds, Decimal]) -> Plan:
+        """An amount that cancels the invoice takes back all of its work, so no deposit pays for any."""
+        back = [replace(line, figures=lump(-held)) for line, held in self._still_deducted()]
+        work = defaultdict(Decimal, left)
+        for part in back:
+            work[part.tax_ids] -= part.net
+        return self._priced([*self._spread(work, list(work.values())).parts, *back])
+
+    def _with_deductions(self, shares: Mapping[int, Fraction]) -> Mapping[int, Fraction]:
+        """Gives back as much of each deduction as the work that stays cannot bear, the last one first."""
+        if not (deductions := [each for each in self._still_deducted() if each[0].line_id not in shares]):
+            return shares
+        shares, whole, left = dict(shares), _nets(self.lines), self._nets_left()
+        most = self._spread(left, list(left.values())).sums
+        parts = [
+            self._share_of(line, share, [part for part in self.credited if part.line_id == line.line_id])
+            for line in self.lines
+            if (share := shares.get(line.line_id or 0)) is not None
+        ]
+
+        def is_enough(line: Part, amount: Decimal) -> bool:
+            tried = [*parts, replace(line, figures=lump(-amount))]
+            nets, own = _nets(tried), line.tax_ids
+            return (
+                sum(nets.values()) <= most.subtotal
+                and (whole[own] < 0 or nets[own] <= left[own])
+                and self._priced(tried).sums.total <= most.total
+            )
+
+        for line, held in reversed(deductions):
+            assert line.line_id
+            if amount := least_that(partial(is_enough, line), held, self.currency):
+                parts.append(replace(line, figures=lump(-amount)))
+                shares[line.line_id] = 1 + Fraction(held - amount) / Fraction(line.net)
+        return shares
 
     def _share_of(self, line: Part, share: Fraction, earlier: Sequence[Part]) -> Part:
         amount, discount = (

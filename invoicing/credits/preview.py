@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
-from django.db.models import BooleanField, Count, ExpressionWrapper, F, Q, QuerySet, Sum
+from django.db.models import BooleanField, Count, ExpressionWrapper, F, OuterRef, Q, QuerySet, Subquery, Sum
 
 from invoicing.credits.plan import Ledger, Part, Plan
+from invoicing.invoices.deposit_balances import check_left
 from invoicing.invoices.models import Invoice, InvoiceTax, ItemLink, Line, Link
 from invoicing.invoices.queries import item_links_of, lines_of, links_of
 from invoicing.rules.lines import Figures, Unit, figures_for
@@ -50,7 +51,9 @@ def open_lines(invoice: Invoice) -> QuerySet[Line]:
     """Those not yet credited in full, each with `open_entries`."""
     credited = Line.objects.filter(firm=invoice.firm_id, invoice__corrects=invoice, credits__isnull=False)
     lines = lines_of(invoice).annotate(open_entries=Count("links", filter=Q(links__credited_by=None)))
-    return lines.filter(Q(open_entries__gt=0) | ~Q(pk__in=credited.values("credits")))
+    given_back = credited.filter(credits=OuterRef("pk")).values("credits").annotate(sum=Sum("amount"))
+    still_deducts = Q(deducts__isnull=False, amount__lt=Subquery(given_back.values("sum")))
+    return lines.filter(Q(open_entries__gt=0) | ~Q(pk__in=credited.values("credits")) | still_deducts)
 
 
 def preview_credit(invoice: Invoice, credit: Credit) -> CreditPreview:
@@ -73,7 +76,9 @@ def preview_credit(invoice: Invoice, credit: Credit) -> CreditPreview:
         )
     if plan.sums.total < 0:
         raise Invalid("These lines add up to less than nothing. Credit them together with others.")
-    if not plan.sums.total and not (credit.release and (links.exists() or items.exists())):
+    if invoice.is_deposit:
+        check_left(invoice, plan.sums.subtotal - plan.sums.discount)
+    if not (plan.sums.total or plan.given_back or (credit.release and (links.exists() or items.exists()))):
         raise Refusal("That would credit nothing, and release no time.")
     return CreditPreview(plan, taxes, links, items)
 
@@ -167,7 +172,9 @@ def _as_time(part: Part, original: Part, seconds: dict[int | None, int], currenc
 def _ledger_of(invoice: Invoice, taxes: Iterable[InvoiceTax]) -> Ledger:
     def part(line: Line, line_id: int | None) -> Part:
         figures = Figures(line.quantity, Unit(line.unit), line.unit_price, line.amount)
-        return Part(line.name, figures, line.tax_ids, line.discount, line_id, line.conversion)
+        return Part(
+            line.name, figures, line.tax_ids, line.discount, line_id, line.conversion, line.deducts_id
+        )
 
     earlier = {"firm": invoice.firm_id, "invoice__corrects": invoice}
     credited_tax = InvoiceTax.objects.filter(**earlier).order_by().values_list("tax").annotate(Sum("amount"))

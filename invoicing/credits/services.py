@@ -74,7 +74,16 @@ def check_date(invoice: Invoice, issued_on: date, today: date | None) -> None:
 
 
 def _draft_note(invoice: Invoice, preview: CreditPreview, **fields: object) -> Invoice:
-    copied = ("firm", "client", "currency", "reference", "period_start", "period_end", "discount_percent")
+    copied: tuple[str, ...] = (
+        "firm",
+        "client",
+        "currency",
+        "reference",
+        "period_start",
+        "period_end",
+        "discount_percent",
+    )
+    copied += ("is_deposit", "deposit_project_id")
     note = Invoice.objects.create(
         kind=Kind.CREDIT_NOTE, corrects=invoice, **{name: getattr(invoice, name) for name in copied}, **fields
     )
@@ -85,6 +94,7 @@ def _draft_note(invoice: Invoice, preview: CreditPreview, **fields: object) -> I
             position=position,
             name=part.name,
             credits_id=part.line_id,
+            deducts_id=part.deposit_id,
             discount=part.discount,
             **(part.conversion._asdict() if part.conversion else {}),
             **dict(zip(("tax1_id", "tax2_id"), part.tax_ids, strict=False)),

@@ -24,7 +24,7 @@ _CATEGORIES: dict[str, str] = {
 }
 _EXEMPTIONS = {"E": "Exempt from VAT", "AE": "Reverse charge", "O": "Not subject to VAT"}
 _EXEMPTION_CODES = {"AE": "VATEX-EU-AE", "O": "VATEX-EU-O"}
-_INVOICE, _CREDIT_NOTE = "380", "381"
+_INVOICE, _CREDIT_NOTE, _PREPAYMENT_INVOICE = "380", "381", "386"
 _UNIT_CODES = {Unit.HOUR: "HUR", Unit.DAY: "DAY", Unit.PIECE: "C62"}
 _TRANSFER, _SEPA_TRANSFER = "30", "58"
 _DISCOUNT = "95"
@@ -84,6 +84,7 @@ def _business_terms(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any]:
         "BT-73": invoice.period_start,
         "BT-74": invoice.period_end,
         "BG-1": [{"BT-22": invoice.notes}] if printable(invoice.notes) else [],
+        "BG-3": _preceding(invoice, [line for line, _ in lines]),
         "BG-4": seller,
         "BG-7": _party(letterhead.buyer, with_vat=bool(taxes)),
         # CII must say something of delivery, and who received the work is all that is always known.
@@ -179,16 +180,22 @@ def _exemption(vat: Vat, taxes: Sequence[InvoiceTax]) -> str | None:
     return "; ".join(filter(None, reasons)) or _EXEMPTIONS[vat.category]
 
 
+def _preceding(invoice: Invoice, lines: Sequence[Line]) -> list[dict[str, Any]]:
+    """The invoice that a credit note corrects, or the deposits that an invoice deducts."""
+    earlier = [invoice.corrects] if invoice.corrects else [line.deducts for line in lines if line.deducts]
+    return [{"BT-25": each.number, "BT-26": each.issued_on} for each in earlier]
+
+
 def _correction(corrected: Invoice) -> dict[str, Any]:
     return {
         "BT-3": _CREDIT_NOTE,
         "BT-20": f"Credited against invoice {corrected.number}.",
-        "BG-3": [{"BT-25": corrected.number, "BT-26": corrected.issued_on}],
     }
 
 
 def _payment(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any]:
-    terms = {"BT-3": _INVOICE, "BT-9": invoice.due_on, "BT-20": letterhead.bank_details}
+    kind = _PREPAYMENT_INVOICE if invoice.is_deposit else _INVOICE
+    terms = {"BT-3": kind, "BT-9": invoice.due_on, "BT-20": letterhead.bank_details}
     if not letterhead.iban:
         return terms
     return terms | {

@@ -59,7 +59,7 @@ def _content(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any]:
         "paper": letterhead.paper,
         "title": str(invoice),
         "made_on": {"year": made_on.year, "month": made_on.month, "day": made_on.day},
-        "kind": invoice.get_kind_display(),
+        "kind": invoice.heading,
         "number": invoice.number,
         "is_draft": invoice.is_draft,
         "is_credit_note": invoice.is_credit_note,
@@ -145,6 +145,8 @@ def _sums(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[list[str]]:
     sums = [("Subtotal", invoice.subtotal)] if taxes or invoice.discount else []
     if invoice.discount:
         percent = f" {formats.number(invoice.discount_percent)}%" if invoice.discount_percent else ""
+        if percent and (work := invoice.before_deductions()).amount != invoice.subtotal:
+            percent += f" on {formats.amount(work)}"
         sums.append((f"Discount{percent}", -invoice.discount))
     sums += [
         (f"{one_line(tax.label)} on {formats.amount(Money(tax.base, invoice.currency))}", tax.amount)

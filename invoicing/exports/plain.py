@@ -15,7 +15,7 @@ _NAMING = ["Type", "Number", "Corrects", "Client", "Client's tax ID", "Issued", 
 
 def _naming(invoice: Invoice) -> list[Cell]:
     buyer = letterhead_of(invoice).buyer
-    kind, corrects = invoice.get_kind_display(), invoice.corrects.number if invoice.corrects else None
+    kind, corrects = invoice.heading, invoice.corrects.number if invoice.corrects else None
     return [
         kind,
         invoice.number,

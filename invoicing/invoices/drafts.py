@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any, TypedDict, Unpack
 
 from django.db import transaction
-from django.db.models import Max, QuerySet
+from django.db.models import Max, QuerySet, Sum
 
 from invoicing.defaults.queries import Terms, as_columns, chosen_taxes, terms_for
 from invoicing.invoices import queries
@@ -21,7 +21,7 @@ from invup.audit.services import assign, record, would_change
 from invup.db.finding import find
 from invup.db.validation import check_amount, cleaned, figure_in
 from invup.models import Firm, Member
-from invup.money import Money, known_currencies, multiply
+from invup.money import ZERO, Money, known_currencies, multiply
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
 from invup.text import formats
@@ -82,7 +82,7 @@ def create_empty_draft(*, actor: Member, client_id: int, currency: str | None = 
 def edit_draft(
     *, actor: Member, invoice_id: int, tax_ids: Collection[int] | None = None, **values: Unpack[DraftChanges]
 ) -> Invoice:
-    """`tax_ids` replaces the taxes of every line."""
+    """`tax_ids` replaces the taxes of every line but a deposit's deduction."""
     invoice = lock_draft(actor, invoice_id)
     if (discount := values.get("fixed_discount")) is not None:
         values["fixed_discount"] = figure_in(invoice.currency, discount, "fixed_discount")
@@ -94,7 +94,7 @@ def edit_draft(
         before = list(invoice.taxes.all())
         taxes = chosen_taxes(actor, tax_ids, keeping=[tax.tax_id for tax in before])
         columns = as_columns(taxes)
-        if invoice.lines.exclude(**columns).update(**columns):
+        if invoice.lines.filter(deducts=None).exclude(**columns).update(**columns):
             changes["taxes"] = (", ".join(tax.label for tax in before), ", ".join(map(str, taxes)))
     if changes:
         invoice.save()
@@ -143,8 +143,12 @@ def edit_line(
     line = find(invoice.lines, pk=line_id)
     before = _describe(line)
     taxes = {} if tax_ids is None else as_columns(chosen_taxes(actor, tax_ids, keeping=line.tax_ids))
+    own_tax_ids = line.tax_ids
     if changes := assign(line, cleaned(Line, values) | taxes):
-        _save_line(line)
+        if line.deducts_id:
+            _save_deduction(invoice, line, own_tax_ids)
+        else:
+            _save_line(line)
         what = f"the {', '.join(changes)} of {before}"
         what = what if _describe(line) == before else f"{before} to {_describe(line)}"
         record(actor, Area.INVOICE, f"Changed {what} on {invoice}", invoice, changes)
@@ -157,6 +161,9 @@ def delete_line(*, actor: Member, invoice_id: int, line_id: int, unlock: bool = 
     line = find(invoice.lines, pk=line_id)
     record(actor, Area.INVOICE, f"Removed {_describe(line)} from {invoice}", invoice)
     release(actor, invoice, line.links.all(), line.item_links.all(), unlock=unlock)
+    if line.deducts_id:
+        set_deduction(invoice, line.deducts_id, ZERO)
+        return
     line.delete()
     narrow_period(invoice)
     update_totals(invoice)
@@ -202,8 +209,8 @@ def _check_discount(invoice: Invoice, *, is_new: bool) -> None:
         raise Invalid("A discount is from 0% to 100%.", field="discount_percent")
     if fixed and is_new:
         check_amount(fixed, invoice.currency, "fixed_discount")
-        if fixed > invoice.subtotal:
-            subtotal = formats.money(invoice.subtotal_money)
+        if fixed > invoice.subtotal and fixed > (work := invoice.before_deductions()).amount:
+            subtotal = formats.money(work)
             raise Invalid(f"The discount cannot be more than the lines, {subtotal}.", field="fixed_discount")
 
 
@@ -214,6 +221,37 @@ def _save_line(line: Line) -> None:
     check_size(line.amount)
     line.save()
     update_totals(line.invoice)
+
+
+def _save_deduction(invoice: Invoice, line: Line, own_tax_ids: tuple[int, ...]) -> None:
+    assert line.deducts_id
+    if line.tax_ids != own_tax_ids:
+        raise Invalid("A deposit is deducted with the taxes that it was invoiced with.", field="tax_ids")
+    if (amount := multiply(line.quantity, line.unit_price, invoice.currency)) >= 0:
+        raise Invalid("A deduction's price is negative. To deduct nothing, remove it.", field="unit_price")
+    line.save(update_fields=["name"])
+    if amount != line.amount:
+        set_deduction(invoice, line.deducts_id, -amount, field="unit_price")
+    else:
+        update_totals(invoice, keep_deductions=True)
+    line.refresh_from_db()
+
+
+def set_deduction(invoice: Invoice, deposit_id: int, amount: Decimal | None, field: str = "amount") -> None:
+    """Without an amount, the deposit goes as far as it can. The caller holds the draft's lock."""
+    invoice.chosen_deductions.pop(str(deposit_id), None)
+    if amount is not None:
+        invoice.chosen_deductions[str(deposit_id)] = str(amount)
+    invoice.save(update_fields=["chosen_deductions"])
+    update_totals(invoice)
+    taken = -invoice.lines.filter(deducts=deposit_id).aggregate(sum=Sum("amount", default=ZERO))["sum"]
+    if amount and taken != amount:
+        most = formats.money(Money(abs(taken), invoice.currency))
+        raise Refusal(
+            f"At most {most} of this deposit can be deducted here. It has no more left, "
+            "or the invoice would come to less than nothing.",
+            field=field,
+        )
 
 
 def narrow_period(invoice: Invoice) -> None:

@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator
 from django.db import models
-from django.db.models import Case, F, Q, When
+from django.db.models import Case, F, Q, Sum, When
 from django.db.models.expressions import Combinable
 from django.db.models.lookups import GreaterThan, LessThan
 from django.utils import timezone
@@ -15,7 +15,7 @@ from invoicing.rules.conversion import Conversion
 from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit, unit_suffix
 from invup.columns import AMOUNT, AMOUNT_DIGITS, NAME_LENGTH
 from invup.models import Member
-from invup.money import RATE_PLACES, ZERO, MoneyOf, rate_per, value_of
+from invup.money import RATE_PLACES, ZERO, Money, MoneyOf, rate_per, value_of
 from invup.tenancy.models import FirmKey, FirmModel
 from rates.chain import Source
 from rates.models import RATE_DIGITS, Client, Milestone, Project
@@ -184,6 +184,10 @@ class Invoice(FirmModel):
         return f"{self.get_kind_display()} {self.number}" if self.number else f"Draft #{self.pk}"
 
     @property
+    def heading(self) -> str:
+        return "Deposit invoice" if self.is_deposit and not self.is_credit_note else self.get_kind_display()
+
+    @property
     def is_draft(self) -> bool:
         return self.status == Status.DRAFT
 
@@ -195,6 +199,11 @@ class Invoice(FirmModel):
     def is_standing(self) -> bool:
         """An issued invoice that is not void: the only kind that is paid or credited."""
         return self.status == Status.ISSUED and not self.is_credit_note
+
+    def before_deductions(self) -> Money:
+        """Reads what its other lines come to, which is what a discount is taken from."""
+        work = self.lines.filter(deducts=None).aggregate(sum=Sum("amount", default=ZERO))
+        return Money(work["sum"], self.currency)
 
     @property
     def signed_total(self) -> Decimal:

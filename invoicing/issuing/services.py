@@ -11,6 +11,7 @@ from invoicing.documents.services import store_documents
 from invoicing.invoices import queries
 from invoicing.invoices.approval import check_approved, end_review
 from invoicing.invoices.dating import check_day, check_was_owed
+from invoicing.invoices.deposit_balances import why_held
 from invoicing.invoices.drafts import lock_draft, release
 from invoicing.invoices.letterhead import Letterhead, letterhead_of
 from invoicing.invoices.models import Invoice, Status
@@ -21,7 +22,7 @@ from invup.audit.models import Area
 from invup.audit.services import record
 from invup.db.validation import check_date_order, cleaned
 from invup.models import Member
-from invup.refusals import Refusal
+from invup.refusals import Invalid, Refusal
 from invup.text import formats
 
 
@@ -37,7 +38,7 @@ def issue_invoice(
     """Number and freeze a draft. With `expected_total`, only if that is still its total."""
     invoice = lock_draft(actor, invoice_id)
     # A tax may have been changed at the moment that it was put on a line.
-    update_totals(invoice)
+    update_totals(invoice, keep_deductions=True)
     total = formats.money(invoice.total_money)
     due_on = due_on or issued_on + timedelta(invoice.terms_days)
     check_date_order(
@@ -51,6 +52,7 @@ def issue_invoice(
         )
     if expected_total is not None and expected_total != invoice.total:
         raise Refusal(f"The draft has changed, and its total is now {total}. Check it before you issue it.")
+    _check_deposits(invoice, issued_on)
     check_approved(invoice)
     end_review(invoice)
 
@@ -59,6 +61,20 @@ def issue_invoice(
     freeze(invoice, letterhead_of(invoice), issued_on)
     record(actor, Area.INVOICE, f"Issued {draft} as {invoice} to {invoice.client}: {total}", invoice)
     return invoice
+
+
+def _check_deposits(invoice: Invoice, issued_on: date) -> None:
+    if invoice.is_deposit:
+        if not invoice.total:
+            raise Refusal("A deposit must be for more than nothing. Change its lines, or delete the draft.")
+        if invoice.lines.values("tax1", "tax2").distinct().count() > 1:
+            raise Refusal("All lines of a deposit carry the same taxes. Make a deposit for each tax instead.")
+        return
+    later = invoice.lines.filter(deducts__issued_on__gt=issued_on).order_by("deducts__issued_on")
+    if day := later.values_list("deducts__issued_on", flat=True).last():
+        raise Invalid(
+            f"It deducts a deposit of {formats.day(day)}. Choose that day or a later one.", field="issued_on"
+        )
 
 
 def freeze(invoice: Invoice, letterhead: Letterhead, issued_on: date) -> None:
@@ -85,6 +101,8 @@ def why_not_voidable(invoice: Invoice, credit_notes: QuerySet[Invoice]) -> str |
         return f"{invoice} has a write-off, so it cannot be voided. Reverse the write-off first."
     if credit_notes:
         return f"{invoice} has a credit note, so it cannot be voided. Credit the rest of it instead."
+    if invoice.is_deposit and (held := why_held(invoice)):
+        return f"{held} Take it off those first, or credit what is left of it."
     return None
 
 

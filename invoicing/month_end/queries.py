@@ -15,7 +15,7 @@ from invoicing.billing.selection import approved_in
 from invoicing.billing.summing import item_drafts, wizard_drafts
 from invoicing.contracts.assignment import NO_CONTRACT, contract_of_entry
 from invoicing.contracts.listing import ContractStatus, contracts_to_show
-from invoicing.rules.grouping import GROUPINGS, Grouping
+from invoicing.rules.grouping import GROUPINGS, Grouping, PlannedLine
 from invoicing.rules.items import Item
 from invoicing.unbilled.clients import ClientValue, MissingRate, add_up_by_client, missing_rates
 from invoicing.unbilled.question import Question
@@ -43,9 +43,13 @@ class ClientMonth(ClientValue):
     lacking: Counter[MissingRate] = field(default_factory=Counter, kw_only=True)
     # Those with the project's name.
     rates_to_set: list[tuple[MissingRate, str, int]] = field(default_factory=list, kw_only=True)
+    # Of the draft that Month end makes, and what deposits take off it, before tax.
+    lines: list[PlannedLine] = field(default_factory=list, kw_only=True)
+    deducted: Money | None = field(default=None, kw_only=True)
 
     def add(self, draft: Expected, standings: Mapping[int, ContractStatus]) -> None:
         super().add(draft, standings)
+        self.lines += draft.lines if draft.run is None else []
         self.lacking.update({rate: seconds for rate, (_, seconds) in missing_rates(draft).items()})
         for time in draft.waiting:
             if draft.pieces[time.id].awaits_approval:

@@ -11,6 +11,7 @@ from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.warnings import discount_warning
 from invoicing.issuing import services
+from invoicing.pages.deposit_cards import deposits_on
 from invoicing.pages.forms import (
     DetailsForm,
     EditLineForm,
@@ -59,7 +60,7 @@ def create_empty(request: FirmRequest) -> HttpResponse:
 @firm_view(Permission.INVOICE, FORM)
 def edit_details(request: FirmRequest, invoice_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
-    in_use = {line.tax_ids for line in invoice.lines.only("invoice", "tax1", "tax2")}
+    in_use = {line.tax_ids for line in invoice.lines.filter(deducts=None).only("invoice", "tax1", "tax2")}
     form = DetailsForm(posted(request), actor=request.member, invoice=invoice, in_use=in_use)
     if form.is_valid():
         with refusals_on(form):
@@ -147,7 +148,11 @@ def issue(request: FirmRequest, invoice_id: int) -> HttpResponse:
         with refusals_on(form):
             invoice = services.issue_invoice(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
             return back_to(request, invoice, f"{invoice} issued.")
-    context = {"discount_warning": warning, "not_approved": not form.errors and why_not_approved(invoice)}
+    context: dict[str, Any] = {
+        "discount_warning": warning,
+        "not_approved": not form.errors and why_not_approved(invoice),
+    }
+    context |= deposits_on(invoice)
     return dialog(request, invoice, "issue", form=form, letterhead=letterhead_of(invoice), **context)
 
 

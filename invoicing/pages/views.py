@@ -9,10 +9,12 @@ from django.shortcuts import render
 from invoicing.billing.queries import invoices_holding
 from invoicing.documents.queries import einvoice_of
 from invoicing.invoices import queries
+from invoicing.invoices.deposit_balances import balances_of, standing_deposits
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Line, Status
 from invoicing.invoices.warnings import discount_warning
 from invoicing.issuing.services import why_not_voidable
+from invoicing.pages.deposit_cards import deposits_on
 from invoicing.pages.forms import TABS, InvoiceFilterForm
 from invoicing.review.queries import reviews_of, written_down
 from invoicing.sending.queries import sending_of
@@ -81,6 +83,7 @@ def summary_of(request: FirmRequest, invoice: Invoice) -> dict[str, Any]:
         "reviews": reviews_of(invoice) if invoice.has_review else (),
         "write_down": invoice.has_review and written_down(invoice, queries.links_of(invoice)),
         "history": history_of(request.member, invoice)[:RECENT_EVENTS],
+        **deposits_on(invoice),
     }
 
 
@@ -122,6 +125,9 @@ def of_client(request: FirmRequest, client_id: int) -> HttpResponse:
             :RECENT_INVOICES
         ],
         "on_account": queries.on_account_of(client),
+        "deposits": [
+            each for each in balances_of(standing_deposits(client.firm_id, [client.pk])) if each.left
+        ],
         "unbilled": next(iter(value_by_client(request.member, request.today, client.pk)), None),
     }
     return render(request, "invoices/of_client.html", context)

@@ -8,6 +8,7 @@ from django.db.models import Q
 
 from invoicing.defaults.models import ClientTerms, InvoiceSettings, Tax, TaxCategory
 from invoicing.defaults.queries import taxes_of
+from invoicing.invoices.deposit_balances import taxes_to_keep
 from invoicing.invoices.models import Invoice, InvoiceTax, Status
 from invoicing.invoices.stored_totals import update_totals
 from invup.audit.models import Area
@@ -39,6 +40,7 @@ def update_tax(*, actor: Member, tax_id: int, **values: Any) -> Tax:
         raise Refusal(f"{tax} is the default of the firm or of a client. Choose another there first.")
     tax.percent = trim(tax.percent, 0)
     _save(actor, tax, values)
+    _keep_rates_of_deposits(actor)
     taxed = InvoiceTax.objects.filter(firm=actor.firm, tax=tax).values("invoice")
     drafts = Invoice.objects.filter(firm=actor.firm, status=Status.DRAFT, pk__in=taxed)
     for draft in drafts.order_by("id").select_for_update(no_key=True):
@@ -55,6 +57,14 @@ def retire_tax(*, actor: Member, tax_id: int) -> None:
     else:
         record(actor, Area.SETTINGS, f"Deleted the tax {tax}", tax)
         tax.delete()
+        _keep_rates_of_deposits(actor)
+
+
+def _keep_rates_of_deposits(actor: Member) -> None:
+    """A deposit is deducted at the rate that it charged."""
+    for tax in taxes_to_keep(actor.firm_id):
+        tax.save()
+        record(actor, Area.SETTINGS, f"Kept {tax} as an archived tax, for deducting deposits", tax)
 
 
 def _is_a_default(tax: Tax) -> bool:

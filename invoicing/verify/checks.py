@@ -10,6 +10,7 @@ from invoicing.verify.account import ACCOUNTS
 from invoicing.verify.bank import BANK
 from invoicing.verify.cards import CARDS
 from invoicing.verify.closing import CLOSED_MONTHS
+from invoicing.verify.deposits import DEPOSITS
 
 
 class Check(NamedTuple):
@@ -97,13 +98,14 @@ _TOTALS = (
        FROM line JOIN invoice ON invoice.id = invoice_id
        WHERE round(quantity * unit_price, places) <> amount""",
     """SELECT title || ': its totals do not follow from its lines and taxes', id FROM invoice
-       LEFT JOIN (SELECT invoice_id AS id, sum(amount) AS lines, sum(discount) AS off FROM line GROUP BY 1)
+       LEFT JOIN (SELECT invoice_id AS id, sum(amount) AS lines, sum(discount) AS off,
+                         sum(amount) FILTER (WHERE deducts_id IS NULL) AS work FROM line GROUP BY 1)
             AS of_lines USING (id)
        LEFT JOIN (SELECT invoice_id AS id, sum(amount) AS taxes FROM tax GROUP BY 1) AS of_taxes USING (id)
        WHERE subtotal <> coalesce(lines, 0) OR discount <> coalesce(off, 0) OR tax_total <> coalesce(taxes, 0)
        OR total <> subtotal - discount + tax_total
-       OR kind = 'invoice' AND discount <> greatest(0, least(subtotal, coalesce(
-           round(subtotal * nullif(discount_percent, 0) / 100, places), fixed_discount, 0)))""",
+       OR kind = 'invoice' AND discount <> greatest(0, least(coalesce(work, 0), coalesce(
+           round(work * nullif(discount_percent, 0) / 100, places), fixed_discount, 0)))""",
     # A credit note's tax is rounded on the running sum of its invoice's credits, and is checked with those.
     """SELECT DISTINCT title || ': a tax does not follow from the lines that carry it', invoice.id
        FROM (SELECT invoice_id, tax_id, sum(amount - discount) AS carried
@@ -137,7 +139,11 @@ _SETTLEMENTS = (
        LEFT JOIN (SELECT corrects_id AS id, sum(total) AS taken, sum(tax_total) AS tax_taken
                   FROM invoice GROUP BY 1) AS credits USING (id)
        WHERE credited <> coalesce(taken, 0) OR taken > total OR taken IS NOT NULL AND status <> 'issued'
-       OR taken = total AND total > 0 AND tax_taken <> tax_total""",
+       OR taken = total AND total > 0 AND tax_taken <> tax_total
+       -- Work that a deposit still pays for keeps its tax, which need not be the deposit's.
+       AND (SELECT coalesce(sum(CASE WHEN own.id = invoice.id THEN amount ELSE -amount END), 0)
+            FROM line JOIN invoice AS own ON own.id = invoice_id
+            WHERE deducts_id IS NOT NULL AND invoice.id IN (own.id, own.corrects_id)) = 0""",
 )
 
 _DOCUMENTS = (
@@ -197,6 +203,7 @@ CHECKS = [
     Check("Each milestone and expense is billed once, and milestones fit their fee", _ITEMS),
     Check("Totals follow from lines", _TOTALS),
     Check("Reviews keep what they changed", _REVIEWS),
+    Check("Deposits are deducted once, with their taxes", DEPOSITS),
     Check("Numbers have no gaps", _NUMBERS),
     Check("Payments and credits fit their invoices", _SETTLEMENTS),
     Check("Money received is on invoices, on account or refunded, and write-offs fit", ACCOUNTS),

@@ -33,6 +33,7 @@ RESOURCES = [
     "invoicing.api.taxes",
     "invoicing.api.billing",
     "invoicing.api.invoices",
+    "invoicing.api.deposits",
     "invoicing.api.lines",
     "invoicing.api.reviews",
     "invoicing.api.payments",

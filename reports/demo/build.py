@@ -16,6 +16,7 @@ from reports.demo.billing import bill_month, set_terms
 from reports.demo.closing import close_months
 from reports.demo.contracts import add_contracts
 from reports.demo.days import add_day_rate_project, log_visits
+from reports.demo.deposits import invoice_a_deposit
 from reports.demo.exchange import add_exchange_rates
 from reports.demo.expenses import add_categories, log_a_trip
 from reports.demo.fixed_fees import add_fixed_fees
@@ -66,6 +67,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         save_reports(demo)
         add_plans(demo, today)
         add_fixed_fees(demo, today)
+        invoice_a_deposit(demo, today)
         require_approval(demo, today)
         name_a_manager(demo)
         review_a_draft(demo, _month_start(today, 0) - timedelta(1))

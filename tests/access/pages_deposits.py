@@ -1,0 +1,19 @@
+from invup.roles import Role
+from tests.access.walk import Page, row
+from tests.deposits.acting import deposit_of
+
+
+@row
+def deposit(world):
+    return deposit_of(world.owner, world.client, 10, project=world.project)
+
+
+def an_amount(world):
+    return {"amount": "500"}
+
+
+PAGES = [
+    Page("deposits:for_client", Role.ACCOUNTANT, ("client",), data=an_amount),
+    Page("deposits:for_project", Role.ACCOUNTANT, ("project",), data=an_amount),
+    Page("deposits:deduct", Role.ACCOUNTANT, ("draft", "deposit"), data=lambda world: {"amount": "0"}),
+]
