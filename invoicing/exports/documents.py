@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Prefetch, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 
 from invoicing.exports.choice import Choice
 from invoicing.exports.models import Layout
@@ -112,6 +112,10 @@ class Export(Choice):
     @cached_property
     def tax_labels(self) -> dict[TaxRate, str]:
         return {TaxRate.of(tax): tax.label for tax in self._taxes}
+
+    def has_deposits(self) -> bool:
+        lines = Line.objects.filter(firm=self.actor.firm, invoice__any=self.ids)
+        return lines.filter(Q(invoice__is_deposit=True) | Q(deducts__isnull=False)).exists()
 
     def tax_combinations(self) -> list[TaxRates]:
         """Each set of taxes that some line carries."""

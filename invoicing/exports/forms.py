@@ -85,6 +85,12 @@ class AnswersForm(forms.Form):
 
     def _ask_for_xero(self, export: Export) -> None:
         self.fields["sales"] = forms.CharField(label="Account code for sales", max_length=10, initial="200")
+        if export.has_deposits():
+            self.fields["deposits"] = forms.CharField(
+                label="Account code for deposits",
+                max_length=10,
+                help_text="A liability account, since a deposit is not revenue.",
+            )
         for rates in sorted({(), *export.tax_combinations()}):
             label = " + ".join(export.tax_labels[rate] for rate in rates)
             self._ask_tax_name(
@@ -114,4 +120,6 @@ class AnswersForm(forms.Form):
     def answers(self) -> Answers:
         values = self.cleaned_data
         names = {rates: values[field] for rates, field in self._tax_fields.items()}
-        return Answers(_DATE_FORMATS[values["date_order"]], values["sales"], names)
+        return Answers(
+            _DATE_FORMATS[values["date_order"]], values["sales"], names, values.get("deposits", "")
+        )

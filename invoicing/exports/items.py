@@ -24,6 +24,8 @@ class Item(NamedTuple):
     quantity: Decimal
     price: Decimal
     rates: TaxRates = ()
+    # It invoices a deposit or deducts one, and so is no sale.
+    is_deposit: bool = False
 
     @property
     def amount(self) -> Decimal:
@@ -62,6 +64,8 @@ class Answers:
     # Xero's account code, or QuickBooks' product or service.
     sales: str
     tax_names: Mapping[TaxRates, str]
+    # Xero's account code, if the export has any deposit.
+    deposits: str = ""
 
     def day(self, value: date | None) -> str:
         return f"{value:{self.date_format}}"

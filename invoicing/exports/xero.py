@@ -31,15 +31,19 @@ def _tax_on(item: Item) -> Decimal:
 
 def _items(invoice: Invoice) -> list[Item]:
     items: list[Item] = []
+    deductions: list[Item] = []
     discounts: dict[TaxRates, Decimal] = defaultdict(Decimal)
     for line in invoice.lines.all():
-        items.append(item_of(line, invoice.currency, rates := rates_on(line, invoice)))
+        item = item_of(line, invoice.currency, rates := rates_on(line, invoice))
+        (deductions if line.deducts_id else items).append(item)
         discounts[rates] += line.discount
     # Xero's own discount is a percentage of each row, which it would round anew.
     items += [lump("Discount", -amount, rates) for rates, amount in discounts.items() if amount]
     # A file also needs room for its heading and for the rounding.
-    if len(items) > MOST_ROWS - 2:
+    if len(items) + len(deductions) > MOST_ROWS - 2:
         items = [merged([item for item in items if item.rates == rates], rates) for rates in discounts]
+    items = [item._replace(is_deposit=invoice.is_deposit) for item in items]
+    items += [item._replace(is_deposit=True) for item in deductions]
     # A row of its own is right whether Xero takes TaxAmount as given or works it out again.
     if difference := invoice.tax_total - sum(map(_tax_on, items)):
         items.append(lump("Tax rounding", difference))
@@ -62,13 +66,13 @@ def _rows(invoice: Invoice, answers: Answers) -> list[Row]:
         "*InvoiceDate": answers.day(invoice.issued_on),
         "*DueDate": answers.day(invoice.due_on or invoice.issued_on),
         "Total": round_to(invoice.signed_total, THEIR_PLACES),
-        "*AccountCode": answers.sales,
         "Currency": invoice.currency,
     }
     rows: list[Row] = []
     for item in _items(invoice):
         cells: dict[str, Cell] = {
             **shared,
+            "*AccountCode": (item.is_deposit and answers.deposits) or answers.sales,
             "*Description": item.description,
             "*Quantity": item.quantity,
             "*UnitAmount": sign * item.price,

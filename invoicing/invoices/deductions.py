@@ -126,7 +126,7 @@ def _worths(draft: Invoice, lines: Sequence[Line]) -> list[Worth]:
         worths[line_id][project_id] += Fraction(exact_value([(seconds, rate_per(day_seconds, rate))]))
     for line_id, project_id, amount in item_links_of(draft).values_list("line", "project", "amount"):
         worths[line_id][project_id] += Fraction(amount)
-    return [worths[line.pk] for line in lines]
+    return [worths[line.pk] or ({line.project_id: Fraction(1)} if line.project_id else {}) for line in lines]
 
 
 def write_deductions(draft: Invoice, lines: Sequence[Line], deducted: Deducted) -> list[Line]:

@@ -15,6 +15,7 @@ from invoicing.billing.selection import approved_in
 from invoicing.billing.summing import item_drafts, wizard_drafts
 from invoicing.contracts.assignment import NO_CONTRACT, contract_of_entry
 from invoicing.contracts.listing import ContractStatus, contracts_to_show
+from invoicing.month_end.deposits import deducted_from
 from invoicing.rules.grouping import GROUPINGS, Grouping, PlannedLine
 from invoicing.rules.items import Item
 from invoicing.unbilled.clients import ClientValue, MissingRate, add_up_by_client, missing_rates
@@ -82,6 +83,7 @@ class ClientMonth(ClientValue):
             ready.amounts,
             self.grouping.value,
             *sorted(item.key for item in ready.items),
+            *([] if self.deducted is None else [self.deducted.amount.normalize()]),
         )
         return sha256(repr(shown).encode()).hexdigest()[:16]
 
@@ -136,7 +138,14 @@ def _months(
             of_client[draft.client_id].unrated[rate.project_id, names[rate.project_id], rate.currency] += (
                 seconds
             )
+    ready = {
+        month.client: (month.ready.money[0].code, month.lines)
+        for month in months
+        if month.client and month.can_be_drafted
+    }
+    deducted = deducted_from(actor.firm, ready)
     for month in months:
+        month.deducted = deducted.get(month.client)
         month.grouping = groupings[month.client.pk] if month.client else month.grouping
         month.rates_to_set = [(rate, names[rate.project_id], time) for rate, time in month.lacking.items()]
         month.rates_to_set.sort(

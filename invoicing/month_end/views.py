@@ -5,7 +5,6 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from invoicing.invoices.queries import invoices_on
-from invoicing.month_end.deposits import note_deductions
 from invoicing.month_end.forms import DayForm, DraftForm
 from invoicing.month_end.queries import month_end, sum_of_contracts, sum_ready
 from invoicing.month_end.services import draft_month_end
@@ -36,7 +35,6 @@ def show(request: FirmRequest) -> HttpResponse:
                 return done(request, url, f"Drafted {count_of(len(drafted), 'invoice')}.")
 
     months = month_end(actor, through, request.today)
-    note_deductions(request.firm, months)
     context = {
         "day_form": DayForm(initial={"through": through}),
         "through": through,

@@ -86,10 +86,10 @@ def test_work_that_the_deposit_still_pays_for_is_not_released(firm, owner, custo
 
 def test_a_deposit_is_not_voided_or_credited_below_what_is_deducted(owner, deposit, bill, credit):
     invoice = bill(2000)
-    with pytest.raises(Refusal, match=r"\$2,000.00 on Invoice 0002"):
+    with pytest.raises(Refusal, match=r"2,000.00 USD on Invoice 0002"):
         void(owner, deposit)
     for too_much in (None, Decimal("1200.02")):
-        with pytest.raises(Refusal, match=r"At most \$1,000.00 before tax"):
+        with pytest.raises(Refusal, match=r"At most 1,000.00 USD before tax"):
             credit(invoice=deposit, amount=too_much)
 
     assert credit(invoice=deposit, amount=1200).is_deposit

@@ -83,7 +83,7 @@ def test_a_deduction_follows_the_lines_until_an_amount_is_chosen(owner, customer
     drafts.edit_line(**on_draft, line_id=deduction.pk, unit_price=Decimal(-100))
     drafts.add_line(**on_draft, name="More", quantity=Decimal(1), unit_price=Decimal(50))
     assert amounts(draft) == [300, 200, 50, -100]
-    with pytest.raises(Refusal, match=r"At most \$550.00"):
+    with pytest.raises(Refusal, match=r"At most 550.00 USD"):
         choose(owner, draft, deposit, "550.01")
     with pytest.raises(Refusal, match="with the taxes that it was invoiced with"):
         drafts.edit_line(**on_draft, line_id=deduction.pk, tax_ids=[])
