@@ -22,7 +22,6 @@ from timeentries.timers.models import Timer
 class Step(NamedTuple):
     # Stable, for programs.
     code: str
-    # What is true once it is done.
     title: str
     # How many things are in the way.
     left: int
@@ -51,7 +50,7 @@ def _timers(actor: Member, last_day: date) -> Step:
     timers = Timer.objects.filter(firm=actor.firm, date__lte=last_day).order_by("member__name")
     names = list(timers.values_list("member__name", flat=True))
     detail = f"Not saved yet by {', '.join(names)}. The time will show in the first open month."
-    return Step("timers", "Timers are saved", len(names), detail)
+    return Step("timers", "Save timers", len(names), detail)
 
 
 def _approvals(actor: Member, last_day: date) -> Iterator[Step]:
@@ -59,12 +58,12 @@ def _approvals(actor: Member, last_day: date) -> Iterator[Step]:
         return
     entries = entries_for(actor).filter(date__lte=last_day, approved=False).count()
     url = actor.firm.url("reports:detailed", date_to=last_day, approved="no")
-    detail = f"{count_of(entries, 'entry', 'entries')} cannot be billed until then."
-    yield Step("time_to_approve", "Time is approved", entries, detail, url)
+    detail = f"{count_of(entries, 'entry', 'entries')} cannot be billed without approval."
+    yield Step("time_to_approve", "Approve time", entries, detail, url)
     if expenses := expenses_for(actor).filter(date__lte=last_day, approved=False).count():
-        detail = f"{count_of(expenses, 'expense')} cannot be billed or paid back until then."
+        detail = f"{count_of(expenses, 'expense')} cannot be billed or paid back without approval."
         yield Step(
-            "expenses_to_approve", "Expenses are approved", expenses, detail, actor.firm.url("expenses:all")
+            "expenses_to_approve", "Approve expenses", expenses, detail, actor.firm.url("expenses:all")
         )
 
 
@@ -76,14 +75,14 @@ def _rates(actor: Member, last_day: date, clients: list[ClientMonth]) -> Step:
         "A rate that is set later shows in the first open month."
     )
     url = actor.firm.url("month_end:show", through=last_day)
-    return Step("missing_rates", "Billable time has a rate", len(projects), detail, url)
+    return Step("missing_rates", "Give billable time a rate", len(projects), detail, url)
 
 
 def _exchange_rates(actor: Member, last_day: date) -> Iterator[Step]:
     if count := sum(each.date <= last_day for each in unpriced_expenses(actor)):
-        detail = f"{count_of(count, 'expense')} cannot be priced without one."
+        detail = f"{count_of(count, 'expense')} cannot be priced without a rate."
         url = actor.firm.url("month_end:show", through=last_day)
-        yield Step("missing_exchange_rates", "Billable expenses have an exchange rate", count, detail, url)
+        yield Step("missing_exchange_rates", "Add missing exchange rates", count, detail, url)
 
 
 def _contracts(actor: Member, last_day: date, today: date) -> Iterator[Step]:
@@ -91,7 +90,7 @@ def _contracts(actor: Member, last_day: date, today: date) -> Iterator[Step]:
         return
     behind = sum(bool(each.next_period and each.next_period.last <= last_day) for each in standings)
     detail = f"{count_of(behind, 'contract')} will be invoiced for this month in an open one."
-    yield Step("contracts_to_run", "Contracts have run", behind, detail, actor.firm.url("contracts:list"))
+    yield Step("contracts_to_run", "Run contracts", behind, detail, actor.firm.url("contracts:list"))
 
 
 def _unbilled(actor: Member, last_day: date, clients: list[ClientMonth]) -> Step:
@@ -99,13 +98,13 @@ def _unbilled(actor: Member, last_day: date, clients: list[ClientMonth]) -> Step
     value = " and ".join(map(formats.money, sum_by_currency(part for each in ready for part in each.money)))
     detail = f"{value} for {count_of(len(ready), 'client')} stays in progress, and can be billed later."
     url = actor.firm.url("month_end:show", through=last_day)
-    return Step("unbilled_work", "Work is billed", len(ready), detail, url)
+    return Step("unbilled_work", "Bill the work", len(ready), detail, url)
 
 
 def _drafts(actor: Member, last_day: date) -> Step:
     of_the_month = Q(period_start__lte=last_day) | Q(created_at__date__lte=last_day)
     drafts = Invoice.objects.filter(of_the_month, firm=actor.firm, status=Status.DRAFT).count()
-    detail = f"{count_of(drafts, 'draft')} can then only be issued with a later date."
+    detail = f"{count_of(drafts, 'draft')} will need a later date once the month is closed."
     return Step(
-        "drafts", "Drafts are issued", drafts, detail, actor.firm.url("invoices:list", status="draft")
+        "drafts", "Issue drafts", drafts, detail, actor.firm.url("invoices:list", status="draft")
     )

@@ -73,7 +73,7 @@ class Row(NamedTuple):
 
 
 class Realization(NamedTuple):
-    # Within each currency, most billed first.
+    # The home currency first, and within each currency the most billed.
     rows: list[Row]
     totals: list[Figures]
 
@@ -93,7 +93,8 @@ def realization(actor: Member, wanted: BilledFilter, by: str = "client") -> Real
 
     names = _names(firm, by, {key for key, _ in sums if key})
     rows = [Row(key, *names[key], figures) for (key, _), figures in sums.items()]
-    rows.sort(key=lambda row: (row.figures.currency, -row.figures.billed, sort_key(row.name), row.key or 0))
+    rows.sort(key=lambda row: (-row.figures.billed, sort_key(row.name), row.key or 0))
+    rows.sort(key=lambda row: (row.figures.currency != firm.currency, row.figures.currency))
     totals: dict[str, Figures] = {}
     for *_, figures in rows:
         totals.setdefault(figures.currency, Figures(figures.currency)).add(figures)

@@ -40,8 +40,6 @@ def _context(request: FirmRequest, asked: Asked) -> dict[str, Any]:
 
     def bars_of(figure: str) -> list[Bar]:
         rows = [row for row in found.rows if getattr(row.figures, figure) is not None]
-        # Amounts in different currencies cannot be ranked, so the home currency comes first.
-        rows.sort(key=lambda row: row.figures.currency != request.firm.currency)
         amounts = [Amount("", "", "", Decimal(100))]  # So that a full bar is never less than 100%.
         for row in rows[:MOST_BARS]:
             percent = getattr(row.figures, figure)

@@ -224,8 +224,8 @@ def test_a_foreign_invoice_counts_at_the_rate_of_its_date(admin, customer):
     total = profitability(admin, EntryFilter(), "client", "billed").total
     assert (total.revenue, total.unconverted, total.margin) == (100, [(100, "EUR")], None)
     assert [(each.currency, each.billed) for each in realization(admin, BilledFilter()).totals] == [
-        ("EUR", 100),
         ("USD", 100),
+        ("EUR", 100),
     ]
 
     set_exchange_rate(actor=admin, day=date(2026, 4, 1), base="EUR", currency="USD", units=Decimal("1.1"))
