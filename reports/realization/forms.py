@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -32,9 +33,10 @@ class BilledForm(ReportForm):
 
     def entry_filter(self) -> BilledFilter:
         values = self.cleaned_data
-        return BilledFilter(
-            **vars(EntryFilterForm.entry_filter(self))
-            | {"currency": values["currency"], "without": tuple(values["without"])},
+        return replace(
+            BilledFilter.like(EntryFilterForm.entry_filter(self)),
+            currency=values["currency"],
+            without=tuple(values["without"]),
             manager_ids=tuple(member.pk for member in values["manager"]),
             kinds=tuple(values["kind"]),
         )

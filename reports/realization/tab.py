@@ -66,7 +66,9 @@ def _table(asked: Asked) -> Iterator[Row]:
     yield [by.capitalize(), *details, "Currency", *figures]
     for _, name, detail, each in _found(asked).rows:
         yield [
-            *(name, *[detail] * len(details), each.currency, cells.hours(each.seconds)),
+            *([name, detail] if details else [name]),
+            each.currency,
+            cells.hours(each.seconds),
             *(money.amount for money in each.money.values()),
             *(each.realization, each.collection),
         ]

@@ -10,6 +10,7 @@ from invoicing.closed_months.queries import first_open_day
 from invoicing.closing.checklist import checklist
 from invoicing.closing.services import close_month, reopen_month
 from invoicing.issuing.services import issue_invoice, void_invoice
+from invoicing.ledger.queries import roll_forward
 from invoicing.verify.queries import verify_books
 from invup.audit.models import AuditEvent
 from invup.refusals import Forbidden, Refusal
@@ -87,11 +88,19 @@ def test_documents_and_voids_wait_for_an_open_day(accountant, customer, close):
     assert draft.sequence == 3
 
 
-def test_late_time_is_still_logged_and_billed(accountant, staff, project, close):
+def test_late_time_shows_in_the_first_open_month_until_its_own_is_reopened(owner, staff, project, close):
     RateFactory(project=project, bill_rate=100)
-    close(3)
     EntryFactory(member=staff, project=project, date=MARCH_31)
-    assert InvoiceFactory(actor=accountant, client=project.client, issued_on=APRIL).total == 100
+    march = close(3)
+    EntryFactory(member=staff, project=project, date=MARCH_31, minutes=30)
+
+    def in_progress():
+        rolls = roll_forward(owner, date(2026, 3, 1), date(2026, 4, 30), "month")
+        return [roll["closing"].amount for roll in rolls]
+
+    assert in_progress() == [100, 150]
+    reopen_month(actor=owner, closed_month_id=march.pk)
+    assert in_progress() == [150, 150]
 
 
 def test_a_contract_that_is_run_for_a_closed_day_issues_on_the_first_open_one(firm, admin, customer, close):
