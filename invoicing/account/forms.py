@@ -144,7 +144,7 @@ class HowPaid(forms.Form):
     reference = forms.CharField(
         required=False,
         max_length=REFERENCE_LENGTH,
-        help_text="Such as a cheque's number. It is on statements.",
+        help_text="Such as a cheque's number.",
     )
     note = forms.CharField(required=False, max_length=NOTE_LENGTH, help_text="The client does not see it.")
 
@@ -220,7 +220,7 @@ class RemittanceFilterForm(forms.Form):
     date_from = DayField(label="From", required=False)
     date_to = DayField(label="To", required=False)
     reference = forms.CharField(required=False, max_length=REFERENCE_LENGTH)
-    on_account = forms.BooleanField(label="Only with money on account", required=False)
+    on_account = forms.BooleanField(label="On account", required=False)
 
     def __init__(self, data: Any, *, actor: Member) -> None:
         super().__init__(data)

@@ -33,11 +33,14 @@ def _booked(invoice: Invoice, *amounts: Decimal) -> list[Decimal]:
 
 
 def invoice_rows(export: Export) -> Iterator[Row]:
+    # Last, and only when needed, so that the other columns stay where spreadsheets expect them.
+    with_write_offs = export.invoices.filter(written_off__gt=0).exists()
     yield [
         *_NAMING,
         *("Status", "Due", "Purchase order", "Subtotal", "Discount", "Net", "Tax", "Total"),
         *("Paid", "Credited", "Balance", "Voided total"),
         *(f"{part} {label}" for label in export.tax_labels.values() for part in ("Net under", "Tax:")),
+        *(["Written off"] if with_write_offs else []),
     ]
     for invoice in export.documents(with_lines=False):
         net = invoice.subtotal - invoice.discount
@@ -49,6 +52,7 @@ def invoice_rows(export: Export) -> Iterator[Row]:
             *_booked(invoice, invoice.paid, invoice.credited, invoice.balance),
             round_money(invoice.total, invoice.currency) if invoice.status == Status.VOID else None,
             *(cell for rate in export.tax_labels for cell in taxes.get(rate, (None, None))),
+            *(_booked(invoice, invoice.written_off) if with_write_offs else []),
         ]
 
 

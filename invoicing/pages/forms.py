@@ -216,4 +216,4 @@ def day_until(today: date, **options: Any) -> DayField:
 
 def _undoing_day(today: date) -> DayField:
     help_text = "Ageing and statements for earlier days stay as they are."
-    return day_until(today, label="From", required=False, help_text=help_text)
+    return day_until(today, label="As of", required=False, help_text=help_text)

@@ -10,6 +10,7 @@ from invup.models import Firm
 from invup.refusals import Refusal
 from invup.tenancy.context import inside_firm
 from reports.demo import cast
+from reports.demo.account import keep_accounts
 from reports.demo.approvals import require_approval
 from reports.demo.bank import upload_a_statement
 from reports.demo.billing import bill_month, set_terms
@@ -68,6 +69,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         add_plans(demo, today)
         add_fixed_fees(demo, today)
         invoice_a_deposit(demo, today)
+        keep_accounts(demo, today)
         require_approval(demo, today)
         name_a_manager(demo)
         review_a_draft(demo, _month_start(today, 0) - timedelta(1))

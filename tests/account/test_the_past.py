@@ -14,6 +14,7 @@ from invoicing.invoices.queries import invoices_on, on_account_of
 from invoicing.issuing.services import void_invoice
 from invoicing.payments.models import Payment, Remittance, WriteOff
 from invoicing.payments.services import reverse_payment
+from invoicing.sending.models import ReminderSettings
 from invoicing.sending.queries import remindable_invoices
 from invup.refusals import Refusal
 from tests.account.books import TODAY, day
@@ -55,6 +56,7 @@ def test_a_void_counts_from_its_day_and_one_from_the_first_day_leaves_no_line(bo
 
 def test_a_write_off_closes_a_balance_and_stops_reminders_until_it_is_reversed(books, accountant, firm):
     invoice = books.invoice(100)
+    ReminderSettings.objects.create(firm=firm, is_on=True, days=[7], since=day("01-01"))
     books.receive(60)
     books.write_off(invoice, "04-01", amount=Decimal(15))
     assert list(remindable_invoices(firm)) == [invoice]

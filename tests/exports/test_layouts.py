@@ -12,6 +12,7 @@ from invoicing.invoices.models import Invoice, Line
 from invoicing.setup.taxes import update_tax
 from invup.audit.models import AuditEvent
 from invup.money import multiply
+from tests.account.books import Books
 from tests.exports.importers import APRIL, download, quickbooks_totals, xero_totals
 from tests.factories import ClientFactory, CreditNoteFactory, ManualInvoiceFactory, PaymentFactory, TaxFactory
 from tests.invoicing.actions import issue, void
@@ -240,3 +241,9 @@ def test_the_dialog_checks_and_remembers_answers_and_says_what_is_left_out(
     assert (
         AuditEvent.objects.latest("id").summary == "Exported 1 document of Apr 1, 2026 to Apr 30, 2026 (Xero)"
     )
+
+
+def test_a_write_off_explains_the_balance(export, accountant, customer):
+    books = Books(accountant, customer)
+    books.write_off(books.invoice(100, "04-01"), "04-02", amount=Decimal(15))
+    assert table(export("invoices"), "Total", "Written off", "Balance") == [("100.00", "15.00", "85.00")]

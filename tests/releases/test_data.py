@@ -2,6 +2,7 @@
 
 import time
 from base64 import b32decode
+from datetime import date
 from decimal import Decimal
 from hashlib import sha256
 from io import StringIO
@@ -16,7 +17,8 @@ from django.db import connection
 from django.db.models.signals import post_migrate
 from django.test import Client
 
-from invup.models import Firm, User
+from invoicing.payments.ageing import open_invoices
+from invup.models import Firm, Member, User
 from invup.tenancy.context import inside_firm
 from tests.database import empty_the_job_queue
 from tests.jobs.running import waiting_jobs
@@ -104,6 +106,23 @@ def test_expenses_are_given_their_firms_currency(keys):
     firm = Firm.objects.get(slug=keys["firm"])
     with inside_firm(firm.pk):
         assert {expense.money.code for expense in Expense.objects.all()} == {firm.currency}
+
+
+def test_stored_voids_and_reversals_still_count_on_no_day(keys):
+    visitor, firm = Visitor(keys), Firm.objects.get(slug=keys["firm"])
+    payments = visitor.listed("payments")
+    assert [(each["amount"], each["reversed_on"]) for each in visitor.listed("remittances")] == [
+        (each["amount"], each["reversed_on"]) for each in payments
+    ]
+    [void] = [each for each in visitor.listed("invoices") if each["status"] == "void"]
+    [bounced] = [each for each in payments if each["reversed_on"]]
+    assert void["voided_on"] > void["issued_on"]
+    assert bounced["reversed_on"] > bounced["paid_on"] == "2026-02-11"
+    with inside_firm(firm.pk):
+        owner = Member.objects.filter(firm=firm, role="owner").first()
+        assert not open_invoices(owner, date.fromisoformat(void["issued_on"])).filter(pk=void["id"]).exists()
+        january = open_invoices(owner, date(2026, 2, 11)).get(pk=bounced["invoice_id"])
+        assert january.outstanding == january.total - 100
 
 
 def test_the_audit_log_shows_every_event(release, keys):
