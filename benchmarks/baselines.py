@@ -54,6 +54,29 @@ MONTH = f"""
     SELECT (SELECT {_VALUE} FROM {_PRICED} WHERE {_IN_PERIOD}),
            ARRAY(SELECT rate FROM {_PRICED} WHERE {_IN_PERIOD} ORDER BY date DESC, id DESC LIMIT 50)
 """
+# Only unbilled time has its rate resolved, and time that was invoiced before the period is not valued.
+ROLL_FORWARD = f"""
+    SELECT sum(closing), sum(opening), sum(worked), sum(written), sum(billed), sum(adjusted) FROM (
+        SELECT client_id, sum(value) FILTER (WHERE date < %(first)s) AS opening,
+               sum(worked) FILTER (WHERE date >= %(first)s) AS worked,
+               sum(value - worked) FILTER (WHERE date >= %(first)s) AS written,
+               sum(value) FILTER (WHERE issued_on IS NULL OR issued_on > %(last)s) AS closing
+        FROM (SELECT client_id, date, issued_on, round(seconds * rate / 3600, 2) AS worked,
+                     round(coalesce(billed_seconds, seconds) * rate / 3600, 2) AS value
+              FROM (SELECT client_id, date, NULL AS issued_on, seconds, billed_seconds, rate
+                    FROM {_PRICED} WHERE {_UNBILLED}
+                    UNION ALL
+                    SELECT client_id, e.date, issued_on, e.seconds, billed_seconds, rate
+                    FROM invoicing_link AS k JOIN invoicing_line AS l ON l.id = line_id
+                    JOIN invoicing_invoice AS i ON i.id = invoice_id
+                    JOIN timeentries_entry AS e ON e.id = entry_id
+                    WHERE k.firm_id = %(firm)s AND NOT released
+                    AND (issued_on IS NULL OR issued_on >= %(first)s)) AS time
+              WHERE date <= %(last)s) AS valued GROUP BY client_id) AS work
+    FULL JOIN (SELECT client_id, sum(amount) AS billed, sum(amount - cleared) AS adjusted
+               FROM invoicing_allocation WHERE firm_id = %(firm)s AND dated_on BETWEEN %(first)s AND %(last)s
+               GROUP BY client_id) AS documents USING (client_id)
+"""
 WEEK = f"""
     SELECT sum(seconds) FROM (SELECT sum(seconds) AS seconds FROM timeentries_entry
                               WHERE firm_id = %(firm)s AND member_id = %(member)s AND {_IN_PERIOD}

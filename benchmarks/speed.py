@@ -14,9 +14,12 @@ from invup.runtime.embedded import EmbeddedDatabase
 SMALL_FIRMS, SMALL_FIRM_ENTRIES = 50, 1000
 
 
-def measure(entries: int, times: int, home: Path, environment: dict[str, str]) -> None:
+def measure(
+    entries: int, times: int, home: Path, environment: dict[str, str], only_roll_forward: bool
+) -> None:
     from benchmarks.cases import Bench, note, small_firm_pages
     from benchmarks.firms import make_firm, refill
+    from benchmarks.ledger import roll_forward
     from invup.runtime.bootstrap import load_secret_key, migrate_if_needed
 
     migrate_if_needed()
@@ -31,6 +34,10 @@ def measure(entries: int, times: int, home: Path, environment: dict[str, str]) -
         big = make_firm("big", members=200, clients=300, projects=1000, services=30)
         bench = Bench(server, big, times)
         print(f"| At {entries:,} entries | Invup | Plain SQL | Ratio | Target |\n|---|--:|--:|--:|---|")
+        refill([*small, (big, entries)])
+        roll_forward(bench)
+        if only_roll_forward:
+            return
         refill([*small, (big, entries)], locked=False)
         bench.profitability(locked=False)
         refill([*small, (big, entries)])
@@ -50,6 +57,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--entries", type=int, default=1_000_000)
     parser.add_argument("--times", type=int, default=9, help="how many timings each median is of")
+    parser.add_argument("--only-roll-forward", action="store_true", help="stop after the first case")
     options = parser.parse_args()
     with (
         tempfile.TemporaryDirectory(prefix="invup-speed-") as folder,
@@ -61,7 +69,7 @@ def main() -> None:
             environment, DATABASE_URL=database.cluster.url(), DJANGO_SETTINGS_MODULE="invup.settings"
         )
         django.setup()
-        measure(options.entries, options.times, Path(folder), environment)
+        measure(options.entries, options.times, Path(folder), environment, options.only_roll_forward)
 
 
 if __name__ == "__main__":

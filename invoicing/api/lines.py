@@ -31,6 +31,7 @@ class LineChanges(Body):
     unit: Unit = UNSET
     unit_price: Number = UNSET
     tax_ids: Ids = UNSET
+    project_id: Id | None = Field(UNSET, description="For a line that bills no entry or item.")
 
 
 class NewLine(LineChanges):

@@ -43,6 +43,7 @@ class LineFigures(Shown):
 class ShownLine(LineFigures):
     id: int
     deposit_id: int | None = Field(description="The deposit that it deducts, or gives back on a credit note.")
+    project_id: int | None
 
 
 class ChargedTax(Shown):

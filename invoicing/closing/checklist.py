@@ -105,6 +105,4 @@ def _drafts(actor: Member, last_day: date) -> Step:
     of_the_month = Q(period_start__lte=last_day) | Q(created_at__date__lte=last_day)
     drafts = Invoice.objects.filter(of_the_month, firm=actor.firm, status=Status.DRAFT).count()
     detail = f"{count_of(drafts, 'draft')} will need a later date once the month is closed."
-    return Step(
-        "drafts", "Issue drafts", drafts, detail, actor.firm.url("invoices:list", status="draft")
-    )
+    return Step("drafts", "Issue drafts", drafts, detail, actor.firm.url("invoices:list", status="draft"))

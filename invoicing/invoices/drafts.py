@@ -26,8 +26,8 @@ from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
 from invup.text import formats
 from invup.text.strings import count_of
-from rates.models import Client
-from rates.queries import clients_of
+from rates.models import Client, Project
+from rates.queries import clients_of, projects_of
 
 
 class DraftChanges(TypedDict, total=False):
@@ -45,6 +45,7 @@ class LineChanges(TypedDict, total=False):
     quantity: Decimal
     unit: str
     unit_price: Decimal
+    project_id: int | None
 
 
 def lock_draft(actor: Member, invoice_id: int) -> Invoice:
@@ -113,6 +114,7 @@ def add_line(
     unit_price: Decimal,
     unit: str = Unit.PIECE,
     tax_ids: Collection[int] | None = None,
+    project_id: int | None = None,
 ) -> Line:
     """Without `tax_ids`, the line is taxed as the one before it, or else as the client is by default."""
     invoice = lock_draft(actor, invoice_id)
@@ -120,6 +122,7 @@ def add_line(
     line = Line(
         firm=actor.firm,
         invoice=invoice,
+        project=_project_for(actor, invoice, project_id),
         position=invoice.lines.aggregate(last=Max("position", default=0))["last"] + 1,
         **cleaned(Line, {"name": name, "quantity": quantity, "unit": unit, "unit_price": unit_price}),
         **as_columns(chosen_taxes(actor, usual if tax_ids is None else tax_ids, keeping=usual)),
@@ -144,7 +147,12 @@ def edit_line(
     before = _describe(line)
     taxes = {} if tax_ids is None else as_columns(chosen_taxes(actor, tax_ids, keeping=line.tax_ids))
     own_tax_ids = line.tax_ids
-    if changes := assign(line, cleaned(Line, values) | taxes):
+    project = {}
+    if (project_id := values.pop("project_id", line.project_id)) != line.project_id:
+        if not queries.is_typed(line):
+            raise Invalid("This line takes its project from the work that it bills.", field="project_id")
+        project = {"project": _project_for(actor, invoice, project_id)}
+    if changes := assign(line, cleaned(Line, values) | taxes | project):
         if line.deducts_id:
             _save_deduction(invoice, line, own_tax_ids)
         else:
@@ -199,6 +207,13 @@ def release(
     if items is not None and (let_go := release_items(actor.firm, items)):
         what = count_items(link.source for link in let_go)
         record(actor, Area.INVOICE, f"Released {what} from {invoice}", invoice)
+
+
+def _project_for(actor: Member, invoice: Invoice, project_id: int | None) -> Project | None:
+    project = None if project_id is None else find(projects_of(actor), pk=project_id)
+    if project and project.client_id != invoice.client_id:
+        raise Invalid(f"Choose a project of {invoice.client}.", field="project_id")
+    return project
 
 
 def _check_discount(invoice: Invoice, *, is_new: bool) -> None:

@@ -66,6 +66,13 @@ def item_links_of(invoice: Invoice) -> QuerySet[ItemLink]:
     return ItemLink.objects.filter(firm=invoice.firm_id, line__invoice=invoice).order_by("date", "id")
 
 
+def is_typed(line: Line) -> bool:
+    """It bills no entry or item, and is no deposit."""
+    if line.deducts_id or line.invoice.is_deposit:
+        return False
+    return not any(links.filter(firm=line.firm_id).exists() for links in (line.links, line.item_links))
+
+
 def releasable_links(document: Invoice) -> QuerySet[Link]:
     return _releasable(document, links_of(document.corrects or document))
 

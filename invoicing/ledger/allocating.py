@@ -68,7 +68,7 @@ def _lines_like(credit: IssuedLine, lines: Sequence[IssuedLine]) -> Sequence[Iss
     return [line for line in alike if line.tax_ids == credit.tax_ids] or alike
 
 
-def allocate_release(note: Document, home: str, day: date, condition: str, **values: Any) -> None:
+def allocate_release(note: Document, home: str, condition: str, **values: Any) -> None:
     """Returns to work in progress what the note credited of the links that meet the SQL `condition`."""
     work = documents.work_on(note, f"link.credited_by_id = %(id)s AND {condition}", **values)
     if not work:
@@ -77,7 +77,8 @@ def allocate_release(note: Document, home: str, day: date, condition: str, **val
     cleared = ((each.place, as_cleared(each, lines[each.place.line_id], note.currency)) for each in work)
     shares = add_to({}, ((place, share.opposite._replace(credit=share.cleared)) for place, share in cleared))
     earlier = [row for _, row in documents.rows_so_far(note)]
-    documents.append(note, "release", day, list(_at_home(shares, earlier[0].home_rate, home, earlier)))
+    rows = _at_home(shares, earlier[0].home_rate, home, earlier)
+    documents.append(note, "release", note.issued_on, list(rows))
 
 
 def _at_home(shares: Shares, rate: Decimal | None, home: str, earlier: Sequence[Row] = ()) -> Iterator[Row]:

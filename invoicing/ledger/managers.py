@@ -1,4 +1,4 @@
-"""A project with several managers counts for the one who was named first, so that totals by manager add up."""
+"""A project with several managers counts for the one who was named first, so that the totals add up."""
 
 from invup.models import Firm
 from rates.models import ProjectManager

@@ -18,10 +18,8 @@ def allocate(document: Invoice) -> None:
 
 
 def allocate_void(invoice: Invoice) -> None:
-    """An invoice that is dated ahead cannot be taken back before it counts."""
-    assert invoice.voided_on
-    assert invoice.issued_on
-    allocating.allocate_void(_as_document(invoice), max(invoice.voided_on, invoice.issued_on))
+    assert invoice.counts_until
+    allocating.allocate_void(_as_document(invoice), invoice.counts_until)
 
 
 def allocate_release(invoice: Invoice, links: QuerySet[Link], items: QuerySet[ItemLink]) -> None:
@@ -39,7 +37,6 @@ def allocate_release(invoice: Invoice, links: QuerySet[Link], items: QuerySet[It
         allocating.allocate_release(
             note,
             firm.currency,
-            note.issued_on,
             condition,
             links=link_ids,
             items=item_ids,

@@ -136,7 +136,8 @@ def _share_line(
         [each.worked for each in work],
         [Decimal(each.seconds) for each in work],
     )
-    values = [round_money(each.value * factor, currency) for each in work]
+    # A fee is shared by time alone.
+    values = [ZERO if is_fee else round_money(each.value * factor, currency) for each in work]
     planned = round_money(_planned(work, rounding) * factor, currency)
     amounts = (line.amount - sum(values), line.amount - planned, line.discount)
     parts = zip(work, values, *(share_out(each, weights, currency) for each in amounts), strict=True)

@@ -30,7 +30,7 @@ _NEVER = date.max
 # Nearly all invoiced time has one live link and no other, so only the rest are gathered by entry.
 _TIME = f"""
     WITH held AS NOT MATERIALIZED (
-        SELECT link.*, invoice.client_id, invoice.issued_on, invoice.voided_on
+        SELECT link.*, invoice.client_id, invoice.issued_on, invoice.counts_until
         FROM invoicing_link AS link
         JOIN invoicing_line AS line ON line.firm_id = %(firm)s AND line.id = link.line_id
         JOIN invoicing_invoice AS invoice ON invoice.firm_id = %(firm)s AND invoice.id = line.invoice_id
@@ -38,7 +38,7 @@ _TIME = f"""
     other AS MATERIALIZED (
         SELECT entry_id, max(entry.date) AS date,
                array_agg(ARRAY[width_bucket(coalesce(held.issued_on, %(never)s), %(bounds)s), width_bucket(
-                   CASE WHEN released THEN coalesce(held.voided_on, note.issued_on) ELSE %(never)s END,
+                   CASE WHEN released THEN coalesce(held.counts_until, note.issued_on) ELSE %(never)s END,
                    %(bounds)s)]) AS holds,
                CASE WHEN NOT EXISTS (SELECT FROM invoicing_link WHERE firm_id = %(firm)s AND NOT released
                                      AND NOT is_rebill AND entry_id = held.entry_id)
@@ -70,7 +70,8 @@ _TIME = f"""
                - {worth_sql("seconds", "rate", "day", "time.currency")})
                FILTER (WHERE billed_seconds IS NOT NULL),
            array_agg(seconds) FILTER (WHERE rate IS NULL),
-           array_agg(ARRAY[seconds, billed_seconds]) FILTER (WHERE rate IS NULL AND billed_seconds IS NOT NULL)
+           array_agg(ARRAY[seconds, billed_seconds])
+               FILTER (WHERE rate IS NULL AND billed_seconds IS NOT NULL)
     FROM time JOIN rates_project AS project ON project.firm_id = %(firm)s AND project.id = time.project_id
     LEFT JOIN {FIRST_MANAGERS} AS manager ON manager.project_id = project.id
     LEFT JOIN other ON other.entry_id = time.id
@@ -164,12 +165,12 @@ def add_items(firm: Firm, moves: Movements) -> None:
 def _item_links(firm: Firm, first: date) -> Iterator[tuple[str, date | None, date | None, tuple[Any, ...]]]:
     """Leaves out those that were worked and invoiced before the first day, and still are."""
     settled = Q(released=False, date__lt=first, line__invoice__issued_on__lt=first)
-    invoice = (f"line__invoice__{name}" for name in ("issued_on", "voided_on", "client"))
+    invoice = (f"line__invoice__{name}" for name in ("issued_on", "counts_until", "client"))
     columns = ("source", "milestone", "expense", "credited_by__issued_on", "released", *invoice)
     links = ItemLink.objects.filter(firm=firm).exclude(settled)
     for row in links.values_list(*columns, "project", "member", "currency", "date", "amount"):
-        source, milestone, expense, credited_on, released, issued_on, voided_on, *item = row
-        ended_on = (voided_on or credited_on) if released else None
+        source, milestone, expense, credited_on, released, issued_on, void_from, *item = row
+        ended_on = (void_from or credited_on) if released else None
         yield f"{source} {milestone or expense}", issued_on, ended_on, tuple(item)
 
 

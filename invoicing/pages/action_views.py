@@ -74,6 +74,7 @@ def add_line(request: FirmRequest, invoice_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
     form = LineForm(posted(request), actor=request.member, tax_ids=queries.usual_tax_ids(invoice), initial={})
     form.price_in(invoice.currency)
+    form.offer_projects(invoice)
     if form.is_valid():
         with refusals_on(form):
             drafts.add_line(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
@@ -92,6 +93,8 @@ def edit_line(request: FirmRequest, invoice_id: int, line_id: int) -> HttpRespon
         else EditLineForm(posted(request), actor=request.member, tax_ids=line.tax_ids, initial=vars(line))
     )
     form.price_in(invoice.currency)
+    if isinstance(form, LineForm) and queries.is_typed(line):
+        form.offer_projects(invoice, line.project_id)
     if form.is_valid():
         with refusals_on(form):
             line = drafts.edit_line(

@@ -26,6 +26,7 @@ from invup.web.fields import (
     offer,
 )
 from invup.web.stale_edits import EditForm, InPlaceForm
+from rates.models import Project
 from rates.queries import clients_of
 
 MAX_QUANTITY = Decimal(10**9)
@@ -103,6 +104,20 @@ class LineForm(TaxedForm, FiguresForm):
         choices=[(Unit.PIECE.value, "Pieces"), (Unit.HOUR.value, "Hours"), (Unit.DAY.value, "Days")]
     )
     field_order = ["name", "unit_price", "quantity", "unit"]
+
+    def offer_projects(self, invoice: Invoice, chosen: int | None = None) -> None:
+        """For a typed line. A client without projects is not asked."""
+        offered = Q(client=invoice.client_id, archived=False) | Q(pk=chosen)
+        projects = Project.objects.filter(offered, firm=invoice.firm_id).order_by("sort_name", "id")
+        if choices := list(projects.values_list("id", "name")):
+            self.fields["project_id"] = forms.TypedChoiceField(
+                label="Project",
+                choices=[("", "No project"), *choices],
+                coerce=int,
+                empty_value=None,
+                required=False,
+                help_text="Reports count the line towards it. The client does not see it.",
+            )
 
 
 class EditLineForm(LineForm, EditForm):

@@ -6,6 +6,7 @@ arithmetic with the code that wrote them. It returns a sentence for each fault, 
 
 from typing import NamedTuple
 
+from invoicing.verify import ledger
 from invoicing.verify.account import ACCOUNTS
 from invoicing.verify.bank import BANK
 from invoicing.verify.cards import CARDS
@@ -202,6 +203,9 @@ CHECKS = [
     Check("Each entry's invoiced mark agrees with its links", _MARKS),
     Check("Each milestone and expense is billed once, and milestones fit their fee", _ITEMS),
     Check("Totals follow from lines", _TOTALS),
+    Check("Allocations add up to their documents", ledger.ALLOCATIONS),
+    Check("Invoices take their work out of work in progress", ledger.CLEARED),
+    Check("Frozen months add up, and agree with their documents", ledger.FROZEN),
     Check("Reviews keep what they changed", _REVIEWS),
     Check("Deposits are deducted once, with their taxes", DEPOSITS),
     Check("Numbers have no gaps", _NUMBERS),

@@ -57,6 +57,7 @@ RESOURCES = [
     "reports.api.figures",
     "reports.api.tax",
     "reports.api.realization",
+    "reports.api.wip",
 ]
 INTRODUCTION = """Make a token under **API tokens** in your firm, and paste it into **Authorize**.
 Requests tried here change your firm's real data.

@@ -23,10 +23,11 @@ TITLES = {
     "detailed": "Detailed",
     "weekly": "Weekly",
     "profitability": "Profitability",
+    "wip": "Work in progress",
     "realization": "Realization",
     "saved": "My reports",
 }
-_NEEDS = {"profitability": Permission.SEE_COSTS, "realization": Permission.INVOICE}
+_NEEDS = {"profitability": Permission.SEE_COSTS, "wip": Permission.INVOICE, "realization": Permission.INVOICE}
 
 
 class Asked(NamedTuple):
@@ -88,7 +89,6 @@ def render_tab(request: FirmRequest, name: str, form: ReportForm, found: dict[st
     links = links_of(form)
     here, url_name = links.changed(**form.option_query()), f"reports:{name}"
     undated = here.changed(date_from=None, date_to=None)
-    shown = [tab for tab in TITLES if tab not in _NEEDS or request.member.can(_NEEDS[tab])]
     context = {
         "tab": name,
         "title": TITLES[name],
@@ -96,7 +96,7 @@ def render_tab(request: FirmRequest, name: str, form: ReportForm, found: dict[st
         "found": bool(found),
         "links": links,
         "tab_url": request.firm.url(url_name),
-        "tab_links": [(TITLES[tab], _tab_url(links, tab), tab == name) for tab in shown],
+        "tab_links": tabs_for(request.member, links, name),
         "periods": [(period.label, undated.to(url_name, period=key)) for key, period in form.periods.items()],
         "all_time_url": undated.to(url_name, period="all-time"),
         "chips": _chips(here, url_name),
@@ -107,6 +107,11 @@ def render_tab(request: FirmRequest, name: str, form: ReportForm, found: dict[st
     if request.htmx and not form.errors:
         push_url(response, here.to(url_name))
     return response
+
+
+def tabs_for(actor: Member, links: Links, current: str) -> list[tuple[str, str, bool]]:
+    shown = [tab for tab in TITLES if tab not in _NEEDS or actor.can(_NEEDS[tab])]
+    return [(TITLES[tab], _tab_url(links, tab), tab == current) for tab in shown]
 
 
 def _tab_url(links: Links, tab: str) -> str:

@@ -35,10 +35,16 @@ DAMAGE = {
     "its payments do not fit": "DELETE FROM invoicing_payment",
     "its credit notes do not fit": "UPDATE invoicing_invoice SET credited = 0",
     "its PDF is not the file": "UPDATE invoicing_document SET content = content || 'x'::bytea",
+    "0001: its allocations do not add up": "DELETE FROM invoicing_allocation WHERE cause = 'issue'",
+    "line 1: its allocations": "UPDATE invoicing_allocation SET cause = 'credit'",
+    "an allocation with another date": "UPDATE invoicing_allocation SET dated_on = dated_on + 1",
+    "in the home currency do not follow": "UPDATE invoicing_allocation SET home_rate = 2",
+    "did not take out of work in progress": "UPDATE timeentries_entry SET billed_seconds = 60",
     "has no stored PDF": "DELETE FROM invoicing_document",
 }
 TABLES = ["timeentries_entry", "invup_auditevent"] + [
-    f"invoicing_{name}" for name in ("invoice", "line", "link", "invoicetax", "payment", "document")
+    f"invoicing_{name}"
+    for name in ("invoice", "line", "link", "invoicetax", "payment", "document", "allocation")
 ]
 
 

@@ -1,0 +1,29 @@
+"""Allocates documents that were issued before there were allocations. Like `documents`, it uses no model."""
+
+from django.db import connection
+
+from invoicing.ledger import allocating
+from invoicing.ledger.documents import Document
+
+_UNALLOCATED = f"""
+    SELECT {", ".join(Document._fields)}, counts_until FROM invoicing_invoice AS document
+    WHERE firm_id = %(firm)s AND status <> 'draft'
+    AND NOT EXISTS (SELECT FROM invoicing_allocation WHERE firm_id = %(firm)s AND document_id = document.id)
+    ORDER BY corrects_id IS NOT NULL, id
+"""
+
+
+def allocate_history(firm_id: int, home: str) -> None:
+    """One document at a time, so that memory does not grow with the firm."""
+    with connection.cursor() as cursor:
+        cursor.execute(_UNALLOCATED, {"firm": firm_id})
+        rows = cursor.fetchall()
+    for *columns, void_from in rows:
+        document = Document._make(columns)
+        if document.corrects_id:
+            allocating.allocate_credit(document, home)
+            allocating.allocate_release(document, home, "link.released")
+        else:
+            allocating.allocate_invoice(document, home)
+        if void_from:
+            allocating.allocate_void(document, void_from)
