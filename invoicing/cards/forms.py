@@ -1,10 +1,12 @@
 from django import forms
 
+from invoicing.cards.setup import SECRET_LENGTH
+
 
 def _secret(label: str, help_text: str) -> forms.CharField:
     # A browser would otherwise fill in the user's own password.
     widget = forms.PasswordInput(attrs={"autocomplete": "new-password"})
-    return forms.CharField(label=label, help_text=help_text, widget=widget)
+    return forms.CharField(label=label, help_text=help_text, widget=widget, max_length=SECRET_LENGTH)
 
 
 class KeysForm(forms.Form):

@@ -14,8 +14,10 @@ from invup.refusals import Invalid, Refusal
 from invup.roles import Permission
 from invup.runtime.encryption import encrypt
 
-_API_KEY = re.compile(r"[sr]k_(live|test)_\w{8,500}", re.ASCII)
-_WEBHOOK_SECRET = re.compile(r"whsec_[\w+/=-]{8,500}", re.ASCII)
+SECRET_LENGTH = 500
+_FITS = rf"(?=.{{,{SECRET_LENGTH}}}$)"
+_API_KEY = re.compile(_FITS + r"[sr]k_(live|test)_\w{8,}", re.ASCII)
+_WEBHOOK_SECRET = re.compile(_FITS + r"whsec_[\w+/=-]{8,}", re.ASCII)
 
 
 @transaction.atomic
