@@ -26,7 +26,7 @@ def transactions_of(actor: Member) -> QuerySet[BankTransaction]:
         ),
         default=Value(State.MATCHED),
     )
-    return lines.annotate(state=state).order_by("booked_on", "id")
+    return lines.annotate(state=state).order_by("booked_on", "id")  # type: ignore[no-redef]
 
 
 def transactions_in(actor: Member, state: str) -> QuerySet[BankTransaction]:

@@ -15,8 +15,12 @@ def bank_line_aside(world):
     return set_aside(actor=world.owner, transaction_ids=[made.pk])[0]
 
 
+def with_a_line(world):
+    return {"state": "set_aside" if world.bank_line.is_set_aside else "waiting"}
+
+
 PAGES = [
-    Page("bank:list", Role.ACCOUNTANT),
+    Page("bank:list", Role.ACCOUNTANT, query=with_a_line),
     Page("bank:upload", Role.ACCOUNTANT),
     Page("bank:choose", Role.ACCOUNTANT, ("bank_line",), data=lambda world: {"client": world.client}),
     Page("bank:reopen", Role.ACCOUNTANT, ("bank_line_aside",), method="post"),

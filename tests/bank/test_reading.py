@@ -58,6 +58,8 @@ READABLE = {
     "a status": ("Date,Amount,Status\n2026-03-20,5,Pending\n2026-03-20,6,Completed", "6"),
     "the balance of an invoice": (table("2026-03-01,,Opening balance,900", "2026-03-20,A,Balance,6"), "6"),
     "no headings": ("20/03/2026,-5.00,Shop,95.00\n21/03/2026,6.00,A,101.00\n22/03/2026,7.00,B,108.00", "6 7"),
+    "a bare comma in the last text": ("Date,Amount,Memo\n2026-03-20,6.00,Ann, thanks", "6"),
+    "a foreign amount first": ("Date,Amount (foreign),Amount (USD)\n2026-03-20,5,6", "6"),
     "UTF-16": (table("2026-03-20,A,B,6").replace(",", "\t").encode("utf-16"), "6"),
 }
 
@@ -84,6 +86,8 @@ REFUSED = {
     "a bad date": (table("2026-02-30,A,B,5"), "Line 2 has “2026-02-30”"),
     "no date": (table("2026-03-20,A,B,5", ",A,B,6"), "Line 3 has “” for a date"),
     "a comma too many": (table("2026-03-20,A,B,1,200.00"), "Line 2 has 5 cells"),
+    "a bare comma in the amount": ("Date,Amount,Memo\n2026-03-20,1,200.00,Ann", "Line 2 has 4 cells"),
+    "two amount columns": ("Date,Amount USD,Amount CAD\n2026-03-20,5,\n2026-03-21,,6", "second column"),
     "part of a cent": (camt(entry("5.001")), "not a possible amount"),
     "too large": (b"x" * (MAX_BYTES + 1), "more than 10 MB"),
     "too large unpacked": (zipped(b"x" * (MAX_BYTES + 1)), "more than 10 MB"),
@@ -104,6 +108,7 @@ def test_a_refusal_names_the_cause(case):
         (table("03/04/2026,A,B,5"), "date-order", "dmy", [5]),
         (table('2026-03-20,A,B,"1,250"'), "decimal-mark", "point", [1250]),
         (table("2026-03-20,A,Shop,5", "2026-03-21,,Payment - thank you,-6"), "money-in", "negative", [6]),
+        ("Date,Type,Amount\n2026-03-20,Card payment,5", "money-in", "negative", []),
         ("20.03.2026;Shop;5,00;\n21.03.2026;A;;6,00", "amount-column", "4", [6]),
     ],
 )

@@ -19,6 +19,7 @@ ADDING = """
     expenses:log expenses:create_category fees:add
 """
 ACTING = """
+    bank:choose bank:list bank:upload
     reviews:send expenses:owed
     payments:reverse remittances:allocate remittances:apply remittances:move remittances:reverse
     remittances:reverse_write_off

@@ -16,6 +16,10 @@ from timeentries.imports.reader.table import Record
 
 _MINUS = re.compile(r"^([^\d(]*)\((.*\d.*)\)$|^(\D*)[-−–](.*\d.*)$|^(.*\d)\s?[-−–](\D*)$")
 _MARK = re.compile(r"(?<=[\d ])(CR|DR|DB|C|D|H|S|Af|Bij)\.?$", re.IGNORECASE)
+_SPENDING = re.compile(
+    r"\b(?:debit|withdrawal|purchase|fee|charge|card payment|payment to|transfer to|lastschrift)\b",
+    re.IGNORECASE,
+)
 _CARD_REPAID = re.compile(r"payment.{0,20}thank you", re.IGNORECASE)
 
 
@@ -138,7 +142,10 @@ class Amounts:
             words = {cell_at(cells, at) for _, cells in self.rows}
             if any(word != "-" and sign_of(word[:20]) < 0 for word in words):
                 return True
-            may_be_direction = at not in known or at in self.section.columns.get(Column.TYPE, ())
+            is_type = at in self.section.columns.get(Column.TYPE, ())
+            if is_type and any(map(_SPENDING.search, words)):
+                return True
+            may_be_direction = at not in known or is_type
             is_pair = len(words) == 2 and all(word.isalpha() and sign_of(word) <= 0 for word in words)
             if may_be_direction and is_pair:
                 return True

@@ -86,7 +86,14 @@ def _is_booking(record: Record, section: Section, reading: Reading) -> bool:
         return False
     last_amount = max(section.at(column) or 0 for column in _MONEY)
     is_short = len(cells) <= min(at for column in _MONEY if (at := section.at(column)) is not None)
-    if is_dated and (any(cells[len(section.headings) :]) or (is_short and len(cells) > 1)):
+    is_long = any(cells[len(section.headings) :]) and not _overflows_harmlessly(section, cells)
+    if (
+        is_dated
+        and not has_amount
+        and any(cell_at(cells, at) for at in section.columns.get(Column.AMOUNT, [])[1:])
+    ):
+        raise Invalid(f"Line {line:,} has its amount in a second column. Download one account at a time.")
+    if is_dated and (is_long or (is_short and len(cells) > 1)):
         raise Invalid(
             f"Line {line:,} has {len(cells)} cells under {len(section.headings)} headings, so its amount is "
             "not certain. Correct it, or download the file again."
@@ -95,6 +102,13 @@ def _is_booking(record: Record, section: Section, reading: Reading) -> bool:
         return False
     is_remark = not is_dated and len(cells) < len(section.headings) and len(cells) <= last_amount + 1
     return has_amount and not (is_remark and day[:1].isalpha())
+
+
+def _overflows_harmlessly(section: Section, cells: tuple[str, ...]) -> bool:
+    """Some banks do not quote a comma in the text of their last column."""
+    at = section.at(Column.AMOUNT)
+    ends_in_text = len(section.headings) - 1 in section.columns.get(Column.TEXT, ())
+    return ends_in_text and at is not None and bool(re.fullmatch(r"[-+]?\d+\.\d\d", cell_at(cells, at)))
 
 
 def _joined(section: Section, cells: tuple[str, ...], column: Column) -> str:

@@ -136,6 +136,8 @@ _UNIT = re.compile(r"\([^)]*\)|\b(?:in |en )?(?:[A-Z]{3}|[Ee]uros?)$|\d+$")
 @lru_cache(maxsize=2000)
 def meaning_of(heading: str) -> tuple[Column, int] | None:
     """The column, and the heading's rank among the others for it."""
+    if re.search(r"(?i)foreign|original|fremd", heading):
+        return None
     return _MEANINGS.get(plain(heading)) or _MEANINGS.get(plain(_UNIT.sub("", heading)))
 
 
