@@ -83,8 +83,8 @@ def read_tokens(tokens: list[str]) -> dict[int, Match | None]:
 
 
 class PaymentForm(forms.Form):
-    client = forms.ModelChoiceField(None, widget=LongSelect("Choose a client"))
-    invoices = forms.ModelMultipleChoiceField(
+    client: forms.Field = forms.ModelChoiceField(None, widget=LongSelect("Choose a client"))
+    invoices: forms.Field = forms.ModelMultipleChoiceField(
         None,
         required=False,
         widget=LongSelectMultiple("Oldest due first"),
@@ -117,7 +117,7 @@ class PaymentForm(forms.Form):
 
 
 class ReversalForm(forms.Form):
-    remittance = forms.ModelChoiceField(
+    remittance: forms.Field = forms.ModelChoiceField(
         None, label="Payment to reverse", widget=LongSelect("Choose a payment")
     )
 
