@@ -8,7 +8,6 @@ import pytest
 from django.db import transaction
 from hypothesis import strategies as st
 from hypothesis.stateful import (
-    RuleBasedStateMachine,
     initialize,
     invariant,
     precondition,
@@ -19,6 +18,7 @@ from invoicing.contracts.runs import run_next_period
 from invoicing.contracts.services import create_contract
 from invoicing.invoices.drafts import delete_draft
 from invoicing.invoices.models import Invoice, ItemLink, Line
+from invoicing.issuing.services import void_invoice
 from invoicing.payments.models import Payment
 from invoicing.payments.services import reverse_payment
 from invoicing.setup.services import update_settings
@@ -32,6 +32,8 @@ from rates.directory.milestones.services import delete_milestone, update_milesto
 from rates.directory.projects.services import update_project
 from rates.editing.services import delete_rate, save_rate
 from rates.models import Milestone, Rate
+from tests.books import account
+from tests.books.choices import amounts, pick, seldom, which
 from tests.books.mistakes import error_of, mistakes
 from tests.books.model import Item, Model, Time, cents
 from tests.factories import (
@@ -63,20 +65,18 @@ from timeentries.writedowns.services import set_billed_time
 
 START, FEE = date(2026, 3, 2), Decimal(500)
 days = st.integers(0, 20).map(lambda offset: START + timedelta(offset))
-which = st.integers(0, 50)
 policies = st.sampled_from(["at_creation", "at_invoice", "none"])
 rates = st.sampled_from(["0", "80.25", "100", "135.03", "99.9999"]).map(Decimal)
 durations = st.sampled_from([1, 600, 2400, 3000, 5401])
 levels = st.sampled_from(
     [(), ("member",), ("project",), ("client",), ("project", "member"), ("client", "member")]
 )
-seldom = st.sampled_from([False, False, True])
-amounts = st.none() | st.decimals("0.01", 60, places=2)
 
 REFUSABLE = [
     *("log", "edit", "delete", "write down", "rerate", "unlock", "run the wizard", "issue", "void"),
     *("credit an amount", "credit time", "pay", "refund"),
     *("plan a milestone", "complete a milestone", "delete an item"),
+    *account.REFUSABLE,
 ]
 OUTCOMES = {
     *(
@@ -90,13 +90,10 @@ OUTCOMES = {
     ),
     *("delete a draft", "reverse a payment", "make mistakes"),
     *("log an expense", "credit an item", "change the billing"),
+    *account.ALWAYS_DONE,
     *REFUSABLE,
     *(f"{action}, refused" for action in REFUSABLE),
 }
-
-
-def pick(choices, index):
-    return list(choices)[index % len(choices)]
 
 
 def stored():
@@ -106,10 +103,10 @@ def stored():
     ]
 
 
-class Firm(RuleBasedStateMachine):
+class Firm(account.AccountRules):
     def __init__(self, seen):
         super().__init__()
-        self.seen, self.has_erred = seen, False
+        self.seen, self.has_erred, self.today = seen, False, ISSUE_DAY
         self.firm_scope = ExitStack()
         self.firm_scope.enter_context(transaction.atomic())
         self.firm = firm = FirmFactory()
@@ -117,9 +114,12 @@ class Firm(RuleBasedStateMachine):
         self.admin = MemberFactory(firm=firm, role="owner")
         self.members = [MemberFactory(firm=firm) for _ in range(2)]
         self.client = ClientFactory(firm=firm)
+        # Pays deposits, against which typed lines are billed.
+        self.payer = ClientFactory(firm=firm)
         self.projects = [ProjectFactory(firm=firm, client=self.client) for _ in range(2)]
         self.fixed_fee = FixedFeeProjectFactory(firm=firm, client=self.client, fee=FEE)
-        update_settings(actor=self.admin, tax_ids=[TaxFactory(actor=self.admin, percent=20).pk])
+        self.tax = TaxFactory(actor=self.admin, percent=20)
+        update_settings(actor=self.admin, tax_ids=[self.tax.pk])
         self.contract = create_contract(
             actor=self.admin,
             client_id=self.client.pk,
@@ -324,52 +324,62 @@ class Firm(RuleBasedStateMachine):
             self.model.bill(invoice.pk, ids, items)
             self.seen.add("run a contract")
 
-    def chosen_invoice(self, index):
-        pk = pick(self.model.invoices, index)
+    def chosen_invoice(self, index, among=None):
+        pk = pick(among or self.model.invoices, index)
         return Invoice(pk=pk), self.model.invoices[pk]
+
+    def for_work(self):
+        """Invoices that have nothing to do with deposits, if any of them is issued."""
+        bills = {pk: bill for pk, bill in self.model.invoices.items() if bill.client == self.client.pk}
+        return bills if any(bill.status == "issued" for bill in bills.values()) else {}
+
+    def credit(self, invoice, **credit):
+        return CreditNoteFactory(actor=self.admin, invoice=invoice, issued_on=self.today, **credit)
 
     @precondition(lambda self: self.model.invoices)
     @rule(index=which)
     def issue(self, index):
         invoice, bill = self.chosen_invoice(index)
         with self.doing("issue", refused_if=bill.status != "draft"):
-            assert actions.issue(self.admin, invoice).number == f"{self.model.issued + 1:04}"
-            self.model.issued, bill.status = self.model.issued + 1, "issued"
+            assert actions.issue(self.admin, invoice, self.today).number == f"{self.model.issued + 1:04}"
+            self.model.issued, bill.status, bill.issued_on = self.model.issued + 1, "issued", self.today
 
     @precondition(lambda self: self.model.invoices)
     @rule(index=which, unlock=st.booleans())
     def withdraw(self, index, unlock):
         invoice, bill = self.chosen_invoice(index)
         action = "delete a draft" if bill.status == "draft" else "void"
-        with self.doing(action, refused_if=bill.status == "void" or bill.has_notes or bill.paid):
+        is_held = bill.has_notes or bill.paid or bill.write_offs or self.model.deducted_of(invoice.pk)
+        with self.doing(action, refused_if=bill.status == "void" or is_held):
             if bill.status == "draft":
                 delete_draft(actor=self.admin, invoice_id=invoice.pk, unlock=unlock)
                 del self.model.invoices[invoice.pk]
             else:
-                actions.void(self.admin, invoice, unlock=unlock)
+                void_invoice(actor=self.admin, invoice_id=invoice.pk, voided_on=self.today, unlock=unlock)
             bill.status = "void"
             self.model.release(invoice.pk, bill.entries, unlock)
             self.model.release_items(bill, bill.items)
 
-    @precondition(lambda self: any(bill.status == "issued" for bill in self.model.invoices.values()))
+    @precondition(lambda self: self.for_work())
     @rule(index=which, amount=st.decimals("0.01", 60, places=2))
     def credit_an_amount(self, index, amount):
-        invoice, bill = self.chosen_invoice(index)
-        with self.doing(
-            "credit an amount", refused_if=bill.status != "issued" or bill.credited + amount > bill.total
-        ):
-            CreditNoteFactory(actor=self.admin, invoice=invoice, amount=amount)
+        invoice, bill = self.chosen_invoice(index, self.for_work())
+        is_too_much = bill.credited + amount > bill.total or bill.bars(amount)
+        with self.doing("credit an amount", refused_if=bill.status != "issued" or is_too_much):
+            self.credit(invoice, amount=amount)
             bill.credited, bill.has_notes = bill.credited + amount, True
 
-    @precondition(lambda self: any(bill.status == "issued" for bill in self.model.invoices.values()))
+    @precondition(lambda self: self.for_work())
     @rule(index=which, entry=st.none() | which)
     def credit_and_release(self, index, entry):
         """One entry, or all that is left. What one entry is worth has its own tests."""
-        invoice, bill = self.chosen_invoice(index)
+        invoice, bill = self.chosen_invoice(index, self.for_work())
+        while bill.write_offs:
+            self.reverse_write_off(0)
         left = sorted(bill.entries - bill.credited_entries)
         named = [pick(left, entry)] if left and entry is not None else []
         with self.doing("credit time", refused_if=bill.status != "issued" or not (left or bill.items)):
-            note = CreditNoteFactory(actor=self.admin, invoice=invoice, entry_ids=named, release=True)
+            note = self.credit(invoice, entry_ids=named, release=True)
             bill.credited_entries |= set(named or left)
             self.model.release(invoice.pk, named or left, unlock=False)
             self.model.release_items(bill, [] if named else bill.items)
@@ -377,7 +387,12 @@ class Firm(RuleBasedStateMachine):
 
     def issued_items(self):
         bills = self.model.invoices.items()
-        return [(pk, key) for pk, bill in bills if bill.status == "issued" for key in sorted(bill.items)]
+        return [
+            (pk, key)
+            for pk, bill in bills
+            if bill.status == "issued" and not bill.write_offs
+            for key in sorted(bill.items)
+        ]
 
     @precondition(lambda self: self.issued_items())
     @rule(index=which)
@@ -385,9 +400,7 @@ class Firm(RuleBasedStateMachine):
         pk, key = pick(self.issued_items(), index)
         line_id = ItemLink.objects.get(released=False, **dict([key])).line_id
         with self.doing("credit an item"):
-            note = CreditNoteFactory(
-                actor=self.admin, invoice=Invoice(pk=pk), line_ids=[line_id], release=True
-            )
+            note = self.credit(Invoice(pk=pk), line_ids=[line_id], release=True)
         self.model.release_items(self.model.invoices[pk], [key])
         self.model.invoices[pk].add_note(note.total)
 
@@ -400,7 +413,9 @@ class Firm(RuleBasedStateMachine):
         sign = -1 if refund else 1
         amount = amount or abs(bill.owed) or Decimal(1)
         with self.doing("refund" if refund else "pay", refused_if=amount > sign * bill.owed):
-            payment = PaymentFactory(actor=self.admin, invoice=invoice, amount=amount, refund=refund)
+            payment = PaymentFactory(
+                actor=self.admin, invoice=invoice, amount=amount, refund=refund, paid_on=self.today
+            )
             bill.payments[payment.pk] = sign * amount
 
     @precondition(lambda self: any(bill.payments for bill in self.model.invoices.values()))
@@ -408,12 +423,11 @@ class Firm(RuleBasedStateMachine):
     def reverse(self, index, payment):
         pk, bill = pick([each for each in self.model.invoices.items() if each[1].payments], index)
         payment = pick(bill.payments, payment)
-        is_needed = not 0 <= bill.paid - bill.payments[payment] <= bill.total
-        with pytest.raises(Refusal) if is_needed else self.doing("reverse a payment"):
-            reverse_payment(actor=self.admin, invoice_id=pk, payment_id=payment, reversed_on=ISSUE_DAY)
-            del bill.payments[payment]
+        with pytest.raises(Refusal) if bill.needs([payment]) else self.doing("reverse a payment"):
+            reverse_payment(actor=self.admin, invoice_id=pk, payment_id=payment, reversed_on=self.today)
+            self.model.unpay(payment)
 
-    @precondition(lambda self: not self.has_erred)
+    @precondition(lambda self: not self.has_erred and self.today == ISSUE_DAY)
     @rule(project=which)
     def make_mistakes(self, project):
         """Each is refused and leaves no trace. The rows that they are tried on are then rolled back."""

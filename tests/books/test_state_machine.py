@@ -58,6 +58,30 @@ TOUR = [
     (Firm.delete_item, 2),
     (Firm.change_billing,),
     (Firm.make_mistakes, 0),
+    (Firm.write_off, 2, Decimal(5)),
+    (Firm.write_off, 1, None),
+    (Firm.close_month, True),
+    (Firm.close_month, False),
+    (Firm.remit, Decimal(10), True),
+    (Firm.remit, Decimal(900), False),
+    (Firm.reverse_write_off, 0),
+    (Firm.apply, 2, Decimal(6)),
+    (Firm.apply, 2, None),
+    (Firm.reopen_month,),
+    (Firm.remit, Decimal(10), True),
+    (Firm.refund_from_account, Decimal(2000)),
+    (Firm.refund_from_account, Decimal(4)),
+    (Firm.reverse_remittance, 1),
+    (Firm.ask_for_a_deposit, Decimal(100)),
+    (Firm.deduct_a_deposit, Decimal("70.01"), True),
+    (Firm.close_month, False),
+    (Firm.reverse_remittance, 0),
+    (Firm.credit_a_deposit, 0, Decimal(30)),
+    (Firm.withdraw, -2, False),
+    (Firm.withdraw, -1, False),
+    (Firm.credit_a_deposit, 0, Decimal(30)),
+    (Firm.deduct_a_deposit, Decimal(90), True),
+    (Firm.tie_out,),
 ]
 
 
@@ -67,6 +91,7 @@ def test_every_action_keeps_the_books_whether_done_or_refused(db):
         for action, *arguments in TOUR:
             action(firm, *arguments)
             firm.agrees_with_the_model()
+            firm.agrees_on_the_account()
             firm.verifies()
     finally:
         firm.teardown()

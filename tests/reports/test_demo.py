@@ -7,9 +7,10 @@ from django.core.management import call_command
 from django.db.models import Max, Min
 
 from invoicing.invoices.models import Invoice, Line, Link, Review
-from invup.models import Firm, User
+from invup.models import Firm, Member, User
 from invup.tenancy.context import inside_firm
 from rates.models import Milestone
+from tests.books.tie_out import check_tie_out, column
 from timeentries.expenses.models import Expense
 from timeentries.models import Entry
 
@@ -36,3 +37,10 @@ def test_the_demo_has_six_months_of_history_and_is_made_once(db):
         assert Review.objects.get().state == "waiting"
         assert set(Expense.objects.filter(billable=True).values_list("invoiced", flat=True)) == {True, False}
         assert list(Milestone.objects.exclude(completed_on=None).values_list("amount", flat=True)) == [3600]
+
+        starts = [date(2026 + month // 12, month % 12 + 1, 1) for month in range(8, 16)]
+        periods = check_tie_out(
+            Member.objects.get(role="owner"), [*starts[:-1], date(2027, 3, 6), starts[-1]]
+        )
+        assert [column(rolls, "rebilled") for rolls in periods] == [{}] * len(periods)
+        assert all(column(rolls, "worked") for rolls in periods)
