@@ -53,7 +53,7 @@ class CodesForm(forms.Form):
         used |= {account.within for account in used if account.within}
         for account in filter(used.__contains__, accounts_of(firm)):
             self.fields[account.key] = forms.CharField(
-                label=f"Code for {account.name}",
+                label=account.name,
                 initial=chart.code_of(account),
                 required=bool(account.usual_code),
                 max_length=CODE_LENGTH,

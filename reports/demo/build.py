@@ -14,6 +14,7 @@ from reports.demo.account import keep_accounts
 from reports.demo.approvals import require_approval
 from reports.demo.bank import upload_a_statement
 from reports.demo.billing import bill_month, set_terms
+from reports.demo.bookkeeping import export_the_journal
 from reports.demo.closing import close_months
 from reports.demo.contracts import add_contracts
 from reports.demo.days import add_day_rate_project, log_visits
@@ -63,6 +64,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         log_days(demo, _month_start(today, 0), today)
         log_a_trip(demo, today - timedelta(8), is_paid_back=False)
         log_visits(demo, by_the_day, before=today - timedelta(14))
+        export_the_journal(demo, _month_start(today, MONTHS), _month_start(today, 3) - timedelta(1))
         start_a_timer(demo, now)
         add_a_token(demo, now)
         save_reports(demo)
