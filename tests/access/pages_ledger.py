@@ -1,8 +1,7 @@
 from invup.roles import Role
+from tests.access.pages_journal import in_a_year_with_a_payment
 from tests.access.walk import Page, row
 from tests.factories import CreditNoteFactory, ManualInvoiceFactory, PaymentFactory
-
-PERIOD = {"date_from": "2026-01-01", "date_to": "2026-12-31"}
 
 
 def invoice_of_100(world):
@@ -35,5 +34,9 @@ PAGES = [
     Page("payments:aged_invoices", Role.ACCOUNTANT, query=lambda world: {"client": world.client}),
     Page("payments:statement", Role.ACCOUNTANT, ("client",)),
     Page("exports:choose", Role.ACCOUNTANT),
-    Page("exports:download", Role.ACCOUNTANT, query=lambda world: {"layout": "xero", **PERIOD}),
+    Page(
+        "exports:download",
+        Role.ACCOUNTANT,
+        query=lambda world: {"layout": "xero", **in_a_year_with_a_payment(world)},
+    ),
 ]

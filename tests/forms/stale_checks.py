@@ -32,6 +32,7 @@ ACTING = """
 WITHOUT_A_RECORD = {
     **dict.fromkeys(ADDING.split(), "It adds something new."),
     **dict.fromkeys(ACTING.split(), "It takes an action, and shows no stored value to type over."),
+    "exports:download": "The file gets the answers on screen, which are kept only as defaults.",
 }
 # Pages whose record is not one fingerprint for each input.
 COMPARED_THEIR_OWN_WAY = {"time:bulk_edit", "exchange:set"}

@@ -29,7 +29,9 @@ WITHOUT_A_KEY = {
     "oidc/button.html": SIGNING_IN_OR_OUT,
 }
 # Pages that write again when the same post is repeated.
-DONE_AGAIN = dict.fromkeys(["firm_data:show", "firm_data:export"], "Each download of the data is audited.")
+DONE_AGAIN = dict.fromkeys(
+    ["exports:download", "firm_data:show", "firm_data:export"], "Each download is audited."
+)
 # Pages whose repeated post is answered in another way.
 ANSWERED_ANEW = {"firm_data:close": "The firm is closed by then, and its pages say so."}
 
