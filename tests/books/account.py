@@ -59,15 +59,14 @@ class AccountRules(RuleBasedStateMachine):
                 self.model.allocate(pk, invoice.pk, payment.pk, share)
 
     @precondition(lambda self: self.model.receipts)
-    @rule(amount=amounts)
-    def refund_from_account(self, amount):
-        held = self.model.on_account
-        with self.doing("refund from the account", refused_if=not held or (amount or 0) > held):
-            account.refund_from_account(
-                **self.acting, client_id=self.client.pk, currency="USD", amount=amount, refunded_on=self.today
-            )
-            for pk, share in self.model.draw(amount or held):
-                self.model.receipts[pk].refunded += share
+    @rule(index=which, amount=amounts)
+    def refund_from_account(self, index, amount):
+        pk, receipt = pick(self.model.receipts.items(), index)
+        with self.doing(
+            "refund from the account", refused_if=not receipt.left or (amount or 0) > receipt.left
+        ):
+            account.refund_remittance(**self.acting, remittance_id=pk, amount=amount, refunded_on=self.today)
+            receipt.refunded += amount or receipt.left
 
     @precondition(lambda self: self.model.receipts)
     @rule(index=which)

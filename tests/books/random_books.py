@@ -219,9 +219,8 @@ class RandomBooks:
 
     def refund(self):
         held = self.one_of(Remittance.objects.filter(unallocated__gt=0))
-        whose = {"client_id": held.client_id, "currency": held.currency}
         amount = self.part_of(held.unallocated, held.currency)
-        account.refund_from_account(**self.acting, **whose, amount=amount, refunded_on=self.today)
+        account.refund_remittance(**self.acting, remittance_id=held.pk, amount=amount, refunded_on=self.today)
 
     def bounce(self):
         remittance = self.one_of(Remittance.objects.filter(reversed_on=None))
