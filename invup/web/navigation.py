@@ -37,7 +37,7 @@ MAIN = [
         ("bank", "closing", "credits", "taxes", "payments", "remittances", "exports", "reviews"),
     ),
     Section("Contracts", "contracts:list", "repeat", Permission.INVOICE),
-    Section("Reports", "reports:summary", "chart-column", Permission.LOG_TIME),
+    Section("Reports", "reports:summary", "chart-column", Permission.LOG_TIME, ("tax",)),
     Section("Leakage", "leakage:show", "droplets", Permission.INVOICE),
     Section("Clients", "clients:list", "building-2", Permission.INVOICE),
     Section("Projects", "projects:list", "folder", Permission.MANAGE_FIRM, ("tasks",)),

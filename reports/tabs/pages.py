@@ -25,9 +25,13 @@ TITLES = {
     "profitability": "Profitability",
     "wip": "Work in progress",
     "realization": "Realization",
+    "tax": "Tax",
     "saved": "My reports",
 }
-_NEEDS = {"profitability": Permission.SEE_COSTS, "wip": Permission.INVOICE, "realization": Permission.INVOICE}
+_NEEDS = {
+    "profitability": Permission.SEE_COSTS,
+    **dict.fromkeys(["wip", "realization", "tax"], Permission.INVOICE),
+}
 
 
 class Asked(NamedTuple):
@@ -116,6 +120,8 @@ def tabs_for(actor: Member, links: Links, current: str) -> list[tuple[str, str, 
 
 def _tab_url(links: Links, tab: str) -> str:
     """Time and invoices can lack different things, and a tab refuses those that it does not know."""
+    if tab == "tax":
+        return Links(links.firm, {}, links.date_from, links.date_to).with_dates().to("tax:summary")
     unknown = ("task", "cost") if tab == "realization" else ("project", "member", "manager")
     without = [name for name in links.query.get("without", ()) if name not in unknown]
     return links.to(f"reports:{tab}", without=without)

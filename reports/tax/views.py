@@ -11,6 +11,8 @@ from invup.downloads.xlsx import xlsx_response
 from invup.money import Money, round_money, sum_by_currency
 from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view, page_of
+from reports.tabs.links import Links
+from reports.tabs.pages import tabs_for
 from reports.tabs.periods import named_periods
 from reports.tax.cash import Rate
 from reports.tax.forms import TaxDetailForm, TaxForm
@@ -32,6 +34,8 @@ def _file(request: FirmRequest, form: TaxForm, name: str, kind: str, rows: Itera
 
 def _page(request: FirmRequest, template: str, form: TaxForm, context: dict[str, Any]) -> HttpResponse:
     periods = named_periods(request.today, request.firm.week_starts_on)
+    links = Links(request.firm, {}, *(form.cleaned_data.get(name) for name in ("date_from", "date_to")))
+    context["tab_links"] = tabs_for(request.member, links.with_dates(), "tax")
     context |= {"form": form, "periods": [periods[name] for name in _PERIODS]}
     return render(request, template, context, status=422 if form.errors else 200)
 
