@@ -25,7 +25,7 @@ class ShownClosedMonth(Shown):
     closed_by_id: int
 
 
-class ShownStep(Shown):
+class ShownClosingStep(Shown):
     code: str
     title: str
     left: int = Field(description="How many things are in the way. 0 when the step is done.")
@@ -62,10 +62,10 @@ def close_month(request: ApiRequest, body: NewClosedMonth) -> ShownClosedMonth:
 
 
 @routes.add("GET", "closed-months/checklist", Permission.INVOICE)
-def get_closing_checklist(request: ApiRequest, query: Query[MonthQuery]) -> Listing[ShownStep]:
+def get_closing_checklist(request: ApiRequest, query: Query[MonthQuery]) -> Listing[ShownClosingStep]:
     """What is left undone up to the month's end. None of it stops the closing."""
     steps = checklist(request.member, end_of_month(query.month), request.today)
-    return Listing(items=ShownStep.of_each(steps), count=len(steps))
+    return Listing(items=ShownClosingStep.of_each(steps), count=len(steps))
 
 
 @routes.add("GET", "closed-months/{int:closed_month_id}", Permission.INVOICE)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
+from invoicing.bank.queries import State, transactions_in, transactions_of
 from invoicing.invoices.models import Invoice, Status
 from invoicing.month_end.queries import ClientMonth, month_end, standings_of
 from invup.models import Member
@@ -42,6 +43,7 @@ def checklist(actor: Member, last_day: date, today: date) -> list[Step]:
         *_contracts(actor, last_day, today),
         _unbilled(actor, last_day, clients),
         _drafts(actor, last_day),
+        *_bank(actor, last_day),
     ]
     return [step if step.left else step._replace(detail="", url="") for step in steps]
 
@@ -106,3 +108,10 @@ def _drafts(actor: Member, last_day: date) -> Step:
     drafts = Invoice.objects.filter(of_the_month, firm=actor.firm, status=Status.DRAFT).count()
     detail = f"{count_of(drafts, 'draft')} will need a later date once the month is closed."
     return Step("drafts", "Issue drafts", drafts, detail, actor.firm.url("invoices:list", status="draft"))
+
+
+def _bank(actor: Member, last_day: date) -> Iterator[Step]:
+    if transactions_of(actor).exists():
+        waiting = transactions_in(actor, State.WAITING).filter(booked_on__lte=last_day).count()
+        detail = f"{count_of(waiting, 'line')} of bank statements would be recorded on the first open day."
+        yield Step("bank_lines", "Match bank statements", waiting, detail, actor.firm.url("bank:list"))

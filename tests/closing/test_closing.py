@@ -4,7 +4,9 @@ from datetime import UTC, date, datetime
 
 import pytest
 import time_machine
+from django.utils import timezone
 
+from invoicing.bank.models import BankTransaction
 from invoicing.closed_months.models import ClosedMonth
 from invoicing.closed_months.queries import first_open_day
 from invoicing.closing.checklist import checklist
@@ -119,11 +121,14 @@ def test_the_checklist_counts_only_what_belongs_to_the_month(firm, admin, staff,
     EntryFactory(member=staff, project=ProjectFactory(client=project.client), date=MARCH_31)
     TimerFactory(member=staff, project=project, date=MARCH_31)
     monthly(admin, ClientFactory(firm=firm), fixed())
+    line = {"firm": firm, "kind": "payment", "amount": 1, "currency": "USD", "imported_at": timezone.now()}
+    for day, is_set_aside in ((MARCH_31, False), (MARCH_31, True), (APRIL, False)):
+        BankTransaction.objects.create(**line, booked_on=day, is_set_aside=is_set_aside)
 
     steps = {step.code: step for step in checklist(admin, MARCH_31, date(2026, 6, 10))}
 
     assert {code: step.left for code, step in steps.items()} == dict.fromkeys(
-        ["timers", "missing_rates", "contracts_to_run", "unbilled_work", "drafts"], 1
+        ["timers", "missing_rates", "contracts_to_run", "unbilled_work", "drafts", "bank_lines"], 1
     )
     assert steps["unbilled_work"].detail.startswith("150.00 USD for 1 client")
     assert not any(step.left for step in checklist(admin, date(2026, 2, 28), date(2026, 6, 10)))

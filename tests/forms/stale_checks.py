@@ -25,6 +25,7 @@ ACTING = """
     remittances:reverse_write_off
     cards:settings
     approvals:everyone approvals:queue
+    closing:reopen
     approvals:reject approvals:reopen contracts:end contracts:resume deals:win exports:choose
     firm_data:close invoices:delete invoices:delete_line invoices:issue invoices:void
 """

@@ -7,6 +7,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from invoicing.deposits.services import create_deposit
 from invoicing.invoices.drafts import add_line, edit_draft
 from invoicing.issuing.services import issue_invoice, void_invoice
 from invoicing.payments.services import reverse_payment
@@ -94,6 +95,21 @@ def test_what_a_credit_leaves_overpaid_is_not_collected(admin, invoice):
     CreditNoteFactory(actor=admin, invoice=invoice, amount="302.40", issued_on=date(2026, 5, 10))
     assert figures(admin, "received", "collection") == {"Senior": (1620, 100), "Junior": (648, 100)}
     assert figures(admin, "received", **APRIL) == {"Senior": (1800,), "Junior": (720,)}
+
+
+def test_a_deposit_is_received_once_it_is_both_deducted_and_paid(admin, customer):
+    vat = TaxFactory(actor=admin)
+    draft = create_deposit(actor=admin, client_id=customer.pk, amount=Decimal(3000), tax_ids=[vat.pk])
+    deposit = issue_invoice(actor=admin, invoice_id=draft.pk, issued_on=date(2026, 3, 1))
+    pay(admin, deposit, 1800, 3)
+    invoice = ManualInvoiceFactory(actor=admin, client=customer, lines=[["10000", vat]], issued=True)
+    pay(admin, deposit, 1800, 5)
+    pay(admin, invoice, 8400, 6)
+
+    assert figures(admin, "received", by="client", date_to=date(2026, 3, 31)) == {}
+    months = [figures(admin, "billed", "received", by="client", **month) for month in (APRIL, MAY, JUNE)]
+    assert [month[customer.name] for month in months] == [(10000, 1500), (0, 1500), (0, 7000)]
+    assert margins(admin, "client", date_to=date(2026, 3, 31)) == {}
 
 
 def test_a_void_counts_from_its_own_day(admin, invoice):
