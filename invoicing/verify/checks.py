@@ -214,6 +214,6 @@ CHECKS = [
     Check("Bank lines agree with their remittances", BANK),
     Check("Contracts' terms fit their periods, retainers and invoices", _CONTRACTS),
     Check("Card payments are recorded as they were charged", CARDS),
-    Check("Closed months follow one another, and their figures are frozen", CLOSED_MONTHS),
+    Check("Closed months follow one another", CLOSED_MONTHS),
     Check("Stored documents match their hashes", _DOCUMENTS),
 ]

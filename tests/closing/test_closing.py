@@ -189,6 +189,6 @@ def test_verify_finds_a_gap_and_figures_that_are_not_frozen(firm, owner, close):
     assert faults() == []
     ClosedMonth.objects.create(firm=firm, closed_by=owner, last_day=date(2026, 4, 30))
     assert faults() == [
+        "2026-04 is closed but not frozen, or frozen but not closed",
         "April 2026 is closed, but the month before it is not",
-        "April 2026 is closed, but its figures are not frozen",
     ]
