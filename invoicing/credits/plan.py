@@ -63,7 +63,13 @@ class Ledger:
 
     def credit_shares(self, shares: Mapping[int, Fraction]) -> Plan:
         """`shares` says how much of each named line will then be credited in all, from 0 to 1."""
-        shares = self._with_deductions(shares)
+        plan = self._plan_of(with_deductions := self._with_deductions(shares))
+        # A deposit's own taxes can overshoot by a cent.
+        cent = Decimal(1).scaleb(-decimal_places(self.currency))
+        overshoots = with_deductions != shares and -2 * cent <= plan.sums.total < 0
+        return self._nudged(plan, ZERO) if overshoots else plan
+
+    def _plan_of(self, shares: Mapping[int, Fraction]) -> Plan:
         before: dict[int | None, list[Part]] = defaultdict(list)
         for part in self.credited:
             before[part.line_id].append(part)
@@ -116,28 +122,22 @@ class Ledger:
         """Gives back as much of each deduction as the work that stays cannot bear, the last one first."""
         if not (deductions := [each for each in self._still_deducted() if each[0].line_id not in shares]):
             return shares
-        shares, whole, left = dict(shares), _nets(self.lines), self._nets_left()
-        most = self._spread(left, list(left.values())).sums
-        parts = [
-            self._share_of(line, share, [part for part in self.credited if part.line_id == line.line_id])
-            for line in self.lines
-            if (share := shares.get(line.line_id or 0)) is not None
-        ]
+        shares, left = dict(shares), self._nets_left()
+        most = self._spread(left, list(left.values())).sums.total
+        taken: dict[int | None, Decimal] = defaultdict(Decimal)
+        for part in (*self.credited, *self._plan_of(shares).parts):
+            taken[part.line_id] += part.net
+        work_stays = any(taken[line.line_id] != line.net for line in self.lines if not line.deposit_id)
 
-        def is_enough(line: Part, amount: Decimal) -> bool:
-            tried = [*parts, replace(line, figures=lump(-amount))]
-            nets, own = _nets(tried), line.tax_ids
-            return (
-                sum(nets.values()) <= most.subtotal
-                and (whole[own] < 0 or nets[own] <= left[own])
-                and self._priced(tried).sums.total <= most.total
-            )
+        def giving(line: Part, held: Decimal, amount: Decimal) -> dict[int, Fraction]:
+            assert line.line_id
+            return {line.line_id: 1 + Fraction(held - amount) / Fraction(line.net)} if amount else {}
+
+        def is_enough(line: Part, held: Decimal, amount: Decimal) -> bool:
+            return work_stays and self._plan_of(shares | giving(line, held, amount)).sums.total <= most
 
         for line, held in reversed(deductions):
-            assert line.line_id
-            if amount := least_that(partial(is_enough, line), held, self.currency):
-                parts.append(replace(line, figures=lump(-amount)))
-                shares[line.line_id] = 1 + Fraction(held - amount) / Fraction(line.net)
+            shares |= giving(line, held, least_that(partial(is_enough, line, held), held, self.currency))
         return shares
 
     def _share_of(self, line: Part, share: Fraction, earlier: Sequence[Part]) -> Part:
@@ -153,9 +153,9 @@ class Ledger:
 
     def _adjustments(self, parts: Sequence[Part], unfinished: set[TaxIds]) -> Iterable[Part]:
         """Credits of an amount, and deductions, can leave less to credit than the named lines are worth."""
-        whole, left = _nets(self.lines), self._nets_left()
-        for tax_ids, net in _nets(parts).items():
-            over = net - left[tax_ids]
+        whole, credited = _nets_of_work(self.lines), _nets_of_work(self.credited)
+        for tax_ids, net in _nets_of_work(parts).items():
+            over = net - whole[tax_ids] + credited.get(tax_ids, ZERO)
             if over and (tax_ids not in unfinished or (over > 0) == (whole[tax_ids] >= 0)):
                 yield Part(f"Adjustment to what is left of {self.title}", lump(-over), tax_ids)
 
@@ -202,6 +202,11 @@ def _nets(parts: Iterable[Part]) -> dict[TaxIds, Decimal]:
     for part in parts:
         nets[part.tax_ids] += part.net
     return dict(nets)
+
+
+def _nets_of_work(parts: Iterable[Part]) -> dict[TaxIds, Decimal]:
+    """A deposit's deduction counts as nothing, since it is given back and never adjusted."""
+    return _nets(replace(part, figures=lump(ZERO)) if part.deposit_id else part for part in parts)
 
 
 def _bases(parts: Iterable[Part]) -> dict[int, Decimal]:

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet, Sum
 
+from invoicing.invoices.deposit_balances import is_cancelled
 from invoicing.invoices.models import Invoice, Status
 from invoicing.invoices.queries import links_of
 from rates.chain import Source
@@ -16,7 +17,7 @@ def shown_time(invoice: Invoice) -> QuerySet[Any]:
     with_billable_time = links.exclude(source=Source.NON_BILLABLE).order_by().values("line")
     is_free = Q(source=Source.NON_BILLABLE) & (Q(line__amount=0) | Q(line__in=with_billable_time))
     shown = links.filter(credited_by=None).annotate(no_charge=ExpressionWrapper(is_free, BooleanField()))
-    return shown.none() if invoice.status == Status.VOID or invoice.is_fully_credited else shown
+    return shown.none() if invoice.status == Status.VOID or is_cancelled(invoice) else shown
 
 
 def charged_seconds(invoice: Invoice) -> int | None:

@@ -81,6 +81,12 @@ def still_deducting(firm_id: int) -> QuerySet[Any]:
     return _held(_live_deductions(firm_id)).values("holder")
 
 
+def is_cancelled(invoice: Invoice) -> bool:
+    """Its credits have taken back all of its work, including any that a deposit paid for."""
+    deducting = invoice.lines.filter(invoice__in=still_deducting(invoice.firm_id))
+    return invoice.is_fully_credited and not deducting.exists()
+
+
 def why_held(deposit: Invoice) -> str:
     """Empty if nothing deducts it."""
     holders = ", ".join(f"{formats.money(held)} on {invoice}" for invoice, held in holders_of(deposit))

@@ -11,7 +11,7 @@ from django.db.models.functions import Coalesce
 from django.db.models.lookups import Exact
 
 from invoicing.defaults.queries import terms_for
-from invoicing.invoices.deposit_balances import still_deducting
+from invoicing.invoices.deposit_balances import is_cancelled
 from invoicing.invoices.models import BALANCE, SIGNED_TOTAL, STANDING, Invoice, ItemLink, Line, Link, Status
 from invoicing.invoices.states import state_on
 from invoicing.sources.registry import count_items
@@ -87,9 +87,7 @@ def _releasable(document: Invoice, links: QuerySet[_AnyLink]) -> QuerySet[_AnyLi
     if document.corrects:
         return held.filter(credited_by=document)
     # Credits of an amount name no time, but have taken back all of it once they cancel the invoice.
-    if document.is_fully_credited:
-        return held.exclude(credited_by=None, line__invoice__in=still_deducting(document.firm_id))
-    return held.exclude(credited_by=None)
+    return held if is_cancelled(document) else held.exclude(credited_by=None)
 
 
 def with_included_part(links: QuerySet[Link]) -> QuerySet[Any]:

@@ -72,6 +72,15 @@ def test_lines_at_another_tax_give_back_enough(owner, deposit, bill, credit):
     assert (credit(invoice=invoice).total, left(deposit)) == (0, 3000)
 
 
+def test_lines_that_share_a_tax_with_the_deposit_are_credited_whole(owner, customer, vat, deposit, credit):
+    lines = [[2000, vat], [1500, vat], [5000, TaxFactory(actor=owner, percent=5)]]
+    invoice = ManualInvoiceFactory(actor=owner, client=customer, lines=lines, issued=True)
+    assert amounts(credit(invoice=invoice, line_ids=line_of(invoice, 2000))) == [2000]
+    # 7,050 of work stays, less 3,600.
+    assert credit(invoice=invoice, amount=345).total == 345
+    assert (credit(invoice=invoice).total, left(deposit)) == (3105, 3000)
+
+
 def test_work_that_the_deposit_still_pays_for_is_not_released(firm, owner, customer, vat, deposit, credit):
     project = FixedFeeProjectFactory(firm=firm, client=customer)
     for amount in (4000, 2000):
