@@ -1,11 +1,14 @@
 from invup.roles import Role
 from tests.access.walk import Page, row
 from tests.deposits.acting import deposit_of
+from tests.factories import ProjectFactory
 
 
 @row
 def deposit(world):
-    return deposit_of(world.owner, world.client, 10, project=world.project)
+    # For a project of its own, so that no other row deducts it.
+    project = ProjectFactory(firm=world.firm, client=world.client)
+    return deposit_of(world.owner, world.client, 10, project=project)
 
 
 def an_amount(world):
