@@ -1,8 +1,9 @@
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
-from typing import Any, NamedTuple
+from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
@@ -36,7 +37,8 @@ def _amount_field(currency: str, *, or_zero: bool = False, **options: Any) -> Am
     return AmountField(currency, validators=[lambda figure: check(Money(figure, currency))], **options)
 
 
-class Share(NamedTuple):
+@dataclass(frozen=True)
+class Share:
     invoice: Invoice
     is_ticked: bool
     field: forms.BoundField

@@ -56,7 +56,9 @@ class Issue(Body):
 
 class Void(Body, Release):
     reason: Text = UNSET
-    voided_on: Day = Field(UNSET, description="By default today. The invoice still counts on earlier days.")
+    voided_on: Day = Field(
+        default=UNSET, description="By default today. The invoice still counts on earlier days."
+    )
 
 
 class XmlQuery(BaseModel):

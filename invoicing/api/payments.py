@@ -37,12 +37,12 @@ class NewPayment(Body):
 
 
 class Reversal(Body):
-    reversed_on: Day = Field(UNSET, description="By default today. Earlier days keep their figures.")
+    reversed_on: Day = Field(default=UNSET, description="By default today. Earlier days keep their figures.")
 
 
 class PaymentReversal(Reversal):
     keep_money: bool = Field(
-        UNSET,
+        default=UNSET,
         description="If true the money goes on account, and if false its whole remittance is reversed. "
         "By default it is kept, unless the payment's `kind` is `direct`.",
     )

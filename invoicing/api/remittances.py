@@ -61,7 +61,9 @@ _SHARES = "By default the oldest due is paid first. What is not allocated stays 
 
 
 class HowPaid(Body):
-    method: Text = Field(UNSET, description="`bank_transfer`, `cheque`, `card`, `cash`, or your own words.")
+    method: Text = Field(
+        default=UNSET, description="`bank_transfer`, `cheque`, `card`, `cash`, or your own words."
+    )
     reference: Text = UNSET
     note: Text = UNSET
 
@@ -71,24 +73,24 @@ class NewRemittance(HowPaid):
 
     client_id: Id
     amount: Number = Field(description="Above zero.")
-    received_on: Day = Field(UNSET, description="By default today, and never later.")
-    currency: Currency = Field(UNSET, description="By default the client's.")
-    allocations: Shares = Field(UNSET, description=_SHARES)
+    received_on: Day = Field(default=UNSET, description="By default today, and never later.")
+    currency: Currency = Field(default=UNSET, description="By default the client's.")
+    allocations: Shares = Field(default=UNSET, description=_SHARES)
 
 
 class Applying(Body):
-    allocations: Shares = Field(UNSET, description=_SHARES)
-    applied_on: Day = Field(UNSET, description="By default today.")
+    allocations: Shares = Field(default=UNSET, description=_SHARES)
+    applied_on: Day = Field(default=UNSET, description="By default today.")
 
 
 class NewRefund(HowPaid):
-    amount: Number = Field(UNSET, description="By default all that is on account.")
-    refunded_on: Day = Field(UNSET, description="By default today.")
+    amount: Number = Field(default=UNSET, description="By default all that is on account.")
+    refunded_on: Day = Field(default=UNSET, description="By default today.")
 
 
 class Transfer(Body):
-    amount: Number = Field(UNSET, description="By default as much as there is.")
-    date: Day = Field(UNSET, description="By default today.")
+    amount: Number = Field(default=UNSET, description="By default as much as there is.")
+    date: Day = Field(default=UNSET, description="By default today.")
 
 
 class RemittanceQuery(Paging):

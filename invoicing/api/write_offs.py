@@ -30,8 +30,8 @@ class ShownWriteOff(Shown):
 class NewWriteOff(Body):
     shown_as = ShownWriteOff
 
-    amount: Number = Field(UNSET, description="By default the balance.")
-    date: Day = Field(UNSET, description="By default today, and never later.")
+    amount: Number = Field(default=UNSET, description="By default the balance.")
+    date: Day = Field(default=UNSET, description="By default today, and never later.")
     reason: Text = UNSET
 
 
