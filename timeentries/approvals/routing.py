@@ -78,7 +78,7 @@ class Deciders:
         self._firm = firm
         present = Member.objects.filter(firm=firm, is_active=True, user__isnull=False)
         present = present.annotate(loaded_managed_ids=managed_ids())
-        self._present = {member.pk: member for member in present.order_by("sort_name", "id")}
+        self._present: dict[int, Member] = {each.pk: each for each in present.order_by("sort_name", "id")}
         for member in self._present.values():
             member.firm = firm
         self._admins = [member for member in self._present.values() if member.can(Permission.MANAGE_FIRM)]
