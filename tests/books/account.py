@@ -5,12 +5,12 @@ from decimal import Decimal
 
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
-from invoicing.deposits.services import create_deposit
 
 from invoicing.account import services as account
 from invoicing.account.write_offs import reverse_write_off, write_off
 from invoicing.closed_months.models import ClosedMonth
 from invoicing.closing.services import close_month, reopen_month
+from invoicing.deposits.services import create_deposit
 from invoicing.payments.models import Remittance
 from tests.books.choices import amounts, pick, seldom, which
 from tests.books.model import Receipt

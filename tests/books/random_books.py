@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
-from invoicing.deposits.services import create_deposit
-
 from invoicing.account import services as account
 from invoicing.account.write_offs import reverse_write_off, write_off
 from invoicing.closed_months.models import ClosedMonth
 from invoicing.closing.services import close_month, reopen_month
+from invoicing.deposits.services import create_deposit
 from invoicing.invoices import drafts
 from invoicing.invoices.models import OVERPAID, OWED, STANDING, Invoice, ItemLink, Link
 from invoicing.issuing.services import void_invoice
