@@ -141,7 +141,7 @@ def append(document: Document, cause: str, day: date, rows: Sequence[Row]) -> No
         INSERT INTO invoicing_allocation (firm_id, document_id, client_id, currency, cause, dated_on,
                                           {", ".join(names)})
         SELECT %s, %s, %s, %s, %s, %s, * FROM unnest({", ".join(f"%s::{each}[]" for each in types)})"""
-    common = [document.firm_id, document.id, document.client_id, document.currency, cause, day]
+    common: list[Any] = [document.firm_id, document.id, document.client_id, document.currency, cause, day]
     with connection.cursor() as cursor:
         for start in range(0, len(rows), BATCH):
             flat = [

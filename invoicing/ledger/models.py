@@ -1,3 +1,5 @@
+from typing import Any
+
 import pgtrigger
 from django.db import models
 from django.db.models import F, Q
@@ -10,7 +12,7 @@ from invup.tenancy.models import FirmKey, FirmModel
 from rates.models import Client, Project, Service
 
 # Work can be worth far more than any invoice may come to.
-_WORTH = AMOUNT | {"max_digits": 34}
+_WORTH: dict[str, Any] = AMOUNT | {"max_digits": 34}
 
 
 class WorkKind(models.TextChoices):

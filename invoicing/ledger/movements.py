@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import Any
 
 from django.db import connection
 from django.db.models import Max, Sum
@@ -84,7 +85,7 @@ def live(firm: Firm, bounds: Sequence[date], apart: Collection[str], only: Mappi
 
 
 def _add_allocations(firm: Firm, moves: Movements) -> None:
-    values = {
+    values: dict[str, Any] = {
         "firm": firm.pk,
         "first": moves.bounds[0],
         "end": moves.bounds[-1],
@@ -124,8 +125,9 @@ def _add_frozen(firm: Firm, moves: Movements) -> None:
     names = [name for name in (*PARTIES, "currency") if moves.is_apart(name)]
     rows = FrozenFigure.objects.filter(firm=firm, month__lt=end, **moves.only)
 
-    def cell_of(values: Sequence[object]) -> Cell:
-        return Cell(**dict.fromkeys(Cell._fields) | dict(zip(names, values, strict=True)))  # type: ignore[arg-type]
+    def cell_of(values: Sequence[Any]) -> Cell:
+        known = dict(zip(names, values, strict=True))
+        return Cell._make(map(known.get, Cell._fields))
 
     whole = rows.exclude(month__in=divided)
     earlier = whole.filter(month__lt=first, figure=Figure.MOVED)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 from invoicing.ledger.figures import ADJUSTMENTS, BEFORE, PARTIES, Cell, Figure, Movements, adjustments_in
@@ -74,8 +75,9 @@ def _month_starts(first: date, last: date) -> list[date]:
 
 
 def _carried(rolls: Mapping[tuple[Any, str], Roll], starts: list[date], currency: str) -> Iterable[Roll]:
+    """From the first month that has anything, as a period can begin long before the firm did."""
     balance = ZERO
-    for start in starts:
+    for start in dropwhile(lambda day: (day, currency) not in rolls, starts):
         roll = rolls.get((start, currency)) or Roll(start, currency)
         roll.at_start += balance
         balance = roll["closing"].amount

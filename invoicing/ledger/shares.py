@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from operator import add
 from typing import NamedTuple
 
 from invoicing.rules.rounding import Rounding
@@ -40,10 +41,11 @@ class Share(NamedTuple):
 
     @property
     def amount(self) -> Decimal:
-        return sum(self[Share._fields.index("cleared") :], ZERO)
+        steps = self.review + self.rounding + self.edit + self.retainer + self.fee + self.discount
+        return self.cleared + steps + self.credit
 
     def plus(self, other: "Share") -> "Share":
-        return Share._make(mine + theirs for mine, theirs in zip(self, other, strict=True))
+        return Share._make(map(add, self, other))
 
     @property
     def opposite(self) -> "Share":
@@ -173,7 +175,9 @@ def as_cleared(work: Work, line: IssuedLine, currency: str) -> Share:
 
 def first_usable(*choices: Sequence[Decimal | Fraction]) -> Sequence[Decimal | Fraction]:
     """Weights that add up to nothing divide nothing. With none to use, the parts are equal."""
-    return next((each for each in choices if sum(map(Fraction, each))), [ONE] * len(choices[0]))
+    return next(
+        (each for each in choices if sum(Fraction(weight) for weight in each)), [ONE] * len(choices[0])
+    )
 
 
 def share_credit(

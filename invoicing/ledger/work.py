@@ -92,10 +92,16 @@ def add_time(firm: Firm, moves: Movements) -> None:
     """Invoiced time is worth what it was drafted at. The rest is worth its lock, or else today's rate."""
     first, last = moves.bounds[0], moves.bounds[-1] - timedelta(1)
     only = "".join(f" AND {_CELL[name]} IS NOT DISTINCT FROM %({name})s" for name in moves.only)
-    values = {"firm": firm.pk, "first": first, "last": last, "never": _NEVER, "bounds": list(moves.bounds)}
+    values: dict[str, Any] = {
+        "firm": firm.pk,
+        "first": first,
+        "last": last,
+        "never": _NEVER,
+        "bounds": list(moves.bounds),
+    }
     with connection.cursor() as cursor:
         statement = _TIME.format(cell=moves.columns(**_CELL), only=only)
-        cursor.execute(statement, {**values, **places_for(firm.currency), **moves.only})
+        cursor.execute(statement, values | places_for(firm.currency) | dict[str, Any](moves.only))
         rows = cursor.fetchall()
     never = moves.span_of(_NEVER)
     for (cell, span, taken, holds, elsewhere), (worked, written) in _priced(firm, rows).items():

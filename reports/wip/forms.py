@@ -38,7 +38,7 @@ class RollForm(forms.Form):
         self.periods = named_periods(today, actor.firm.week_starts_on)
         given = {name: value for name, value in query.dict().items() if value}
         is_dated = "date_from" in given or "date_to" in given
-        _, first, last = self.periods.get(given.get("period", "")) or self.periods[DEFAULT_PERIOD]
+        _, first, last = self.periods.get(query.get("period", "")) or self.periods[DEFAULT_PERIOD]
         if is_dated:
             first = last = None
         super().__init__(
