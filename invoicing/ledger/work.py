@@ -16,6 +16,7 @@ from invoicing.ledger.managers import FIRST_MANAGERS, managers_by_project
 from invoicing.ledger.worth import LINK_DAY, LINK_RATE, places_for, worth_sql
 from invoicing.sources.base import Wanted
 from invoicing.sources.registry import unbilled_items
+from invup.db.lookups import as_array
 from invup.models import Firm
 from invup.money import ZERO, decimal_places, units_in
 from rates.queries import load_rate_book
@@ -27,40 +28,44 @@ from timeentries.valuation import charged_rate, is_billable
 Hold = tuple[int, int]
 _NEVER = date.max
 
-# Nearly all invoiced time has one live link and no other, so only the rest are gathered by entry.
+_HELD = """held AS NOT MATERIALIZED (
+    SELECT link.*, invoice.client_id, invoice.issued_on, invoice.counts_until
+    FROM invoicing_link AS link
+    JOIN invoicing_line AS line ON line.firm_id = %(firm)s AND line.id = link.line_id
+    JOIN invoicing_invoice AS invoice ON invoice.firm_id = %(firm)s AND invoice.id = line.invoice_id
+    WHERE link.firm_id = %(firm)s)"""
+
+# Nearly all invoiced time has one live link and no other, so only the rest are gathered by entry. This is a
+# statement of its own, because PostgreSQL would not run the next in parallel if it read a gathered table.
+_OTHER_LINKS = f"""
+    WITH {_HELD}
+    SELECT entry_id, max(entry.date),
+           array_agg(ARRAY[width_bucket(coalesce(held.issued_on, %(never)s), %(bounds)s), width_bucket(
+               CASE WHEN released THEN coalesce(held.counts_until, note.issued_on) ELSE %(never)s END,
+               %(bounds)s)]),
+           CASE WHEN NOT EXISTS (SELECT FROM invoicing_link WHERE firm_id = %(firm)s AND NOT released
+                                 AND NOT is_rebill AND entry_id = held.entry_id)
+                THEN min(held.id) FILTER (WHERE NOT released) END
+    FROM held JOIN timeentries_entry AS entry ON entry.id = entry_id
+    LEFT JOIN invoicing_invoice AS note ON note.id = credited_by_id
+    WHERE released OR is_rebill GROUP BY entry_id
+"""
 _TIME = f"""
-    WITH held AS NOT MATERIALIZED (
-        SELECT link.*, invoice.client_id, invoice.issued_on, invoice.counts_until
-        FROM invoicing_link AS link
-        JOIN invoicing_line AS line ON line.firm_id = %(firm)s AND line.id = link.line_id
-        JOIN invoicing_invoice AS invoice ON invoice.firm_id = %(firm)s AND invoice.id = line.invoice_id
-        WHERE link.firm_id = %(firm)s),
-    other AS MATERIALIZED (
-        SELECT entry_id, max(entry.date) AS date,
-               array_agg(ARRAY[width_bucket(coalesce(held.issued_on, %(never)s), %(bounds)s), width_bucket(
-                   CASE WHEN released THEN coalesce(held.counts_until, note.issued_on) ELSE %(never)s END,
-                   %(bounds)s)]) AS holds,
-               CASE WHEN NOT EXISTS (SELECT FROM invoicing_link WHERE firm_id = %(firm)s AND NOT released
-                                     AND NOT is_rebill AND entry_id = held.entry_id)
-                    THEN min(held.id) FILTER (WHERE NOT released) END AS leading_link_id
-        FROM held JOIN timeentries_entry AS entry ON entry.id = entry_id
-        LEFT JOIN invoicing_invoice AS note ON note.id = credited_by_id
-        WHERE released OR is_rebill GROUP BY entry_id),
+    WITH {_HELD},
     time AS (
         SELECT entry.id, entry.date, entry.project_id, entry.member_id, entry.service_id, entry.currency,
                entry.seconds, entry.billed_seconds, link.client_id, {LINK_RATE} AS rate, {LINK_DAY} AS day,
                width_bucket(link.issued_on, %(bounds)s) AS taken, false AS elsewhere, true AS earns
         FROM held AS link
         JOIN timeentries_entry AS entry ON entry.firm_id = %(firm)s AND entry.id = link.entry_id
-        WHERE NOT released AND (NOT is_rebill OR link.id IN (SELECT leading_link_id FROM other))
+        WHERE NOT released AND (NOT is_rebill OR link.id = ANY(%(leading_links)s::bigint[]))
         AND (link.issued_on IS NULL OR link.issued_on >= %(first)s OR link.date >= %(first)s)
         UNION ALL
         SELECT id, date, project_id, member_id, service_id, currency, seconds, billed_seconds, NULL,
                locked_rate, locked_day_seconds, NULL, invoiced_elsewhere, invoiced_elsewhere
         FROM timeentries_entry
         WHERE firm_id = %(firm)s AND billable AND NOT invoiced AND (
-            NOT invoiced_elsewhere AND date <= greatest(%(last)s, (SELECT max(date) FROM other))
-            OR date BETWEEN %(first)s AND %(last)s))
+            NOT invoiced_elsewhere AND date <= %(latest)s OR date BETWEEN %(first)s AND %(last)s))
     SELECT {{cell}}, width_bucket(time.date, %(bounds)s), taken, holds, elsewhere,
            CASE WHEN rate IS NULL THEN time.member_id END, CASE WHEN rate IS NULL THEN time.project_id END,
            CASE WHEN rate IS NULL THEN service_id END,
@@ -74,7 +79,8 @@ _TIME = f"""
                FILTER (WHERE rate IS NULL AND billed_seconds IS NOT NULL)
     FROM time JOIN rates_project AS project ON project.firm_id = %(firm)s AND project.id = time.project_id
     LEFT JOIN {FIRST_MANAGERS} AS manager ON manager.project_id = project.id
-    LEFT JOIN other ON other.entry_id = time.id
+    LEFT JOIN unnest(%(others)s::bigint[], %(holds)s::integer[]) AS other (entry_id, holds)
+         ON other.entry_id = time.id
     WHERE (earns OR project.billing = 'hourly') {{only}}
     GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14
 """
@@ -100,11 +106,24 @@ def add_time(firm: Firm, moves: Movements) -> None:
         "bounds": list(moves.bounds),
     }
     with connection.cursor() as cursor:
+        cursor.execute(_OTHER_LINKS, values)
+        others = cursor.fetchall()
+        # Entries that were held alike share a number, and so a row.
+        numbers: dict[tuple[Hold, ...], int] = {(): 0}
+        held = (tuple((taken, ended) for taken, ended in holds) for _, _, holds, _ in others)
+        values |= {
+            "others": as_array(entry_id for entry_id, *_ in others),
+            "holds": as_array(numbers.setdefault(each, len(numbers)) for each in held),
+            "latest": max([last, *(day for _, day, _, _ in others)]),
+            # The re-bills that stand in for a first link that has been released.
+            "leading_links": as_array(link_id for *_, link_id in others if link_id),
+        }
         statement = _TIME.format(cell=moves.columns(**_CELL), only=only)
         cursor.execute(statement, values | places_for(firm.currency) | dict[str, Any](moves.only))
         rows = cursor.fetchall()
-    never = moves.span_of(_NEVER)
-    for (cell, span, taken, holds, elsewhere), (worked, written) in _priced(firm, rows).items():
+    never, numbered = moves.span_of(_NEVER), list(numbers)
+    for (cell, span, taken, number, elsewhere), (worked, written) in _priced(firm, rows).items():
+        holds = numbered[number or 0]
         own = holds if taken is None else (*holds, (taken, never))
         _add_work(moves, Cell._make(cell), span, own, worked, written, elsewhere=elsewhere)
 
@@ -117,10 +136,8 @@ def _priced(firm: Firm, rows: Sequence[Any]) -> dict[Any, list[Decimal]]:
         members, projects, _, _, days = map(set, zip(*deciders, strict=True))
         book = load_rate_book(firm, member_ids=members, project_ids=projects, days=days)
     for row in rows:
-        span, taken, holds, elsewhere, member, project, service, _, day, worked, written, time, changed = row[
-            6:
-        ]
-        key = (row[:6], span, taken, tuple(map(tuple, holds)) if holds else (), elsewhere)
+        member, project, service, _, day, worked, written, time, changed = row[10:]
+        key = (row[:6], *row[6:10])
         if member:
             rate, source = book.bill_rate((member, project, service, day, row[5]))
             times, changes = unlocked[key, charged_rate(is_billable(True, source), rate)]
