@@ -69,19 +69,22 @@ def work_on(document: Document, condition: str = "true", **values: Any) -> list[
         f"coalesce(entry.billed_seconds, entry.seconds, {drafted})",
     )
     worked, cleared = (worth_sql(each, LINK_RATE, LINK_DAY, "link.currency") for each in (seconds, billed))
-    on_invoice = f"""JOIN invoicing_line AS line ON line.firm_id = link.firm_id AND line.id = link.line_id
-                     WHERE link.firm_id = %(firm)s AND line.invoice_id = %(invoice)s AND {condition}"""
+    # The list and the OFFSET take the place of joins, which stale statistics can make quadratic.
+    lines = "SELECT id FROM invoicing_line WHERE firm_id = %(firm)s AND invoice_id = %(invoice)s"
+    values["lines"] = as_array(pk for (pk,) in _fetch(lines, document))
+    on_invoice = f"link.firm_id = %(firm)s AND link.line_id = ANY(%(lines)s::bigint[]) AND {condition}"
     statement = f"""
         SELECT link.line_id, 'time', entry.project_id, entry.member_id, entry.service_id, link.currency,
                link.rate, link.day_seconds, link.covered_seconds < {billed},
                sum({seconds}), sum({worked}), sum({cleared}), sum(link.seconds), sum(link.covered_seconds),
                sum({drafted} * coalesce(link.drafted_rate, link.rate))
-        FROM invoicing_link AS link LEFT JOIN timeentries_entry AS entry ON entry.id = link.entry_id
-        {on_invoice} GROUP BY 1, 3, 4, 5, 6, 7, 8, 9
+        FROM invoicing_link AS link
+        LEFT JOIN LATERAL (SELECT * FROM timeentries_entry WHERE id = link.entry_id OFFSET 0) AS entry ON true
+        WHERE {on_invoice} GROUP BY 1, 3, 4, 5, 6, 7, 8, 9
         UNION ALL
         SELECT link.line_id, link.source, link.project_id, link.member_id, NULL, link.currency,
                NULL, NULL, false, 0, sum(link.amount), sum(link.amount), 0, 0, 0
-        FROM invoicing_itemlink AS link {on_invoice} GROUP BY 1, 2, 3, 4, 6
+        FROM invoicing_itemlink AS link WHERE {on_invoice} GROUP BY 1, 2, 3, 4, 6
         ORDER BY 1, 2, 3, 4, 5, 6, 7, 8, 9"""
     return [_as_work(Place._make(row[:6]), *row[6:]) for row in _fetch(statement, document, **values)]
 
