@@ -13,6 +13,20 @@ AMOUNT_DIGITS = 20
 AMOUNT: dict[str, Any] = {"max_digits": AMOUNT_DIGITS, "decimal_places": RATE_PLACES}
 EARLIEST_DATE = date(1970, 1, 1)
 LATEST_DATE = date(2099, 12, 31)
+# For a text column that is added to a table with rows.
+OPTIONAL: dict[str, Any] = {"blank": True, "default": "", "db_default": ""}
+
+
+class Language(models.TextChoices):
+    """What a client's documents and mails are written in."""
+
+    ENGLISH = "en", "English"
+    GERMAN = "de", "German"
+    FRENCH = "fr", "French"
+    SPANISH = "es", "Spanish"
+    DUTCH = "nl", "Dutch"
+    ITALIAN = "it", "Italian"
+    PORTUGUESE = "pt", "Portuguese"
 
 
 class SortKeyField(models.TextField):
@@ -47,6 +61,9 @@ class Party(models.Model):
     postal_code = models.CharField(max_length=20, blank=True)
     country = models.CharField(max_length=2, blank=True)
     tax_id = models.CharField("tax ID", max_length=50, blank=True)
+    registration_number = models.CharField("company number", max_length=50, **OPTIONAL)
+    # A scheme and an identifier, such as `0208:0123456749`.
+    electronic_address = models.CharField(max_length=NAME_LENGTH, **OPTIONAL)
 
     class Meta:
         abstract = True

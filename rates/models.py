@@ -7,7 +7,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Greatest, Least, Lower
 
-from invup.columns import AMOUNT, Named, Party
+from invup.columns import AMOUNT, OPTIONAL, Language, Named, Party
 from invup.firms.models import LONGEST_DAY, SHORTEST_DAY
 from invup.models import Member
 from invup.money import RATE_PLACES, MoneyOf, OptionalMoneyOf
@@ -29,8 +29,21 @@ DAY_ROUNDINGS = [
 ]
 
 
+class EInvoiceProfile(models.TextChoices):
+    EN16931 = "en16931", "EN 16931"
+    XRECHNUNG = "xrechnung", "XRechnung (Germany)"
+    PEPPOL = "peppol", "Peppol BIS Billing"
+    FRANCE = "france", "France"
+
+
 class Client(Named, Party, FirmModel):
     currency = models.CharField(max_length=3)
+    # Empty follows the firm.
+    language = models.CharField(max_length=10, choices=Language, **OPTIONAL)
+    einvoice_profile = models.CharField(
+        "e-invoice profile", max_length=20, choices=EInvoiceProfile, default="en16931", db_default="en16931"
+    )
+    buyer_reference = models.CharField(max_length=100, **OPTIONAL)
     archived = models.BooleanField(default=False)
 
 

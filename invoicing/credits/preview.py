@@ -182,7 +182,7 @@ def _ledger_of(invoice: Invoice, taxes: Iterable[InvoiceTax]) -> Ledger:
         title=str(invoice),
         currency=invoice.currency,
         lines=[part(line, line.pk) for line in invoice.lines.order_by("position")],
-        percents={tax.tax_id: tax.percent for tax in taxes},
+        percents={tax.tax_id: tax.signed_percent for tax in taxes},
         credited=[part(line, line.credits_id) for line in Line.objects.filter(**earlier)],
         credited_tax=dict(credited_tax),
     )

@@ -83,7 +83,7 @@ def _draft_note(invoice: Invoice, preview: CreditPreview, **fields: object) -> I
         "period_end",
         "discount_percent",
     )
-    copied += ("is_deposit", "deposit_project_id")
+    copied += ("is_deposit", "deposit_project_id", "subject", "language", "buyer_reference")
     note = Invoice.objects.create(
         kind=Kind.CREDIT_NOTE, corrects=invoice, **{name: getattr(invoice, name) for name in copied}, **fields
     )

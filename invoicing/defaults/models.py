@@ -1,11 +1,14 @@
 """How a firm invoices: its taxes, its letterhead, and what differs for a client."""
 
+from collections.abc import Mapping
+from decimal import Decimal
+
 from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
 from django.db.models import Q
 
 from invoicing.rules.rounding import DIRECTIONS, PER, STEPS, Rounding
-from invup.columns import Named
+from invup.columns import OPTIONAL, Named
 from invup.tenancy.models import FirmKey, FirmModel
 from invup.text import formats
 from rates.models import Client
@@ -36,6 +39,8 @@ class TaxTerms(models.Model):
     percent = models.DecimalField(max_digits=7, decimal_places=PERCENT_PLACES)
     category = models.CharField(max_length=20, choices=TaxCategory, default=TaxCategory.STANDARD)
     reason = models.CharField(max_length=300, blank=True)
+    # The client keeps it back and pays it to the tax office, so an invoice's amount of it is negative.
+    withholding = models.BooleanField(default=False, db_default=False)
 
     name: str
 
@@ -43,9 +48,22 @@ class TaxTerms(models.Model):
         abstract = True
 
     @property
+    def signed_percent(self) -> Decimal:
+        """What it adds to the price. All arithmetic takes this, and not `percent`."""
+        return -self.percent if self.withholding else self.percent
+
+    @property
     def label(self) -> str:
         percent = f"{formats.number(self.percent)}%"
         return self.name if "%" in self.name else f"{self.name} {percent}"
+
+
+# What an invoice keeps its own copy of.
+TAX_TERMS = ("name", "percent", "category", "reason", "withholding")
+
+
+def percents_of(taxes: Mapping[int, TaxTerms]) -> dict[int, Decimal]:
+    return {pk: tax.signed_percent for pk, tax in taxes.items()}
 
 
 class Tax(Named, TaxTerms, FirmModel):
@@ -58,7 +76,11 @@ class Tax(Named, TaxTerms, FirmModel):
                 condition=Q(category=TaxCategory.STANDARD, percent__gt=0, percent__lte=100)
                 | (~Q(category=TaxCategory.STANDARD) & Q(percent=0)),
                 name="tax_percent_fits_category",
-            )
+            ),
+            models.CheckConstraint(
+                condition=Q(withholding=False) | Q(category=TaxCategory.STANDARD, percent__lt=100),
+                name="withholding_is_part_of_the_price",
+            ),
         ]
 
     def __str__(self) -> str:
@@ -108,6 +130,13 @@ class InvoiceSettings(Taxed, Rounded, FirmModel):
     logo = FirmKey(Logo, null=True, blank=True, related_name="+")
     iban = models.CharField("IBAN", max_length=34, blank=True)
     bic = models.CharField("BIC", max_length=11, blank=True)
+    bank_name = models.CharField(max_length=100, **OPTIONAL)
+    account_number = models.CharField(max_length=34, **OPTIONAL)
+    # A routing number, a sort code or the like, and the country whose kind of code it is.
+    bank_code = models.CharField(max_length=20, **OPTIONAL)
+    bank_country = models.CharField(max_length=2, **OPTIONAL)
+    # What the firm declares VAT in. Empty is the currency of its country.
+    tax_currency = models.CharField("national currency", max_length=3, **OPTIONAL)
     bank_details = models.TextField("other payment details", max_length=1000, blank=True)
     terms_days = models.PositiveSmallIntegerField(
         "days to pay", default=30, validators=[MaxValueValidator(MAX_TERMS_DAYS)]

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from django.db.models import Sum
 
-from invoicing.defaults.models import Tax
+from invoicing.defaults.models import Tax, percents_of
 from invoicing.defaults.queries import as_columns
 from invoicing.invoices.deposit_balances import balances_of, standing_deposits, tax_as_charged
 from invoicing.invoices.models import Invoice, Line
@@ -54,7 +54,7 @@ class Deposits:
         """Each line comes with the ids of its taxes."""
         by_id = {tax.pk: tax for tax in taxes}
         charges = [Charge(line.figures.amount, tax_ids) for line, tax_ids in lines]
-        work = add_up(charges, {pk: tax.percent for pk, tax in by_id.items()}, currency)
+        work = add_up(charges, percents_of(by_id), currency)
         return self.off(work, charges, lambda: [worth_of(line) for line, _ in lines], by_id, currency)
 
     def off(
@@ -66,7 +66,7 @@ class Deposits:
         currency: str,
     ) -> Deducted:
         taxes, by_project = {**self.taxes, **taxes}, {}
-        percents = {pk: tax.percent for pk, tax in taxes.items()}
+        percents = percents_of(taxes)
         if any(offer.project_id for offer in self.offers):
             nets = [charge.amount - off for charge, off in zip(charges, work.discounts, strict=True)]
             by_project = nets_by_project(nets, worths(), currency)

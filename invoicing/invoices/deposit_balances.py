@@ -8,7 +8,7 @@ from typing import Any
 from django.db.models import Case, F, OuterRef, QuerySet, Subquery, Sum, When
 from django.db.models.functions import Coalesce
 
-from invoicing.defaults.models import Tax
+from invoicing.defaults.models import TAX_TERMS, Tax
 from invoicing.invoices.models import STANDING, Invoice, InvoiceTax, Kind, Line, Status
 from invup.money import ZERO, Money, MoneyOf
 from invup.refusals import Refusal
@@ -104,7 +104,8 @@ def check_left(deposit: Invoice, net: Decimal) -> None:
 
 def tax_as_charged(charged: InvoiceTax, taxes: Sequence[Tax]) -> Tax | None:
     """The tax that a deposit charged or, if its rate has changed since, one that keeps the old rate."""
-    alike = [tax for tax in taxes if (tax.percent, tax.category) == (charged.percent, charged.category)]
+    terms = (charged.signed_percent, charged.category)
+    alike = [tax for tax in taxes if (tax.signed_percent, tax.category) == terms]
     own = [tax for tax in alike if tax.pk == charged.tax_id]
     return next(iter(own or [tax for tax in alike if tax.name == charged.name]), None)
 
@@ -117,6 +118,6 @@ def taxes_to_keep(firm_id: int) -> list[Tax]:
     taxes, missing = list(Tax.objects.filter(firm=firm_id)), list[Tax]()
     for charged in charges:
         if not tax_as_charged(charged, taxes + missing):
-            terms = {name: getattr(charged, name) for name in ("name", "percent", "category", "reason")}
+            terms = {name: getattr(charged, name) for name in TAX_TERMS}
             missing.append(Tax(firm_id=firm_id, archived=True, **terms))
     return missing

@@ -32,6 +32,9 @@ from rates.queries import clients_of, projects_of
 
 class DraftChanges(TypedDict, total=False):
     reference: str
+    subject: str
+    language: str
+    buyer_reference: str
     notes: str
     terms_days: int
     with_appendix: bool

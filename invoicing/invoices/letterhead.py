@@ -8,6 +8,8 @@ from invoicing.defaults.queries import terms_for
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.parties import PartyDetails
 
+_BANK = ("iban", "bic", "bank_details", "bank_name", "account_number", "bank_code", "bank_country")
+
 
 @dataclass(frozen=True)
 class Letterhead:
@@ -19,6 +21,15 @@ class Letterhead:
     bic: str = ""
     bank_details: str = ""
     logo_id: int | None = None
+    # A field needs a default, which is what invoices that were issued without it read as.
+    language: str = "en"
+    einvoice_profile: str = "en16931"
+    buyer_reference: str = ""
+    legal_footer: str = ""
+    bank_name: str = ""
+    account_number: str = ""
+    bank_code: str = ""
+    bank_country: str = ""
 
     @property
     def spaced_iban(self) -> str:
@@ -32,13 +43,15 @@ def letterhead_of(invoice: Invoice) -> Letterhead:
     if not invoice.is_draft:
         parties = {side: PartyDetails(**invoice.letterhead[side]) for side in ("seller", "buyer")}
         return Letterhead(**invoice.letterhead | parties)
-    terms = terms_for(invoice.firm, invoice.client)
+    firm, client = invoice.firm, invoice.client
+    terms = terms_for(firm, client)
     return Letterhead(
-        seller=PartyDetails.of(invoice.firm),
-        buyer=PartyDetails.of(invoice.client),
+        seller=PartyDetails.of(firm),
+        buyer=PartyDetails.of(client),
         locale=terms.locale,
-        **{
-            name: getattr(terms.settings, name)
-            for name in ("paper", "iban", "bic", "bank_details", "logo_id")
-        },
+        language=invoice.language or client.language or firm.language,
+        einvoice_profile=client.einvoice_profile,
+        buyer_reference=invoice.buyer_reference or client.buyer_reference,
+        legal_footer=firm.legal_footer,
+        **{name: getattr(terms.settings, name) for name in ("paper", "logo_id", *_BANK)},
     )

@@ -13,7 +13,7 @@ from invoicing.defaults.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLAC
 from invoicing.invoices import triggers
 from invoicing.rules.conversion import Conversion
 from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit, unit_suffix
-from invup.columns import AMOUNT, AMOUNT_DIGITS, NAME_LENGTH
+from invup.columns import AMOUNT, AMOUNT_DIGITS, NAME_LENGTH, OPTIONAL, Language
 from invup.models import Member
 from invup.money import RATE_PLACES, ZERO, Money, MoneyOf, rate_per, value_of
 from invup.tenancy.models import FirmKey, FirmModel
@@ -22,7 +22,8 @@ from rates.models import RATE_DIGITS, Client, Milestone, Project
 from timeentries.expenses.models import Expense
 from timeentries.models import Entry
 
-LINE_NAME_LENGTH = 500
+LINE_NAME_LENGTH = 5000
+SUBJECT_LENGTH = 200
 COMMENT_LENGTH = 2000
 
 
@@ -95,6 +96,12 @@ class Invoice(FirmModel):
     rounding = models.CharField(max_length=50, blank=True)
     period_start = models.DateField(null=True, blank=True)
     period_end = models.DateField(null=True, blank=True)
+    # Someone typed the period, so it no longer follows the work on the draft.
+    period_is_chosen = models.BooleanField(default=False, db_default=False)
+    subject = models.CharField(max_length=SUBJECT_LENGTH, **OPTIONAL)
+    # Where these two are empty, the client's apply. Read them from the letterhead.
+    language = models.CharField(max_length=10, choices=Language, **OPTIONAL)
+    buyer_reference = models.CharField(max_length=100, **OPTIONAL)
     issued_on = models.DateField(null=True, blank=True)
     terms_days = models.PositiveSmallIntegerField(
         "days to pay", default=0, validators=[MaxValueValidator(MAX_TERMS_DAYS)]
@@ -120,8 +127,18 @@ class Invoice(FirmModel):
     fixed_discount = models.DecimalField(null=True, blank=True, **AMOUNT)
     subtotal = models.DecimalField(default=ZERO, **AMOUNT)
     discount = models.DecimalField(default=ZERO, **AMOUNT)
+    # Both are after any withholding, so the total is what the client pays.
     tax_total = models.DecimalField(default=ZERO, **AMOUNT)
     total = models.DecimalField(default=ZERO, **AMOUNT)
+
+    # Its VAT in the national currency, set at issue. A draft holds only a rate that someone typed, and its
+    # currency. Read them with `national_tax_of`.
+    tax_currency = models.CharField(max_length=3, **OPTIONAL)
+    tax_exchange_rate = models.DecimalField(
+        "exchange rate", max_digits=24, decimal_places=12, null=True, blank=True
+    )
+    tax_exchange_date = models.DateField(null=True, blank=True)
+    national_tax = models.DecimalField(null=True, blank=True, **AMOUNT)
 
     # The sums of its payments, credit notes and write-offs, kept here so that constraints can hold them.
     paid = models.DecimalField(default=ZERO, **AMOUNT)

@@ -18,10 +18,15 @@ class PartyDetails:
     postal_code: str = ""
     country: str = ""
     tax_id: str = ""
+    registration_number: str = ""
+    electronic_address: str = ""
+    # Only the firm has these.
+    contact_name: str = ""
+    phone: str = ""
 
     @classmethod
     def of(cls, party: Any) -> "PartyDetails":
-        return cls(**{field.name: getattr(party, field.name) for field in fields(cls)})
+        return cls(**{field.name: getattr(party, field.name, "") for field in fields(cls)})
 
     @property
     def formal_name(self) -> str:

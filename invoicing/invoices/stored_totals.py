@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from invoicing.defaults.models import Tax, TaxTerms
+from invoicing.defaults.models import TAX_TERMS, Tax, TaxTerms, percents_of
 from invoicing.invoices.approval import withdraw_outdated_approvals
 from invoicing.invoices.deductions import deduct_from, write_deductions
 from invoicing.invoices.models import Invoice, InvoiceTax, Line
@@ -25,7 +25,7 @@ def update_totals(invoice: Invoice, *, keep_deductions: bool = False) -> None:
     if keep_deductions:
         last = [line for line in lines if line.deducts_id]
         kept = [Deduction(each.deducts_id or 0, each.name, each.tax_ids, -each.amount) for each in last]
-        sums = less(sums, kept, {pk: tax.percent for pk, tax in taxes.items()}, invoice.currency)
+        sums = less(sums, kept, percents_of(taxes), invoice.currency)
     else:
         deducted = deduct_from(invoice, work, sums, taxes, lock=True)
         last, sums, taxes = write_deductions(invoice, lines, deducted), deducted.sums, deducted.taxes
@@ -46,7 +46,7 @@ def _work_on(invoice: Invoice) -> tuple[list[Line], list[Line], Sums, Mapping[in
     taxes = Tax.objects.filter(firm=invoice.firm_id).in_bulk({pk for line in lines for pk in line.tax_ids})
     sums = add_up(
         [Charge(line.amount, line.tax_ids) for line in work],
-        {pk: tax.percent for pk, tax in taxes.items()},
+        percents_of(taxes),
         invoice.currency,
         discount_percent=invoice.discount_percent,
         fixed_discount=invoice.fixed_discount,
@@ -69,7 +69,7 @@ def store_sums(invoice: Invoice, lines: Sequence[Line], sums: Sums, taxes: Mappi
             firm_id=invoice.firm_id,
             invoice=invoice,
             tax_id=pk,
-            **{name: getattr(taxes[pk], name) for name in ("name", "percent", "category", "reason")},
+            **{name: getattr(taxes[pk], name) for name in TAX_TERMS},
             **tax_sum._asdict(),
         )
         for pk, tax_sum in sums.taxes.items()

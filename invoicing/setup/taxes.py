@@ -23,12 +23,21 @@ from rates.records import is_used
 
 
 @transaction.atomic
-def create_tax(*, actor: Member, name: str, percent: Decimal, category: str = "", reason: str = "") -> Tax:
+def create_tax(
+    *,
+    actor: Member,
+    name: str,
+    percent: Decimal,
+    category: str = "",
+    reason: str = "",
+    withholding: bool = False,
+) -> Tax:
     """Without a category, 0% is zero-rated."""
     actor.require(Permission.INVOICE)
     category = category or (TaxCategory.STANDARD if percent else TaxCategory.ZERO_RATED)
     tax = Tax(firm=actor.firm)
-    _save(actor, tax, {"name": name, "percent": percent, "category": category, "reason": reason})
+    values = {"name": name, "percent": percent, "category": category, "reason": reason}
+    _save(actor, tax, values | {"withholding": withholding})
     return tax
 
 
@@ -75,6 +84,8 @@ def _is_a_default(tax: Tax) -> bool:
 def _save(actor: Member, tax: Tax, values: dict[str, Any]) -> None:
     verb = "Changed" if tax.pk else "Added"
     changes = assign(tax, cleaned(Tax, values))
+    if tax.withholding and not (tax.category == TaxCategory.STANDARD and 0 < tax.percent < 100):
+        raise Invalid("A withheld tax is above 0% and below 100%.", field="percent")
     if tax.category == TaxCategory.STANDARD:
         if not 0 < tax.percent <= 100:
             raise Invalid("A charged tax is above 0% and at most 100%.", field="percent")

@@ -28,6 +28,7 @@ SETTINGS = {
     (Area.SETTINGS, "Changed the firm's settings"): [
         *("name", "currency", "time_zone", "locale", "approvals_required", "week_starts_on"),
         *PARTY_FIELDS,
+        *("contact_name", "phone", "legal_footer", "language"),
     ],
     (Area.TIME, "Changed the firm's lock date"): ["locked_until"],
     (Area.ROLE, "Changed who manages products"): ["admins_manage_products"],

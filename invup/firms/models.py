@@ -10,7 +10,7 @@ from django.db.models.functions import Lower
 from django.urls import reverse
 
 from invup.accounts.models import User
-from invup.columns import Named, Party
+from invup.columns import NAME_LENGTH, OPTIONAL, Language, Named, Party
 from invup.currencies import decimals_for_new_firm
 from invup.refusals import Forbidden
 from invup.roles import GRANTS, Permission, Role
@@ -23,6 +23,7 @@ WEEKDAYS = list(enumerate(["Monday", "Tuesday", "Wednesday", "Thursday", "Friday
 DEFAULT_CAPACITY = 40 * 3600
 MAX_CAPACITY = 7 * 24 * 3600
 DEFAULT_DAY_SECONDS = 8 * 3600
+FOOTER_LENGTH = 600
 SHORTEST_DAY, LONGEST_DAY = 3600, 24 * 3600
 
 
@@ -56,6 +57,11 @@ class Firm(Named, Party):
     two_factor_required = models.BooleanField("two-factor sign-in required", default=False)
     week_starts_on = models.PositiveSmallIntegerField(choices=WEEKDAYS, default=0)
     locked_until = models.DateField("lock date", null=True, blank=True)
+    contact_name = models.CharField(max_length=NAME_LENGTH, **OPTIONAL)
+    phone = models.CharField(max_length=50, **OPTIONAL)
+    legal_footer = models.CharField(max_length=FOOTER_LENGTH, **OPTIONAL)
+    # For clients that have none of their own.
+    language = models.CharField(max_length=10, choices=Language, default="en", db_default="en")
     closed_at = models.DateTimeField(null=True, editable=False)
 
     @property

@@ -20,6 +20,11 @@ class BillingDetails(TypedDict, total=False):
     postal_code: str
     country: str
     tax_id: str
+    registration_number: str
+    electronic_address: str
+    language: str
+    einvoice_profile: str
+    buyer_reference: str
 
 
 class ClientValues(BillingDetails, total=False):
