@@ -235,7 +235,8 @@ PROCRASTINATE_IMPORT_PATHS = [
 ]
 PROCRASTINATE_AUTODISCOVER_MODULE_NAME = ""
 
-USE_I18N = False
+# For what clients read. No middleware chooses a language, so a firm's own pages stay English.
+USE_I18N = True
 USE_TZ = True
 TIME_ZONE = "UTC"
 

@@ -149,6 +149,8 @@ class InvoiceSettings(Taxed, Rounded, FirmModel):
     invoice_prefix = models.CharField(max_length=20, blank=True, validators=[_PREFIX])
     credit_prefix = models.CharField("credit note prefix", max_length=20, default="CN-", validators=[_PREFIX])
     year_in_numbers = models.BooleanField(default=False)
+    # The firm's own words for clients: by language, and then by the English text that they replace.
+    wording = models.JSONField(default=dict, db_default={}, blank=True)
 
     class Meta:
         verbose_name_plural = "invoice settings"

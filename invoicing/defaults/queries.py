@@ -1,4 +1,5 @@
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
 from django.db.models import Q, QuerySet
@@ -8,6 +9,8 @@ from invoicing.rules.rounding import Rounding
 from invup.models import Firm, Member
 from invup.refusals import Invalid
 from invup.roles import Permission
+from invup.text.formats import locale_for, using_locale
+from invup.text.languages import ENGLISH, using_language
 from rates.models import Client
 
 _LETTER_COUNTRIES = ("US", "CA", "MX")
@@ -57,18 +60,39 @@ class Terms:
     reference: str
     rounding: Rounding
     settings: InvoiceSettings
+    language: str = ENGLISH
+
+    def in_client_language(self) -> AbstractContextManager[None]:
+        return writing_in(self.language, self.locale, self.settings)
 
 
-def terms_for(firm: Firm, client: Client) -> Terms:
+@contextmanager
+def writing_in(language: str, locale: str, settings: InvoiceSettings) -> Iterator[None]:
+    """Words, numbers and dates for a client, with the firm's own wording."""
+    with using_locale(locale), using_language(language, settings.wording.get(language)):
+        yield
+
+
+def terms_for(firm: Firm, client: Client, language: str = "") -> Terms:
+    """`language` is an invoice's own, if it has one."""
     settings, own = settings_of(firm), own_terms_of(client)
+    language = language or client.language or firm.language
     return Terms(
         tax_ids=(own if own.has_own_taxes else settings).tax_ids,
         terms_days=settings.terms_days if own.terms_days is None else own.terms_days,
-        locale=own.locale or firm.locale,
+        language=language,
+        locale=own.locale or _locale(firm, language, client.country),
         reference=own.reference,
         rounding=_rounding(settings, own),
         settings=settings,
     )
+
+
+def _locale(firm: Firm, language: str, country: str) -> str:
+    """A firm that writes in English keeps its own format, whichever that is."""
+    if firm.locale.startswith(f"{language}_") or language == firm.language == ENGLISH:
+        return firm.locale
+    return locale_for(language, country)
 
 
 def roundings_for(firm: Firm, client_ids: Collection[int]) -> dict[int, Rounding]:

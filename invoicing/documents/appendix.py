@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import Count, Max, Min, Sum
 from django.db.models.functions import Left
+from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from invoicing.documents.text import one_line
@@ -38,7 +39,7 @@ def appendix_of(invoice: Invoice) -> dict[str, Any] | None:
         )
         rows = [_listed(row) for row in entries.annotate(text=Left("description", DESCRIPTION_LENGTH + 1))]
     else:
-        note = f"The {formats.number(count)} entries are summed by person and rate."
+        note = _("The {count} entries are summed by person and rate.").format(count=formats.number(count))
         sums = links.values(*line, "member_name", *price)
         sums = sums.order_by("line__position", "member_name", "rate", "no_charge")
         sums = sums.annotate(first=Min("date"), last=Max("date"), entries=Count("id"), time=Sum("seconds"))
@@ -47,19 +48,26 @@ def appendix_of(invoice: Invoice) -> dict[str, Any] | None:
             # Whole lines only, so that no line shows part of its time as all of it.
             cut = rows[-1]["line__position"]
             rows = [row for row in rows if row["line__position"] != cut]
-            note += f" The time behind “{shorten(sums[MAX_ROWS]['line__name'], 60)}” and after is left out."
-    groups = [_group(name, each, invoice.currency) for (_, name), each in groupby(rows, itemgetter(*line))]
+            name = shorten(sums[MAX_ROWS]["line__name"], 60)
+            note += " " + _("The time behind “{line}” and after is left out.").format(line=name)
+    groups = [
+        _group(name, each, invoice.currency) for (_position, name), each in groupby(rows, itemgetter(*line))
+    ]
     total = links.aggregate(total=Sum("seconds"))["total"]
     if free := total - (charged_seconds(invoice) or 0):
-        note = f"Of this time, {format_duration(free)} is not charged. {note}".strip()
-    return {"note": note, "groups": groups, "time": format_duration(total), "hours": formats.hours(total)}
+        not_charged = _("Of this time, {time} is not charged.").format(time=format_duration(free))
+        note = f"{not_charged} {note}".strip()
+    time, hours = format_duration(total), formats.hours(total)
+    summary = _("{time} in all, or {hours} hours.").format(time=time, hours=hours)
+    return {"note": note, "groups": groups, "time": time, "hours": hours, "summary": summary}
 
 
 def _listed(row: dict[str, Any]) -> dict[str, Any]:
     work, project = shorten(row["text"], DESCRIPTION_LENGTH), row["project_name"]
     details = [] if work and project == row["line__name"] else [project]
     if row["included"]:
-        details.append(f"A further {format_duration(row['included'])} is within the included hours.")
+        further = _("A further {time} is within the included hours.")
+        details.append(further.format(time=format_duration(row["included"])))
     return row | {"work": work, "detail": " · ".join(details)}
 
 
@@ -93,7 +101,7 @@ def _group(name: str, rows: Iterable[dict[str, Any]], currency: str) -> dict[str
 def _rate(row: dict[str, Any], currency: str) -> str:
     """Converted time keeps its own currency."""
     if row["no_charge"]:
-        return "No charge"
+        return _("No charge")
     rate = rate_per(row["day_seconds"], row["rate"])
     if row["currency"] == currency:
         return formats.price(rate, currency)

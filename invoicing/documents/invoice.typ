@@ -1,5 +1,6 @@
 // Everything printed comes from content.json as strings, which typst never reads as markup.
 #let doc = json("content.json")
+#let say = doc.words
 
 #let ink = rgb("#1a1f2e")
 #let grey = rgb("#5c6577")
@@ -52,20 +53,21 @@
 }
 
 #set document(title: doc.title, author: doc.seller.name, date: datetime(..doc.made_on))
-#set text(font: "Source Sans Pro", size: 10pt, fill: ink, lang: "en", ligatures: false)
+#set text(font: "Source Sans Pro", size: 10pt, fill: ink, lang: doc.language, ligatures: false)
 #set par(leading: 0.6em)
 #set page(
   paper: if doc.paper == "letter" { "us-letter" } else { "a4" },
   margin: (x: 20mm, top: 20mm, bottom: 24mm),
   background: if doc.is_draft {
-    rotate(-35deg, text(size: 130pt, weight: "bold", tracking: 0.05em, fill: rgb("#f0f1f5"))[DRAFT])
+    let size = calc.min(130pt, 720pt / calc.max(1, say.watermark.clusters().len()))
+    rotate(-35deg, text(size: size, weight: "bold", tracking: 0.05em, fill: rgb("#f0f1f5"), upper(say.watermark)))
   },
   footer: context {
     set text(size: 8pt, fill: grey)
     grid(
       columns: (1fr, auto), column-gutter: 24pt,
       words(doc.footer),
-      [#doc.title · Page #counter(page).display() of #counter(page).final().first()],
+      doc.title + " · " + say.page.replace("{page}", str(here().page())).replace("{pages}", str(counter(page).final().first())),
     )
   },
 )
@@ -76,21 +78,21 @@
   columns: (1fr, auto), column-gutter: 24pt,
   {
     heading(doc.kind)
-    text(size: 12pt, fill: grey, if doc.is_draft [Draft, not to be paid] else { words(doc.number) })
+    text(size: 12pt, fill: grey, if doc.is_draft { say.draft } else { words(doc.number) })
   },
   if "logo.png" in doc.pictures {
     context {
       let size = measure(image("logo.png"))
-      image("logo.png", width: calc.min(55mm, 18mm * (size.width / size.height)), alt: "Logo")
+      image("logo.png", width: calc.min(55mm, 18mm * (size.width / size.height)), alt: say.logo)
     }
   },
 )
 #v(22pt)
 #grid(
   columns: (1fr, 1fr, 1.25fr), column-gutter: 18pt,
-  party("From", doc.seller),
-  party(if doc.is_credit_note { "Credit to" } else { "Bill to" }, doc.buyer),
-  { block(below: 8pt, caption("Details")); pairs(doc.facts) },
+  party(say.seller, doc.seller),
+  party(say.buyer, doc.buyer),
+  { block(below: 8pt, caption(say.details)); pairs(doc.facts) },
 )
 #v(20pt)
 
@@ -98,7 +100,7 @@
   let widest(key) = calc.max(0, ..doc.lines.map(line => line.at(key).len()))
   set text(size: 8pt) if widest("quantity") + widest("price") + widest("amount") > 50
   listing(
-    (1fr,), 3, ("Description", "Quantity", "Unit price", "Amount (" + doc.currency + ")"),
+    (1fr,), 3, (say.description, say.quantity, say.price, say.amount),
     doc.lines
       .map(line => row(line.name, described(line.name, line.notes), line.quantity, line.price, line.amount))
       .flatten(),
@@ -113,38 +115,38 @@
   )
   block(above: 7pt, width: 100%, fill: wash, radius: 3pt, inset: (y: 10pt), outset: (x: 8pt), {
     set text(size: 13pt, weight: "semibold")
-    [#if doc.is_credit_note [Total credited] else [Total] #h(1fr) #box(doc.total)]
+    [#say.total #h(1fr) #box(doc.total)]
   })
 }))
 
-#if doc.tax_reasons != () { section("Tax", words(doc.tax_reasons.join("\n"))) }
+#if doc.tax_reasons != () { section(say.tax, words(doc.tax_reasons.join("\n"))) }
 
 #if doc.payment != none {
   let details = {
     pairs(doc.payment.account)
     if doc.payment.details != "" { block(above: 9pt, words(doc.payment.details)) }
   }
-  section("How to pay", if "transfer.svg" in doc.pictures {
+  section(say.payment, if "transfer.svg" in doc.pictures {
     grid(
       columns: (1fr, auto), column-gutter: 24pt,
       details,
       block(breakable: false, stack(
         spacing: 9pt,
-        image("transfer.svg", width: 26mm, alt: "QR code for a SEPA transfer"),
-        box(width: 26mm, align(center, text(size: 8pt, fill: grey)[Scan to pay])),
+        image("transfer.svg", width: 26mm, alt: say.code),
+        box(width: 26mm, align(center, text(size: 8pt, fill: grey, say.scan))),
       )),
     )
   } else { details })
 }
 
-#if doc.notes != "" { section("Notes", words(doc.notes)) }
+#if doc.notes != "" { section(say.notes, words(doc.notes)) }
 
 #if doc.appendix != none {
   pagebreak()
   show heading: set text(size: 16pt)
-  heading[Time behind this invoice]
+  heading(say.appendix)
   set text(size: 9pt)
-  text(fill: grey)[#doc.appendix.time in all, or #doc.appendix.hours hours.]
+  text(fill: grey, doc.appendix.summary)
   if doc.appendix.note != "" { block(above: 6pt, text(fill: grey, words(doc.appendix.note))) }
   let entry(it) = row(
     it.work,
@@ -165,7 +167,7 @@
     group.rows.map(entry),
   )
   listing(
-    (auto, 1fr, 2.6fr), 2, ("Date", "Person", "Work", "Rate", "Time"),
+    (auto, 1fr, 2.6fr), 2, (say.date, say.person, say.work, say.rate, say.time),
     doc.appendix.groups.map(line-of).flatten(),
   )
 }
@@ -175,7 +177,7 @@
   for (index, receipt) in doc.receipts.pages.enumerate() {
     pagebreak()
     if index == 0 {
-      heading[Receipts]
+      heading(say.receipts)
       if doc.receipts.note != "" { block(above: 6pt, text(fill: grey, doc.receipts.note)) }
     }
     block(strongly(wide-words(receipt.caption)))

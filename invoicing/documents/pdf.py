@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Count, Sum
+from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from invoicing.defaults.models import Logo
@@ -13,11 +14,12 @@ from invoicing.documents.receipts import receipts_of
 from invoicing.documents.sepa import transfer_code
 from invoicing.documents.text import one_line
 from invoicing.documents.typeset import typeset
-from invoicing.invoices.letterhead import Letterhead, letterhead_of
+from invoicing.invoices.letterhead import Letterhead, in_language_of, letterhead_of
 from invoicing.invoices.models import Invoice, InvoiceTax, Line
 from invoicing.invoices.parties import PartyDetails
 from invup.money import Money
 from invup.text import formats
+from invup.text.languages import current_language
 from invup.text.strings import shorten
 
 MAX_LINES = 2000
@@ -31,7 +33,7 @@ def render_pdf(invoice: Invoice, cii: bytes | None = None) -> bytes:
         pictures["logo.png"] = bytes(Logo.objects.get(firm=invoice.firm_id, pk=letterhead.logo_id).png)
     if code := transfer_code(invoice, letterhead):
         pictures["transfer.svg"] = code
-    with formats.using_locale(letterhead.locale):
+    with in_language_of(invoice, letterhead):
         receipts = receipts_of(invoice)
         content = _content(invoice, letterhead) | {"pictures": list(pictures), "receipts": receipts.content}
     pdf, is_archival = typeset(content, pictures | receipts.pictures)
@@ -48,7 +50,7 @@ def render_pdf(invoice: Invoice, cii: bytes | None = None) -> bytes:
         check_xsd=False,
         check_schematron=False,
         afrelationship="alternative",
-        pdf_metadata={"title": str(invoice), "author": one_line(letterhead.seller.formal_name)},
+        pdf_metadata={"title": content["title"], "author": one_line(letterhead.seller.formal_name)},
     )
 
 
@@ -57,7 +59,9 @@ def _content(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any]:
     made_on = invoice.issued_on or invoice.created_at.date()
     return {
         "paper": letterhead.paper,
-        "title": str(invoice),
+        "language": current_language(),
+        "words": _words(invoice),
+        "title": invoice.title,
         "made_on": {"year": made_on.year, "month": made_on.month, "day": made_on.day},
         "kind": invoice.heading,
         "number": invoice.number,
@@ -78,25 +82,56 @@ def _content(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any]:
     }
 
 
+def _words(invoice: Invoice) -> dict[str, str]:
+    """The template has none of its own. It fills in the numbers of `page`."""
+    return {
+        "watermark": _("Draft"),
+        "draft": _("Draft, not to be paid"),
+        "page": _("Page {page} of {pages}"),
+        "logo": _("Logo"),
+        "seller": _("From"),
+        "buyer": _("Credit to") if invoice.is_credit_note else _("Bill to"),
+        "details": _("Details"),
+        "description": _("Description"),
+        "quantity": _("Quantity"),
+        "price": _("Unit price"),
+        "amount": _("Amount ({currency})").format(currency=invoice.currency),
+        "total": _("Total credited") if invoice.is_credit_note else _("Total"),
+        "tax": _("Tax"),
+        "payment": _("How to pay"),
+        "code": _("QR code for a SEPA transfer"),
+        "scan": _("Scan to pay"),
+        "notes": _("Notes"),
+        "appendix": _("Time behind this invoice"),
+        "date": _("Date"),
+        "person": _("Person"),
+        "work": _("Work"),
+        "rate": _("Rate"),
+        "time": _("Time"),
+        "receipts": _("Receipts"),
+    }
+
+
 def _party(party: PartyDetails) -> dict[str, Any]:
-    tax_id = party.tax_id and f"Tax ID {party.tax_id}"
+    tax_id = party.tax_id and _("Tax ID {number}").format(number=party.tax_id)
     details = [one_line(text) for text in (*party.address_lines, party.email, tax_id) if text]
     return {"name": one_line(party.formal_name), "details": "\n".join(details)}
 
 
 def _facts(invoice: Invoice) -> list[list[str]]:
-    facts = {"Issued": formats.day(invoice.issued_on) if invoice.issued_on else "Not yet"}
+    facts = [(_("Issued"), formats.day(invoice.issued_on) if invoice.issued_on else _("Not yet"))]
     if invoice.corrects and invoice.corrects.issued_on:
-        facts["Corrects"] = f"{invoice.corrects} of\xa0{_unbroken(invoice.corrects.issued_on)}"
+        dated = _("{document} of {day}").replace(" {day}", "\xa0{day}")
+        day = _unbroken(invoice.corrects.issued_on)
+        facts.append((_("Corrects"), dated.format(document=invoice.corrects.title, day=day)))
     elif invoice.due_on:
-        facts["Due"] = formats.day(invoice.due_on)
+        facts.append((_("Due"), formats.day(invoice.due_on)))
     else:
-        facts["Due"] = (
-            ngettext("%d day after issue", "%d days after issue", invoice.terms_days) % invoice.terms_days
-        )
+        terms = ngettext("{count} day after issue", "{count} days after issue", invoice.terms_days)
+        facts.append((_("Due"), terms.format(count=invoice.terms_days)))
     days = dict.fromkeys(_unbroken(day) for day in (invoice.period_start, invoice.period_end) if day)
-    facts |= {"Period": " – ".join(days), "Purchase order": one_line(invoice.reference)}
-    return [[label, value] for label, value in facts.items() if value]
+    facts += [(_("Period"), " – ".join(days)), (_("Purchase order"), one_line(invoice.reference))]
+    return [[label, value] for label, value in facts if value]
 
 
 def _unbroken(day: date) -> str:
@@ -110,7 +145,7 @@ def _lines(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[dict[str, Any]
 
     def notes(line: Line) -> list[str]:
         labels = ", ".join(tax.label for tax in taxes if tax.tax_id in line.tax_ids)
-        return [note for note in (line.conversion_note, mixed_taxes and (labels or "No tax")) if note]
+        return [note for note in (line.conversion_note, mixed_taxes and (labels or _("No tax"))) if note]
 
     return [
         {
@@ -129,8 +164,9 @@ def _rest_summed(invoice: Invoice, after: Line) -> list[Line]:
     rest = invoice.lines.filter(position__gt=after.position).values_list("tax1", "tax2")
     return [
         Line(
-            name=ngettext("%s further line, summed", "%s further lines, summed", count)
-            % formats.number(count),
+            name=ngettext("{count} further line, summed", "{count} further lines, summed", count).format(
+                count=formats.number(count)
+            ),
             quantity=1,
             unit_price=amount,
             amount=amount,
@@ -142,14 +178,15 @@ def _rest_summed(invoice: Invoice, after: Line) -> list[Line]:
 
 
 def _sums(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[list[str]]:
-    sums = [("Subtotal", invoice.subtotal)] if taxes or invoice.discount else []
+    sums = [(_("Subtotal"), invoice.subtotal)] if taxes or invoice.discount else []
     if invoice.discount:
-        percent = f" {formats.number(invoice.discount_percent)}%" if invoice.discount_percent else ""
-        if percent and (work := invoice.before_deductions()).amount != invoice.subtotal:
-            percent += f" on {formats.amount(work)}"
-        sums.append((f"Discount{percent}", -invoice.discount))
+        sums.append((invoice.discount_label, -invoice.discount))
+    on_base = _("{tax} on {amount}")
     sums += [
-        (f"{one_line(tax.label)} on {formats.amount(Money(tax.base, invoice.currency))}", tax.amount)
+        (
+            on_base.format(tax=one_line(tax.label), amount=formats.amount(Money(tax.base, invoice.currency))),
+            tax.amount,
+        )
         for tax in taxes
     ]
     return [[label, formats.amount(Money(amount, invoice.currency))] for label, amount in sums]
@@ -158,7 +195,7 @@ def _sums(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[list[str]]:
 def _payment(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any] | None:
     if invoice.is_credit_note or not (letterhead.iban or letterhead.bank_details):
         return None
-    account = {"IBAN": letterhead.spaced_iban, "BIC": letterhead.bic, "Reference": invoice.number}
+    account = {"IBAN": letterhead.spaced_iban, "BIC": letterhead.bic, _("Reference"): invoice.number}
     return {
         "account": [[label, value] for label, value in account.items() if value],
         "details": letterhead.bank_details,

@@ -1,10 +1,11 @@
 """All that an invoice prints of the firm and the client: today's for a draft, and otherwise as at issue."""
 
+from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass
 from textwrap import wrap
 from typing import Any
 
-from invoicing.defaults.queries import terms_for
+from invoicing.defaults.queries import settings_of, terms_for, writing_in
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.parties import PartyDetails
 
@@ -39,17 +40,23 @@ class Letterhead:
         return asdict(self)
 
 
+def in_language_of(invoice: Invoice, letterhead: Letterhead | None = None) -> AbstractContextManager[None]:
+    """Inside it, gettext and `formats` write for the invoice's client."""
+    letterhead = letterhead or letterhead_of(invoice)
+    return writing_in(letterhead.language, letterhead.locale, settings_of(invoice.firm))
+
+
 def letterhead_of(invoice: Invoice) -> Letterhead:
     if not invoice.is_draft:
         parties = {side: PartyDetails(**invoice.letterhead[side]) for side in ("seller", "buyer")}
         return Letterhead(**invoice.letterhead | parties)
     firm, client = invoice.firm, invoice.client
-    terms = terms_for(firm, client)
+    terms = terms_for(firm, client, invoice.language)
     return Letterhead(
         seller=PartyDetails.of(firm),
         buyer=PartyDetails.of(client),
         locale=terms.locale,
-        language=invoice.language or client.language or firm.language,
+        language=terms.language,
         einvoice_profile=client.einvoice_profile,
         buyer_reference=invoice.buyer_reference or client.buyer_reference,
         legal_footer=firm.legal_footer,

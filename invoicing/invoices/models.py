@@ -8,6 +8,7 @@ from django.db.models import Case, F, Q, Sum, When
 from django.db.models.expressions import Combinable
 from django.db.models.lookups import GreaterThan, LessThan
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from invoicing.defaults.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES, Tax, Taxed, TaxTerms
 from invoicing.invoices import triggers
@@ -17,6 +18,7 @@ from invup.columns import AMOUNT, AMOUNT_DIGITS, NAME_LENGTH, OPTIONAL, Language
 from invup.models import Member
 from invup.money import RATE_PLACES, ZERO, Money, MoneyOf, rate_per, value_of
 from invup.tenancy.models import FirmKey, FirmModel
+from invup.text import formats
 from rates.chain import Source
 from rates.models import RATE_DIGITS, Client, Milestone, Project
 from timeentries.expenses.models import Expense
@@ -202,7 +204,17 @@ class Invoice(FirmModel):
 
     @property
     def heading(self) -> str:
-        return "Deposit invoice" if self.is_deposit and not self.is_credit_note else self.get_kind_display()
+        if self.is_credit_note:
+            return _("Credit note")
+        return _("Deposit invoice") if self.is_deposit else _("Invoice")
+
+    @property
+    def title(self) -> str:
+        """Its name in the current language. `str` is always English."""
+        if not self.number:
+            return _("Draft #{number}").format(number=self.pk)
+        title = _("Credit note {number}") if self.is_credit_note else _("Invoice {number}")
+        return title.format(number=self.number)
 
     @property
     def is_draft(self) -> bool:
@@ -221,6 +233,15 @@ class Invoice(FirmModel):
         """Reads what its other lines come to, which is what a discount is taken from."""
         work = self.lines.filter(deducts=None).aggregate(sum=Sum("amount", default=ZERO))
         return Money(work["sum"], self.currency)
+
+    @property
+    def discount_label(self) -> str:
+        if not self.discount_percent:
+            return _("Discount")
+        percent, work = formats.number(self.discount_percent), self.before_deductions()
+        if work.amount == self.subtotal:
+            return _("Discount {percent}%").format(percent=percent)
+        return _("Discount {percent}% on {amount}").format(percent=percent, amount=formats.amount(work))
 
     @property
     def signed_total(self) -> Decimal:

@@ -7,6 +7,8 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import NamedTuple
 
+from django.utils.translation import gettext as _
+
 from invoicing.rules.lines import Figures, at_one_price, lump, quantity_at, shortest_factor
 from invup.money import (
     MAX_RATE,
@@ -44,7 +46,8 @@ class Conversion(NamedTuple):
         if multiply(self.source_amount, self.exchange_rate, currency) == amount:
             source = f"{formats.price(self.source_amount, source)} {source}"
         rate = equation(self.source_currency, self.exchange_rate, currency)
-        return f"Converted from {source} at {rate} (rate of {formats.day(self.exchange_date)})"
+        note = _("Converted from {amount} at {rate} (rate of {day})")
+        return note.format(amount=source, rate=rate, day=formats.day(self.exchange_date))
 
 
 def convert_time(

@@ -7,6 +7,8 @@ from fractions import Fraction
 from math import ceil
 from typing import NamedTuple
 
+from django.utils.translation import gettext as _
+
 from invup.money import (
     DayRate,
     decimal_places,
@@ -68,8 +70,9 @@ def quantity_at(exact: Fraction, price: Decimal, amount: Decimal, currency: str)
 
 def unit_suffix(quantity: Decimal, unit: str, *, space: str = " ") -> str:
     """What follows a line's quantity, as in "2.5 days"."""
-    word = {Unit.HOUR.value: "h", Unit.DAY.value: "day" if abs(quantity) == 1 else "days"}.get(unit)
-    return f"{space}{word}" if word else ""
+    if unit == Unit.DAY:
+        return space + (_("day") if abs(quantity) == 1 else _("days"))
+    return space + _("h") if unit == Unit.HOUR else ""
 
 
 def shortest_factor(

@@ -10,6 +10,7 @@ from functools import cache, lru_cache
 from babel import Locale
 from babel.dates import format_date, format_skeleton, format_time
 from babel.numbers import get_decimal_symbol, get_group_symbol
+from django.utils.translation import gettext as _
 
 from invup.money import DayRate, Money, decimal_places, hours_in, round_money, round_to, trim
 
@@ -30,6 +31,12 @@ def using_locale(locale: str) -> Iterator[None]:
         yield
     finally:
         _current_locale.reset(token)
+
+
+def locale_for(language: str, country: str) -> str:
+    """The country's own way to write the language, or else the most usual one."""
+    own, usual = f"{language}_{country}", f"{language}_{language.upper()}"
+    return own if own in LOCALES else usual if usual in LOCALES else "en_GB"
 
 
 @cache
@@ -67,12 +74,17 @@ def difference(value: Money) -> str:
 def price(value: Decimal, currency: str) -> str:
     """A rate or unit price, which may have more decimals than its currency."""
     text = number(value, decimal_places(currency))
-    return f"{text}/day" if isinstance(value, DayRate) else text
+    return _per_day(text) if isinstance(value, DayRate) else text
 
 
 def price_in(value: Decimal, currency: str, space: str = " ") -> str:
     """As in "150.00 USD" or "1,250.00 USD/day"."""
-    return f"{price(Decimal(value), currency)}{space}{currency}{'/day' if isinstance(value, DayRate) else ''}"
+    text = f"{price(Decimal(value), currency)}{space}{currency}"
+    return _per_day(text) if isinstance(value, DayRate) else text
+
+
+def _per_day(text: str) -> str:
+    return _("{price}/day").format(price=text)
 
 
 def rate(value: Decimal, currency: str) -> str:

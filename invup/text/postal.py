@@ -2,6 +2,8 @@ from typing import Any
 
 from babel import Locale
 
+from invup.text.languages import current_language
+
 # Where the postal code follows the city.
 _CITY_FIRST = frozenset({"", "AU", "CA", "GB", "IE", "IN", "NZ", "SG", "US", "ZA"})
 
@@ -14,5 +16,5 @@ def address_lines(party: Any) -> list[str]:
         towns = [", ".join(filter(None, [party.city, f"{party.region} {party.postal_code}".strip()]))]
     else:
         towns = [f"{party.city} {party.postal_code}".strip()]
-    country = Locale("en").territories.get(party.country, party.country)
+    country = Locale(current_language()).territories.get(party.country, party.country)
     return [line for line in (party.address_line1, party.address_line2, *towns, country) if line]
