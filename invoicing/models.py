@@ -19,7 +19,14 @@ from invoicing.journal.models import AccountCode
 from invoicing.ledger.models import Allocation, Freeze, FrozenFigure
 from invoicing.payments.models import Payment, Remittance, WriteOff
 from invoicing.products.models import EarlierProductTerms, Product
-from invoicing.sending.models import ClientLink, Delivery, ReminderExemption, ReminderSettings
+from invoicing.sending.models import (
+    ClientLink,
+    Contact,
+    Delivery,
+    MailedStatement,
+    ReminderExemption,
+    ReminderSettings,
+)
 
 __all__ = [
     "AccountCode",
@@ -31,6 +38,7 @@ __all__ = [
     "ClientLink",
     "ClientTerms",
     "ClosedMonth",
+    "Contact",
     "Contract",
     "ContractRow",
     "Delivery",
@@ -49,6 +57,7 @@ __all__ = [
     "Line",
     "Link",
     "Logo",
+    "MailedStatement",
     "NumberSeries",
     "Payment",
     "Product",

@@ -10,6 +10,7 @@ urlpatterns = [
     path("books/months/", include("invoicing.closing.urls")),
     path("bill/month-end/", include("invoicing.month_end.urls")),
     path("bank/", include("invoicing.bank.urls")),
+    path("clients/<int:client_id>/contacts/", include("invoicing.contacts.urls")),
     path("contracts/", include("invoicing.contracts.urls")),
     path("settings/billing/", include("invoicing.contracts.product_urls")),
     path("invoices/", include("invoicing.pages.urls")),

@@ -21,6 +21,7 @@ class ShownDelivery(Shown):
     id: int
     invoice_id: int
     recipient: str
+    is_copy: bool
     subject: str
     is_reminder: bool
     state: DeliveryState
@@ -36,7 +37,12 @@ class Mail(Body):
     recipients: list[str] = Field(
         default=UNSET,
         max_length=MAX_RECIPIENTS,
-        description="Each an address, or `Name <address>`. By default the client.",
+        description="Each an address, or `Name <address>`. By default whoever gets the client's invoices.",
+    )
+    copies: list[str] = Field(
+        default=UNSET,
+        max_length=MAX_RECIPIENTS,
+        description="By default the contacts who get copies, or nobody if `recipients` is given.",
     )
     subject: str = UNSET
     message: str = UNSET

@@ -9,6 +9,7 @@ from invoicing.pages.action_views import back_to, invoice_of
 from invoicing.pages.views import summary_of
 from invoicing.sending import links, mail, queries, reminders, services
 from invoicing.sending.forms import RemindersForm, SendForm
+from invoicing.sending.recipients import AddressBook
 from invup.roles import Permission
 from invup.web.views import FORM, POST, FirmRequest, done, firm_view, posted, refusals_on, render_form
 
@@ -17,11 +18,10 @@ from invup.web.views import FORM, POST, FirmRequest, done, firm_view, posted, re
 def send(request: FirmRequest, invoice_id: int) -> HttpResponse:
     invoice = invoice_of(request, invoice_id)
     initial = {
-        "recipients": invoice.client.email,
         "subject": mail.usual_subject(invoice),
         "message": mail.usual_message(invoice),
     }
-    form = SendForm(posted(request), initial=initial)
+    form = SendForm(posted(request), book=AddressBook(invoice.client), initial=initial)
     if form.is_valid():
         with refusals_on(form):
             services.send_invoice(actor=request.member, invoice_id=invoice_id, **form.cleaned_data)
@@ -47,10 +47,10 @@ def progress(request: FirmRequest, invoice_id: int) -> HttpResponse:
 
 @firm_view(Permission.INVOICE, POST)
 def retry(request: FirmRequest, invoice_id: int, delivery_id: int) -> HttpResponse:
-    delivery = services.retry_delivery(
+    services.retry_delivery(
         actor=request.member, invoice_id=invoice_id, delivery_id=delivery_id, now=timezone.now()
     )
-    return back_to(request, delivery.invoice)
+    return back_to(request, invoice_of(request, invoice_id))
 
 
 @firm_view(Permission.INVOICE, POST)

@@ -9,7 +9,8 @@ from django.utils import timezone
 from invoicing.invoices.models import Invoice, Status
 from invoicing.sending import mail, queries
 from invoicing.sending.headers import one_line
-from invoicing.sending.models import FAULT_LENGTH, Delivery, DeliveryState
+from invoicing.sending.models import FAULT_LENGTH, Delivery, DeliveryState, MailedStatement
+from invoicing.sending.recipients import Recipient, follow_contact
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.firms.mail_limit import count_mail
@@ -22,13 +23,16 @@ _ASK_FIRST = "It may have arrived, so ask the recipient before you send it again
 _VERBS = {DeliveryState.SENT: "Mailed", DeliveryState.UNKNOWN: "May have mailed"}
 
 
-def queue_mail(invoice: Invoice, recipients: Sequence[str], **details: Any) -> list[Delivery]:
+def queue_mail(
+    document: Invoice | MailedStatement, recipients: Sequence[Recipient], **details: Any
+) -> list[Delivery]:
+    details |= {"firm": document.firm, "invoice" if isinstance(document, Invoice) else "statement": document}
     deliveries = Delivery.objects.bulk_create(
-        Delivery(firm=invoice.firm, invoice=invoice, recipient=recipient, **details)
-        for recipient in recipients
+        Delivery(recipient=each.address, is_copy=each.is_copy, contact_id=each.contact_id, **details)
+        for each in recipients
     )
     for delivery in deliveries:
-        queue_attempt(invoice.firm, delivery)
+        queue_attempt(document.firm, delivery)
     return deliveries
 
 
@@ -84,16 +88,16 @@ def hand_over(firm: Firm, *, delivery_id: int, attempts: int) -> None:
 
 
 def _cancel_if_needless(firm: Firm, delivery: Delivery) -> bool:
-    if reason := reason_not_to_send(firm, delivery):
+    if reason := reason_not_to_send(firm, delivery) or follow_contact(delivery):
         _finish(firm, delivery, DeliveryState.CANCELLED, timezone.now(), reason)
     return bool(reason)
 
 
 def reason_not_to_send(firm: Firm, delivery: Delivery) -> str:
     """Hours can pass between queueing and sending."""
-    if delivery.invoice.status == Status.VOID:
+    if delivery.invoice and delivery.invoice.status == Status.VOID:
         return "The invoice is void."
-    if delivery.is_reminder and not queries.remindable_invoices(firm).filter(pk=delivery.invoice_id).exists():
+    if delivery.is_reminder and not queries.remindable_invoices(firm).filter(deliveries=delivery).exists():
         return "The invoice is settled, or reminders for it are off."
     return ""
 
@@ -126,4 +130,4 @@ def _finish(firm: Firm, delivery: Delivery, state: DeliveryState, now: datetime,
     delivery.save()
     verb = _VERBS.get(state, "Did not mail")
     summary = f"{verb} {delivery.what} to {delivery.recipient}" + (f". {reason}" if reason else "")
-    record(firm, Area.INVOICE, summary, delivery.invoice)
+    record(firm, Area.INVOICE, summary, delivery.document)

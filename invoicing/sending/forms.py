@@ -5,6 +5,7 @@ from django import forms
 
 from invoicing.sending.headers import ADDRESS_LENGTH, MAX_RECIPIENTS, recipients_in
 from invoicing.sending.models import MESSAGE_LENGTH, SUBJECT_LENGTH
+from invoicing.sending.recipients import AddressBook
 from invup.models import Member
 from invup.web.fields import MultiPicker, offer
 from invup.web.stale_edits import EditForm
@@ -28,18 +29,35 @@ class MessageField(forms.CharField):
         return (super().to_python(value) or "").replace("\r\n", "\n")
 
 
+def _addresses_field(**options: Any) -> forms.CharField:
+    widget = forms.TextInput({"inputmode": "email", "autocapitalize": "off", "spellcheck": "false"})
+    return forms.CharField(max_length=MAX_RECIPIENTS * (ADDRESS_LENGTH + 2), widget=widget, **options)
+
+
 class SendForm(forms.Form):
-    recipients = forms.CharField(
-        label="To",
-        max_length=MAX_RECIPIENTS * (ADDRESS_LENGTH + 2),
-        widget=forms.TextInput({"inputmode": "email", "autocapitalize": "off", "spellcheck": "false"}),
-        help_text="Separate addresses with commas.",
-    )
+    recipients = _addresses_field(label="To", help_text="Separate addresses with commas.")
+    copies = _addresses_field(label="Cc", required=False)
     subject = forms.CharField(max_length=SUBJECT_LENGTH)
     message = MessageField()
 
-    def clean_recipients(self) -> list[str]:
-        return recipients_in(self.cleaned_data["recipients"])
+    def __init__(self, data: Any, *, book: AddressBook, initial: dict[str, str]) -> None:
+        usual = {"recipients": ", ".join(book.for_invoices), "copies": ", ".join(book.for_copies)}
+        super().__init__(data, initial=usual | initial)
+        if not (book.contacts or self.data.get("copies")):
+            del self.fields["copies"]
+        if others := [
+            (each.email, f"{each.name} ({each.email})" if each.name else each.email) for each in book.others
+        ]:
+            self.fields["others"] = forms.MultipleChoiceField(
+                label="Also send to", choices=others, required=False, widget=forms.CheckboxSelectMultiple
+            )
+            self.fields["recipients"].required = False
+            self.order_fields(["recipients", "copies", "others"])
+
+    def clean(self) -> None:
+        for name in self.cleaned_data.keys() & {"recipients", "copies"}:
+            self.cleaned_data[name] = recipients_in(self.cleaned_data[name])
+        self.cleaned_data.get("recipients", []).extend(self.cleaned_data.pop("others", []))
 
 
 class RemindersForm(EditForm):

@@ -42,15 +42,15 @@ def _without_name(recipient: str) -> str:
     return (named and named[1].strip()) or recipient
 
 
-def checked_recipients(recipients: Iterable[str]) -> list[str]:
+def checked_recipients(recipients: Iterable[str], *, field: str = "recipients") -> list[str]:
     """The bare addresses. Each may come as `Name <address>`."""
     addresses = map(_without_name, recipients)
     distinct = list({address.lower(): address for address in addresses}.values())
     if not distinct:
-        raise Invalid("Enter an address to send it to.", field="recipients")
+        raise Invalid("Enter an address to send it to.", field=field)
     if len(distinct) > MAX_RECIPIENTS:
-        raise Invalid(f"Enter at most {MAX_RECIPIENTS} addresses.", field="recipients")
+        raise Invalid(f"Enter at most {MAX_RECIPIENTS} addresses.", field=field)
     for address in distinct:
         if not is_address(address):
-            raise Invalid(f"“{one_line(address, 60)}” is not an email address.", field="recipients")
+            raise Invalid(f"“{one_line(address, 60)}” is not an email address.", field=field)
     return distinct

@@ -55,8 +55,37 @@ def send(delivery: Delivery) -> None:
         raise _explain(error) from error
 
 
+class _MailToOne(EmailMessage):
+    """Its headers name everyone, but each of them has a delivery of their own."""
+
+    def recipients(self) -> list[str]:
+        return self.to
+
+
 def _compose(delivery: Delivery) -> EmailMessage:
-    invoice = delivery.invoice
+    document, everyone = delivery.document, list(delivery.whole_mail())
+    if isinstance(document, Invoice):
+        body, file_name, pdf = _body(delivery, document), file_name_of(document, "pdf"), pdf_of(document)
+    else:
+        body, file_name, pdf = delivery.message, document.file_name, bytes(document.pdf)
+    sender = parseaddr(settings.DEFAULT_FROM_EMAIL)[1]
+    return _MailToOne(
+        subject=delivery.subject,
+        body=body.strip() + "\n",
+        from_email=formataddr((one_line(document.firm.name, SENDER_NAME_LENGTH), sender)),
+        to=[delivery.recipient],
+        cc=[each.recipient for each in everyone if each.is_copy],
+        reply_to=[delivery.reply_to] if delivery.reply_to else [],
+        attachments=[(file_name, pdf, "application/pdf")],
+        headers={
+            "To": ", ".join(each.recipient for each in everyone if not each.is_copy),
+            # The same on every attempt, so that a mailbox can drop a second copy.
+            "Message-ID": f"<{document.pk}.{delivery.request_key.hex}@{sender.rpartition('@')[2]}>",
+        },
+    )
+
+
+def _body(delivery: Delivery, invoice: Invoice) -> str:
     with using_locale(letterhead_of(invoice).locale):
         context = {
             "message": delivery.message,
@@ -64,22 +93,7 @@ def _compose(delivery: Delivery) -> EmailMessage:
             "link": queries.live_link_of(invoice),
             "today": timezone.localdate(),
         }
-        body = render_to_string("sending/mail.txt", context).strip() + "\n"
-    sender = parseaddr(settings.DEFAULT_FROM_EMAIL)[1]
-    everyone = invoice.deliveries.filter(request_key=delivery.request_key).order_by("id")
-    return EmailMessage(
-        subject=delivery.subject,
-        body=body,
-        from_email=formataddr((one_line(invoice.firm.name, SENDER_NAME_LENGTH), sender)),
-        to=[delivery.recipient],
-        reply_to=[delivery.reply_to] if delivery.reply_to else [],
-        attachments=[(file_name_of(invoice, "pdf"), pdf_of(invoice), "application/pdf")],
-        headers={
-            "To": ", ".join(everyone.values_list("recipient", flat=True)),
-            # The same on every attempt, so that a mailbox can drop a second copy.
-            "Message-ID": f"<{invoice.pk}.{delivery.request_key.hex}@{sender.rpartition('@')[2]}>",
-        },
-    )
+        return render_to_string("sending/mail.txt", context)
 
 
 def _explain(error: OSError) -> NotSent:

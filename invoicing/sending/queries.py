@@ -13,6 +13,7 @@ from invoicing.sending.models import ClientLink, DeliveryState, ReminderExemptio
 from invup.db.finding import find
 from invup.models import Firm, Member
 from invup.roles import Role
+from rates.models import Client
 
 RECENT_DELIVERIES = 20
 
@@ -68,6 +69,11 @@ def remindable_invoices(firm: Firm) -> QuerySet[Invoice]:
     )
     owed = Invoice.objects.filter(OWED, firm=firm).exclude(pk__in=being_paid)
     return owed.exclude(client__in=exempt_client_ids(firm))
+
+
+def is_reminded(client: Client) -> bool:
+    are_on = ReminderSettings.objects.filter(firm=client.firm_id, is_on=True).exists()
+    return are_on and not ReminderExemption.objects.filter(firm=client.firm_id, client=client).exists()
 
 
 def exempt_client_ids(firm: Firm) -> QuerySet[ReminderExemption, int]:

@@ -8,12 +8,11 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from invoicing.invoices.models import Invoice
 from invoicing.sending import mail, queries
 from invoicing.sending.delivery import queue_mail
-from invoicing.sending.headers import is_address
 from invoicing.sending.links import new_link
 from invoicing.sending.models import ClientLink, Delivery, ReminderExemption, ReminderSettings
+from invoicing.sending.recipients import AddressBook
 from invup.audit.models import Area
 from invup.audit.services import assign, record
 from invup.db.validation import cleaned
@@ -100,7 +99,7 @@ def queue_reminders(*, firm: Firm, today: date) -> None:
             earlier = list(invoice.deliveries.order_by("id"))
             if any(_rules_out(delivery, days, today) for delivery in earlier):
                 continue
-            if recipients := _recipients(invoice, earlier):
+            if recipients := AddressBook(invoice.client).for_reminders(earlier):
                 # A link that the firm revoked stays revoked.
                 if not ClientLink.objects.filter(firm=firm, invoice=invoice).exists():
                     new_link(firm, invoice)
@@ -118,10 +117,3 @@ def queue_reminders(*, firm: Firm, today: date) -> None:
 def _rules_out(delivery: Delivery, days: int, today: date) -> bool:
     is_recent = today - timezone.localdate(delivery.changed_at) < timedelta(QUIET_DAYS)
     return delivery.is_pending or is_recent or (delivery.reminder_days or 0) >= days
-
-
-def _recipients(invoice: Invoice, earlier: list[Delivery]) -> list[str]:
-    """Whoever last got the invoice, or else the client."""
-    sent = [each for each in earlier if each.may_have_arrived and not each.is_reminder]
-    latest = [each.recipient for each in sent if each.request_key == sent[-1].request_key]
-    return latest or list(filter(is_address, [invoice.client.email]))

@@ -18,6 +18,7 @@ RESOURCES = [
     "timeentries.api.firm",
     "invup.api.members",
     "rates.api.clients",
+    "invoicing.api.contacts",
     "rates.api.service_types",
     "rates.api.projects",
     "rates.api.milestones",

@@ -16,6 +16,7 @@ from reports.demo.bank import upload_a_statement
 from reports.demo.billing import bill_month, set_terms
 from reports.demo.bookkeeping import export_the_journal
 from reports.demo.closing import close_months
+from reports.demo.contacts import add_contacts
 from reports.demo.contracts import add_contracts
 from reports.demo.days import add_day_rate_project, log_visits
 from reports.demo.deposits import invoice_a_deposit
@@ -51,6 +52,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         add_grades(demo, promotion_on=_month_start(today, 1) + timedelta(14), rise_on=_month_start(today, -2))
         set_terms(demo)
         add_exchange_rates(demo, _month_start(today, MONTHS), today)
+        add_contacts(demo)
         add_tasks(demo)
         add_categories(demo)
         log_a_trip(demo, _month_start(today, 2) + timedelta(9), is_paid_back=True)

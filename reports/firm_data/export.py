@@ -15,6 +15,7 @@ from django.utils import timezone
 from invoicing.defaults.models import Logo
 from invoicing.documents.models import Document, Format
 from invoicing.exports.models import ExportFile
+from invoicing.sending.models import MailedStatement
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.downloads.csv import Cell, Row, csv_chunks
@@ -84,6 +85,8 @@ def _files(firm_id: int) -> Iterator[tuple[str, Iterable[bytes]]]:
         yield f"documents/{invoice_id}-{_UNSAFE_IN_A_NAME.sub('-', number)}{ending}", [bytes(content)]
     for file in ExportFile.objects.filter(firm=firm_id).order_by("id").iterator(chunk_size=1):
         yield f"exports/{file.pk}-{file.file_name}", [bytes(file.content)]
+    for statement in MailedStatement.objects.filter(firm=firm_id).order_by("id").iterator(chunk_size=20):
+        yield f"statements/{statement.pk}-{statement.file_name}", [bytes(statement.pdf)]
     for logo in Logo.objects.filter(firm=firm_id).order_by("id").iterator(chunk_size=20):
         yield f"logos/{logo.pk}.png", [bytes(logo.png)]
     for receipt in Receipt.objects.filter(firm=firm_id).order_by("id").iterator(chunk_size=1):
