@@ -162,6 +162,11 @@ def list_bank_transactions(request: ApiRequest, query: Query[BankQuery]) -> List
     return query.page(transactions_of(request.member), lambda page: _show(request, page))
 
 
+@routes.add("GET", ONE, Permission.INVOICE)
+def get_bank_transaction(request: ApiRequest, transaction_id: int) -> ShownBankTransaction:
+    return _show_one(request, transaction_id)
+
+
 @routes.add("POST", f"{ONE}/match", Permission.INVOICE)
 def match_bank_transaction(request: ApiRequest, transaction_id: int, body: BankMatch) -> ShownBankTransaction:
     shares = {share.invoice_id: share.amount for share in body.allocations}

@@ -86,4 +86,4 @@ def wait_if_editing(request: ApiRequest) -> None:
 
 
 def _tag_of(shown: Any) -> str:
-    return f'"{hash_of(shown.model_dump_json(exclude_unset=True))[:32]}"'
+    return f'"{hash_of(shown.model_dump_json(exclude_unset=True, exclude=shown.untagged))[:32]}"'

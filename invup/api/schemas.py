@@ -16,6 +16,9 @@ Item = TypeVar("Item", bound="Shown")
 class Shown(BaseModel):
     """An answer. A field with a default is one that some roles may not see: it is absent unless passed."""
 
+    # Fields that follow the clock. They stay out of the `ETag`, which could otherwise never be matched.
+    untagged: ClassVar[set[str]] = set()
+
     @classmethod
     def of(cls, row: object, **values: Any) -> Self:
         """The fields that have no default, and are not among the values, are read from the row."""

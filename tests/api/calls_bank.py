@@ -9,6 +9,7 @@ CONTENT = b64encode(table("2026-03-03,Bo Sample,Thanks,5.00").encode()).decode()
 CALLS = [
     Call("import_bank_statement", Role.ACCOUNTANT, body=lambda world: {"content": CONTENT}),
     Call("list_bank_transactions", Role.ACCOUNTANT),
+    Call("get_bank_transaction", Role.ACCOUNTANT, ("bank_line",)),
     Call(
         "match_bank_transaction",
         Role.ACCOUNTANT,

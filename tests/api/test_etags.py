@@ -1,8 +1,10 @@
 """`ETag` and `If-Match`, and the codes of errors. The walk checks every resource."""
 
+from datetime import timedelta
 from functools import partial
 
 import pytest
+from django.utils import timezone
 
 from tests.api.calling import Api
 from tests.threads import race
@@ -31,6 +33,14 @@ def test_of_several_writes_with_one_tag_only_one_wins(admin, customer, resource)
     statuses = [response.status_code for response in race(admin.firm, writes)]
     assert sorted(statuses) == [200, 412, 412, 412]
     assert apis[0].get(path)["name"] == f"Name {statuses.index(200)}"
+
+
+def test_a_running_timer_keeps_its_tag(api, project, time_machine):
+    path = f"time/timers/{api.expect(201, 'POST', 'time/timers', {'project_id': project.pk})['id']}"
+    headers = {"If-Match": api.send("GET", path)["ETag"]}
+    time_machine.move_to(timezone.now() + timedelta(seconds=90))
+    assert api.expect(200, "PATCH", path, {"description": "Call"}, headers=headers)["seconds"] >= 90
+    api.expect(412, "DELETE", path, headers=headers)
 
 
 def test_every_kind_of_error_has_a_code(api, staff, owner):

@@ -13,6 +13,8 @@ from invoicing.bank import services
 from invoicing.bank.models import BankTransaction
 from invoicing.bank.proposals import propose
 from invoicing.bank.queries import State, transactions_in
+from invoicing.closing.services import close_month
+from invoicing.payments.ageing import open_invoices
 from invoicing.payments.models import Remittance
 from invoicing.verify.queries import verify_books
 from invup.refusals import Refusal
@@ -187,3 +189,15 @@ def test_from_upload_to_paid_on_the_pages(firm, accountant, invoices, as_):
     assert balances(invoices) == [0, 0, 70]
     assert "Nothing left to match" in browser.get(url).text
     assert "Interest" in browser.get(url, {"state": "set_aside"}).text
+
+
+def test_a_payment_from_a_closed_month_is_dated_on_the_first_open_day(firm, accountant, invoices):
+    closed = close_month(actor=accountant, month=date(2026, 11, 1), today=TODAY)
+    [proposal] = proposals(accountant, f"Anyone,{invoices[1].number},250")
+    assert proposal.doubts == ["Its month is closed, so it is dated Dec 1, 2026."]
+    confirm(accountant, [proposal])
+
+    assert Remittance.objects.get().received_on == TODAY
+    assert balances(invoices) == [100, 0, 70]
+    assert open_invoices(accountant, closed.last_day).get(pk=invoices[1].pk).outstanding == 250
+    assert not any(verdict.found for verdict in verify_books(firm))

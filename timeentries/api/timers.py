@@ -20,6 +20,8 @@ routes = Routes("Timer")
 
 
 class ShownTimer(ShownWork):
+    untagged = {"seconds"}
+
     started_at: datetime
     stopped_at: datetime | None = Field(description="Set while it waits to be told how long the work took.")
 
