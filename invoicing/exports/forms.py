@@ -104,6 +104,13 @@ class AnswersForm(forms.Form):
         self.fields["sales"] = forms.CharField(
             label="Product or service for sales", max_length=100, initial="Services"
         )
+        if export.has_deposits():
+            self.fields["deposits"] = forms.CharField(
+                label="Product or service for deposits",
+                max_length=100,
+                help_text="Name one that posts to a liability account, since a deposit is not revenue. "
+                "Each deduction is a credit note of its own, to apply to its invoice there.",
+            )
         for rate, label in export.tax_labels.items():
             if rate.percent:
                 self._ask_tax_name(

@@ -64,7 +64,7 @@ class Answers:
     # Xero's account code, or QuickBooks' product or service.
     sales: str
     tax_names: Mapping[TaxRates, str]
-    # Xero's account code, if the export has any deposit.
+    # The same for deposits, if the export has any.
     deposits: str = ""
 
     def day(self, value: date | None) -> str:

@@ -14,43 +14,71 @@ COLUMNS = [
     *("*InvoiceNo", "*Customer", "*InvoiceDate", "*DueDate", "Terms", "Location", "Memo"),
     *("Item(Product/Service)", "ItemDescription", "ItemQuantity", "ItemRate", "*ItemAmount", "Service Date"),
 ]
+# Ends the number of the document that holds a deduction.
+DEDUCTION_SUFFIX = "-D"
 
 
 def files(export: Export, answers: Answers) -> dict[str, list[Row]]:
     """Each currency has its own files, and so have credit notes, which go through another import."""
     groups: dict[str, list[list[Row]]] = defaultdict(list)
     for invoice in export.documents():
-        kind = "credit-notes" if invoice.is_credit_note else "invoices"
-        groups[f"{export.name}-{kind}-{invoice.currency}"].append(_rows(invoice, answers))
+        own, deducted = _items(invoice)
+        memo = f"Corrects invoice {invoice.corrects.number}" if invoice.corrects else invoice.reference
+        deduction_memo = f"Deposit {'given back by' if invoice.is_credit_note else 'deducted on'} {invoice}"
+        for is_credit, number, note, items in (
+            (invoice.is_credit_note, invoice.number, memo, own),
+            (not invoice.is_credit_note, invoice.number + DEDUCTION_SUFFIX, deduction_memo, deducted),
+        ):
+            if items:
+                name = f"{export.name}-{'credit-notes' if is_credit else 'invoices'}-{invoice.currency}"
+                groups[name].append(_rows(invoice, number, note, items, answers))
     result: dict[str, list[Row]] = {}
     for name, documents in groups.items():
         result |= in_files(name, COLUMNS, documents, most_rows=MOST_ROWS, most_documents=MOST_DOCUMENTS)
     return result
 
 
-def _items(invoice: Invoice) -> list[Item]:
-    """An item with a rate is that tax itself."""
-    lines = [item_of(line, invoice.currency, less=line.discount) for line in invoice.lines.all()]
+def _items(invoice: Invoice) -> tuple[list[Item], list[Item]]:
+    """Its own, and those of an opposite document for the deposits that it deducts, as no row may be negative.
+
+    An item with a rate is that tax itself.
+    """
+    lines, deducted = [], []
+    for line in invoice.lines.all():
+        if line.deducts_id:
+            deducted.append(lump(line.name, -line.amount)._replace(is_deposit=True))
+        else:
+            lines.append(item_of(line, invoice.currency, less=line.discount))
     taxes = [lump(tax.label, tax.amount, (TaxRate.of(tax),)) for tax in invoice.taxes.all() if tax.amount]
+    if deducted:
+        # A deposit can carry a tax that the work does not.
+        deducted += [tax._replace(price=-tax.price) for tax in taxes if tax.amount < 0]
+        taxes = [tax for tax in taxes if tax.amount > 0]
+    own = _without_negatives(lines, taxes)
+    return [item._replace(is_deposit=invoice.is_deposit) for item in own], deducted
+
+
+def _without_negatives(lines: list[Item], taxes: list[Item]) -> list[Item]:
     for items in ([*lines, *taxes], [merged(lines), *taxes]):
         if len(items) < MOST_ROWS and all(item.amount >= 0 for item in items):
             return items
     return [merged([*lines, *taxes])]
 
 
-def _rows(invoice: Invoice, answers: Answers) -> list[Row]:
+def _rows(invoice: Invoice, number: str, memo: str, items: list[Item], answers: Answers) -> list[Row]:
     shared: list[Cell] = [
-        invoice.number,
+        number,
         # A colon would make a sub-customer of what follows it.
         letterhead_of(invoice).buyer.formal_name.replace(":", ""),
         answers.day(invoice.issued_on),
         answers.day(invoice.due_on or invoice.issued_on),
         None,
         None,
-        f"Corrects invoice {invoice.corrects.number}" if invoice.corrects else invoice.reference,
+        memo,
     ]
     rows: list[Row] = []
-    for item in _items(invoice):
-        product = answers.tax_names[item.rates] if item.rates else answers.sales
+    for item in items:
+        untaxed = answers.deposits if item.is_deposit else answers.sales
+        product = answers.tax_names[item.rates] if item.rates else untaxed
         rows.append([*shared, product, item.description, item.quantity, item.price, item.amount, None])
     return rows

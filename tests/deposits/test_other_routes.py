@@ -14,6 +14,7 @@ from tests.deposits.acting import amounts, deposit_of
 from tests.exports.importers import download
 from tests.factories import (
     ISSUE_DAY,
+    CreditNoteFactory,
     EntryFactory,
     FixedFeeProjectFactory,
     ManualInvoiceFactory,
@@ -78,6 +79,28 @@ def test_xero_posts_deposits_to_their_own_account(firm, owner, customer, as_):
 
     posted = [(row["*AccountCode"], row["*UnitAmount"]) for row in rows]
     assert posted == [("835", "500.00"), ("200", "800.00"), ("835", "-500.00")]
+
+
+def test_quickbooks_takes_each_deduction_as_an_opposite_document(firm, owner, customer, vat, as_):
+    deposit_of(owner, customer, 500, vat)
+    invoice = ManualInvoiceFactory(actor=owner, client=customer, lines=[["800"]], issued=True)
+    assert invoice.total == 200
+    note = CreditNoteFactory(actor=owner, invoice=invoice)
+
+    files = download(as_(owner), firm, "quickbooks", deposits="Deposits")
+
+    invoices, notes = (
+        [(row["*InvoiceNo"], row["Item(Product/Service)"][:3], row["*ItemAmount"]) for row in rows]
+        for _, rows in sorted(files.items(), reverse=True)
+    )
+    assert invoices == [
+        ("0001", "Dep", "500.00"),
+        ("0001", "VAT", "100.00"),
+        ("0002", "Ser", "800.00"),
+        (f"{note.number}-D", "Dep", "500.00"),
+        (f"{note.number}-D", "VAT", "100.00"),
+    ]
+    assert notes == [("0002-D", "Dep", "500.00"), ("0002-D", "VAT", "100.00"), (note.number, "Ser", "800.00")]
 
 
 @pytest.mark.django_db(transaction=True)
