@@ -205,6 +205,8 @@ CACHES = {
     }
 }
 
+# What a migration may leave for after the last one, in the order to run it.
+UPGRADE_STEPS = {"allocations": "invoicing.ledger.history.allocate_all_history"}
 # Tells a retainer's balance what invoices hold, which its own app may not import.
 RETAINER_LEDGER = "invoicing.contracts.ledger.retainer_days"
 # Keeps the value of invoiced time when a firm or a project changes how it counts days.

@@ -39,6 +39,23 @@ def in_open_months(*days: str) -> pgtrigger.Trigger:
     )
 
 
+def appended_in_open_months(day: str) -> pgtrigger.Trigger:
+    """The same for a table that is only added to, and by many rows at once. It runs once for them all."""
+    refusal = _refuse_if(f"batch.earliest <= {_closed_through('batch')}", "That month is closed")
+    return pgtrigger.Trigger(
+        name="dated_in_an_open_month",
+        when=pgtrigger.After,
+        operation=pgtrigger.Insert,
+        level=pgtrigger.Statement,
+        referencing=pgtrigger.Referencing(new="added"),
+        declare=[("batch", "record")],
+        func=pgtrigger.Func(
+            f"FOR batch IN SELECT firm_id, min({day}) AS earliest FROM added GROUP BY 1 LOOP "
+            f"PERFORM {sql_to_acquire(LOCK, 'batch.firm_id', shared=True)}; {refusal} END LOOP; RETURN NULL;"
+        ),
+    )
+
+
 CLOSED_MONTH = [
     pgtrigger.Trigger(
         name="only_the_last_is_reopened",

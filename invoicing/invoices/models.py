@@ -395,6 +395,8 @@ class Link(FirmModel):
     is_rebill = models.BooleanField(db_default=False)
     released = models.BooleanField(db_default=False)
     credited_by = FirmKey(Invoice, null=True, blank=True, related_name="+")
+    # Credited work returns on its credit note's date. If that was closed by then, it returns on this one.
+    returns_on = models.DateField(null=True, blank=True)
 
     money = MoneyOf("amount")
 
@@ -452,6 +454,7 @@ class ItemLink(FirmModel):
     currency = models.CharField(max_length=3)
     released = models.BooleanField(default=False)
     credited_by = FirmKey(Invoice, null=True, blank=True, related_name="+")
+    returns_on = models.DateField(null=True, blank=True)
 
     money = MoneyOf("amount")
 

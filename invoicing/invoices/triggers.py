@@ -6,7 +6,8 @@ from invoicing.closed_months.triggers import in_open_months
 
 # Columns are frozen by default, so that a new one cannot be forgotten.
 _CHANGES_AFTER_ISSUE = "'{status,voided_on,void_reason,counts_until,paid,credited,written_off}'::text[]"
-_LINK_CHANGES = "'{released,entry_id,credited_by_id}'::text[]"
+_LINK_CHANGES = "'{released,returns_on,entry_id,credited_by_id}'::text[]"
+_RELEASE_CHANGES = "OLD.released AND (NOT NEW.released OR NEW.returns_on IS DISTINCT FROM OLD.returns_on)"
 _REVIEWED = (
     "'{description,seconds,rate,source,drafted_seconds,drafted_rate,drafted_source,reviewed_seconds}'::text[]"
 )
@@ -123,7 +124,7 @@ LINK = [
         when=pgtrigger.Before,
         operation=pgtrigger.Update,
         func=_refuse_if(
-            "OLD.released AND NOT NEW.released "
+            f"{_RELEASE_CHANGES} "
             "OR OLD.credited_by_id IS NOT NULL AND NEW.credited_by_id IS DISTINCT FROM OLD.credited_by_id "
             "OR NEW.entry_id IS DISTINCT FROM OLD.entry_id "
             "AND (NEW.entry_id IS NOT NULL OR NOT OLD.released) "
@@ -154,7 +155,7 @@ LINK = [
 def item_link(*sources: str) -> list[pgtrigger.Trigger]:
     """A released link forgets an item that is deleted."""
     columns = [f"{source}_id" for source in sources]
-    changes = f"'{{released,credited_by_id,{','.join(columns)}}}'::text[]"
+    changes = f"'{{released,returns_on,credited_by_id,{','.join(columns)}}}'::text[]"
     repointed = "".join(
         f"OR NEW.{column} IS DISTINCT FROM OLD.{column} AND (NEW.{column} IS NOT NULL OR NOT OLD.released) "
         for column in columns
@@ -167,7 +168,7 @@ def item_link(*sources: str) -> list[pgtrigger.Trigger]:
             when=pgtrigger.Before,
             operation=pgtrigger.Update,
             func=_refuse_if(
-                "OLD.released AND NOT NEW.released OR OLD.credited_by_id IS NOT NULL "
+                f"{_RELEASE_CHANGES} OR OLD.credited_by_id IS NOT NULL "
                 f"AND NEW.credited_by_id IS DISTINCT FROM OLD.credited_by_id {repointed}"
                 f"OR to_jsonb(NEW) - {changes} <> to_jsonb(OLD) - {changes}",
                 "A link can only be credited or released",

@@ -1,4 +1,4 @@
-"""Makes the allocations of each thing that can happen to an invoice. Like `documents`, it uses no model."""
+"""Makes the allocations of each thing that can happen to an invoice."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -68,7 +68,7 @@ def _lines_like(credit: IssuedLine, lines: Sequence[IssuedLine]) -> Sequence[Iss
     return [line for line in alike if line.tax_ids == credit.tax_ids] or alike
 
 
-def allocate_release(note: Document, home: str, condition: str, **values: Any) -> None:
+def allocate_release(note: Document, day: date, home: str, condition: str, **values: Any) -> None:
     """Returns to work in progress what the note credited of the links that meet the SQL `condition`."""
     work = documents.work_on(note, f"link.credited_by_id = %(id)s AND {condition}", **values)
     if not work:
@@ -78,7 +78,7 @@ def allocate_release(note: Document, home: str, condition: str, **values: Any) -
     shares = add_to({}, ((place, share.opposite._replace(credit=share.cleared)) for place, share in cleared))
     earlier = [row for _, row in documents.rows_so_far(note)]
     rows = _at_home(shares, earlier[0].home_rate, home, earlier)
-    documents.append(note, "release", note.issued_on, list(rows))
+    documents.append(note, "release", day, list(rows))
 
 
 def _at_home(shares: Shares, rate: Decimal | None, home: str, earlier: Sequence[Row] = ()) -> Iterator[Row]:

@@ -1,7 +1,4 @@
-"""Reads issued documents and appends their allocations.
-
-A migration runs this too, so it uses no model, and names only columns that existed then.
-"""
+"""Reads issued documents and appends their allocations."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date

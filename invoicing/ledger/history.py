@@ -1,9 +1,11 @@
-"""Allocates documents that were issued before there were allocations. Like `documents`, it uses no model."""
+"""Allocates documents that were issued before there were allocations. An upgrade ends with it."""
 
 from django.db import connection
 
 from invoicing.ledger import allocating
 from invoicing.ledger.documents import Document
+from invup.models import Firm
+from invup.tenancy.context import inside_firm
 
 _UNALLOCATED = f"""
     SELECT {", ".join(Document._fields)}, counts_until FROM invoicing_invoice AS document
@@ -11,6 +13,13 @@ _UNALLOCATED = f"""
     AND NOT EXISTS (SELECT FROM invoicing_allocation WHERE firm_id = %(firm)s AND document_id = document.id)
     ORDER BY corrects_id IS NOT NULL, id
 """
+
+
+def allocate_all_history() -> None:
+    """Each firm commits by itself, and one that is done costs a single query."""
+    for firm_id, home in Firm.objects.order_by("id").values_list("id", "currency"):
+        with inside_firm(firm_id):
+            allocate_history(firm_id, home)
 
 
 def allocate_history(firm_id: int, home: str) -> None:
@@ -22,7 +31,7 @@ def allocate_history(firm_id: int, home: str) -> None:
         document = Document._make(columns)
         if document.corrects_id:
             allocating.allocate_credit(document, home)
-            allocating.allocate_release(document, home, "link.released")
+            allocating.allocate_release(document, document.issued_on, home, "link.released")
         else:
             allocating.allocate_invoice(document, home)
         if void_from:

@@ -4,6 +4,7 @@ import pgtrigger
 from django.db import models
 from django.db.models import F, Q
 
+from invoicing.closed_months.triggers import appended_in_open_months
 from invoicing.invoices.models import Invoice, Line
 from invup.columns import AMOUNT
 from invup.models import Member
@@ -103,7 +104,10 @@ class Allocation(FirmModel):
             )
         ]
         triggers = [
-            pgtrigger.Protect(name="allocation_is_append_only", operation=pgtrigger.Update | pgtrigger.Delete)
+            pgtrigger.Protect(
+                name="allocation_is_append_only", operation=pgtrigger.Update | pgtrigger.Delete
+            ),
+            appended_in_open_months("dated_on"),
         ]
 
 

@@ -2,6 +2,7 @@
 
 from django.db.models import QuerySet
 
+from invoicing.closed_months.queries import first_open_day
 from invoicing.invoices.models import Invoice, ItemLink, Link
 from invoicing.ledger import allocating
 from invoicing.ledger.documents import Document
@@ -23,8 +24,11 @@ def allocate_void(invoice: Invoice) -> None:
 
 
 def allocate_release(invoice: Invoice, links: QuerySet[Link], items: QuerySet[ItemLink]) -> None:
-    """Call just before credited links are released. Their work returns on the day of its credit note."""
-    firm = invoice.firm
+    """Call just before credited links are released.
+
+    Their work returns on the day of its credit note, or on the first open day if that is closed.
+    """
+    firm, first_open = invoice.firm, first_open_day(invoice.firm, lock=True)
     link_ids, item_ids = (
         list(each.filter(released=False).values_list("id", flat=True)) for each in (links, items)
     )
@@ -34,8 +38,12 @@ def allocate_release(invoice: Invoice, links: QuerySet[Link], items: QuerySet[It
                         THEN link.id = ANY(%(items)s::bigint[])
                         ELSE link.id = ANY(%(links)s::bigint[]) END"""
     for note in map(_as_document, invoice.credit_notes.order_by("id")):
+        if note.issued_on < first_open:
+            for each in (links, items):
+                each.filter(credited_by=note.id, released=False).update(returns_on=first_open)
         allocating.allocate_release(
             note,
+            max(note.issued_on, first_open),
             firm.currency,
             condition,
             links=link_ids,

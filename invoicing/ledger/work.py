@@ -9,6 +9,7 @@ from typing import Any
 
 from django.db import connection
 from django.db.models import Q
+from django.db.models.functions import Coalesce
 
 from invoicing.invoices.models import ItemLink
 from invoicing.ledger.figures import BEFORE, Cell, Figure, Movements
@@ -41,8 +42,8 @@ _OTHER_LINKS = f"""
     WITH {_HELD}
     SELECT entry_id, max(entry.date),
            array_agg(ARRAY[width_bucket(coalesce(held.issued_on, %(never)s), %(bounds)s), width_bucket(
-               CASE WHEN released THEN coalesce(held.counts_until, note.issued_on) ELSE %(never)s END,
-               %(bounds)s)]),
+               CASE WHEN released THEN coalesce(held.counts_until, returns_on, note.issued_on)
+                    ELSE %(never)s END, %(bounds)s)]),
            CASE WHEN NOT EXISTS (SELECT FROM invoicing_link WHERE firm_id = %(firm)s AND NOT released
                                  AND NOT is_rebill AND entry_id = held.entry_id)
                 THEN min(held.id) FILTER (WHERE NOT released) END
@@ -189,7 +190,8 @@ def _item_links(firm: Firm, first: date) -> Iterator[tuple[str, date | None, dat
     """Leaves out those that were worked and invoiced before the first day, and still are."""
     settled = Q(released=False, date__lt=first, line__invoice__issued_on__lt=first)
     invoice = (f"line__invoice__{name}" for name in ("issued_on", "counts_until", "client"))
-    columns = ("source", "milestone", "expense", "credited_by__issued_on", "released", *invoice)
+    returns_on = Coalesce("returns_on", "credited_by__issued_on")
+    columns: tuple[Any, ...] = ("source", "milestone", "expense", returns_on, "released", *invoice)
     links = ItemLink.objects.filter(firm=firm).exclude(settled)
     for row in links.values_list(*columns, "project", "member", "currency", "date", "amount"):
         source, milestone, expense, credited_on, released, issued_on, void_from, *item = row

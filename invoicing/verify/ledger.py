@@ -24,9 +24,9 @@ ALLOCATIONS = (
         WHERE status <> 'draft' AND kind = 'invoice' AND issued IS DISTINCT FROM amount - line.discount""",
     f"""SELECT DISTINCT title || ' has an allocation with another date, client or currency', invoice.id
         FROM {_OWN} JOIN invoice ON invoice.id = document_id
-        WHERE (dated_on, own.client_id, own.currency) IS DISTINCT FROM
-              (CASE WHEN cause = 'void' THEN counts_until ELSE issued_on END, invoice.client_id,
-               invoice.currency)""",
+        WHERE (own.client_id, own.currency) <> (invoice.client_id, invoice.currency)
+        OR cause <> 'release'
+        AND dated_on IS DISTINCT FROM CASE WHEN cause = 'void' THEN counts_until ELSE issued_on END""",
     f"""SELECT title || ': its allocations in the home currency do not follow from its rate', invoice.id
         FROM (SELECT line.invoice_id AS id, sum(own.amount) AS net, sum(home_amount) AS at_home,
                      max(home_rate) AS rate, count(*) - count(home_amount) AS lacking
@@ -36,15 +36,17 @@ ALLOCATIONS = (
         OR rate IS NOT NULL AND lacking > 0""",
 )
 
-# Released work may have changed since, so only what is still held is compared.
+# The roll-forward shows as "billed twice" whatever else makes the documents and the work differ, so these
+# rule out each other cause: the amount, whose it is, its currency and its day. Released work may have changed
+# since, so only what is still held is valued.
 CLEARED = (
     f"""SELECT DISTINCT title || ' did not take out of work in progress what its work is worth', invoice.id
-        FROM (SELECT line_id, project_id, member_id, work_cleared AS amount FROM {_OWN}
+        FROM (SELECT line_id, project_id, member_id, work_currency, work_cleared AS amount FROM {_OWN}
               UNION ALL
-              SELECT line_id, project_id, member_id, -amount FROM invoicing_itemlink
+              SELECT line_id, project_id, member_id, currency, -amount FROM invoicing_itemlink
               WHERE firm_id = %(firm)s AND NOT released
               UNION ALL
-              SELECT line_id, project_id, member_id, -round(CASE
+              SELECT line_id, project_id, member_id, entry.currency, -round(CASE
                          WHEN covered_seconds > 0 AND locked_source = 'product-rate'
                          THEN time * locked_rate / 3600
                          ELSE time * coalesce(drafted_rate, rate) / coalesce(day_seconds, 3600) END,
@@ -53,7 +55,23 @@ CLEARED = (
                    coalesce(billed_seconds, entry.seconds) AS time
               WHERE NOT released) AS sides
         JOIN line ON line.id = line_id JOIN invoice ON invoice.id = invoice_id WHERE status <> 'draft'
-        GROUP BY invoice.id, title, line_id, sides.project_id, member_id HAVING sum(sides.amount) <> 0""",
+        GROUP BY invoice.id, title, line_id, sides.project_id, member_id, work_currency
+        HAVING sum(sides.amount) <> 0""",
+    f"""SELECT DISTINCT title || ' explains its amount by other work than it took', invoice.id
+        FROM {_OWN} JOIN invoice ON invoice.id = document_id
+        WHERE work_currency = own.currency AND cleared <> work_cleared
+        OR (own.kind IN ('fee', 'deposit') OR cause = 'credit') AND (cleared, work_cleared) <> (0, 0)""",
+    f"""SELECT DISTINCT title || ' and its work do not agree on when that was released', invoice.id
+        FROM (SELECT document_id, line_id, dated_on, true AS is_allocation FROM {_OWN} WHERE cause = 'release'
+              UNION
+              SELECT credited_by_id, line_id, coalesce(returns_on, issued_on), false
+              FROM (SELECT credited_by_id, line_id, returns_on FROM link WHERE released
+                    UNION SELECT credited_by_id, line_id, returns_on FROM invoicing_itemlink
+                    WHERE firm_id = %(firm)s AND released) AS let_go
+              JOIN invoice ON invoice.id = credited_by_id) AS sides
+        JOIN invoice ON invoice.id = document_id
+        GROUP BY invoice.id, title, issued_on, line_id, dated_on
+        HAVING count(*) <> 2 OR dated_on < issued_on""",
 )
 
 _FROZEN = "(SELECT * FROM invoicing_frozenfigure WHERE firm_id = %(firm)s) AS frozen"

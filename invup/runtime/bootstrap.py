@@ -9,7 +9,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
 
-from invup.runtime import environment, versions
+from invup.runtime import environment, upgrade_steps, versions
 from invup.runtime.backups import catalogue
 from invup.runtime.backups.taking import back_up_before_upgrade
 from invup.runtime.console import StartupError, progress
@@ -27,15 +27,16 @@ def refuse_newer_database() -> None:
 
 
 def migrate_if_needed(backups: Path | None = None) -> None:
-    if versions.is_behind():
+    if upgrade_steps.is_unfinished():
         with migration_turn(backups):
-            if versions.is_behind():  # Another machine may have done it while this one waited.
+            if upgrade_steps.is_unfinished():  # Another machine may have done it while this one waited.
                 migrate()
 
 
 def migrate() -> None:
     progress("Migrating the database")
     call_command("migrate", interactive=False, verbosity=0)
+    upgrade_steps.finish()
 
 
 @contextmanager

@@ -59,7 +59,7 @@ def _run(name: str, arguments: list[str]) -> None:
         os.environ["INVUP_BASE_URL"] = embedded.served_at()
     os.environ["DJANGO_SETTINGS_MODULE"] = "invup.settings"
     django.setup()
-    from invup.runtime import bootstrap
+    from invup.runtime import bootstrap, upgrade_steps
     from invup.runtime.management.commands import serve, worker
 
     if name in ("help", "--help", "-h"):
@@ -85,6 +85,8 @@ def _run(name: str, arguments: list[str]) -> None:
             return
         with bootstrap.migration_turn(backups) if name == "migrate" else nullcontext():
             execute_from_command_line(["invup", name, *arguments])
+            if name == "migrate" and not {"--plan", "--check"} & {*arguments}:
+                upgrade_steps.finish()
 
 
 def _unwind_on_signals() -> None:

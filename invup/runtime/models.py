@@ -9,3 +9,9 @@ class Installation(models.Model):
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_installation")]
+
+
+class UpgradeStep(models.Model):
+    """Work that a migration has asked for, and that is not done yet. See `upgrade_steps`."""
+
+    name = models.TextField(primary_key=True)

@@ -8,7 +8,7 @@ from django.db import DataError, IntegrityError, connection, transaction
 from psycopg.sql import SQL, Identifier
 
 from invup.refusals import Refusal
-from invup.runtime import bootstrap, versions
+from invup.runtime import bootstrap, upgrade_steps, versions
 from invup.runtime.backups import archive, catalogue
 from invup.runtime.backups.archive import Archive, Manifest
 from invup.runtime.backups.catalogue import Relation, listed, run
@@ -41,7 +41,7 @@ def restore(path: Path) -> Manifest:
             raise Refusal(
                 f"The database refused the backup's rows, so none was restored: {reason}"
             ) from error
-        if versions.is_behind():
+        if upgrade_steps.is_unfinished():
             bootstrap.migrate()
     return manifest
 

@@ -1,10 +1,14 @@
 from datetime import date
 
-from django.db import connection, transaction
+import pytest
+from django.db import IntegrityError, connection, transaction
 
 from invoicing.closing.services import close_month, reopen_month
+from invoicing.credits.releasing import release_credited_time
+from invoicing.ledger.models import Allocation
 from invoicing.ledger.queries import behind
-from tests.factories import EntryFactory, RateFactory
+from tests.api.calling import Api
+from tests.factories import CreditNoteFactory, EntryFactory, ExpenseFactory, InvoiceFactory, RateFactory
 from tests.ledger.rolling import APRIL, MARCH, MAY, faults, records, total
 
 TODAY = date(2026, 6, 15)
@@ -41,6 +45,43 @@ def test_late_time_and_new_rates_show_in_the_first_open_month(firm, owner, admin
         reopen_month(actor=owner, closed_month_id=each.pk)
     assert total(admin, MARCH)[0] == (0, 3100, -200, 0, 2900)
     assert total(admin, MAY) == ((730, 0, -252, -252, 730), {"credits": -252})
+
+
+def test_work_released_after_its_credit_was_closed_returns_in_the_first_open_month(
+    firm, owner, admin, customer, project
+):
+    RateFactory(firm=firm, bill_rate=100)
+    entry = EntryFactory(member=admin, project=project, date=MARCH[0], minutes=120)
+    expense = ExpenseFactory(project=project, date=MARCH[0], amount=50, billable=True)
+    invoice = InvoiceFactory(actor=admin, client=customer, issued_on=MARCH[1])
+    CreditNoteFactory(actor=admin, invoice=invoice, issued_on=APRIL[0])
+    closed = close(admin, APRIL)
+    release_credited_time(actor=admin, invoice_id=invoice.pk)
+
+    def realized(period):
+        answer = Api(admin).get(f"reports/realization?date_from={period[0]}&date_to={period[1]}")
+        return [(each["worked"], each["billed"]) for each in answer["items"]]
+
+    def check():
+        assert total(admin, APRIL) == ((0, 0, -250, -250, 0), {"credits": -250})
+        assert total(admin, MAY) == ((0, 0, 250, 0, 250), {"credits": 250})
+        assert records(admin, MAY, "closing") == {f"entry {entry.pk}": 200, f"expense {expense.pk}": 50}
+        assert [realized(APRIL), realized(MAY)] == [[("0.00", "-250.00")], [("-250.00", "0.00")]]
+        assert faults(firm) == []
+
+    check()
+    reopen_month(actor=owner, closed_month_id=closed.pk)
+    check()
+
+
+def test_the_database_refuses_an_allocation_in_a_closed_month(admin, case):
+    close(admin, APRIL)
+    row = Allocation.objects.first()
+    row.pk, row.dated_on = None, APRIL[1]
+    with pytest.raises(IntegrityError, match="That month is closed"), transaction.atomic():
+        row.save()
+    row.dated_on = MAY[0]
+    row.save()
 
 
 def test_a_first_closing_takes_in_earlier_years(firm, admin, project, case):

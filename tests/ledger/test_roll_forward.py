@@ -9,10 +9,11 @@ from invoicing.billing.selection import ConvertTo
 from invoicing.credits.releasing import release_credited_time
 from invoicing.invoices.drafts import add_line, edit_line
 from invoicing.issuing.services import void_invoice
-from invoicing.ledger.history import allocate_history
 from invoicing.ledger.models import Allocation
 from invoicing.review.entries import review_entry
 from invup.refusals import Invalid
+from invup.runtime import bootstrap
+from invup.runtime.models import UpgradeStep
 from rates.models import Project, ProjectManager
 from tests.contracts.running import fixed, log_hours, monthly, retainer, run
 from tests.exchange.support import enter
@@ -228,8 +229,12 @@ def test_existing_documents_get_the_allocations_that_new_ones_do(firm, admin, cu
     with connection.cursor() as cursor:
         cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
         cursor.execute("TRUNCATE invoicing_allocation")
-    allocate_history(firm.pk, firm.currency)
-    assert list(stored.all()) == made
+    # As after an upgrade that was interrupted once it had migrated, and again once it had allocated.
+    for _ in range(2):
+        UpgradeStep.objects.create(name="allocations")
+        bootstrap.migrate_if_needed()
+        assert list(stored.all()) == made
+        assert not UpgradeStep.objects.exists()
 
 
 def test_work_stays_with_the_client_who_was_invoiced(admin, customer, project, case):

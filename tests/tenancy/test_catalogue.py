@@ -12,7 +12,7 @@ SHARED = {
     *("account_emailaddress", "account_emailconfirmation"),
     *("mfa_authenticator", "socialaccount_socialaccount", "socialaccount_socialapp"),
     *("socialaccount_socialtoken", "invup_tally", "invup_usedkey"),
-    *("invup_user", "invup_firm", "invup_cache", "runtime_installation"),
+    *("invup_user", "invup_firm", "invup_cache", "runtime_installation", "runtime_upgradestep"),
     *("procrastinate_jobs", "procrastinate_events", "procrastinate_periodic_defers", "procrastinate_workers"),
 }
 
