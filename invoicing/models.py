@@ -2,6 +2,7 @@ from invoicing.bank.models import BankTransaction
 from invoicing.cards.models import CardPayment, CardSettings
 from invoicing.closed_months.models import ClosedMonth
 from invoicing.contracts.models import ChargedMinimum, Contract, ContractRow, EarlierRowTerms, Run
+from invoicing.defaults.look import InvoiceLook
 from invoicing.defaults.models import ClientTerms, InvoiceSettings, Logo, Tax
 from invoicing.documents.models import Document
 from invoicing.exports.models import ExportFile, ExportMark, ExportSetup
@@ -51,6 +52,7 @@ __all__ = [
     "Freeze",
     "FrozenFigure",
     "Invoice",
+    "InvoiceLook",
     "InvoiceSettings",
     "InvoiceTax",
     "ItemLink",

@@ -22,5 +22,6 @@ urlpatterns = [
     path("", include("invoicing.account.urls")),
     path("invoices/export/", include("invoicing.exports.urls")),
     path("settings/cards/", include("invoicing.cards.urls")),
+    path("settings/invoices/look/", include("invoicing.look.urls")),
     path("", include("invoicing.setup.urls")),
 ]

@@ -10,7 +10,7 @@ from django.db.models.functions import Left
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from invoicing.documents.text import one_line
+from invoicing.documents.text import isolated, one_line
 from invoicing.invoices.client_time import charged_seconds, shown_time
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.queries import with_included_part
@@ -49,9 +49,9 @@ def appendix_of(invoice: Invoice) -> dict[str, Any] | None:
             cut = rows[-1]["line__position"]
             rows = [row for row in rows if row["line__position"] != cut]
             name = shorten(sums[MAX_ROWS]["line__name"], 60)
-            note += " " + _("The time behind “{line}” and after is left out.").format(line=name)
+            note += " " + _("The time behind “{line}” and after is left out.").format(line=isolated(name))
     groups = [
-        _group(name, each, invoice.currency) for (_position, name), each in groupby(rows, itemgetter(*line))
+        group_of(name, each, invoice.currency) for (_position, name), each in groupby(rows, itemgetter(*line))
     ]
     total = links.aggregate(total=Sum("seconds"))["total"]
     if free := total - (charged_seconds(invoice) or 0):
@@ -64,7 +64,7 @@ def appendix_of(invoice: Invoice) -> dict[str, Any] | None:
 
 def _listed(row: dict[str, Any]) -> dict[str, Any]:
     work, project = shorten(row["text"], DESCRIPTION_LENGTH), row["project_name"]
-    details = [] if work and project == row["line__name"] else [project]
+    details = [] if work and project == row["line__name"] else [isolated(project)]
     if row["included"]:
         further = _("A further {time} is within the included hours.")
         details.append(further.format(time=format_duration(row["included"])))
@@ -79,7 +79,7 @@ def _summed(row: dict[str, Any]) -> dict[str, Any]:
     return row | {"date": row["first"], "seconds": row["time"], "work": work, "detail": ""}
 
 
-def _group(name: str, rows: Iterable[dict[str, Any]], currency: str) -> dict[str, Any]:
+def group_of(name: str, rows: Iterable[dict[str, Any]], currency: str) -> dict[str, Any]:
     rows = list(rows)
     return {
         "name": one_line(name),
@@ -92,6 +92,7 @@ def _group(name: str, rows: Iterable[dict[str, Any]], currency: str) -> dict[str
                 "detail": row["detail"],
                 "time": format_duration(row["seconds"]),
                 "rate": _rate(row, currency),
+                "no_charge": row["no_charge"],
             }
             for row in rows
         ],

@@ -8,11 +8,11 @@ from django.db.models import Count, Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from invoicing.defaults.models import Logo
 from invoicing.documents.appendix import appendix_of
-from invoicing.documents.receipts import receipts_of
+from invoicing.documents.letterhead import logo_of, look_of
+from invoicing.documents.receipts import pictures_of, receipts_of
 from invoicing.documents.sepa import transfer_code
-from invoicing.documents.text import one_line
+from invoicing.documents.text import isolated, one_line
 from invoicing.documents.typeset import typeset
 from invoicing.invoices.letterhead import Letterhead, in_language_of, letterhead_of
 from invoicing.invoices.models import Invoice, InvoiceTax, Line
@@ -28,15 +28,11 @@ MAX_LINES = 2000
 def render_pdf(invoice: Invoice, cii: bytes | None = None) -> bytes:
     """With `cii`, a Factur-X."""
     letterhead = letterhead_of(invoice)
-    pictures = {}
-    if letterhead.logo_id:
-        pictures["logo.png"] = bytes(Logo.objects.get(firm=invoice.firm_id, pk=letterhead.logo_id).png)
+    pictures = logo_of(invoice.firm_id, letterhead)
     if code := transfer_code(invoice, letterhead):
         pictures["transfer.svg"] = code
-    with in_language_of(invoice, letterhead):
-        receipts = receipts_of(invoice)
-        content = _content(invoice, letterhead) | {"pictures": list(pictures), "receipts": receipts.content}
-    pdf, is_archival = typeset(content, pictures | receipts.pictures)
+    content = content_of(invoice, letterhead)
+    pdf, is_archival = typeset(content, pictures | pictures_of(invoice.firm_id, content["receipts"]))
     if not (cii and is_archival):
         return pdf
 
@@ -54,10 +50,19 @@ def render_pdf(invoice: Invoice, cii: bytes | None = None) -> bytes:
     )
 
 
-def _content(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any]:
-    taxes = list(invoice.taxes.all())
+def content_of(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any]:
+    with in_language_of(invoice, letterhead):
+        lines = list(invoice.lines.order_by("position")[:MAX_LINES])
+        rest = _rest_summed(invoice, after=lines[-1]) if len(lines) == MAX_LINES else []
+        return content_with(invoice, letterhead, lines + rest, list(invoice.taxes.all()))
+
+
+def content_with(
+    invoice: Invoice, letterhead: Letterhead, lines: Sequence[Line], taxes: Sequence[InvoiceTax]
+) -> dict[str, Any]:
     made_on = invoice.issued_on or invoice.created_at.date()
     return {
+        **look_of(letterhead),
         "paper": letterhead.paper,
         "language": current_language(),
         "words": _words(invoice),
@@ -72,13 +77,14 @@ def _content(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any]:
         "buyer": _party(letterhead.buyer),
         "facts": _facts(invoice),
         "currency": invoice.currency,
-        "lines": _lines(invoice, taxes),
+        "lines": _lines(invoice, lines, taxes, has_tax_column=letterhead.look.show_tax),
         "sums": _sums(invoice, taxes),
         "total": formats.money(invoice.total_money),
-        "tax_reasons": [f"{tax.name}: {tax.reason}" for tax in taxes if tax.reason],
+        "tax_reasons": [f"{isolated(tax.name)}: {isolated(tax.reason)}" for tax in taxes if tax.reason],
         "payment": _payment(invoice, letterhead),
         "notes": invoice.notes,
         "appendix": appendix_of(invoice),
+        "receipts": receipts_of(invoice),
     }
 
 
@@ -138,24 +144,28 @@ def _unbroken(day: date) -> str:
     return formats.day(day).replace(" ", "\xa0")
 
 
-def _lines(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[dict[str, Any]]:
-    lines = list(invoice.lines.order_by("position")[:MAX_LINES])
-    rest = _rest_summed(invoice, after=lines[-1]) if len(lines) == MAX_LINES else []
-    mixed_taxes = len({line.tax_ids for line in lines + rest}) > 1
+def _lines(
+    invoice: Invoice, lines: Sequence[Line], taxes: Sequence[InvoiceTax], *, has_tax_column: bool
+) -> list[dict[str, Any]]:
+    notes_the_tax = not has_tax_column and len({line.tax_ids for line in lines}) > 1
+
+    def taxed(line: Line) -> str:
+        return ", ".join(isolated(tax.label) for tax in taxes if tax.tax_id in line.tax_ids) or _("No tax")
 
     def notes(line: Line) -> list[str]:
-        labels = ", ".join(tax.label for tax in taxes if tax.tax_id in line.tax_ids)
-        return [note for note in (line.conversion_note, mixed_taxes and (labels or _("No tax"))) if note]
+        return [note for note in (line.conversion_note, notes_the_tax and taxed(line)) if note]
 
     return [
         {
+            "position": str(number) if number <= MAX_LINES else "",
             "name": line.name,
+            "tax": taxed(line) if has_tax_column else "",
             "notes": notes(line),
             "quantity": formats.number(line.quantity, line.quantity_places) + line.unit_suffix,
             "price": formats.price(line.unit_price, invoice.currency),
             "amount": formats.amount(Money(line.amount, invoice.currency)),
         }
-        for line in lines + rest
+        for number, line in enumerate(lines, 1)
     ]
 
 
@@ -184,7 +194,9 @@ def _sums(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[list[str]]:
     on_base = _("{tax} on {amount}")
     sums += [
         (
-            on_base.format(tax=one_line(tax.label), amount=formats.amount(Money(tax.base, invoice.currency))),
+            on_base.format(
+                tax=isolated(one_line(tax.label)), amount=formats.amount(Money(tax.base, invoice.currency))
+            ),
             tax.amount,
         )
         for tax in taxes

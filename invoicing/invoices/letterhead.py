@@ -1,10 +1,11 @@
 """All that an invoice prints of the firm and the client: today's for a draft, and otherwise as at issue."""
 
 from contextlib import AbstractContextManager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from textwrap import wrap
 from typing import Any
 
+from invoicing.defaults.look import Look, stored_look_of
 from invoicing.defaults.queries import settings_of, terms_for, writing_in
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.parties import PartyDetails
@@ -31,6 +32,7 @@ class Letterhead:
     account_number: str = ""
     bank_code: str = ""
     bank_country: str = ""
+    look: Look = field(default_factory=Look)
 
     @property
     def spaced_iban(self) -> str:
@@ -49,7 +51,8 @@ def in_language_of(invoice: Invoice, letterhead: Letterhead | None = None) -> Ab
 def letterhead_of(invoice: Invoice) -> Letterhead:
     if not invoice.is_draft:
         parties = {side: PartyDetails(**invoice.letterhead[side]) for side in ("seller", "buyer")}
-        return Letterhead(**invoice.letterhead | parties)
+        look = Look(**invoice.letterhead.get("look", {}))
+        return Letterhead(**invoice.letterhead | parties | {"look": look})
     firm, client = invoice.firm, invoice.client
     terms = terms_for(firm, client, invoice.language)
     return Letterhead(
@@ -60,5 +63,6 @@ def letterhead_of(invoice: Invoice) -> Letterhead:
         einvoice_profile=client.einvoice_profile,
         buyer_reference=invoice.buyer_reference or client.buyer_reference,
         legal_footer=firm.legal_footer,
+        look=stored_look_of(firm).look,
         **{name: getattr(terms.settings, name) for name in ("paper", "logo_id", *_BANK)},
     )

@@ -4,15 +4,14 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('invoicing', '0018_document_fields'),
+        ("invoicing", "0018_document_fields"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='invoicesettings',
-            name='wording',
+            model_name="invoicesettings",
+            name="wording",
             field=models.JSONField(blank=True, db_default={}, default=dict),
         ),
     ]

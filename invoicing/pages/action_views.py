@@ -5,6 +5,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invoicing.documents.unprintable import unprintable_in
 from invoicing.invoices import drafts, queries
 from invoicing.invoices.approval import why_not_approved
 from invoicing.invoices.letterhead import letterhead_of
@@ -153,6 +154,7 @@ def issue(request: FirmRequest, invoice_id: int) -> HttpResponse:
             return back_to(request, invoice, f"{invoice} issued.")
     context: dict[str, Any] = {
         "discount_warning": warning,
+        "unprintable": unprintable_in(invoice),
         "not_approved": not form.errors and why_not_approved(invoice),
     }
     context |= deposits_on(invoice)

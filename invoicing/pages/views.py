@@ -8,6 +8,7 @@ from django.shortcuts import render
 
 from invoicing.billing.queries import invoices_holding
 from invoicing.documents.queries import einvoice_of
+from invoicing.documents.unprintable import unprintable_in
 from invoicing.invoices import queries
 from invoicing.invoices.deposit_balances import balances_of, standing_deposits
 from invoicing.invoices.letterhead import letterhead_of
@@ -80,6 +81,7 @@ def summary_of(request: FirmRequest, invoice: Invoice) -> dict[str, Any]:
         "taxes": list(invoice.taxes.all()),
         "time": queries.whole_time(queries.links_of(invoice), invoice.currency),
         "einvoice": einvoice_of(invoice),
+        "unprintable": unprintable_in(invoice),
         "reviews": reviews_of(invoice) if invoice.has_review else (),
         "write_down": invoice.has_review and written_down(invoice, queries.links_of(invoice)),
         "history": history_of(request.member, invoice)[:RECENT_EVENTS],

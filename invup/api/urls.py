@@ -32,6 +32,7 @@ RESOURCES = [
     "timeentries.api.explanations",
     "timeentries.api.timers",
     "invoicing.api.taxes",
+    "invoicing.api.look",
     "invoicing.api.billing",
     "invoicing.api.invoices",
     "invoicing.api.deposits",

@@ -9,7 +9,7 @@ from PIL import Image
 from pypdf import PdfReader
 from segno import make
 
-from invoicing.documents import appendix, pdf, services, typeset
+from invoicing.documents import appendix, fonts, pdf, services
 from invoicing.documents.queries import file_name_of, pdf_of, xml_of
 from invoicing.documents.sepa import transfer_code
 from invoicing.invoices.drafts import edit_draft
@@ -130,7 +130,7 @@ def test_text_is_printed_as_typed(owner, customer, name, printed):
 
 
 def test_text_that_pdf_a_refuses_still_gets_a_pdf(owner, european, monkeypatch):
-    monkeypatch.setattr(typeset, "_without_glyph", lambda letters: set())
+    monkeypatch.setattr(fonts, "missing_letters", lambda texts: set())
 
     document = named(owner, european, "a\U000f1234")
 

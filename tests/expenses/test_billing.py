@@ -174,4 +174,4 @@ def test_the_pdf_carries_receipts_when_asked_and_stays_archival(monkeypatch, adm
     assert [word for word in ("640", "64.00", "10%", "arkup") if word in text] == []
 
     monkeypatch.setattr(receipts, "MAX_BYTES", 2000)
-    assert receipts.receipts_of(invoice).content["note"] == "Left out for their size: 2 pages of receipts."
+    assert receipts.receipts_of(invoice)["note"] == "Left out for their size: 2 pages of receipts."
