@@ -38,6 +38,14 @@ class InvoiceQuery(Paging):
 class DraftChanges(Body):
     shown_as = ShownInvoice
 
+    subject: Text = UNSET
+    period_start: Day | None = Field(default=None, description="One of the two alone is the day of supply.")
+    period_end: Day | None = None
+    language: Text = Field(default=UNSET, description="Empty follows the client.", examples=["de"])
+    buyer_reference: Text = Field(default=UNSET, description="Empty follows the client.")
+    tax_exchange_rate: Number | None = Field(
+        default=None, description="Of the national currency, for one of the invoice's. Null takes the firm's."
+    )
     reference: Text = UNSET
     notes: Text = UNSET
     terms_days: Whole = UNSET

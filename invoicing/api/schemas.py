@@ -6,10 +6,13 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import Prefetch, prefetch_related_objects
+from django.utils import timezone
 from pydantic import BaseModel, Field
 
 from invoicing.defaults.models import TaxTerms
+from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Kind, Line
+from invoicing.invoices.national_tax import NationalTax, NationalTaxes
 from invoicing.invoices.queries import invoices_on
 from invoicing.invoices.states import State
 from invoicing.invoices.warnings import discount_warning
@@ -50,8 +53,16 @@ class ChargedTax(Shown):
     tax_id: int
     name: str
     percent: Figure
+    withholding: bool
     base: Figure
+    amount: Figure = Field(description="Negative where it is withheld.")
+
+
+class ShownNationalTax(Shown):
+    currency: str
     amount: Figure
+    exchange_rate: Figure
+    exchange_date: date | None = Field(description="Null for a rate that was typed on the draft.")
 
 
 class ShownSums(Shown):
@@ -60,8 +71,8 @@ class ShownSums(Shown):
     subtotal: Figure
     discount: Figure
     taxes: list[ChargedTax]
-    tax_total: Figure
-    total: Figure
+    tax_total: Figure = Field(description="After any withholding.")
+    total: Figure = Field(description="What the client pays.")
 
 
 class ShownInvoice(ShownSums):
@@ -79,6 +90,11 @@ class ShownInvoice(ShownSums):
     void_reason: str
     period_start: date | None
     period_end: date | None
+    subject: str
+    language: str = Field(description="Empty on a draft that follows its client.")
+    buyer_reference: str = Field(description="Empty on a draft that follows its client.")
+    tax_exchange_rate: Figure | None = Field(description="On a draft, only one that was typed.")
+    national_tax: ShownNationalTax | None = Field(description="On a draft, as if it were issued today.")
     terms_days: int
     reference: str
     notes: str
@@ -134,20 +150,43 @@ def show_line(line: Line, currency: str) -> ShownLine:
     )
 
 
+def _show_national_tax(stated: NationalTax | None) -> ShownNationalTax | None:
+    if stated is None:
+        return None
+    money, rate, day = stated
+    converted = amount(money.amount, money.code)
+    return ShownNationalTax(
+        currency=money.code, amount=converted, exchange_rate=figure(rate), exchange_date=day
+    )
+
+
+def _as_issued(invoice: Invoice) -> dict[str, str]:
+    if invoice.is_draft:
+        return {}
+    letterhead = letterhead_of(invoice)
+    return {"language": letterhead.language, "buyer_reference": letterhead.buyer_reference}
+
+
 def show_invoices(invoices: list[Invoice]) -> Iterator[ShownInvoice]:
     """For rows of `invoices_on`."""
     prefetch_related_objects(invoices, "taxes", Prefetch("lines", Line.objects.order_by("position")))
+    if not invoices:
+        return
+    national = NationalTaxes(invoices[0].firm, timezone.localdate())
     for invoice in invoices:
-        currency = invoice.currency
+        currency, taxes = invoice.currency, invoice.taxes.all()
         yield ShownInvoice.of(
             invoice,
             status=vars(invoice)["state"],
             number=invoice.number or None,
-            warnings=[warning] if (warning := discount_warning(invoice)) else [],
+            warnings=list(filter(None, [discount_warning(invoice), national.warning(invoice, taxes)])),
+            national_tax=_show_national_tax(national.of(invoice, taxes)),
+            tax_exchange_rate=figure(invoice.tax_exchange_rate),
             discount_percent=figure(invoice.discount_percent),
             fixed_discount=price(invoice.fixed_discount, currency),
             lines=[show_line(line, currency) for line in invoice.lines.all()],
-            taxes=[show_tax(tax.tax_id, tax, tax.base, tax.amount, currency) for tax in invoice.taxes.all()],
+            taxes=[show_tax(tax.tax_id, tax, tax.base, tax.amount, currency) for tax in taxes],
+            **_as_issued(invoice),
             **amounts_of(invoice, (*SUMS, "paid", "credited", "written_off", "balance"), currency),
         )
 

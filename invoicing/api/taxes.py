@@ -22,6 +22,7 @@ class ShownTax(Shown):
     percent: Figure
     category: TaxCategory
     reason: str
+    withholding: bool
     archived: bool
 
 
@@ -32,6 +33,7 @@ class NewTax(Body):
     percent: Annotated[Number, Field(examples=["20"])]
     category: TaxCategory = Field(UNSET, description="By default `standard`, or `zero_rated` at 0%.")
     reason: Text = Field(UNSET, description="Why nothing is charged. It is printed on the invoice.")
+    withholding: bool = Field(UNSET, description="Its percent is taken off what the client pays.")
 
 
 class TaxChanges(NewTax):

@@ -183,7 +183,11 @@ class Ledger:
         whole, so_far = _bases(self.lines), _bases([*self.credited, *plan.parts])
         for pk, tax in plan.sums.taxes.items():
             amount = tax.amount + total - plan.sums.total
-            if self.percents[pk] and so_far[pk] != whole[pk] and amount * tax.base >= 0:
+            if (
+                (percent := self.percents[pk])
+                and so_far[pk] != whole[pk]
+                and amount * tax.base * percent >= 0
+            ):
                 return Plan(
                     plan.parts, replace(plan.sums, taxes={**plan.sums.taxes, pk: TaxSum(tax.base, amount)})
                 )

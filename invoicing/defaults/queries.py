@@ -2,6 +2,7 @@ from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
+from babel.numbers import get_territory_currencies
 from django.db.models import Q, QuerySet
 
 from invoicing.defaults.models import ClientTerms, InvoiceSettings, Paper, Tax
@@ -41,8 +42,22 @@ def as_columns(taxes: Collection[Tax]) -> dict[str, Tax | None]:
 
 def settings_of(firm: Firm) -> InvoiceSettings:
     """Unsaved defaults until the firm changes one."""
-    paper = Paper.LETTER if (firm.country or firm.locale[-2:]) in _LETTER_COUNTRIES else Paper.A4
+    paper = Paper.LETTER if country_of(firm) in _LETTER_COUNTRIES else Paper.A4
     return InvoiceSettings.objects.filter(firm=firm).first() or InvoiceSettings(firm=firm, paper=paper)
+
+
+def country_of(firm: Firm) -> str:
+    """Until the firm gives one, that of its number and date format."""
+    return firm.country or firm.locale[-2:]
+
+
+def national_currency(firm: Firm, settings: InvoiceSettings) -> str:
+    """What the firm declares VAT in. Empty in the United States, which has none."""
+    if settings.tax_currency or firm.country == "US":
+        return settings.tax_currency
+    tender = get_territory_currencies(firm.country) if firm.country else []
+    # The last is the newest, where a country is changing over.
+    return firm.currency if firm.currency in tender or not tender else str(tender[-1])
 
 
 def own_terms_of(client: Client) -> ClientTerms:

@@ -14,6 +14,7 @@ from invoicing.documents.text import isolated, one_line
 from invoicing.invoices.client_time import charged_seconds, shown_time
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.queries import with_included_part
+from invoicing.rules.lines import title_of
 from invup.money import rate_per
 from invup.text import formats
 from invup.text.durations import format_duration
@@ -82,7 +83,7 @@ def _summed(row: dict[str, Any]) -> dict[str, Any]:
 def group_of(name: str, rows: Iterable[dict[str, Any]], currency: str) -> dict[str, Any]:
     rows = list(rows)
     return {
-        "name": one_line(name),
+        "name": one_line(title_of(name)),
         "time": format_duration(sum(row["seconds"] for row in rows)),
         "rows": [
             {

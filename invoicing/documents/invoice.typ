@@ -12,6 +12,7 @@
   { block(below: 8pt, caption(say.details)); pairs(doc.facts) },
 )
 #v(20pt)
+#if doc.subject != "" { block(sticky: true, below: 10pt, text(size: 12pt, strongly(words(doc.subject)))) }
 
 #{
   let figures = chosen((look.show_quantity, "quantity"), (look.show_unit_price, "price"), (true, "amount"))

@@ -109,6 +109,8 @@
   },
 )
 
+#let small-print = if doc.legal_footer != "" { block(below: 8pt, text(size: 7.5pt, fill: grey, words(doc.legal_footer))) }
+
 #let sheet(watermark: none, body) = {
   set document(title: doc.title, author: doc.seller.name, date: datetime(..doc.made_on))
   set text(font: doc.fonts, size: 10pt, fill: ink, lang: doc.language, ligatures: false)
@@ -116,6 +118,7 @@
   set page(
     paper: if doc.paper == "letter" { "us-letter" } else { "a4" },
     margin: (x: 20mm, top: 20mm, bottom: 24mm),
+    footer-descent: 7.2mm,
     background: {
       if doc.has_accent { place(top, rect(width: 100%, height: 4mm, fill: accent)) }
       if watermark != none {
@@ -125,6 +128,7 @@
     },
     footer: context {
       set text(size: 8pt, fill: grey)
+      small-print
       grid(
         columns: (1fr, auto), column-gutter: 24pt,
         words(doc.footer),
@@ -134,5 +138,10 @@
   )
   show heading: set text(size: 26pt, weight: "semibold", fill: readable-accent)
   show heading: set block(above: 0pt, below: 10pt)
-  body
+  if small-print == none { body } else {
+    context {
+      set page(margin: (bottom: 24mm + measure(small-print, width: page.width - 40mm).height))
+      body
+    }
+  }
 }

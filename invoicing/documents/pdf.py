@@ -16,6 +16,7 @@ from invoicing.documents.text import isolated, one_line
 from invoicing.documents.typeset import typeset
 from invoicing.invoices.letterhead import Letterhead, in_language_of, letterhead_of
 from invoicing.invoices.models import Invoice, InvoiceTax, Line
+from invoicing.invoices.national_tax import national_tax_note
 from invoicing.invoices.parties import PartyDetails
 from invup.money import Money
 from invup.text import formats
@@ -70,17 +71,19 @@ def content_with(
         "made_on": {"year": made_on.year, "month": made_on.month, "day": made_on.day},
         "kind": invoice.heading,
         "number": invoice.number,
+        "subject": one_line(invoice.subject),
         "is_draft": invoice.is_draft,
         "is_credit_note": invoice.is_credit_note,
         "seller": _party(letterhead.seller),
         "footer": shorten(one_line(letterhead.seller.formal_name), 80),
         "buyer": _party(letterhead.buyer),
-        "facts": _facts(invoice),
+        "facts": _facts(invoice, letterhead),
         "currency": invoice.currency,
         "lines": _lines(invoice, lines, taxes, has_tax_column=letterhead.look.show_tax),
         "sums": _sums(invoice, taxes),
         "total": formats.money(invoice.total_money),
-        "tax_reasons": [f"{isolated(tax.name)}: {isolated(tax.reason)}" for tax in taxes if tax.reason],
+        "tax_reasons": [f"{isolated(tax.name)}: {isolated(tax.reason)}" for tax in taxes if tax.reason]
+        + ([note] if (note := national_tax_note(invoice, taxes)) else []),
         "payment": _payment(invoice, letterhead),
         "notes": invoice.notes,
         "appendix": appendix_of(invoice),
@@ -120,11 +123,15 @@ def _words(invoice: Invoice) -> dict[str, str]:
 
 def _party(party: PartyDetails) -> dict[str, Any]:
     tax_id = party.tax_id and _("Tax ID {number}").format(number=party.tax_id)
-    details = [one_line(text) for text in (*party.address_lines, party.email, tax_id) if text]
+    number = party.registration_number and _("Company number {number}").format(
+        number=party.registration_number
+    )
+    contact = (party.contact_name, party.phone, party.email)
+    details = [one_line(text) for text in (*party.address_lines, *contact, tax_id, number) if text]
     return {"name": one_line(party.formal_name), "details": "\n".join(details)}
 
 
-def _facts(invoice: Invoice) -> list[list[str]]:
+def _facts(invoice: Invoice, letterhead: Letterhead) -> list[list[str]]:
     facts = [(_("Issued"), formats.day(invoice.issued_on) if invoice.issued_on else _("Not yet"))]
     if invoice.corrects and invoice.corrects.issued_on:
         dated = _("{document} of {day}").replace(" {day}", "\xa0{day}")
@@ -137,6 +144,7 @@ def _facts(invoice: Invoice) -> list[list[str]]:
         facts.append((_("Due"), terms.format(count=invoice.terms_days)))
     days = dict.fromkeys(_unbroken(day) for day in (invoice.period_start, invoice.period_end) if day)
     facts += [(_("Period"), " – ".join(days)), (_("Purchase order"), one_line(invoice.reference))]
+    facts.append((_("Buyer reference"), one_line(letterhead.buyer_reference)))
     return [[label, value] for label, value in facts if value]
 
 
@@ -205,10 +213,10 @@ def _sums(invoice: Invoice, taxes: Sequence[InvoiceTax]) -> list[list[str]]:
 
 
 def _payment(invoice: Invoice, letterhead: Letterhead) -> dict[str, Any] | None:
-    if invoice.is_credit_note or not (letterhead.iban or letterhead.bank_details):
+    if invoice.is_credit_note or not letterhead.says_how_to_pay:
         return None
-    account = {"IBAN": letterhead.spaced_iban, "BIC": letterhead.bic, _("Reference"): invoice.number}
+    account = [*letterhead.account, (_("Reference"), invoice.number)]
     return {
-        "account": [[label, value] for label, value in account.items() if value],
+        "account": [[label, one_line(value)] for label, value in account if value],
         "details": letterhead.bank_details,
     }

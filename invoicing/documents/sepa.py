@@ -3,6 +3,7 @@
 from decimal import Decimal
 from io import BytesIO
 
+from invoicing.defaults.banks import why_no_transfer_code
 from invoicing.documents.text import one_line
 from invoicing.invoices.letterhead import Letterhead
 from invoicing.invoices.models import Invoice
@@ -17,6 +18,8 @@ def transfer_code(invoice: Invoice, letterhead: Letterhead) -> bytes | None:
     name = one_line(letterhead.seller.formal_name)[:_NAME_LENGTH].encode()[:_NAME_BYTES]
     payable = not invoice.is_draft and not invoice.is_credit_note and 0 < invoice.total <= _MAX_AMOUNT
     if not (payable and invoice.currency == "EUR" and letterhead.iban and name):
+        return None
+    if why_no_transfer_code(letterhead.iban, letterhead.bic, letterhead.seller.country):
         return None
 
     from segno.helpers import make_epc_qr

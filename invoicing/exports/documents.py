@@ -1,6 +1,6 @@
 """The invoices and credit notes that an export holds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -34,8 +34,13 @@ class TaxRate(NamedTuple):
 TaxRates = tuple[TaxRate, ...]
 
 
-def rates_on(line: Line, invoice: Invoice) -> TaxRates:
-    return tuple(TaxRate.of(tax) for tax in invoice.taxes.all() if tax.tax_id in line.tax_ids)
+def rates_on(line: Line, taxes: Iterable[InvoiceTax]) -> TaxRates:
+    return tuple(TaxRate.of(tax) for tax in taxes if tax.tax_id in line.tax_ids)
+
+
+def charged_and_withheld(invoice: Invoice) -> tuple[list[InvoiceTax], list[InvoiceTax]]:
+    taxes = invoice.taxes.all()
+    return [tax for tax in taxes if not tax.withholding], [tax for tax in taxes if tax.withholding]
 
 
 class _Dated(NamedTuple):
@@ -113,13 +118,18 @@ class Export(Choice):
     def tax_labels(self) -> dict[TaxRate, str]:
         return {TaxRate.of(tax): tax.label for tax in self._taxes}
 
+    @cached_property
+    def withheld_rates(self) -> set[TaxRate]:
+        return {TaxRate.of(tax) for tax in self._taxes if tax.withholding}
+
     def has_deposits(self) -> bool:
         lines = Line.objects.filter(firm=self.actor.firm, invoice__any=self.ids)
         return lines.filter(Q(invoice__is_deposit=True) | Q(deducts__isnull=False)).exists()
 
     def tax_combinations(self) -> list[TaxRates]:
-        """Each set of taxes that some line carries."""
-        rates = {(tax.invoice_id, tax.tax_id): TaxRate.of(tax) for tax in self._taxes}
+        """Each set of taxes that some line is charged."""
+        rates = {(tax.invoice_id, tax.tax_id): TaxRate.of(tax) for tax in self._taxes if not tax.withholding}
         lines = Line.objects.filter(firm=self.actor.firm, invoice__any=self.ids)
         used = lines.values_list("invoice", "tax1", "tax2").distinct()
-        return sorted({tuple(sorted(rates[invoice, pk] for pk in pks if pk)) for invoice, *pks in used})
+        sets = ([rates[invoice, pk] for pk in pks if (invoice, pk) in rates] for invoice, *pks in used)
+        return sorted({tuple(sorted(each)) for each in sets})

@@ -91,6 +91,12 @@ class AnswersForm(forms.Form):
                 max_length=10,
                 help_text="A liability account, since a deposit is not revenue.",
             )
+        if export.withheld_rates:
+            self.fields["withheld"] = forms.CharField(
+                label="Account code for withheld tax",
+                max_length=10,
+                help_text="An asset account, since it counts towards your own tax.",
+            )
         for rates in sorted({(), *export.tax_combinations()}):
             label = " + ".join(export.tax_labels[rate] for rate in rates)
             self._ask_tax_name(
@@ -112,7 +118,13 @@ class AnswersForm(forms.Form):
                 "Each deduction is a credit note of its own, to apply to its invoice there.",
             )
         for rate, label in export.tax_labels.items():
-            if rate.percent:
+            if rate in export.withheld_rates:
+                self._ask_tax_name(
+                    (rate,),
+                    label=f"Product or service for {label}",
+                    help_text="What is withheld is a credit note of its own. Name one that posts to an asset.",
+                )
+            elif rate.percent:
                 self._ask_tax_name(
                     (rate,),
                     label=f"Product or service for {label}",
@@ -127,6 +139,5 @@ class AnswersForm(forms.Form):
     def answers(self) -> Answers:
         values = self.cleaned_data
         names = {rates: values[field] for rates, field in self._tax_fields.items()}
-        return Answers(
-            _DATE_FORMATS[values["date_order"]], values["sales"], names, values.get("deposits", "")
-        )
+        codes = {name: values.get(name, "") for name in ("deposits", "withheld")}
+        return Answers(_DATE_FORMATS[values["date_order"]], values["sales"], names, **codes)

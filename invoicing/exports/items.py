@@ -26,6 +26,7 @@ class Item(NamedTuple):
     rates: TaxRates = ()
     # It invoices a deposit or deducts one, and so is no sale.
     is_deposit: bool = False
+    is_withheld: bool = False
 
     @property
     def amount(self) -> Decimal:
@@ -43,12 +44,18 @@ def item_of(line: Line, currency: str, rates: TaxRates = (), less: Decimal = ZER
     count = formats.number(line.quantity) + unit_suffix(line.quantity, line.unit)
     if quantity and unrounded and not less and quantity * price == line.amount:
         # Neither program has a column for the unit, and a bare quantity of time reads as hours.
-        name = f"{line.name} ({count})" if line.unit == Unit.DAY else line.name
+        name = _with_figures(line.name, count if line.unit == Unit.DAY else "")
         return Item(name, trim(quantity, 0), price, rates)
     figures = f"{count} x {formats.price(line.unit_price, currency)}"
     if less:
         figures += f", less {formats.amount(Money(less, currency))} discount"
-    return lump(f"{line.name} ({figures})", line.amount - less, rates)
+    return lump(_with_figures(line.name, figures), line.amount - less, rates)
+
+
+def _with_figures(name: str, figures: str) -> str:
+    """A long narrative is what gets cut."""
+    ending = figures and f" ({figures})"
+    return shorten(name, _DESCRIPTION_LENGTH - len(ending)) + ending
 
 
 def merged(items: Sequence[Item], rates: TaxRates = ()) -> Item:
@@ -66,6 +73,8 @@ class Answers:
     tax_names: Mapping[TaxRates, str]
     # The same for deposits, if the export has any.
     deposits: str = ""
+    # Likewise, if any tax is withheld.
+    withheld: str = ""
 
     def day(self, value: date | None) -> str:
         return f"{value:{self.date_format}}"

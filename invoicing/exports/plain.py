@@ -6,6 +6,7 @@ from decimal import Decimal
 from invoicing.exports.documents import Export, TaxRate, rates_on
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Status
+from invoicing.invoices.national_tax import vat_in
 from invoicing.invoices.states import State
 from invup.downloads.csv import Cell, Row
 from invup.money import decimal_places, round_money, trim
@@ -41,18 +42,20 @@ def invoice_rows(export: Export) -> Iterator[Row]:
         *("Paid", "Credited", "Balance", "Voided total"),
         *(f"{part} {label}" for label in export.tax_labels.values() for part in ("Net under", "Tax:")),
         *(["Written off"] if with_write_offs else []),
+        *(["Withheld"] if export.withheld_rates else []),
     ]
     for invoice in export.documents(with_lines=False):
-        net = invoice.subtotal - invoice.discount
+        net, vat = invoice.subtotal - invoice.discount, vat_in(invoice.taxes.all())
         taxes = {TaxRate.of(tax): _booked(invoice, tax.base, tax.amount) for tax in invoice.taxes.all()}
         yield [
             *_naming(invoice),
             *(State(vars(invoice)["state"]).label, invoice.due_on, invoice.reference),
-            *_booked(invoice, invoice.subtotal, invoice.discount, net, invoice.tax_total, invoice.total),
+            *_booked(invoice, invoice.subtotal, invoice.discount, net, vat, invoice.total),
             *_booked(invoice, invoice.paid, invoice.credited, invoice.balance),
             round_money(invoice.total, invoice.currency) if invoice.status == Status.VOID else None,
             *(cell for rate in export.tax_labels for cell in taxes.get(rate, (None, None))),
             *(_booked(invoice, invoice.written_off) if with_write_offs else []),
+            *(_booked(invoice, vat - invoice.tax_total) if export.withheld_rates else []),
         ]
 
 
@@ -66,5 +69,5 @@ def line_rows(export: Export) -> Iterator[Row]:
                 *naming,
                 *(line.name, trim(quantity, line.quantity_places), line.unit, trim(line.unit_price, places)),
                 *_booked(invoice, line.amount, line.discount, line.amount - line.discount),
-                " + ".join(export.tax_labels[rate] for rate in rates_on(line, invoice)),
+                " + ".join(export.tax_labels[rate] for rate in rates_on(line, invoice.taxes.all())),
             ]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from invoicing.exports.documents import Export, TaxRate
 from invoicing.exports.items import Answers, Item, in_files, item_of, lump, merged
 from invoicing.invoices.letterhead import letterhead_of
-from invoicing.invoices.models import Invoice
+from invoicing.invoices.models import Invoice, InvoiceTax
 from invup.downloads.csv import Cell, Row
 
 MOST_ROWS = 1000
@@ -14,8 +14,9 @@ COLUMNS = [
     *("*InvoiceNo", "*Customer", "*InvoiceDate", "*DueDate", "Terms", "Location", "Memo"),
     *("Item(Product/Service)", "ItemDescription", "ItemQuantity", "ItemRate", "*ItemAmount", "Service Date"),
 ]
-# Ends the number of the document that holds a deduction.
+# They end the numbers of the opposite documents that hold a deduction, and what is withheld.
 DEDUCTION_SUFFIX = "-D"
+WITHHOLDING_SUFFIX = "-W"
 
 
 def files(export: Export, answers: Answers) -> dict[str, list[Row]]:
@@ -23,11 +24,13 @@ def files(export: Export, answers: Answers) -> dict[str, list[Row]]:
     groups: dict[str, list[list[Row]]] = defaultdict(list)
     for invoice in export.documents():
         own, deducted = _items(invoice)
+        withheld = [_tax_item(tax, -1) for tax in invoice.taxes.all() if _is_kept_back(tax)]
         memo = f"Corrects invoice {invoice.corrects.number}" if invoice.corrects else invoice.reference
         deduction_memo = f"Deposit {'given back by' if invoice.is_credit_note else 'deducted on'} {invoice}"
         for is_credit, number, note, items in (
             (invoice.is_credit_note, invoice.number, memo, own),
             (not invoice.is_credit_note, invoice.number + DEDUCTION_SUFFIX, deduction_memo, deducted),
+            (not invoice.is_credit_note, invoice.number + WITHHOLDING_SUFFIX, f"Withheld on {invoice}", withheld),
         ):
             if items:
                 name = f"{export.name}-{'credit-notes' if is_credit else 'invoices'}-{invoice.currency}"
@@ -49,13 +52,21 @@ def _items(invoice: Invoice) -> tuple[list[Item], list[Item]]:
             deducted.append(lump(line.name, -line.amount)._replace(is_deposit=True))
         else:
             lines.append(item_of(line, invoice.currency, less=line.discount))
-    taxes = [lump(tax.label, tax.amount, (TaxRate.of(tax),)) for tax in invoice.taxes.all() if tax.amount]
+    taxes = [_tax_item(tax) for tax in invoice.taxes.all() if tax.amount and not _is_kept_back(tax)]
     if deducted:
         # A deposit can carry a tax that the work does not.
         deducted += [tax._replace(price=-tax.price) for tax in taxes if tax.amount < 0]
         taxes = [tax for tax in taxes if tax.amount > 0]
     own = _without_negatives(lines, taxes)
     return [item._replace(is_deposit=invoice.is_deposit) for item in own], deducted
+
+
+def _is_kept_back(tax: InvoiceTax) -> bool:
+    return tax.withholding and tax.amount < 0
+
+
+def _tax_item(tax: InvoiceTax, sign: int = 1) -> Item:
+    return lump(tax.label, sign * tax.amount, (TaxRate.of(tax),))
 
 
 def _without_negatives(lines: list[Item], taxes: list[Item]) -> list[Item]:

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from decimal import Decimal
 
-from invoicing.exports.documents import THEIR_PLACES, Export, TaxRates, rates_on
+from invoicing.exports.documents import THEIR_PLACES, Export, TaxRates, charged_and_withheld, rates_on
 from invoicing.exports.items import Answers, Item, in_files, item_of, lump, merged
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
+from invoicing.invoices.national_tax import vat_in
 from invup.downloads.csv import Cell, Row
 from invup.money import ZERO, round_to
 
@@ -33,21 +34,27 @@ def _items(invoice: Invoice) -> list[Item]:
     items: list[Item] = []
     deductions: list[Item] = []
     discounts: dict[TaxRates, Decimal] = defaultdict(Decimal)
+    charged, withheld = charged_and_withheld(invoice)
     for line in invoice.lines.all():
-        item = item_of(line, invoice.currency, rates := rates_on(line, invoice))
+        item = item_of(line, invoice.currency, rates := rates_on(line, charged))
         (deductions if line.deducts_id else items).append(item)
         discounts[rates] += line.discount
     # Xero's own discount is a percentage of each row, which it would round anew.
     items += [lump("Discount", -amount, rates) for rates, amount in discounts.items() if amount]
     # A file also needs room for its heading and for the rounding.
-    if len(items) + len(deductions) > MOST_ROWS - 2:
+    if len(items) + len(deductions) + len(withheld) > MOST_ROWS - 2:
         items = [merged([item for item in items if item.rates == rates], rates) for rates in discounts]
     items = [item._replace(is_deposit=invoice.is_deposit) for item in items]
     items += [item._replace(is_deposit=True) for item in deductions]
     # A row of its own is right whether Xero takes TaxAmount as given or works it out again.
-    if difference := invoice.tax_total - sum(map(_tax_on, items)):
+    if difference := vat_in(charged) - sum(map(_tax_on, items)):
         items.append(lump("Tax rounding", difference))
-    return items
+    # Xero's tax rates only add, so what is withheld is a row for an account of its own.
+    return items + [lump(tax.label, tax.amount)._replace(is_withheld=True) for tax in withheld if tax.amount]
+
+
+def _account_for(item: Item, answers: Answers) -> str:
+    return (item.is_withheld and answers.withheld) or (item.is_deposit and answers.deposits) or answers.sales
 
 
 def _rows(invoice: Invoice, answers: Answers) -> list[Row]:
@@ -72,7 +79,7 @@ def _rows(invoice: Invoice, answers: Answers) -> list[Row]:
     for item in _items(invoice):
         cells: dict[str, Cell] = {
             **shared,
-            "*AccountCode": (item.is_deposit and answers.deposits) or answers.sales,
+            "*AccountCode": _account_for(item, answers),
             "*Description": item.description,
             "*Quantity": item.quantity,
             "*UnitAmount": sign * item.price,

@@ -16,7 +16,10 @@ from invup.refusals import Refusal
 from rates.models import Project
 from rates.queries import managerships_of
 
-_DETAILS = ("reference", "notes", "terms_days", "with_appendix", "with_receipts", "discount", "total")
+_DETAILS = (
+    *("reference", "notes", "terms_days", "with_appendix", "with_receipts", "discount", "total"),
+    *("subject", "period_start", "period_end", "language", "buyer_reference", "tax_exchange_rate"),
+)
 _LINE = ("id", "name", "quantity", "unit", "unit_price", "amount", "tax1", "tax2")
 
 

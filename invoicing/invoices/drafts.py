@@ -1,13 +1,21 @@
 """Services that change a draft."""
 
 from collections.abc import Collection
+from datetime import date
 from decimal import Decimal
 from typing import Any, TypedDict, Unpack
 
 from django.db import transaction
 from django.db.models import Max, QuerySet, Sum
 
-from invoicing.defaults.queries import Terms, as_columns, chosen_taxes, terms_for
+from invoicing.defaults.queries import (
+    Terms,
+    as_columns,
+    chosen_taxes,
+    national_currency,
+    settings_of,
+    terms_for,
+)
 from invoicing.invoices import queries
 from invoicing.invoices.approval import end_review
 from invoicing.invoices.item_links import release_items
@@ -19,7 +27,7 @@ from invoicing.sources.registry import count_items
 from invup.audit.models import Area
 from invup.audit.services import assign, record, would_change
 from invup.db.finding import find
-from invup.db.validation import check_amount, cleaned, figure_in
+from invup.db.validation import check_amount, check_date_order, cleaned, figure_in
 from invup.models import Firm, Member
 from invup.money import ZERO, Money, known_currencies, multiply
 from invup.refusals import Invalid, Refusal
@@ -35,6 +43,10 @@ class DraftChanges(TypedDict, total=False):
     subject: str
     language: str
     buyer_reference: str
+    period_start: date | None
+    period_end: date | None
+    # Of the national currency, for one of the invoice's. None takes the firm's exchange rates.
+    tax_exchange_rate: Decimal | None
     notes: str
     terms_days: int
     with_appendix: bool
@@ -92,6 +104,11 @@ def edit_draft(
         values["fixed_discount"] = figure_in(invoice.currency, discount, "fixed_discount")
     checked = cleaned(Invoice, values)
     discount_is_new = would_change(invoice, checked, "fixed_discount")
+    if would_change(invoice, checked, "period_start", "period_end"):
+        checked |= _whole_period(invoice, checked)
+        invoice.period_is_chosen = True
+    if "tax_exchange_rate" in checked:
+        checked["tax_currency"] = _currency_of_rate(invoice, checked["tax_exchange_rate"])
     changes = assign(invoice, checked)
     _check_discount(invoice, is_new=discount_is_new)
     if tax_ids is not None:
@@ -219,6 +236,24 @@ def _project_for(actor: Member, invoice: Invoice, project_id: int | None) -> Pro
     return project
 
 
+def _whole_period(invoice: Invoice, values: dict[str, Any]) -> dict[str, date | None]:
+    """One day alone is the day of supply."""
+    first, last = (values.get(name, getattr(invoice, name)) for name in ("period_start", "period_end"))
+    check_date_order(first, last, field="period_end")
+    return {"period_start": first or last, "period_end": last or first}
+
+
+def _currency_of_rate(invoice: Invoice, rate: Decimal | None) -> str:
+    if rate is None:
+        return ""
+    currency = national_currency(invoice.firm, settings_of(invoice.firm))
+    if currency in ("", invoice.currency):
+        raise Invalid("This invoice states its tax in no other currency.", field="tax_exchange_rate")
+    if rate <= 0:
+        raise Invalid("An exchange rate is above 0.", field="tax_exchange_rate")
+    return currency
+
+
 def _check_discount(invoice: Invoice, *, is_new: bool) -> None:
     percent, fixed = invoice.discount_percent, invoice.fixed_discount
     if percent and fixed:
@@ -273,8 +308,8 @@ def set_deduction(invoice: Invoice, deposit_id: int, amount: Decimal | None, fie
 
 
 def narrow_period(invoice: Invoice) -> None:
-    """A contract's draft is for its period, whatever time is left on it."""
-    if invoice.runs.exists():
+    """A contract's draft is for its period, whatever time is left on it. So is one whose period was typed."""
+    if invoice.period_is_chosen or invoice.runs.exists():
         return
     days = queries.links_of(invoice).values_list("date", flat=True)
     ends = [days.first(), days.last(), *queries.item_links_of(invoice).values_list("date", flat=True)]
@@ -285,4 +320,4 @@ def narrow_period(invoice: Invoice) -> None:
 
 def _describe(line: Line) -> str:
     quantity = formats.number(line.quantity, line.quantity_places)
-    return f"“{line.name}” ({quantity} × {formats.price(line.unit_price, line.invoice.currency)})"
+    return f"“{line.title}” ({quantity} × {formats.price(line.unit_price, line.invoice.currency)})"

@@ -6,6 +6,9 @@ from textwrap import wrap
 from typing import Any
 
 from invoicing.defaults.look import Look, stored_look_of
+from django.utils.translation import gettext
+
+from invoicing.defaults.banks import bank_code_in
 from invoicing.defaults.queries import settings_of, terms_for, writing_in
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.parties import PartyDetails
@@ -37,6 +40,22 @@ class Letterhead:
     @property
     def spaced_iban(self) -> str:
         return " ".join(wrap(self.iban, 4))
+
+    @property
+    def account(self) -> list[tuple[str, str]]:
+        """Labels and values, for a client who pays by transfer."""
+        rows = [
+            (gettext("Bank"), self.bank_name),
+            (gettext(bank_code_in(self.bank_country).label), self.bank_code),
+            (gettext("Account number"), self.account_number),
+            ("IBAN", self.spaced_iban),
+            ("BIC", self.bic),
+        ]
+        return [row for row in rows if row[1]] if self.says_how_to_pay else []
+
+    @property
+    def says_how_to_pay(self) -> bool:
+        return bool(self.iban or self.account_number or self.bank_details)
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)

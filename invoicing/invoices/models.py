@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from invoicing.defaults.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES, Tax, Taxed, TaxTerms
 from invoicing.invoices import triggers
 from invoicing.rules.conversion import Conversion
-from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit, unit_suffix
+from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit, title_of, unit_suffix
 from invup.columns import AMOUNT, AMOUNT_DIGITS, NAME_LENGTH, OPTIONAL, Language
 from invup.models import Member
 from invup.money import RATE_PLACES, ZERO, Money, MoneyOf, rate_per, value_of
@@ -337,6 +337,11 @@ class Line(Taxed, FirmModel):
             ),
         ]
         triggers = [triggers.part_of_invoice()]
+
+    @property
+    def title(self) -> str:
+        """What names it away from the invoice, where a long narrative would not fit."""
+        return title_of(self.name)
 
     @property
     def quantity_places(self) -> int:

@@ -15,6 +15,7 @@ from invoicing.invoices.deposit_balances import why_held
 from invoicing.invoices.drafts import lock_draft, release
 from invoicing.invoices.letterhead import Letterhead, letterhead_of
 from invoicing.invoices.models import Invoice, Status
+from invoicing.invoices.national_tax import fix_national_tax
 from invoicing.invoices.numbering import assign_number
 from invoicing.invoices.stored_totals import update_totals
 from invoicing.ledger.services import allocate, allocate_void
@@ -80,6 +81,7 @@ def _check_deposits(invoice: Invoice, issued_on: date) -> None:
 def freeze(invoice: Invoice, letterhead: Letterhead, issued_on: date) -> None:
     """The last step of issuing an invoice or a credit note."""
     check_open(invoice.firm, issued_on, field="issued_on")
+    fix_national_tax(invoice, issued_on)
     assign_number(invoice, issued_on)
     invoice.letterhead, invoice.issued_on, invoice.status = letterhead.as_json(), issued_on, Status.ISSUED
     invoice.save()

@@ -30,5 +30,8 @@ def cards(currency: str) -> Account:
     return Account(f"cards-{currency}", f"Card payments, {currency}", "Assets:Cards", within=bank(currency))
 
 
-def tax(tax_id: int, name: str) -> Account:
+def tax(tax_id: int, name: str, withholding: bool = False) -> Account:
+    if withholding:
+        # The client pays it to the tax office, where it counts towards the firm's own tax.
+        return Account(f"withheld-{tax_id}", name, "Assets:WithheldTax", "1300")
     return Account(f"tax-{tax_id}", name, "Liabilities:Tax", "2200")

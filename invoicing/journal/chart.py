@@ -32,9 +32,9 @@ def accounts_of(firm: Firm) -> list[Account]:
         *Remittance.objects.filter(firm=firm).order_by().values_list("currency", flat=True).distinct(),
         *Client.objects.filter(firm=firm).order_by().values_list("currency", flat=True).distinct(),
     }
-    taxes = Tax.objects.filter(firm=firm).order_by("id").values_list("id", "name")
+    taxes = Tax.objects.filter(firm=firm).order_by("id").values_list("id", "name", "withholding")
     return [
         *(accounts.RECEIVABLES, accounts.ON_ACCOUNT, accounts.SALES, accounts.DEPOSITS, accounts.BAD_DEBTS),
         *(place(each) for each in sorted(currencies) for place in (accounts.bank, accounts.cards)),
-        *(accounts.tax(pk, name) for pk, name in taxes),
+        *(accounts.tax(*each) for each in taxes),
     ]

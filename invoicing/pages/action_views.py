@@ -10,6 +10,7 @@ from invoicing.invoices import drafts, queries
 from invoicing.invoices.approval import why_not_approved
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
+from invoicing.invoices.national_tax import NationalTaxes
 from invoicing.invoices.warnings import discount_warning
 from invoicing.issuing import services
 from invoicing.pages.deposit_cards import deposits_on
@@ -121,7 +122,7 @@ def delete_line(request: FirmRequest, invoice_id: int, line_id: int) -> HttpResp
                 actor=request.member, invoice_id=invoice_id, line_id=line_id, **form.cleaned_data
             )
             return back_to(request, invoice, "Line removed.")
-    title = f"Remove “{line.name}”?"
+    title = f"Remove “{line.title}”?"
     context = {"form": form, "freed": freed, "items": queries.items_freed_by(line.item_links.all())}
     return dialog(request, invoice, "release", title=title, action="Remove line", **context)
 
@@ -147,6 +148,12 @@ def issue(request: FirmRequest, invoice_id: int) -> HttpResponse:
     form = IssueForm(posted(request), is_all_discount=bool(warning), initial={"issued_on": request.today})
     follow_today(form.fields["issued_on"])
     form.fields["due_on"].help_text = f"If empty, {count_of(invoice.terms_days, 'day')} later."
+    day = form.cleaned_data["issued_on"] if form.is_valid() else request.today
+    no_rate = (
+        NationalTaxes(request.firm, day).warning(invoice, invoice.taxes.all()) if invoice.is_draft else ""
+    )
+    if form.is_valid() and not form.cleaned_data.pop("without_national_tax") and no_rate:
+        form.add_error("without_national_tax", "Tick this, or add the exchange rate first.")
     if form.is_valid():
         form.cleaned_data.pop("gives_all_away", None)
         with refusals_on(form):
@@ -155,6 +162,7 @@ def issue(request: FirmRequest, invoice_id: int) -> HttpResponse:
     context: dict[str, Any] = {
         "discount_warning": warning,
         "unprintable": unprintable_in(invoice),
+        "national_tax_warning": no_rate,
         "not_approved": not form.errors and why_not_approved(invoice),
     }
     context |= deposits_on(invoice)

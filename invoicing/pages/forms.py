@@ -7,16 +7,19 @@ from django import forms
 from django.db.models import Q, QuerySet
 
 from invoicing.defaults.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES
-from invoicing.invoices.models import LINE_NAME_LENGTH, OWED, Invoice, Kind
+from invoicing.defaults.queries import national_currency, settings_of
+from invoicing.invoices.models import LINE_NAME_LENGTH, OWED, SUBJECT_LENGTH, Invoice, Kind
 from invoicing.invoices.queries import item_links_of
 from invoicing.invoices.states import State
 from invoicing.rules.lines import MAX_QUANTITY_PLACES, Unit
 from invoicing.setup.forms import TaxedForm
+from invup.columns import Language
 from invup.models import Member
 from invup.money import MAX_AMOUNT, RATE_PLACES
 from invup.web.fields import (
     AmountField,
     DayField,
+    LinesField,
     NumberField,
     Picker,
     PriceField,
@@ -66,7 +69,7 @@ class InvoiceFilterForm(forms.Form):
             invoices = invoices.filter(TABS[values["status"]][1])
         if text := values["search"]:
             named = Q(number__icontains=text) | Q(client__name__icontains=text) | Q(reference__icontains=text)
-            invoices = invoices.filter(named)
+            invoices = invoices.filter(named | Q(subject__icontains=text))
         return invoices.filter(**{lookup: value for lookup, value in lookups.items() if value})
 
 
@@ -82,7 +85,7 @@ class NewInvoiceForm(forms.Form):
 class FiguresForm(forms.Form):
     """What is edited in place."""
 
-    name = forms.CharField(label="Description", max_length=LINE_NAME_LENGTH)
+    name = LinesField(label="Description", max_length=LINE_NAME_LENGTH)
     quantity = NumberField(
         min_value=0,
         max_value=MAX_QUANTITY,
@@ -129,6 +132,20 @@ class InPlaceLineForm(FiguresForm, InPlaceForm):
 
 
 class DetailsForm(TaxedForm, EditForm):
+    subject = forms.CharField(required=False, max_length=SUBJECT_LENGTH)
+    period_start = DayField(label="Supplied from", required=False)
+    period_end = DayField(label="Supplied to", required=False)
+    language = forms.ChoiceField(choices=[("", "As the client"), *Language.choices], required=False)
+    buyer_reference = forms.CharField(required=False, max_length=100)
+    tax_exchange_rate = NumberField(
+        required=False,
+        min_value=0,
+        max_value=MAX_QUANTITY,
+        decimal_places=12,
+        shown_places=0,
+        thousandths=True,
+        help_text="For stating the tax. If empty, your exchange rate of the invoice's date.",
+    )
     reference = forms.CharField(label="Purchase order", required=False, max_length=100)
     terms_days = forms.IntegerField(label="Days to pay", min_value=0, max_value=MAX_TERMS_DAYS)
     discount_percent = NumberField(
@@ -147,7 +164,10 @@ class DetailsForm(TaxedForm, EditForm):
         required=False,
         help_text="A receipt shows what was paid, before any markup.",
     )
-    field_order = ["reference", "terms_days", "discount_percent", "fixed_discount"]
+    field_order = [
+        *("subject", "language", "period_start", "period_end", "reference", "buyer_reference"),
+        *("discount_percent", "fixed_discount", "tax1", "tax2", "terms_days", "tax_exchange_rate"),
+    ]
 
     def __init__(
         self, data: Any, *, actor: Member, invoice: Invoice, in_use: Collection[tuple[int, ...]]
@@ -162,6 +182,14 @@ class DetailsForm(TaxedForm, EditForm):
             max_value=MAX_AMOUNT,
             decimal_places=RATE_PLACES,
         )
+        self.fields["buyer_reference"].widget.attrs["placeholder"] = invoice.client.buyer_reference
+        national = national_currency(invoice.firm, settings_of(invoice.firm))
+        if "tax1" in self.fields and national not in ("", invoice.currency):
+            self.fields["tax_exchange_rate"].label = f"{national} for 1 {invoice.currency}"
+            if invoice.tax_currency != national:
+                self.initial = {**self.initial, "tax_exchange_rate": None}
+        else:
+            del self.fields["tax_exchange_rate"]
         if not item_links_of(invoice).exclude(expense=None).exists():
             del self.fields["with_receipts"]
         # Where lines differ, saving must not make them alike.
@@ -177,6 +205,7 @@ class IssueForm(forms.Form):
         label="Issue it with nothing to pay",
         error_messages={"required": "Tick this, or go back and change the discount."},
     )
+    without_national_tax = forms.BooleanField(label="Issue it without that", required=False)
 
     def __init__(self, data: Any, *, is_all_discount: bool, **options: Any) -> None:
         super().__init__(data, **options)

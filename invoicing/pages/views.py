@@ -13,6 +13,7 @@ from invoicing.invoices import queries
 from invoicing.invoices.deposit_balances import balances_of, standing_deposits
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Line, Status
+from invoicing.invoices.national_tax import NationalTaxes
 from invoicing.invoices.warnings import discount_warning
 from invoicing.issuing.services import why_not_voidable
 from invoicing.pages.deposit_cards import deposits_on
@@ -75,10 +76,14 @@ def paper_of(request: HttpRequest, invoice: Invoice, lines: QuerySet[Line]) -> d
 
 def summary_of(request: FirmRequest, invoice: Invoice) -> dict[str, Any]:
     """What changes around the lines when one of them does."""
+    taxes, national = list(invoice.taxes.all()), NationalTaxes(request.firm, request.today)
+    stated = national.of(invoice, taxes)
     return {
         "invoice": invoice,
         "discount_warning": invoice.is_draft and discount_warning(invoice),
-        "taxes": list(invoice.taxes.all()),
+        "taxes": taxes,
+        "national_tax": stated and stated.sentence(invoice.currency),
+        "national_tax_warning": national.warning(invoice, taxes),
         "time": queries.whole_time(queries.links_of(invoice), invoice.currency),
         "einvoice": einvoice_of(invoice),
         "unprintable": unprintable_in(invoice),

@@ -18,6 +18,7 @@ from invoicing.documents.queries import file_name_of, pdf_of
 from invoicing.invoices.client_time import charged_seconds
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Status
+from invoicing.invoices.national_tax import national_tax_note
 from invoicing.pages.views import paper_of
 from invoicing.sending import queries
 from invup.db.finding import NotFound, find
@@ -65,6 +66,7 @@ def show(request: HttpRequest, invoice: Invoice) -> HttpResponse:
         "invoice": invoice,
         "card": offer_on(invoice),
         "taxes": list(invoice.taxes.all()),
+        "national_tax": national_tax_note(invoice),
         "seconds": charged_seconds(invoice),
     }
     lines = invoice.lines.order_by("position")

@@ -18,8 +18,10 @@ from invup.money import (
     round_to,
     units_in,
 )
+from invup.text.strings import shorten
 
 MIN_QUANTITY_PLACES = 2
+_TITLE_LENGTH = 200
 MAX_QUANTITY_PLACES = 8
 
 
@@ -89,3 +91,8 @@ def shortest_factor(
             if multiply(factor, other, currency) == amount:
                 return factor
     return None
+
+
+def title_of(name: str) -> str:
+    """The first line of a line's text."""
+    return shorten(name.partition("\n")[0].strip(), _TITLE_LENGTH)

@@ -3,13 +3,21 @@ from typing import Any
 
 from django import forms
 
-from invoicing.defaults.models import MAX_TERMS_DAYS, NOTES_LENGTH, PERCENT_PLACES, Paper, TaxCategory
-from invoicing.defaults.queries import usable_taxes
+from invoicing.defaults.banks import bank_code_in, pays_by_iban, why_no_transfer_code
+from invoicing.defaults.models import (
+    MAX_TERMS_DAYS,
+    NOTES_LENGTH,
+    PERCENT_PLACES,
+    InvoiceSettings,
+    Paper,
+    TaxCategory,
+)
+from invoicing.defaults.queries import country_of, usable_taxes
 from invoicing.rules.rounding import DIRECTIONS, PER, STEPS
 from invup.columns import NAME_LENGTH
-from invup.models import Member
+from invup.models import Firm, Member
 from invup.text.formats import locale_choices
-from invup.web.fields import NumberField, Picker, choice_picker, offer
+from invup.web.fields import NumberField, Picker, choice_picker, currency_choices, offer
 from invup.web.rendering import RadioCards
 from invup.web.stale_edits import EditForm
 
@@ -80,6 +88,15 @@ class SettingsForm(RoundingForm, TaxedForm, EditForm):
         label="IBAN", required=False, max_length=50, help_text="Invoices in EUR get a QR code."
     )
     bic = forms.CharField(label="BIC", required=False, max_length=20)
+    bank_name = forms.CharField(label="Bank", required=False, max_length=100)
+    bank_code = forms.CharField(required=False, max_length=20)
+    account_number = forms.CharField(required=False, max_length=34)
+    tax_currency = choice_picker(
+        currency_choices,
+        empty="That of your country",
+        label="National currency",
+        help_text="An invoice in another currency also states its tax in this one.",
+    )
     bank_details = forms.CharField(
         label="Other payment details", required=False, max_length=1000, widget=forms.Textarea({"rows": 2})
     )
@@ -107,6 +124,17 @@ class SettingsForm(RoundingForm, TaxedForm, EditForm):
         help_text="To carry on from another program. Only for an unused series.",
     )
 
+    def fit_to(self, firm: Firm, settings: InvoiceSettings) -> None:
+        """Asks for an account as the firm's country writes one."""
+        country = country_of(firm)
+        self.fields["bank_code"].label = bank_code_in(settings.bank_country or country).label
+        if pays_by_iban(country) and not settings.account_number:
+            del self.fields["bank_code"], self.fields["account_number"]
+        if settings.iban and (obstacle := why_no_transfer_code(settings.iban, settings.bic, firm.country)):
+            self.fields["iban"].help_text = obstacle
+        if "tax1" not in self.fields and not settings.tax_currency:
+            del self.fields["tax_currency"]
+
 
 class ClientTermsForm(RoundingForm, TaxedForm, EditForm):
     field_order = ["tax1", "tax2", "terms_days", "reference", "locale"]
@@ -127,7 +155,7 @@ class TaxForm(forms.Form):
         initial=TaxCategory.STANDARD,
         widget=RadioCards(
             {
-                TaxCategory.STANDARD: "Added to the invoice.",
+                TaxCategory.STANDARD: "Added to the invoice, unless it is withheld.",
                 TaxCategory.ZERO_RATED: "Taxable, at 0%.",
                 TaxCategory.EXEMPT: "Not taxed. Needs a reason.",
                 TaxCategory.REVERSE_CHARGE: "The client accounts for the tax. Needs a reason.",
@@ -136,6 +164,11 @@ class TaxForm(forms.Form):
     )
     reason = forms.CharField(
         required=False, max_length=300, help_text="Printed on invoices that carry this tax."
+    )
+    withholding = forms.BooleanField(
+        label="The client withholds it",
+        required=False,
+        help_text="It is taken off what the client pays you, as income tax is in some countries.",
     )
 
 

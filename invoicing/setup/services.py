@@ -8,6 +8,7 @@ from django.db import transaction
 from stdnum import bic, iban
 
 from invoicing.defaults import queries
+from invoicing.defaults.banks import bank_code_in
 from invoicing.defaults.models import ClientTerms, InvoiceSettings, Logo
 from invoicing.invoices.numbering import start_series_at
 from invoicing.setup.logos import redraw_logo
@@ -17,6 +18,7 @@ from invup.db.finding import find
 from invup.db.validation import cleaned
 from invup.firm_admin.services import lock_firm
 from invup.models import Member
+from invup.money import known_currencies
 from invup.refusals import Invalid
 from invup.roles import Permission
 from invup.text.formats import LOCALES
@@ -34,10 +36,15 @@ def update_settings(
             if not standard.is_valid(values[name]):
                 raise Invalid(f"This is not a valid {name.upper()}. Look for a typing slip.", field=name)
             values[name] = standard.compact(values[name])
-    values = cleaned(InvoiceSettings, values)
+    if (code := values.get("bank_code", settings.bank_code).strip()) != settings.bank_code:
+        country = queries.country_of(actor.firm) if code else ""
+        values |= {"bank_code": code and bank_code_in(country).tidy(code), "bank_country": country}
+    values = cleaned(InvoiceSettings, values, tax_currency=known_currencies())
     if tax_ids is not None:
         values |= queries.as_columns(queries.chosen_taxes(actor, tax_ids))
     changes = assign(settings, values)
+    if settings.bank_code and not settings.account_number:
+        raise Invalid("A client needs the account number as well.", field="account_number")
     if settings.invoice_prefix == settings.credit_prefix:
         raise Invalid("Credit notes have their own series, so need another prefix.", field="credit_prefix")
     if changes:

@@ -48,12 +48,20 @@ def update_tax(*, actor: Member, tax_id: int, **values: Any) -> Tax:
     if values.get("archived") and _is_a_default(tax):
         raise Refusal(f"{tax} is the default of the firm or of a client. Choose another there first.")
     tax.percent = trim(tax.percent, 0)
+    was_withheld = tax.withholding
     _save(actor, tax, values)
     _keep_rates_of_deposits(actor)
     taxed = InvoiceTax.objects.filter(firm=actor.firm, tax=tax).values("invoice")
     drafts = Invoice.objects.filter(firm=actor.firm, status=Status.DRAFT, pk__in=taxed)
     for draft in drafts.order_by("id").select_for_update(no_key=True):
         update_totals(draft)
+    # Only now, as the locks above wait for a draft that is being issued.
+    if tax.withholding != was_withheld and taxed.exclude(invoice__status=Status.DRAFT).exists():
+        was = "withheld" if was_withheld else "charged"
+        raise Refusal(
+            f"{tax} has been {was} on issued invoices, and has its own account in the books. Add a new tax.",
+            field="withholding",
+        )
     return tax
 
 

@@ -28,6 +28,7 @@ def edit_settings(request: FirmRequest) -> HttpResponse:
         tax_ids=settings.tax_ids,
         initial=vars(settings),
     )
+    form.fit_to(request.firm, settings)
     if not (settings.with_receipts or expenses_for(request.member).filter(billable=True).exists()):
         del form.fields["with_receipts"]
     if not (settings.review_required or managerships_of(request.firm).exists()):

@@ -12,6 +12,7 @@ from invoicing.verify.bank import BANK
 from invoicing.verify.cards import CARDS
 from invoicing.verify.closing import CLOSED_MONTHS
 from invoicing.verify.deposits import DEPOSITS
+from invoicing.verify.national_tax import NATIONAL_TAX
 
 
 class Check(NamedTuple):
@@ -29,7 +30,10 @@ PRELUDE = """
     ),
     line AS NOT MATERIALIZED (SELECT * FROM invoicing_line WHERE firm_id = %(firm)s),
     link AS NOT MATERIALIZED (SELECT * FROM invoicing_link WHERE firm_id = %(firm)s),
-    tax AS NOT MATERIALIZED (SELECT * FROM invoicing_invoicetax WHERE firm_id = %(firm)s)
+    tax AS NOT MATERIALIZED (
+        SELECT *, CASE WHEN withholding THEN -percent ELSE percent END AS added_percent
+        FROM invoicing_invoicetax WHERE firm_id = %(firm)s
+    )
 """
 
 _BILLED_ONCE = (
@@ -114,7 +118,7 @@ _TOTALS = (
             AS of_lines
        FULL JOIN tax USING (invoice_id, tax_id) JOIN invoice ON invoice.id = invoice_id
        WHERE base IS DISTINCT FROM carried
-       OR kind = 'invoice' AND amount <> round(base * percent / 100, places)""",
+       OR kind = 'invoice' AND amount <> round(base * added_percent / 100, places)""",
 )
 
 _NUMBERS = (
@@ -203,6 +207,7 @@ CHECKS = [
     Check("Each entry's invoiced mark agrees with its links", _MARKS),
     Check("Each milestone and expense is billed once, and milestones fit their fee", _ITEMS),
     Check("Totals follow from lines", _TOTALS),
+    Check("Tax in the national currency follows from its rate", NATIONAL_TAX),
     Check("Allocations add up to their documents", ledger.ALLOCATIONS),
     Check("Invoices take their work out of work in progress", ledger.CLEARED),
     Check("Frozen months add up, and agree with their documents", ledger.FROZEN),

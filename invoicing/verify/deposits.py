@@ -5,7 +5,7 @@ _DEDUCTIONS = """line JOIN invoice ON invoice.id = invoice_id AND invoice.status
 
 
 def _rates(invoice_id: str, only: str = "true") -> str:
-    return f"ARRAY(SELECT percent FROM tax WHERE tax.invoice_id = {invoice_id} AND {only} ORDER BY 1)"
+    return f"ARRAY(SELECT added_percent FROM tax WHERE tax.invoice_id = {invoice_id} AND {only} ORDER BY 1)"
 
 
 DEPOSITS = (

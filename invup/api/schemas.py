@@ -125,6 +125,8 @@ class ShownParty(Shown):
     postal_code: str
     country: str
     tax_id: str
+    registration_number: str
+    electronic_address: str
 
 
 class PartyBody(Body):
@@ -137,3 +139,5 @@ class PartyBody(Body):
     postal_code: Text = UNSET
     country: Country = UNSET
     tax_id: Text = UNSET
+    registration_number: Text = Field(UNSET, description="In the register of companies, such as a SIREN.")
+    electronic_address: Text = Field(UNSET, examples=["0208:0123456749"])

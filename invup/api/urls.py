@@ -33,6 +33,7 @@ RESOURCES = [
     "timeentries.api.timers",
     "invoicing.api.taxes",
     "invoicing.api.look",
+    "invoicing.api.invoice_settings",
     "invoicing.api.billing",
     "invoicing.api.invoices",
     "invoicing.api.deposits",

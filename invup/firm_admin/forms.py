@@ -4,11 +4,13 @@ from babel.numbers import get_territory_currencies
 from django import forms
 from django.utils.translation.trans_real import parse_accept_lang_header
 
-from invup.columns import NAME_LENGTH, PARTY_FIELDS
-from invup.firms.models import Firm, LockPolicy, Precedence
+from invup.columns import NAME_LENGTH, PARTY_FIELDS, Language
+from invup.firms.models import FOOTER_LENGTH, Firm, LockPolicy, Precedence
+from invup.text import electronic_addresses
 from invup.text.formats import DEFAULT_LOCALE, LOCALES, locale_choices
 from invup.web.fields import (
     DurationField,
+    LinesField,
     choice_picker,
     country_choices,
     currency_choices,
@@ -65,11 +67,26 @@ class SettingsForm(EditForm):
 
 
 class FirmForm(SettingsForm, NewFirmForm):
+    contact_name = forms.CharField(label="Contact for invoices", required=False, max_length=NAME_LENGTH)
+    phone = forms.CharField(required=False, max_length=50, widget=forms.TelInput)
+    language = forms.TypedChoiceField(
+        choices=Language, required=False, empty_value=None, help_text="A client can have its own."
+    )
+    legal_footer = LinesField(
+        required=False,
+        max_length=FOOTER_LENGTH,
+        help_text="At the foot of every page, such as your register, directors or terms for late payment.",
+    )
+
+    def clean_language(self) -> Any:
+        return self.cleaned_data["language"] or self.initial["language"]
+
     def __init__(self, data: Any, *, firm: Firm) -> None:
         super().__init__(data, firm=firm)
         self.fields.update(forms.fields_for_model(Firm, PARTY_FIELDS))
         self.fields["country"] = choice_picker(country_choices, empty="Not set")
         self.initial.update({name: getattr(firm, name) for name in PARTY_FIELDS})
+        self.fields["electronic_address"].help_text = electronic_addresses.HELP
         keep_choice(self, "currency")
         keep_choice(self, "time_zone")
         if firm.currency_is_fixed:

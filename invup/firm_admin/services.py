@@ -19,6 +19,7 @@ from invup.money import known_currencies
 from invup.refusals import Invalid, Refusal
 from invup.roles import Permission, Role
 from invup.tenancy.context import inside_firm
+from invup.text.electronic_addresses import with_tidy_address
 from invup.text.formats import DEFAULT_LOCALE, LOCALES
 from invup.text.strings import sort_key
 from invup.web.fields import country_choices
@@ -101,7 +102,7 @@ def lock_firm(firm_id: int) -> Firm:
 def _checked(values: dict[str, Any]) -> dict[str, Any]:
     return cleaned(
         Firm,
-        values,
+        with_tidy_address(values),
         currency=known_currencies(),
         time_zone=known_time_zones(),
         locale=LOCALES,

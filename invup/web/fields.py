@@ -211,3 +211,12 @@ def choice_picker(choices: Any, *, empty: str | None = None, **options: Any) -> 
         return choices() if empty is None else [("", empty), *choices()]
 
     return forms.ChoiceField(choices=listed, required=empty is None, widget=forms.Select(PICKER), **options)
+
+
+class LinesField(forms.CharField):
+    """A browser counts a line break as one character, and then sends it as two."""
+
+    widget = forms.Textarea({"rows": 3})
+
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").replace("\r\n", "\n")

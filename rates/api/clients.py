@@ -1,7 +1,8 @@
 from ninja import Query
+from pydantic import Field
 
 from invup.api.auth import ApiRequest
-from invup.api.fields import UNSET, Currency, Name
+from invup.api.fields import UNSET, Currency, Name, Text
 from invup.api.routing import Routes
 from invup.api.schemas import Listing, PartyBody, RecordQuery, ShownParty
 from invup.db.finding import find
@@ -9,6 +10,7 @@ from invup.roles import Permission
 from rates.api.records import set_archived
 from rates.directory.archive.services import retire_record
 from rates.directory.clients import services
+from rates.models import EInvoiceProfile
 from rates.queries import clients_of
 
 routes = Routes("Clients")
@@ -18,6 +20,9 @@ class ShownClient(ShownParty):
     id: int
     name: str
     currency: str
+    language: str
+    einvoice_profile: EInvoiceProfile
+    buyer_reference: str
     archived: bool
 
 
@@ -26,6 +31,9 @@ class NewClient(PartyBody):
 
     name: Name
     currency: Currency = UNSET
+    language: Text = Field(UNSET, description="Empty follows the firm.", examples=["de"])
+    einvoice_profile: EInvoiceProfile = UNSET
+    buyer_reference: Text = UNSET
 
 
 class ClientChanges(NewClient):

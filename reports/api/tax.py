@@ -24,6 +24,7 @@ class ShownTaxRow(Shown):
     tax_id: int | None = Field(description="Null for what carries no tax, with `include_untaxed`.")
     name: str
     percent: Figure
+    withholding: bool = Field(description="Clients kept it back, so its `tax` is negative.")
     currency: str
     net: Figure
     tax: Figure
@@ -41,6 +42,7 @@ def report_tax(request: ApiRequest, query: Query[TaxQuery]) -> Listing[ShownTaxR
             tax_id=rate.tax_id,
             name=label,
             percent=figure(rate.percent),
+            withholding=rate.withholding,
             currency=net.code,
             net=amount(net.amount, net.code),
             tax=amount(tax.amount, tax.code),

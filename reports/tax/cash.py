@@ -15,6 +15,7 @@ class Rate(NamedTuple):
     # None for what carries no tax.
     tax_id: int | None
     percent: Decimal
+    withholding: bool = False
 
 
 class Figures(NamedTuple):

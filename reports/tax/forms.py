@@ -26,9 +26,13 @@ class TaxDetailForm(TaxForm):
     percent = forms.DecimalField(
         required=False, max_digits=7, decimal_places=PERCENT_PLACES, widget=forms.HiddenInput
     )
+    withheld = forms.NullBooleanField(required=False, widget=forms.HiddenInput)
 
     def matches(self, movement: Movement) -> bool:
         currency, tax_id, percent = (self.cleaned_data[name] for name in ("currency", "tax", "percent"))
         if currency and movement.document.currency != currency:
             return False
-        return percent is None or movement.rate == (Rate(tax_id, percent) if tax_id else UNTAXED)
+        if self.cleaned_data["withheld"] not in (None, movement.rate.withholding):
+            return False
+        named = Rate(tax_id, percent, movement.rate.withholding) if tax_id else UNTAXED
+        return percent is None or movement.rate == named

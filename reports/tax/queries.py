@@ -50,7 +50,7 @@ def movements(actor: Member, first: date, last: date, basis: str) -> list[Moveme
 
 
 def tax_summary(actor: Member, first: date, last: date, basis: str) -> list[TaxRow]:
-    """The home currency first, and in each currency what has no tax last."""
+    """The home currency first, and in each currency what has no tax and what is withheld last."""
     sums: dict[tuple[str, Rate], Figures] = defaultdict(Figures)
     for each in movements(actor, first, last, basis):
         key = each.document.currency, each.rate
@@ -60,7 +60,8 @@ def tax_summary(actor: Member, first: date, last: date, basis: str) -> list[TaxR
         TaxRow(rate, labels[rate], Money(net, currency), Money(tax, currency))
         for (currency, rate), (net, tax) in sums.items()
     ]
-    return sorted(rows, key=lambda row: (row.net.code != home, row.net.code, row.rate == UNTAXED, row.label))
+    rows.sort(key=lambda row: (row.rate.withholding, row.rate == UNTAXED, row.label))
+    return sorted(rows, key=lambda row: (row.net.code != home, row.net.code))
 
 
 def labels_of(firm: Firm, rates: Iterable[Rate]) -> dict[Rate, str]:
@@ -143,10 +144,10 @@ def _replayed(invoice: Document, steps: list[_Step], taxes: dict[int, Taxes]) ->
 def _taxes_of(firm: Firm, documents: Iterable[Document]) -> dict[int, Taxes]:
     taxes: dict[int, dict[Rate, Figures]] = {document.id: {} for document in documents}
     charged = InvoiceTax.objects.filter(firm=firm, invoice__any=list(taxes))
-    for pk, tax_id, percent, base, amount in charged.values_list(
-        "invoice", "tax", "percent", "base", "amount"
+    for pk, tax_id, percent, withholding, base, amount in charged.values_list(
+        "invoice", "tax", "percent", "withholding", "base", "amount"
     ):
-        taxes[pk][Rate(tax_id, trim(percent, 0))] = Figures(base, amount)
+        taxes[pk][Rate(tax_id, trim(percent, 0), withholding)] = Figures(base, amount)
     untaxed = Line.objects.filter(firm=firm, invoice__any=list(taxes), tax1=None, tax2=None).order_by()
     for pk, net in untaxed.values_list("invoice").annotate(net=Sum(F("amount") - F("discount"))):
         taxes[pk][UNTAXED] = Figures(net)

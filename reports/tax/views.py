@@ -48,9 +48,12 @@ def summary(request: FirmRequest, kind: str = "") -> HttpResponseBase:
     rows = tax_summary(request.member, *form.asked)
     if kind:
         return _file(request, form, "tax", kind, _summary_table(rows))
-    tables = [list(group) for _, group in groupby(rows, lambda row: row.net.code)]
+    tables = [list(group) for _, group in groupby(rows, lambda row: (row.net.code, row.rate.withholding))]
     totals = [sum_by_currency(row.tax for row in table)[0] for table in tables]
-    context = {"tables": list(zip(tables, totals, strict=True)), "asked": form.cleaned_data}
+    # None leaves it out of the links, for a firm that has no withholding.
+    is_split = any(row.rate.withholding for row in rows)
+    withheld = [table[0].rate.withholding if is_split else None for table in tables]
+    context = {"tables": list(zip(tables, totals, withheld, strict=True)), "asked": form.cleaned_data}
     return _page(request, "tax/summary.html", form, context)
 
 

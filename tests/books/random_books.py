@@ -71,6 +71,8 @@ class RandomBooks:
             TaxFactory(actor=owner, name=name, percent=size).pk
             for name, size in [("GST", 5), ("QST", "9.975")]
         ]
+        if random.random() < 0.5:
+            self.taxes[1] = TaxFactory(actor=owner, name="Income tax", percent=15, withholding=True).pk
         update_settings(actor=owner, tax_ids=self.taxes)
         self.clients = [ClientFactory(firm=firm, currency=code) for code in ("USD", "USD", "JPY")]
         for client in self.clients:

@@ -61,7 +61,9 @@ def check_tie_out(actor, starts):
         assert credited_to("Income:Sales") == column(clients, "billed", by_key=False), (first, last)
         assert credited_to("Liabilities:Deposits") == column(clients, "deposits", by_key=False), (first, last)
         taxes = tax_summary(actor, first, last, "invoice")
-        assert credited_to("Liabilities:Tax") == sums((row.tax.code, row.tax.amount) for row in taxes)
+        for account, withheld in (("Liabilities:Tax", False), ("Assets:WithheldTax", True)):
+            own = [row.tax for row in taxes if row.rate.withholding == withheld]
+            assert credited_to(account) == sums((tax.code, tax.amount) for tax in own)
         owed = balances(
             ledger, lambda each, posting: (each.payee, posting.units.currency), last, "Assets:Rec"
         )

@@ -11,8 +11,10 @@ from invoicing.rules.arithmetic import Charge, add_up
 from invoicing.rules.lines import lump
 from tests.randomness import examples
 
-PERCENTS = {1: Decimal(20), 2: Decimal("9.975"), 3: Decimal(0)}
-charges = st.builds(Charge, st.decimals(-20, 300, places=2), st.sampled_from([(), (1,), (2,), (1, 2), (3,)]))
+PERCENTS = {1: Decimal(20), 2: Decimal("9.975"), 3: Decimal(0), 4: Decimal(-7)}
+charges = st.builds(
+    Charge, st.decimals(-20, 300, places=2), st.sampled_from([(), (1,), (2,), (1, 2), (3,), (1, 4), (4,)])
+)
 steps = st.decimals("0.01", 200, places=2) | st.tuples(
     st.integers(0, 4), st.fractions(0, 1, max_denominator=7)
 )

@@ -5,9 +5,10 @@ from datetime import date
 from pydantic import Field
 
 from invup.api.auth import ApiRequest
-from invup.api.fields import UNSET, Currency, Day, Name, Whole
+from invup.api.fields import UNSET, Currency, Day, Name, Text, Whole
 from invup.api.routing import Routes
 from invup.api.schemas import PartyBody, ShownParty
+from invup.columns import Language
 from invup.firm_admin.services import update_firm
 from invup.firms.models import LockPolicy, Precedence
 from invup.roles import Permission
@@ -23,6 +24,10 @@ class ShownFirm(ShownParty):
     currency: str
     time_zone: str
     locale: str
+    language: Language
+    contact_name: str
+    phone: str
+    legal_footer: str
     rate_lock_policy: LockPolicy
     rate_precedence: Precedence
     day_seconds: int
@@ -38,6 +43,10 @@ class FirmChanges(PartyBody):
     currency: Currency = Field(UNSET, description="Fixed once time is logged.")
     time_zone: str = Field(UNSET, examples=["Europe/Berlin"])
     locale: str = Field(UNSET, examples=["en_US"])
+    language: Language = Field(UNSET, description="For clients that have none of their own.")
+    contact_name: Text = UNSET
+    phone: Text = UNSET
+    legal_footer: Text = UNSET
     rate_lock_policy: LockPolicy = UNSET
     rate_precedence: Precedence = UNSET
     day_seconds: Whole = Field(UNSET, description="The length of a day, for day rates.", examples=[28800])

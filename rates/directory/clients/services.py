@@ -5,6 +5,7 @@ from django.db import transaction
 from invup.db.finding import find
 from invup.models import Member
 from invup.roles import Permission
+from invup.text.electronic_addresses import with_tidy_address
 from rates.models import Client
 from rates.queries import clients_of
 from rates.records import save_record
@@ -46,7 +47,7 @@ def create_client(
     save_record(
         actor,
         client,
-        {"name": name, "currency": currency or actor.firm.currency, **details},
+        {"name": name, "currency": currency or actor.firm.currency, **with_tidy_address(details)},
         unique_name=unique_name,
     )
     return client
@@ -59,5 +60,5 @@ def update_client(
     """Changes only the values given. Its projects keep their own currencies."""
     actor.require(Permission.INVOICE)
     client = find(clients_of(actor).select_for_update(no_key=True), pk=client_id)
-    save_record(actor, client, values, unique_name=unique_name)
+    save_record(actor, client, with_tidy_address(values), unique_name=unique_name)
     return client
