@@ -67,6 +67,7 @@ def _choices(invoice: Invoice, form: CreditForm) -> dict[str, Any]:
         "lines": open_lines(invoice),
         "ticked_lines": form.cleaned_data.get("lines", ()),
         "ticked": ticked,
+        "bills_work": links_of(invoice).exists() or item_links_of(invoice).exists(),
     }
 
 

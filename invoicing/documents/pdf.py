@@ -123,11 +123,10 @@ def _words(invoice: Invoice) -> dict[str, str]:
 
 def _party(party: PartyDetails) -> dict[str, Any]:
     tax_id = party.tax_id and _("Tax ID {number}").format(number=party.tax_id)
-    number = party.registration_number and _("Company number {number}").format(
-        number=party.registration_number
-    )
     contact = (party.contact_name, party.phone, party.email)
-    details = [one_line(text) for text in (*party.address_lines, *contact, tax_id, number) if text]
+    details = [
+        one_line(text) for text in (*party.address_lines, *contact, tax_id, party.registration_line) if text
+    ]
     return {"name": one_line(party.formal_name), "details": "\n".join(details)}
 
 

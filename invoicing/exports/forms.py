@@ -122,7 +122,7 @@ class AnswersForm(forms.Form):
                 self._ask_tax_name(
                     (rate,),
                     label=f"Product or service for {label}",
-                    help_text="What is withheld is a credit note of its own. Name one that posts to an asset.",
+                    help_text="It is a credit note of its own. Name one that posts to an asset account.",
                 )
             elif rate.percent:
                 self._ask_tax_name(

@@ -1,6 +1,8 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
+from django.utils.translation import gettext
+
 from invup.text.postal import address_lines
 
 
@@ -31,6 +33,11 @@ class PartyDetails:
     @property
     def formal_name(self) -> str:
         return self.legal_name or self.name
+
+    @property
+    def registration_line(self) -> str:
+        number = self.registration_number
+        return number and gettext("Company number {number}").format(number=number)
 
     @property
     def address_lines(self) -> list[str]:

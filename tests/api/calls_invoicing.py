@@ -102,6 +102,8 @@ CALLS = [
         write=ACCOUNTANT,
         body=lambda world: {"name": "GST", "percent": "5"},
     ),
+    Call("get_invoice_settings", ACCOUNTANT),
+    Call("change_invoice_settings", Role.ADMIN, body=lambda world: {"bank_name": "Example Bank"}),
     Call("preview_invoice", ACCOUNTANT, body=time_to_bill),
     Call("create_invoice", ACCOUNTANT, body=time_to_bill),
     Call("create_invoice_without_time", ACCOUNTANT, body=lambda world: {"client_id": world.client}),
