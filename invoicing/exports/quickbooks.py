@@ -30,7 +30,12 @@ def files(export: Export, answers: Answers) -> dict[str, list[Row]]:
         for is_credit, number, note, items in (
             (invoice.is_credit_note, invoice.number, memo, own),
             (not invoice.is_credit_note, invoice.number + DEDUCTION_SUFFIX, deduction_memo, deducted),
-            (not invoice.is_credit_note, invoice.number + WITHHOLDING_SUFFIX, f"Withheld on {invoice}", withheld),
+            (
+                not invoice.is_credit_note,
+                invoice.number + WITHHOLDING_SUFFIX,
+                f"Withheld on {invoice}",
+                withheld,
+            ),
         ):
             if items:
                 name = f"{export.name}-{'credit-notes' if is_credit else 'invoices'}-{invoice.currency}"

@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass, field
 from textwrap import wrap
 from typing import Any
 
-from invoicing.defaults.look import Look, stored_look_of
 from django.utils.translation import gettext
 
 from invoicing.defaults.banks import bank_code_in
+from invoicing.defaults.look import Look, stored_look_of
 from invoicing.defaults.queries import settings_of, terms_for, writing_in
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.parties import PartyDetails

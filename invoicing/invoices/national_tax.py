@@ -102,7 +102,9 @@ def national_tax_of(invoice: Invoice, taxes: Iterable[InvoiceTax] | None = None)
     """As it was frozen at issue or, for a draft, at today's rate. None if the invoice states none."""
     if not invoice.is_draft:
         return _frozen(invoice)
-    return NationalTaxes(invoice.firm, timezone.localdate()).of(invoice, invoice.taxes.all() if taxes is None else taxes)
+    return NationalTaxes(invoice.firm, timezone.localdate()).of(
+        invoice, invoice.taxes.all() if taxes is None else taxes
+    )
 
 
 def national_tax_note(invoice: Invoice, taxes: Iterable[InvoiceTax] | None = None) -> str:
