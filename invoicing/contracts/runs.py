@@ -13,6 +13,7 @@ from invoicing.contracts.models import ChargedMinimum, Contract, Finish, Run, Ru
 from invoicing.contracts.preview import ContractPreview, preview_period
 from invoicing.contracts.rows import save_with_terms
 from invoicing.defaults.queries import as_columns
+from invoicing.documents.unprintable import unprintable_in
 from invoicing.invoices.approval import ask_managers, projects_to_approve
 from invoicing.invoices.drafts import start_draft
 from invoicing.invoices.models import Invoice, Line
@@ -199,6 +200,8 @@ def _finish(actor: Member, run: Run, invoice: Invoice, today: date) -> None:
     try:
         if run.note:
             raise Refusal("Check it first.")
+        if found := unprintable_in(invoice):
+            raise Refusal(f"No font can print some letters, such as in {found[0].place}: {found[0].named}.")
         # A run for a past day may find that day's month closed.
         issued_on = max(today, first_open_day(actor.firm, lock=True))
         run.invoice = issue_invoice(actor=actor, invoice_id=invoice.pk, issued_on=issued_on)

@@ -8,6 +8,7 @@ from invoicing.credits.forms import CreditForm, ReleaseCreditedForm
 from invoicing.credits.preview import check_creditable, open_lines, preview_credit
 from invoicing.credits.releasing import release_credited_time
 from invoicing.credits.services import check_date, credit_invoice
+from invoicing.documents.unprintable import unprintable_in_credit
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.queries import (
     freed_by,
@@ -53,6 +54,8 @@ def create(request: FirmRequest, invoice_id: int) -> HttpResponse:
             check_date(invoice, form.cleaned_data["issued_on"], request.today)
             check_open(request.firm, form.cleaned_data["issued_on"], field="issued_on")
             context["preview"] = preview = preview_credit(invoice, form.credit)
+            names = [part.name for part in preview.plan.parts]
+            context["unprintable"] = unprintable_in_credit(names, form.cleaned_data["reason"])
             context["freed"] = freed_by(preview.links, invoice.currency) if form.credit.release else None
             context["items"] = items_freed_by(preview.items) if form.credit.release else ""
     status = 422 if form.errors and request.method == "POST" else 200

@@ -23,7 +23,7 @@ _COMMON = re.compile("[\n -~\xa0-\u017f–—‘’“”„…€\u2068\u2069]*
 _ATTACHED = re.compile("[\u200c\u200d\uff9e\uff9f\U0001f3fb-\U0001f3ff\U000e0020-\U000e007f]")
 _NO_FONT_HAS = "\U0010fffd"
 _PROBE = f"""
-#set page(width: 20pt, height: 20pt, margin: 0pt)
+#set page(width: auto, height: auto, margin: 1pt)
 #set text(font: "{BODY}")
 #for letter in json("letters.json") {{ page(letter) }}
 """.encode()

@@ -82,7 +82,7 @@ def content_with(
         "lines": _lines(invoice, lines, taxes, has_tax_column=letterhead.look.show_tax),
         "sums": _sums(invoice, taxes),
         "total": formats.money(invoice.total_money),
-        "tax_reasons": [f"{isolated(tax.name)}: {isolated(tax.reason)}" for tax in taxes if tax.reason]
+        "tax_reasons": [f"{isolated(tax.name)}: {tax.reason}" for tax in taxes if tax.reason]
         + ([note] if (note := national_tax_note(invoice, taxes)) else []),
         "payment": _payment(invoice, letterhead),
         "notes": invoice.notes,

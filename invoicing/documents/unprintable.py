@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from invoicing.documents.fonts import letters_of, missing_letters
 from invoicing.documents.pdf import content_of
-from invoicing.documents.text import printable, texts_in
+from invoicing.documents.text import isolated, printable, texts_in
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
 
@@ -33,7 +33,7 @@ class Unprintable(NamedTuple):
     def named(self) -> str:
         """With their code points, as the reader's screen may lack them too."""
         named = [
-            f"\u2068{letter[:4]}\u2069 ({' '.join(f'U+{ord(each):04X}' for each in letter[:4])})"
+            f"{isolated(letter[:4])} ({' '.join(f'U+{ord(each):04X}' for each in letter[:4])})"
             for letter in self.letters[:LETTERS_NAMED]
         ]
         more = len(self.letters) - len(named)
@@ -45,6 +45,13 @@ def unprintable_in(invoice: Invoice) -> list[Unprintable]:
     if not invoice.is_draft:
         return []
     return unprintable_among(_placed(content_of(invoice, letterhead_of(invoice))))
+
+
+def unprintable_in_credit(names: Iterable[str], reason: str) -> list[Unprintable]:
+    """A credit note is never a draft. Its parties are those of its invoice, and cannot be changed."""
+    return unprintable_among(
+        [*((f"line {n}", name) for n, name in enumerate(names, 1)), ("the reason", reason)]
+    )
 
 
 def unprintable_among(placed: Iterable[tuple[str, Any]]) -> list[Unprintable]:
