@@ -74,9 +74,9 @@ def content_with(
         "subject": one_line(invoice.subject),
         "is_draft": invoice.is_draft,
         "is_credit_note": invoice.is_credit_note,
-        "seller": _party(letterhead.seller),
+        "seller": printed_party(letterhead.seller),
         "footer": shorten(one_line(letterhead.seller.formal_name), 80),
-        "buyer": _party(letterhead.buyer),
+        "buyer": printed_party(letterhead.buyer),
         "facts": _facts(invoice, letterhead),
         "currency": invoice.currency,
         "lines": _lines(invoice, lines, taxes, has_tax_column=letterhead.look.show_tax),
@@ -121,7 +121,7 @@ def _words(invoice: Invoice) -> dict[str, str]:
     }
 
 
-def _party(party: PartyDetails) -> dict[str, Any]:
+def printed_party(party: PartyDetails) -> dict[str, Any]:
     tax_id = party.tax_id and _("Tax ID {number}").format(number=party.tax_id)
     contact = (party.contact_name, party.phone, party.email)
     details = [

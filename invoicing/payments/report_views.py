@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Any
 
+from django.conf import settings
 from django.db.models import Sum
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -12,6 +13,7 @@ from invoicing.invoices.models import Invoice
 from invoicing.payments.ageing import AgeingRow, AgeingTable, Band, ageing_on, open_invoices
 from invoicing.payments.balances import on_account_on
 from invoicing.payments.forms import AgedInvoicesForm, AgeingForm, PeriodForm
+from invoicing.payments.statement_mail import statement_deliveries
 from invoicing.payments.statements import statements_for
 from invup.db.finding import find
 from invup.models import Member
@@ -85,6 +87,8 @@ def statement(request: FirmRequest, client_id: int) -> HttpResponse:
     # A draft's letterhead is today's, which is what a statement carries.
     letterhead = letterhead_of(Invoice(firm=request.firm, client=client))
     context = {"form": form, "client": client, "letterhead": letterhead}
+    context["can_send"] = settings.MAIL_CONFIGURED
+    context["was_mailed"] = statement_deliveries(request.member, client_id).exists()
     if form.is_valid():
         first, last = form.cleaned_data["date_from"], form.cleaned_data["date_to"]
         context |= {

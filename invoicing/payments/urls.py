@@ -1,6 +1,6 @@
 from django.urls import path
 
-from invoicing.payments import report_views, views
+from invoicing.payments import report_views, statement_mail_views, views
 
 app_name = "payments"
 urlpatterns = [
@@ -10,4 +10,12 @@ urlpatterns = [
     path("ageing/", report_views.ageing, name="ageing"),
     path("ageing/invoices/", report_views.aged_invoices, name="aged_invoices"),
     path("statements/<int:client_id>/", report_views.statement, name="statement"),
+    path("statements/<int:client_id>/send/", statement_mail_views.send, name="send_statement"),
+    path("statements/<int:client_id>/mail/", statement_mail_views.mailed, name="mailed_statements"),
+    path(
+        "statements/<int:client_id>/mail/<int:delivery_id>/retry/",
+        statement_mail_views.retry,
+        name="retry_statement",
+    ),
+    path("statements/mailed/<int:statement_id>/", statement_mail_views.pdf, name="mailed_statement"),
 ]

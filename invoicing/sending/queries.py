@@ -9,7 +9,7 @@ from invoicing.invoices.models import OWED, Invoice, Status
 from invoicing.invoices.queries import with_included_part
 from invoicing.invoices.states import state_on
 from invoicing.sending.headers import is_address
-from invoicing.sending.models import ClientLink, DeliveryState, ReminderExemption, ReminderSettings
+from invoicing.sending.models import ClientLink, Delivery, DeliveryState, ReminderExemption, ReminderSettings
 from invup.db.finding import find
 from invup.models import Firm, Member
 from invup.roles import Role
@@ -40,13 +40,18 @@ def sending_of(invoice: Invoice) -> dict[str, Any]:
     """What the invoice's page shows of its mail and its link."""
     if invoice.is_draft:
         return {}
-    deliveries = list(invoice.deliveries.order_by("-id")[:RECENT_DELIVERIES])
-    states = {delivery.state for delivery in deliveries}
     return {
         "has_mail_server": settings.MAIL_CONFIGURED,
         "can_send": settings.MAIL_CONFIGURED and invoice.status == Status.ISSUED,
-        "deliveries": deliveries,
         "link": live_link_of(invoice),
+        **progress_of(list(invoice.deliveries.order_by("-id")[:RECENT_DELIVERIES])),
+    }
+
+
+def progress_of(deliveries: list[Delivery]) -> dict[str, Any]:
+    states = {delivery.state for delivery in deliveries}
+    return {
+        "deliveries": deliveries,
         "poll_seconds": 1 if DeliveryState.QUEUED in states else 15 * (DeliveryState.RETRYING in states),
         "version": ".".join(f"{each.pk}{each.state[0]}{each.attempts}" for each in deliveries),
     }

@@ -48,6 +48,7 @@ RESOURCES = [
     "invoicing.api.credit_notes",
     "invoicing.api.journal",
     "invoicing.api.sending",
+    "invoicing.api.statements",
     "invoicing.api.closing",
     "timeentries.api.expenses",
     "timeentries.api.receipts",
