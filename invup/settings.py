@@ -135,6 +135,7 @@ TEMPLATES = [
                 "invup.web.filters",
                 "invup.web.once.keys",
                 "invup.web.rendering",
+                "invup.web.saying",
             ],
         },
     }

@@ -213,7 +213,8 @@ def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) 
     firm = actor.firm
     terms = terms_for(firm, selection.client)
     entries: Sequence[Billable] = price_selection(firm, selection, terms.rounding, lock=lock)
-    offered = offered_items(firm, selection, lock=lock)
+    with terms.in_client_language():
+        offered = offered_items(firm, selection, lock=lock)
     items: Sequence[Item] = [item for item in offered if not item.awaits_approval]
     shares = _by_currency(entries, items)
     currency = selection.currency or (next(iter(shares)) if len(shares) == 1 else None)
@@ -228,6 +229,16 @@ def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) 
         chosen = shares.get(currency or "", Share([]))
         entries, items = chosen.entries, chosen.items
     names = names_for(firm, entries)
+    with terms.in_client_language():
+        lines = plan_lines(
+            entries,
+            selection.grouping,
+            names,
+            split_by_rate=selection.split_by_rate,
+            rounding=terms.rounding,
+            target=target,
+        )
+        deposits = deposits_for(firm.pk, selection.client.pk, currency, lock=lock) if currency else Deposits()
     tax_ids = terms.tax_ids if selection.tax_ids is None else selection.tax_ids
     retained = matching_entries(firm, selection).filter(retainer_time(firm, [selection.client.pk]), UNBILLED)
     return Preview(
@@ -237,19 +248,11 @@ def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) 
         currency=currency or selection.client.currency,
         by_currency=[shares[code] for code in sorted(shares)],
         entries=entries,
-        lines=plan_lines(
-            entries,
-            selection.grouping,
-            names,
-            split_by_rate=selection.split_by_rate,
-            rounding=terms.rounding,
-            target=target,
-        )
-        + plan_items(items, by_category=selection.items_by_category, target=target),
+        lines=lines + plan_items(items, by_category=selection.items_by_category, target=target),
         items=items,
         items_awaiting_approval=[item for item in offered if item.awaits_approval],
         cannot_convert=cannot_convert,
-        deposits=deposits_for(firm.pk, selection.client.pk, currency, lock=lock) if currency else Deposits(),
+        deposits=deposits,
         names=names,
         holders=_holders(firm, [entry.id for entry in entries if entry.invoiced]),
         awaiting_approval=_awaiting_approval(firm, selection),

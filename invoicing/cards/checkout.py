@@ -8,6 +8,8 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from invoicing.cards import gateway, notices
 from invoicing.cards.gateway import Session
@@ -16,7 +18,7 @@ from invoicing.cards.keys import api_key_of
 from invoicing.cards.models import UNSETTLED, CardPayment, CardState
 from invoicing.cards.queries import offer_on
 from invoicing.cards.recording import give_up, take_news
-from invoicing.invoices.letterhead import letterhead_of
+from invoicing.invoices.letterhead import in_language_of, letterhead_of
 from invoicing.invoices.models import Invoice
 from invup.firms.entering import working_for
 from invup.models import Firm
@@ -29,7 +31,7 @@ _TIME_TO_PAY = timedelta(minutes=15)
 
 
 class CannotStart(Refusal):
-    """The message is for the client."""
+    """The message is for the client, whose page translates it."""
 
 
 def start(firm: Firm, invoice_id: int, *, invoice_url: str, now: datetime) -> str | None:
@@ -52,14 +54,23 @@ def start(firm: Firm, invoice_id: int, *, invoice_url: str, now: datetime) -> st
     with working_for(firm):
         if not (payment := _claim(firm, invoice_id, now)):
             return None
-        title = f"{payment.invoice} from {letterhead_of(payment.invoice).seller.name}"
+        letterhead = letterhead_of(payment.invoice)
+        with in_language_of(payment.invoice, letterhead):
+            title = _("{document} from {firm}").format(
+                document=payment.invoice.title, firm=letterhead.seller.name
+            )
     try:
         if payment.session_id:
             session = gateway.fetch_session(api_key, payment.session_id)
         else:
             back = f"{invoice_url}paid/{payment.key}/"
             session = gateway.create_session(
-                api_key, payment, title=title, invoice_url=invoice_url, return_url=back
+                api_key,
+                payment,
+                title=title,
+                invoice_url=invoice_url,
+                return_url=back,
+                language=letterhead.language,
             )
     except gateway.StripeFault as fault:
         raise _cannot_start(firm, payment, fault) from None
@@ -125,6 +136,8 @@ def _cannot_start(firm: Firm, payment: CardPayment, fault: gateway.StripeFault) 
         unstarted = CardPayment.objects.filter(firm=firm, pk=payment.pk, state=CardState.NEW)
         unstarted.update(state=CardState.NOT_STARTED)
         if isinstance(fault, gateway.Unreachable):
-            return CannotStart("Stripe, which takes the payment, did not answer. Try again in a few minutes.")
+            return CannotStart(
+                gettext_noop("Stripe, which takes the payment, did not answer. Try again in a few minutes.")
+            )
         notices.cannot_start(payment, fault, timezone.localdate())
-    return CannotStart("This invoice cannot be paid by card now. The sender has been told.")
+    return CannotStart(gettext_noop("This invoice cannot be paid by card now. The sender has been told."))

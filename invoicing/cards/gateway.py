@@ -16,6 +16,7 @@ from django.conf import settings
 from invoicing.cards.models import CardPayment, CardState
 from invoicing.cards.units import from_stripe, to_stripe
 from invup.money import Money
+from invup.text.languages import ENGLISH
 
 if TYPE_CHECKING:
     from stripe.checkout import SessionService
@@ -104,14 +105,23 @@ class Event:
 
 
 def create_session(
-    api_key: str, payment: CardPayment, *, title: str, invoice_url: str, return_url: str
+    api_key: str,
+    payment: CardPayment,
+    *,
+    title: str,
+    invoice_url: str,
+    return_url: str,
+    language: str = ENGLISH,
 ) -> Session:
     """Asking twice for one payment gives the same session."""
     metadata = {KEY_FIELD: str(payment.key)}
+    # English is also what a client with no language has, so Stripe then follows the browser.
+    locale: Any = "auto" if language == ENGLISH else language
     with _sessions(api_key) as sessions:
         made = sessions.create(
             {
                 "mode": "payment",
+                "locale": locale,
                 "line_items": [
                     {
                         "quantity": 1,

@@ -17,8 +17,6 @@ from rates.chain import Source
 from timeentries.retainers.schedule import Schedule
 from timeentries.valuation import charged_rate
 
-MINIMUM_LINE = "Minimum time"
-
 
 class MinimumKey(NamedTuple):
     """What a minimum applies to: a task in a period. Time with no task is one task for each project."""

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from invoicing.contracts import retainers
 from invoicing.contracts.calculations import (
-    MINIMUM_LINE,
     TopUp,
     at_product_rate,
     period_start,
@@ -29,6 +28,7 @@ from invoicing.defaults.queries import Terms, terms_for
 from invoicing.invoices.deductions import Deducted, Deposits, deposits_for
 from invoicing.products.models import Calculation
 from invoicing.products.terms import RowTerms
+from invoicing.rules import line_names
 from invoicing.rules.arithmetic import Sums
 from invoicing.rules.grouping import Billable, Grouping, Names, PlannedLine, plan_lines
 from invoicing.rules.rounding import EXACT, Rounding
@@ -42,7 +42,6 @@ from timeentries.retainers.allowance import Allowance, Given
 from timeentries.retainers.schedule import BillingPeriod
 
 _BASE_RATES = (*PERSONAL, Source.FIRM)
-_EARLIER = " (earlier terms)"
 
 
 class RowLine(NamedTuple):
@@ -123,17 +122,20 @@ def preview_period(
     dated = dated_rows(contract, rows)
     if terms_of:
         dated = [each.with_terms_of(terms_of, period) for each in dated]
-    planned, names = plan_period(dated, claims, period, terms.rounding, Records(firm), with_fees=with_fees)
+    with terms.in_client_language():
+        planned, names = plan_period(
+            dated, claims, period, terms.rounding, Records(firm), with_fees=with_fees
+        )
+        items = claim_items(contract, period.last, lock=lock)
+        deposits = deposits_for(firm.pk, contract.client_id, contract.currency, lock=lock)
     lines = [
         RowLine(row, line, row.pricing.tax_ids if row.pricing.has_own_taxes else terms.tax_ids)
         for row, line in planned
     ]
-    items = claim_items(contract, period.last, lock=lock)
     lines += [RowLine(None, line, terms.tax_ids) for line in plan_items(items)]
     taxes = Tax.objects.filter(firm=firm).in_bulk({pk for line in lines for pk in line.tax_ids})
     # A removed row's own tax may have been deleted since.
     lines = [line._replace(tax_ids=tuple(pk for pk in line.tax_ids if pk in taxes)) for line in lines]
-    deposits = deposits_for(firm.pk, contract.client_id, contract.currency, lock=lock)
     return ContractPreview(contract, period, lines, names, claims, terms, taxes, deposits)
 
 
@@ -238,9 +240,9 @@ def _lines(
             lines = plan_lines(entries, Grouping(row.pricing.grouping), names, rounding=rounding)
             yield from ((row, line) for line in lines)
             if added:
-                yield row, time_line(MINIMUM_LINE, [], added, EXACT, currency)
+                yield row, time_line(line_names.written(line_names.MINIMUM), [], added, EXACT, currency)
         else:
-            name = row.line_name + ("" if terms == dated.terms_for_time(period.first) else _EARLIER)
+            name = _named(row.line_name, is_earlier=terms != dated.terms_for_time(period.first))
             as_piece = terms.calculation == Calculation.MEMBER_RATE
             yield row, time_line(name, entries, added, rounding, currency, as_piece=as_piece)
     has_fee = with_fees and own.calculation == Calculation.RETAINER
@@ -249,6 +251,10 @@ def _lines(
         yield from (
             (row, line) for line in _retainer_lines(dated, time.on_retainer, period, records, has_fee=has_fee)
         )
+
+
+def _named(name: str, *, is_earlier: bool) -> str:
+    return line_names.written(line_names.EARLIER_TERMS, name=name) if is_earlier else name
 
 
 def _top_ups(
@@ -281,13 +287,15 @@ def _retainer_lines(
     lines = []
     # Covered time alone is worth no invoice, and waits for the next. After the last period there is none.
     if has_fee or (within and (beyond or period.last == contract.ends_on)):
-        title = name if has_fee else f"{name}: within the included hours"
+        title = name if has_fee else line_names.written(line_names.WITHIN_HOURS, name=name)
         lines.append(priced_line(title, Decimal(1), fee, contract.currency, within))
     by_rate = defaultdict(list)
     for entry in beyond:
         by_rate[overage_rate_on(entry.date)].append(entry)
     for rate, over in by_rate.items():
-        title = f"{name}: beyond the included hours{'' if rate == own.overage_rate else _EARLIER}"
+        title = _named(
+            line_names.written(line_names.BEYOND_HOURS, name=name), is_earlier=rate != own.overage_rate
+        )
         lines.append(time_line(title, over, [], EXACT, contract.currency))
     return lines
 

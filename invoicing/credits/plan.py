@@ -11,6 +11,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
+from invoicing.rules import line_names
 from invoicing.rules.arithmetic import Charge, Sums, TaxSum, tax_bases
 from invoicing.rules.conversion import Conversion
 from invoicing.rules.deductions import least_that
@@ -157,7 +158,8 @@ class Ledger:
         for tax_ids, net in _nets_of_work(parts).items():
             over = net - whole[tax_ids] + credited.get(tax_ids, ZERO)
             if over and (tax_ids not in unfinished or (over > 0) == (whole[tax_ids] >= 0)):
-                yield Part(f"Adjustment to what is left of {self.title}", lump(-over), tax_ids)
+                name = line_names.written(line_names.ADJUSTMENT, document=self.title)
+                yield Part(name, lump(-over), tax_ids)
 
     def _nets_left(self) -> dict[TaxIds, Decimal]:
         credited = _nets(self.credited)
@@ -165,7 +167,8 @@ class Ledger:
 
     def _spread(self, groups: Iterable[TaxIds], amounts: Sequence[Decimal]) -> Plan:
         pairs = zip(groups, amounts, strict=True)
-        return self._priced([Part(f"Credit on {self.title}", lump(net), ids) for ids, net in pairs if net])
+        name = line_names.written(line_names.CREDIT, document=self.title)
+        return self._priced([Part(name, lump(net), ids) for ids, net in pairs if net])
 
     def _priced(self, parts: Sequence[Part]) -> Plan:
         so_far = _bases([*self.credited, *parts])

@@ -10,6 +10,7 @@ from django.db.models import BooleanField, Count, ExpressionWrapper, F, OuterRef
 
 from invoicing.credits.plan import Ledger, Part, Plan
 from invoicing.invoices.deposit_balances import check_left
+from invoicing.invoices.letterhead import in_language_of
 from invoicing.invoices.models import Invoice, InvoiceTax, ItemLink, Line, Link
 from invoicing.invoices.queries import item_links_of, lines_of, links_of
 from invoicing.rules.lines import Figures, Unit, figures_for
@@ -59,14 +60,16 @@ def open_lines(invoice: Invoice) -> QuerySet[Line]:
 def preview_credit(invoice: Invoice, credit: Credit) -> CreditPreview:
     check_creditable(invoice)
     taxes = {tax.tax_id: tax for tax in invoice.taxes.all()}
-    ledger = _ledger_of(invoice, taxes.values())
     items = item_links_of(invoice).filter(credited_by=None)
-    if credit.amount is None:
-        plan, links = _named(invoice, ledger, credit)
-        items = items.filter(line__any=credit.line_ids) if credit.line_ids or credit.entry_ids else items
-    else:
-        items = items.none()
-        plan, links = _of_amount(invoice, ledger, credit, credit.amount), Link.objects.none()
+    # The lines' names are for the client, but the figures in a refusal are for the firm.
+    with in_language_of(invoice), formats.using_locale(invoice.firm.locale):
+        ledger = _ledger_of(invoice, taxes.values())
+        if credit.amount is None:
+            plan, links = _named(invoice, ledger, credit)
+            items = items.filter(line__any=credit.line_ids) if credit.line_ids or credit.entry_ids else items
+        else:
+            items = items.none()
+            plan, links = _of_amount(invoice, ledger, credit, credit.amount), Link.objects.none()
     if plan.sums.total > invoice.total - invoice.credited:
         raise _too_much(invoice)
     if invoice.written_off and plan.sums.total > invoice.balance:
@@ -179,7 +182,7 @@ def _ledger_of(invoice: Invoice, taxes: Iterable[InvoiceTax]) -> Ledger:
     earlier = {"firm": invoice.firm_id, "invoice__corrects": invoice}
     credited_tax = InvoiceTax.objects.filter(**earlier).order_by().values_list("tax").annotate(Sum("amount"))
     return Ledger(
-        title=str(invoice),
+        title=invoice.title,
         currency=invoice.currency,
         lines=[part(line, line.pk) for line in invoice.lines.order_by("position")],
         percents={tax.tax_id: tax.signed_percent for tax in taxes},

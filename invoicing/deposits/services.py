@@ -6,8 +6,9 @@ from django.db import transaction
 from invoicing.defaults.queries import as_columns, chosen_taxes, terms_for
 from invoicing.invoices.deposit_balances import standing_deposits
 from invoicing.invoices.drafts import lock_draft, set_deduction, start_draft
-from invoicing.invoices.models import LINE_NAME_LENGTH, Invoice
+from invoicing.invoices.models import Invoice
 from invoicing.invoices.stored_totals import update_totals
+from invoicing.rules import line_names
 from invoicing.rules.lines import lump
 from invup.audit.models import Area
 from invup.audit.services import record
@@ -50,12 +51,12 @@ def create_deposit(
     taxes = chosen_taxes(actor, terms.tax_ids if tax_ids is None else tax_ids, keeping=terms.tax_ids)
 
     deposit = start_draft(actor.firm, client, terms, is_deposit=True, deposit_project=project, **values)
-    share = f" of {formats.number(percent)}%" if percent else ""
-    name = f"Deposit{share}" + (f" for {project.name}" if project else "")
+    with terms.in_client_language():
+        name = _line_name(project, percent)
     deposit.lines.create(
         firm=actor.firm,
         position=1,
-        name=name[:LINE_NAME_LENGTH],
+        name=name,
         **lump(figure)._asdict(),
         **as_columns(taxes),
     )
@@ -63,6 +64,14 @@ def create_deposit(
     total = formats.money(deposit.total_money)
     record(actor, Area.INVOICE, f"Created {deposit} as a deposit for {project or client}: {total}", deposit)
     return deposit
+
+
+def _line_name(project: Project | None, percent: Decimal | None) -> str:
+    if project is None:
+        return line_names.written(line_names.DEPOSIT)
+    if percent is None:
+        return line_names.written(line_names.DEPOSIT_FOR, project=project.name)
+    return line_names.written(line_names.DEPOSIT_SHARE, percent=formats.number(percent), project=project.name)
 
 
 def _figure(

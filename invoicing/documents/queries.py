@@ -1,6 +1,7 @@
 """An invoice's files. The caller has checked who may see the invoice."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from invoicing.documents.einvoice_checks import TOO_MANY_LINES, Gap, gaps_in
@@ -50,4 +51,5 @@ def einvoice_of(invoice: Invoice) -> EInvoice:
 
 def file_name_of(invoice: Invoice, extension: str) -> str:
     """Such as `Invoice-2026-0042.pdf`: safe in a header and on any disk."""
-    return f"{re.sub(r'[^A-Za-z0-9_.-]+', '-', str(invoice))}.{extension}"
+    plain = unicodedata.normalize("NFKD", invoice.title).encode("ascii", "ignore").decode()
+    return f"{re.sub(r'[^A-Za-z0-9_.-]+', '-', plain).lstrip('-.')}.{extension}"

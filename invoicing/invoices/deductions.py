@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -11,8 +12,10 @@ from django.db.models import Sum
 from invoicing.defaults.models import Tax, percents_of
 from invoicing.defaults.queries import as_columns
 from invoicing.invoices.deposit_balances import balances_of, standing_deposits, tax_as_charged
+from invoicing.invoices.letterhead import in_language_of
 from invoicing.invoices.models import Invoice, Line
 from invoicing.invoices.queries import item_links_of, links_of
+from invoicing.rules import line_names
 from invoicing.rules.arithmetic import Charge, Sums, add_up
 from invoicing.rules.deductions import (
     Deduction,
@@ -95,10 +98,13 @@ def deposits_for(
         tax_ids = sorted({tax.pk for each in charged if (tax := tax_as_charged(each, known))})
         chosen = draft.chosen_deductions.get(str(deposit.pk)) if draft else None
         if len(tax_ids) == len(charged):
+            with in_language_of(draft) if draft else nullcontext():
+                day = formats.day(deposit.issued_on)
+                name = line_names.written(line_names.DEDUCTION, number=deposit.number, day=day)
             offers.append(
                 Offer(
                     deposit.pk,
-                    f"Less deposit: invoice {deposit.number} of {formats.day(deposit.issued_on)}",
+                    name,
                     deposit.deposit_project_id,
                     tuple(tax_ids),
                     balance.left,

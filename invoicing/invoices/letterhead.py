@@ -63,6 +63,8 @@ class Letterhead:
 
 def in_language_of(invoice: Invoice, letterhead: Letterhead | None = None) -> AbstractContextManager[None]:
     """Inside it, gettext and `formats` write for the invoice's client."""
+    if letterhead is None and invoice.is_draft:
+        return terms_for(invoice.firm, invoice.client, invoice.language).in_client_language()
     letterhead = letterhead or letterhead_of(invoice)
     return writing_in(letterhead.language, letterhead.locale, settings_of(invoice.firm))
 

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from django.db import models
 from django.db.models import F, Q
+from django.utils.translation import gettext, gettext_noop
 
 from invoicing.closed_months.triggers import in_open_months
 from invoicing.invoices.models import Invoice
@@ -43,11 +44,11 @@ def _reversal_is_dated(noun: str, own_date: str) -> models.CheckConstraint:
 class Method(models.TextChoices):
     """Those that the pages offer. The API takes any other words too."""
 
-    BANK_TRANSFER = "bank_transfer", "Bank transfer"
-    CHEQUE = "cheque", "Cheque"
-    CARD = "card", "Card"
-    CASH = "cash", "Cash"
-    DIRECT_DEBIT = "direct_debit", "Direct debit"
+    BANK_TRANSFER = "bank_transfer", gettext_noop("Bank transfer")
+    CHEQUE = "cheque", gettext_noop("Cheque")
+    CARD = "card", gettext_noop("Card")
+    CASH = "cash", gettext_noop("Cash")
+    DIRECT_DEBIT = "direct_debit", gettext_noop("Direct debit")
 
 
 class Remittance(Reversible, FirmModel):
@@ -112,7 +113,7 @@ class Remittance(Reversible, FirmModel):
 
     @property
     def method_label(self) -> str:
-        return dict(Method.choices).get(self.method, self.method)
+        return gettext(Method(self.method).label) if self.method in Method.values else self.method
 
     @property
     def details(self) -> str:

@@ -7,8 +7,9 @@ from django.conf import settings
 from django.db.models import Sum
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 
-from invoicing.invoices.letterhead import letterhead_of
+from invoicing.invoices.letterhead import in_language_of, letterhead_of
 from invoicing.invoices.models import Invoice
 from invoicing.payments.ageing import AgeingRow, AgeingTable, Band, ageing_on, open_invoices
 from invoicing.payments.balances import on_account_on
@@ -19,7 +20,6 @@ from invup.db.finding import find
 from invup.models import Member
 from invup.money import Money, sum_by_currency
 from invup.roles import Permission
-from invup.text.formats import using_locale
 from invup.web.views import FirmRequest, firm_view, page_of
 from rates.models import Client
 from rates.queries import clients_of
@@ -84,17 +84,18 @@ def statement(request: FirmRequest, client_id: int) -> HttpResponse:
     form = PeriodForm(
         {"date_from": date(request.today.year, 1, 1), "date_to": request.today} | request.GET.dict()
     )
-    # A draft's letterhead is today's, which is what a statement carries.
-    letterhead = letterhead_of(Invoice(firm=request.firm, client=client))
-    context = {"form": form, "client": client, "letterhead": letterhead}
+    context = {"form": form, "client": client}
     context["can_send"] = settings.MAIL_CONFIGURED
     context["was_mailed"] = statement_deliveries(request.member, client_id).exists()
     if form.is_valid():
         first, last = form.cleaned_data["date_from"], form.cleaned_data["date_to"]
-        context |= {
-            "first": first,
-            "last": last,
-            "statements": statements_for(request.member, client, first, last),
-        }
-    with using_locale(letterhead.locale):
-        return render(request, "payments/statement.html", context, status=422 if form.errors else 200)
+        # A draft's letterhead is today's, which is what a statement carries.
+        draft = Invoice(firm=request.firm, client=client)
+        letterhead = letterhead_of(draft)
+        with in_language_of(draft, letterhead):
+            statements = statements_for(request.member, client, first, last)
+            context |= {"first": first, "last": last, "letterhead": letterhead, "statements": statements}
+            context["paper"] = render_to_string(
+                "payments/statement_paper.html", context | {"firm": request.firm}
+            )
+    return render(request, "payments/statement.html", context, status=422 if form.errors else 200)

@@ -8,6 +8,8 @@ from itertools import accumulate, chain
 from typing import NamedTuple
 
 from django.db.models import F, Prefetch, Q
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from invoicing.invoices.models import Status
 from invoicing.invoices.queries import invoices_for
@@ -89,13 +91,15 @@ def _documents(actor: Member, client: Client, last: date) -> Iterator[_Undoable]
     for each in documents.select_related("corrects").order_by("-kind", "sequence", "id"):
         assert each.issued_on
         day = counts_from(each)
-        text = str(each) if day == each.issued_on else f"{each} of {formats.day(each.issued_on)}"
+        text = each.title
+        if day != each.issued_on:
+            text = _("{document} of {day}").format(document=text, day=formats.day(each.issued_on))
         if each.corrects:
-            text += f", for invoice {each.corrects.number}"
+            text = _("{document}, for invoice {number}").format(document=text, number=each.corrects.number)
         yield (
             Movement(day, text, each.pk, each.signed_total_money, each.due_on),
             each.counts_until,
-            f"{each} voided",
+            _("{document} voided").format(document=each.title),
         )
 
 
@@ -106,24 +110,29 @@ def _remittances(actor: Member, client: Client, last: date) -> Iterator[_Undoabl
     remittances = remittances_for(actor).filter(client=client, received_on__lte=last)
     for each in remittances.prefetch_related(Prefetch("payments", first.select_related("invoice"))):
         invoices = [part.invoice for part in each.payments.all()]
-        if invoices:
-            where = (
-                f"on invoice{'s' if invoices[1:] else ''} {', '.join(invoice.number for invoice in invoices)}"
-            )
-        else:
-            where = "on account" if each.amount > 0 else "from the account"
-        text = f"{each.noun.capitalize()} {where}" + (f" ({each.details})" if each.details else "")
+        numbers = [invoice.number for invoice in invoices]
+        text = _what_moved(numbers, is_refund=each.amount < 0) + (
+            f" ({each.details})" if each.details else ""
+        )
         only = invoices[0].pk if len(invoices) == 1 else None
         movement = Movement(each.received_on, text, only, -each.money, remittance_id=each.pk)
-        yield (
-            movement,
-            each.counts_until,
-            f"{each.noun.capitalize()} of {formats.day(each.received_on)} reversed",
-        )
+        undone = _("Refund of {day} reversed") if each.amount < 0 else _("Payment of {day} reversed")
+        yield movement, each.counts_until, undone.format(day=formats.day(each.received_on))
+
+
+def _what_moved(numbers: Sequence[str], *, is_refund: bool) -> str:
+    if not numbers:
+        return _("Refund from the account") if is_refund else _("Payment on account")
+    if is_refund:
+        text = ngettext("Refund on invoice {numbers}", "Refund on invoices {numbers}", len(numbers))
+    else:
+        text = ngettext("Payment on invoice {numbers}", "Payment on invoices {numbers}", len(numbers))
+    return text.format(numbers=", ".join(numbers))
 
 
 def _write_offs(client: Client, last: date) -> Iterator[_Undoable]:
     rows = WriteOff.objects.filter(firm=client.firm_id, invoice__client=client, date__lte=last)
     for each in rows.select_related("invoice"):
-        text = f"Write-off on invoice {each.invoice.number}"
-        yield Movement(each.date, text, each.invoice_id, -each.money), each.counts_until, f"{text} reversed"
+        text = _("Write-off on invoice {number}").format(number=each.invoice.number)
+        undone = _("Write-off on invoice {number} reversed").format(number=each.invoice.number)
+        yield Movement(each.date, text, each.invoice_id, -each.money), each.counts_until, undone

@@ -9,12 +9,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
 from invoicing.cards import checkout
 from invoicing.cards.models import CardPayment
-from invoicing.invoices.letterhead import letterhead_of
+from invoicing.invoices.letterhead import in_language_of, letterhead_of
 from invoicing.invoices.models import Invoice
 from invoicing.portal.views import for_client
 from invoicing.sending import queries
@@ -23,7 +24,6 @@ from invup.db.finding import find
 from invup.firms.entering import working_for
 from invup.limits.tallies import Limit
 from invup.models import Firm
-from invup.text.formats import using_locale
 
 # For one invoice. Each is a call to Stripe with the firm's key, which anyone who has the link can cause.
 CALLS_PER_HOUR = 30
@@ -42,7 +42,7 @@ def pay(request: HttpRequest, firm: Firm, token: str) -> HttpResponse:
         return redirect(back)
     try:
         if not _may_call_stripe(invoice):
-            raise checkout.CannotStart("There have been too many tries. Try again in an hour.")
+            raise checkout.CannotStart(gettext_noop("There have been too many tries. Try again in an hour."))
         url = checkout.start(firm, invoice.pk, invoice_url=absolute(back), now=timezone.now())
     except checkout.CannotStart as refusal:
         context = {"message": refusal.message, "back": back}
@@ -86,7 +86,7 @@ def _page(
 ) -> HttpResponse:
     with working_for(firm):
         letterhead = letterhead_of(invoice)
-        with using_locale(letterhead.locale):
+        with in_language_of(invoice, letterhead):
             return render(
                 request, template, context | {"invoice": invoice, "letterhead": letterhead}, status=status
             )

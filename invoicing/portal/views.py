@@ -9,22 +9,25 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.utils import timezone
+from django.utils.translation.trans_real import parse_accept_lang_header
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from invoicing.cards.queries import offer_on
 from invoicing.defaults.models import Logo
+from invoicing.defaults.queries import settings_of
 from invoicing.documents.queries import file_name_of, pdf_of
 from invoicing.invoices.client_time import charged_seconds
-from invoicing.invoices.letterhead import letterhead_of
+from invoicing.invoices.letterhead import in_language_of, letterhead_of
 from invoicing.invoices.models import Invoice, Status
 from invoicing.invoices.national_tax import national_tax_note
 from invoicing.pages.views import paper_of
 from invoicing.sending import queries
+from invup.columns import Language
 from invup.db.finding import NotFound, find
 from invup.firms.entering import working_for
 from invup.models import Firm
-from invup.text.formats import using_locale
+from invup.text.languages import ENGLISH, using_language
 from invup.web.views import View, page_of
 
 ENTRIES_PER_PAGE = 200
@@ -39,12 +42,24 @@ def for_client(view: View) -> View:
         try:
             response = view(request, find(Firm.objects, slug=firm_slug, closed_at=None), **arguments)
         except NotFound:
-            response = render(request, "sending/link_is_dead.html", status=404)
+            response = _dead_link(request, firm_slug)
         response["X-Robots-Tag"] = "noindex, nofollow"
         response["Referrer-Policy"] = "no-referrer"
         return response
 
     return open_page
+
+
+def _dead_link(request: HttpRequest, firm_slug: str) -> HttpResponse:
+    """No invoice says which language to use, so the browser does."""
+    asked = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
+    codes = (code.partition("-")[0] for code, _ in asked)
+    language, wording = next((code for code in codes if code in Language.values), ENGLISH), {}
+    if firm := Firm.objects.filter(slug=firm_slug, closed_at=None).first():
+        with working_for(firm):
+            wording = settings_of(firm).wording.get(language)
+    with using_language(language, wording):
+        return render(request, "sending/link_is_dead.html", status=404)
 
 
 def behind_link(view: Callable[[HttpRequest, Invoice], HttpResponseBase]) -> View:
@@ -54,7 +69,7 @@ def behind_link(view: Callable[[HttpRequest, Invoice], HttpResponseBase]) -> Vie
     def open_link(request: HttpRequest, firm: Firm, token: str) -> HttpResponseBase:
         with working_for(firm):
             invoice = queries.invoice_behind(firm, token, timezone.localdate())
-            with using_locale(letterhead_of(invoice).locale):
+            with in_language_of(invoice):
                 return view(request, invoice)
 
     return open_link

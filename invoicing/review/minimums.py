@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 from django.db.models import Max
 
-from invoicing.contracts.calculations import MINIMUM_LINE, MinimumKey, TopUp, floor_of, top_ups
+from invoicing.contracts.calculations import MinimumKey, TopUp, floor_of, top_ups
 from invoicing.contracts.claims import matches, time_of
 from invoicing.contracts.history import DatedRow, dated_rows
 from invoicing.contracts.ledger import standing_minimums
 from invoicing.contracts.models import ChargedMinimum, Contract, ContractRow
 from invoicing.contracts.preview import priced_by_row
 from invoicing.contracts.records import Records
+from invoicing.invoices.letterhead import in_language_of
 from invoicing.invoices.models import Invoice, Line, Link
 from invoicing.products.models import Calculation
+from invoicing.rules import line_names
 from invoicing.rules.grouping import Billable
 from invoicing.rules.lines import lump
 from invoicing.rules.rounding import rounding_in
@@ -90,9 +92,11 @@ def charge_minimum(floor: Floor, beside: Line) -> Line:
 
 def _empty_line(beside: Line) -> Line:
     invoice = beside.invoice
+    with in_language_of(invoice):
+        name = line_names.written(line_names.MINIMUM)
     return invoice.lines.create(
         firm=invoice.firm,
-        name=MINIMUM_LINE,
+        name=name,
         position=invoice.lines.aggregate(last=Max("position"))["last"] + 1,
         tax1_id=beside.tax1_id,
         tax2_id=beside.tax2_id,

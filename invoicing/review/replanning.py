@@ -10,6 +10,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from invoicing.contracts.calculations import TopUp, time_line
+from invoicing.invoices.letterhead import in_language_of
 from invoicing.invoices.models import Invoice, Line, Link
 from invoicing.invoices.queries import links_of
 from invoicing.review.minimums import minimum_time
@@ -65,11 +66,12 @@ def rounding_of(line: Line) -> Rounding:
 def plans_for(invoice: Invoice, line_ids: Collection[int], time: DraftTime) -> dict[int, Plan]:
     """Of these lines, and of those that hold a contract's minimum time. One that bills nothing is absent."""
     added = minimum_time(invoice, time.by_line)
-    return {
-        line.pk: plan_line(line, time.by_line.get(line.pk, []), time.names, added.get(line.pk, []))
-        for line in invoice.lines.filter(pk__any=[*line_ids, *added])
-        if line.pk in time.by_line or line.pk in added
-    }
+    with in_language_of(invoice):
+        return {
+            line.pk: plan_line(line, time.by_line.get(line.pk, []), time.names, added.get(line.pk, []))
+            for line in invoice.lines.filter(pk__any=[*line_ids, *added])
+            if line.pk in time.by_line or line.pk in added
+        }
 
 
 def plan_line(line: Line, time: list[Billable], names: Names, added: Sequence[TopUp] = ()) -> Plan:

@@ -9,8 +9,10 @@ from enum import StrEnum
 from operator import attrgetter
 from typing import NamedTuple
 
+from invoicing.rules import line_names
 from invoicing.rules.conversion import Conversion, Target, convert_time
 from invoicing.rules.items import Item
+from invoicing.rules.line_names import period, written
 from invoicing.rules.lines import Figures, figures_for
 from invoicing.rules.rounding import EXACT, Rounding
 from invup.money import DayRate
@@ -19,7 +21,6 @@ from rates.book import Resolution
 from rates.chain import Source
 
 NAME_LIMIT = 100
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 class Grouping(StrEnum):
@@ -152,24 +153,15 @@ def _name(entries: Sequence[Billable], grouping: Grouping, names: Names) -> str:
     match grouping:
         case Grouping.SINGLE:
             projects = [names.projects[pk] for pk in sorted({entry.project_id for entry in entries})]
-            return f"{', '.join(sorted(projects, key=sort_key))} ({_period(first.date, entries[-1].date)})"
+            return f"{', '.join(sorted(projects, key=sort_key))} ({period(first.date, entries[-1].date)})"
         case Grouping.PROJECT:
             return names.projects[first.project_id]
         case Grouping.SERVICE:
-            return names.services[first.service_id] if first.service_id else "No Service"
+            return names.services[first.service_id] if first.service_id else written(line_names.NO_SERVICE)
         case Grouping.MEMBER:
             return names.members[first.member_id]
         case Grouping.TASK:
-            return names.tasks[first.task_id] if first.task_id else "No Task"
+            return names.tasks[first.task_id] if first.task_id else written(line_names.NO_TASK)
         case Grouping.ENTRY:
-            parts = [_period(first.date, first.date), names.members[first.member_id], first.description]
+            parts = [period(first.date, first.date), names.members[first.member_id], first.description]
             return " – ".join(" ".join(part.split()) for part in parts if part.strip())
-
-
-def _period(first: date, last: date) -> str:
-    start, end = (f"{_MONTHS[day.month - 1]} {day.day}" for day in (first, last))
-    if first == last:
-        return f"{end}, {last.year}"
-    if first.year == last.year:
-        return f"{start} – {end}, {last.year}"
-    return f"{start}, {first.year} – {end}, {last.year}"

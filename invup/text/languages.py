@@ -1,5 +1,6 @@
 """The language of what a client reads. Outside `using_language`, gettext answers in English."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
@@ -14,6 +15,7 @@ from django.utils.translation import get_language, trans_real
 ENGLISH = "en"
 FOLDER = Path(__file__).with_name("translations")
 TEMPLATE = FOLDER / "messages.pot"
+PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
 class Catalogue(NamedTuple):
