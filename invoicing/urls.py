@@ -21,6 +21,7 @@ urlpatterns = [
     path("invoices/", include("invoicing.payments.urls")),
     path("", include("invoicing.account.urls")),
     path("invoices/export/", include("invoicing.exports.urls")),
+    path("settings/wording/", include("invoicing.wording.urls")),
     path("settings/cards/", include("invoicing.cards.urls")),
     path("settings/invoices/look/", include("invoicing.look.urls")),
     path("", include("invoicing.setup.urls")),

@@ -210,6 +210,8 @@ CACHES = {
 UPGRADE_STEPS = {"allocations": "invoicing.ledger.history.allocate_all_history"}
 # Tells a retainer's balance what invoices hold, which its own app may not import.
 RETAINER_LEDGER = "invoicing.contracts.ledger.retainer_days"
+# Called when the language of a client or a firm has changed, so that their drafts follow.
+ON_LANGUAGE_CHANGE = "invoicing.invoices.renaming.rename_drafts"
 # Keeps the value of invoiced time when a firm or a project changes how it counts days.
 LOCK_INVOICED_TIME = "timeentries.rerating.invoiced.lock_invoiced_time"
 # Each brings one kind of stored secret under the current secret key.

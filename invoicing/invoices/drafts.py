@@ -21,6 +21,7 @@ from invoicing.invoices.approval import end_review
 from invoicing.invoices.item_links import release_items
 from invoicing.invoices.links import release_links
 from invoicing.invoices.models import Invoice, ItemLink, Line, Link
+from invoicing.invoices.renaming import rename_lines
 from invoicing.invoices.stored_totals import check_size, update_totals
 from invoicing.rules.lines import Unit
 from invoicing.sources.registry import count_items
@@ -109,8 +110,11 @@ def edit_draft(
         invoice.period_is_chosen = True
     if "tax_exchange_rate" in checked:
         checked["tax_currency"] = _currency_of_rate(invoice, checked["tax_exchange_rate"])
+    language = invoice.language
     changes = assign(invoice, checked)
     _check_discount(invoice, is_new=discount_is_new)
+    if invoice.language != language:
+        rename_lines(invoice, was=language)
     if tax_ids is not None:
         before = list(invoice.taxes.all())
         taxes = chosen_taxes(actor, tax_ids, keeping=[tax.tax_id for tax in before])

@@ -9,15 +9,15 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 from django.template.loader import render_to_string
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from invoicing.documents.queries import file_name_of, pdf_of
-from invoicing.invoices.letterhead import letterhead_of
+from invoicing.invoices.letterhead import in_language_of
 from invoicing.invoices.models import Invoice
 from invoicing.sending import queries
 from invoicing.sending.headers import one_line
 from invoicing.sending.models import SUBJECT_LENGTH, Delivery
 from invup.smtp import OutcomeUnknown
-from invup.text.formats import using_locale
 
 logger = logging.getLogger(__name__)
 
@@ -32,12 +32,19 @@ class NotSent(Exception):
         self.passing = passing
 
 
-def usual_subject(invoice: Invoice, prefix: str = "") -> str:
-    return one_line(f"{prefix}{invoice} from {invoice.firm.name}", SUBJECT_LENGTH)
+def usual_subject(invoice: Invoice, *, is_reminder: bool = False) -> str:
+    with in_language_of(invoice):
+        text = _("Reminder: {document} from {firm}") if is_reminder else _("{document} from {firm}")
+        return one_line(text.format(document=invoice.title, firm=invoice.firm.name), SUBJECT_LENGTH)
 
 
 def usual_message(invoice: Invoice) -> str:
-    return f"Hello,\n\n{invoice} is attached.\n\nKind regards,\n{invoice.firm.name}"
+    with in_language_of(invoice):
+        if invoice.is_credit_note:
+            text = _("Hello,\n\nCredit note {number} is attached.\n\nKind regards,\n{firm}")
+        else:
+            text = _("Hello,\n\nInvoice {number} is attached.\n\nKind regards,\n{firm}")
+    return text.format(number=invoice.number, firm=invoice.firm.name)
 
 
 def send(delivery: Delivery) -> None:
@@ -65,7 +72,8 @@ class _MailToOne(EmailMessage):
 def _compose(delivery: Delivery) -> EmailMessage:
     document, everyone = delivery.document, list(delivery.whole_mail())
     if isinstance(document, Invoice):
-        body, file_name, pdf = _body(delivery, document), file_name_of(document, "pdf"), pdf_of(document)
+        with in_language_of(document):
+            body, file_name, pdf = _body(delivery, document), file_name_of(document, "pdf"), pdf_of(document)
     else:
         body, file_name, pdf = delivery.message, document.file_name, bytes(document.pdf)
     sender = parseaddr(settings.DEFAULT_FROM_EMAIL)[1]
@@ -86,14 +94,13 @@ def _compose(delivery: Delivery) -> EmailMessage:
 
 
 def _body(delivery: Delivery, invoice: Invoice) -> str:
-    with using_locale(letterhead_of(invoice).locale):
-        context = {
-            "message": delivery.message,
-            "invoice": invoice,
-            "link": queries.live_link_of(invoice),
-            "today": timezone.localdate(),
-        }
-        return render_to_string("sending/mail.txt", context)
+    context = {
+        "message": delivery.message,
+        "invoice": invoice,
+        "link": queries.live_link_of(invoice),
+        "today": timezone.localdate(),
+    }
+    return render_to_string("sending/mail.txt", context)
 
 
 def _explain(error: OSError) -> NotSent:

@@ -7,7 +7,10 @@ from uuid import uuid4
 from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_noop
 
+from invoicing.invoices.letterhead import in_language_of, letterhead_of
+from invoicing.invoices.models import Invoice
 from invoicing.sending import mail, queries
 from invoicing.sending.delivery import queue_mail
 from invoicing.sending.links import new_link
@@ -30,9 +33,9 @@ DAYS_LATE = 7
 # No reminder follows another mail about the invoice sooner than this.
 QUIET_DAYS = 3
 USUAL_DAYS = (7, 14, 30)
-USUAL_MESSAGE = (
+USUAL_MESSAGE = gettext_noop(
     "Hello,\n\nWe have not yet received payment for the attached invoice. "
-    "If it is already on its way, please ignore this mail.\n\nKind regards,\n{}"
+    "If it is already on its way, please ignore this mail.\n\nKind regards,\n{firm}"
 )
 
 
@@ -40,7 +43,7 @@ def reminder_settings_of(firm: Firm) -> ReminderSettings:
     """Unsaved defaults until the firm changes one."""
     found = ReminderSettings.objects.filter(firm=firm).first()
     return found or ReminderSettings(
-        firm=firm, days=list(USUAL_DAYS), message=USUAL_MESSAGE.format(firm.name)
+        firm=firm, days=list(USUAL_DAYS), message=USUAL_MESSAGE.format(firm=firm.name)
     )
 
 
@@ -109,9 +112,18 @@ def queue_reminders(*, firm: Firm, today: date) -> None:
                     request_key=uuid4(),
                     reminder_days=days,
                     reply_to=reply_to,
-                    subject=mail.usual_subject(invoice, "Reminder: "),
-                    message=schedule.message,
+                    subject=mail.usual_subject(invoice, is_reminder=True),
+                    message=_message(schedule, invoice),
                 )
+
+
+def _message(schedule: ReminderSettings, invoice: Invoice) -> str:
+    """A message that the firm wrote is in the firm's language, so it goes only with invoices in that."""
+    firm, letterhead = invoice.firm, letterhead_of(invoice)
+    if schedule.message != USUAL_MESSAGE.format(firm=firm.name) and letterhead.language == firm.language:
+        return schedule.message
+    with in_language_of(invoice, letterhead):
+        return gettext(USUAL_MESSAGE).format(firm=firm.name)
 
 
 def _rules_out(delivery: Delivery, days: int, today: date) -> bool:

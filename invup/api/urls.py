@@ -34,6 +34,7 @@ RESOURCES = [
     "invoicing.api.taxes",
     "invoicing.api.look",
     "invoicing.api.invoice_settings",
+    "invoicing.api.wording",
     "invoicing.api.billing",
     "invoicing.api.invoices",
     "invoicing.api.deposits",

@@ -4,7 +4,9 @@ from secrets import token_hex
 from typing import Any
 from zoneinfo import available_timezones
 
+from django.conf import settings
 from django.db import IntegrityError, transaction
+from django.utils.module_loading import import_string
 from django.utils.text import slugify
 
 from invup.accounts.models import User
@@ -86,10 +88,13 @@ def update_firm(*, actor: Member, **values: Any) -> Firm:
         check_day_seconds(values["day_seconds"])
         actor.firm.refresh_from_db()
         keep_invoiced_time(actor)
+    language = firm.language
     for (area, summary), names in SETTINGS.items():
         if changes := assign(firm, {name: values[name] for name in names if name in values}):
             record(actor, area, summary, firm, changes)
     firm.save()
+    if firm.language != language:
+        import_string(settings.ON_LANGUAGE_CHANGE)(firm, None, was=language)
     actor.firm.refresh_from_db()
     return actor.firm
 

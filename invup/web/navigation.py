@@ -51,7 +51,7 @@ SETTINGS = [
         "settings:firm",
         "settings",
         Permission.MANAGE_FIRM,
-        ("time_settings", "invoice_settings", "products", "reminders", "firm_data"),
+        ("time_settings", "invoice_settings", "products", "reminders", "wording", "firm_data"),
     ),
     Section("Members", "members:list", "users", Permission.MANAGE_FIRM, ("member_rates",)),
     Section("Services", "services:list", "briefcase", Permission.MANAGE_FIRM),

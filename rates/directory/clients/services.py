@@ -1,6 +1,8 @@
 from typing import TypedDict, Unpack
 
+from django.conf import settings
 from django.db import transaction
+from django.utils.module_loading import import_string
 
 from invup.db.finding import find
 from invup.models import Member
@@ -60,5 +62,8 @@ def update_client(
     """Changes only the values given. Its projects keep their own currencies."""
     actor.require(Permission.INVOICE)
     client = find(clients_of(actor).select_for_update(no_key=True), pk=client_id)
+    language = client.language or actor.firm.language
     save_record(actor, client, with_tidy_address(values), unique_name=unique_name)
+    if language != (client.language or actor.firm.language):
+        import_string(settings.ON_LANGUAGE_CHANGE)(actor.firm, client, was=language)
     return client
