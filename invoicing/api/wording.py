@@ -1,4 +1,5 @@
-from pydantic import Field
+from ninja import Query
+from pydantic import BaseModel, Field
 
 from invoicing.wording.queries import phrases_of
 from invoicing.wording.services import set_wording
@@ -18,6 +19,10 @@ class ShownPhrase(Shown):
     own: str = Field(description="Empty where the firm uses the usual text.")
 
 
+class PhraseQuery(BaseModel):
+    language: Language = Language.ENGLISH
+
+
 class PhraseChange(Body):
     shown_as = ShownPhrase
 
@@ -27,9 +32,9 @@ class PhraseChange(Body):
 
 
 @routes.add("GET", "wording", Permission.INVOICE)
-def list_wording(request: ApiRequest, language: Language = Language.ENGLISH) -> Listing[ShownPhrase]:
+def list_wording(request: ApiRequest, query: Query[PhraseQuery]) -> Listing[ShownPhrase]:
     """Every text that Invup writes for a client, in one language."""
-    phrases = phrases_of(request.member, language)
+    phrases = phrases_of(request.member, query.language)
     return Listing(items=ShownPhrase.of_each(phrases), count=len(phrases))
 
 

@@ -31,7 +31,7 @@ def overview() -> str:
         [
             "Usage: invup COMMAND [--help]",
             "",
-            *(f"  {_hyphenated(name):<16}{_load(name).help}" for name in own),
+            *(f"  {_hyphenated(name):<21}{_load(name).help}" for name in own),
             "",
             "Django's commands work too: " + ", ".join(map(_hyphenated, others)),
         ]

@@ -18,7 +18,7 @@ _FUNCTIONS = {"_": 1, "gettext": 1, "gettext_lazy": 1, "gettext_noop": 1, "ngett
 
 
 def messages_in_source() -> Catalog:
-    catalog = Catalog(project="Invup", header_comment="# Made by `./run update_translations`.", fuzzy=False)
+    catalog = Catalog(project="Invup", header_comment="# Made by `./run update-translations`.", fuzzy=False)
     for path in (path for pattern in _SOURCES for path in sorted(ROOT.glob(pattern))):
         find = _in_python if path.suffix == ".py" else _in_template
         for forms in find(path.read_text(encoding="utf-8")):
