@@ -3,3 +3,4 @@ def configure(row, **settings):
     for name, value in settings.items():
         setattr(row, name, value)
     row.save(update_fields=list(settings))
+    return row

@@ -1,6 +1,7 @@
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 from babel.numbers import get_territory_currencies
 from django.db.models import Q, QuerySet
@@ -60,6 +61,11 @@ def national_currency(firm: Firm, settings: InvoiceSettings) -> str:
     return firm.currency if firm.currency in tender or not tender else str(tender[-1])
 
 
+def stored_wording(firm_id: int) -> QuerySet[InvoiceSettings, Any]:
+    """No row or one, so that it can be a subquery too."""
+    return InvoiceSettings.objects.filter(firm=firm_id).values_list("wording", flat=True)
+
+
 def own_terms_of(client: Client) -> ClientTerms:
     found = ClientTerms.objects.filter(firm=client.firm_id, client=client).first()
     return found or ClientTerms(firm_id=client.firm_id, client=client)
@@ -78,13 +84,13 @@ class Terms:
     language: str = ENGLISH
 
     def in_client_language(self) -> AbstractContextManager[None]:
-        return writing_in(self.language, self.locale, self.settings)
+        return writing_in(self.language, self.locale, self.settings.wording)
 
 
 @contextmanager
-def writing_in(language: str, locale: str, settings: InvoiceSettings) -> Iterator[None]:
+def writing_in(language: str, locale: str, wording: Mapping[str, Mapping[str, str]] | None) -> Iterator[None]:
     """Words, numbers and dates for a client, with the firm's own wording."""
-    with using_locale(locale), using_language(language, settings.wording.get(language)):
+    with using_locale(locale), using_language(language, (wording or {}).get(language)):
         yield
 
 

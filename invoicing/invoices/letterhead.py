@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 
 from invoicing.defaults.banks import bank_code_in
 from invoicing.defaults.look import Look, stored_look_of
-from invoicing.defaults.queries import settings_of, terms_for, writing_in
+from invoicing.defaults.queries import stored_wording, terms_for, writing_in
 from invoicing.invoices.models import Invoice
 from invoicing.invoices.parties import PartyDetails
 
@@ -66,7 +66,7 @@ def in_language_of(invoice: Invoice, letterhead: Letterhead | None = None) -> Ab
     if letterhead is None and invoice.is_draft:
         return terms_for(invoice.firm, invoice.client, invoice.language).in_client_language()
     letterhead = letterhead or letterhead_of(invoice)
-    return writing_in(letterhead.language, letterhead.locale, settings_of(invoice.firm))
+    return writing_in(letterhead.language, letterhead.locale, stored_wording(invoice.firm_id).first())
 
 
 def letterhead_of(invoice: Invoice) -> Letterhead:

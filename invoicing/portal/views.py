@@ -15,10 +15,10 @@ from django.views.decorators.http import require_safe
 
 from invoicing.cards.queries import offer_on
 from invoicing.defaults.models import Logo
-from invoicing.defaults.queries import settings_of
+from invoicing.defaults.queries import settings_of, writing_in
 from invoicing.documents.queries import file_name_of, pdf_of
 from invoicing.invoices.client_time import charged_seconds
-from invoicing.invoices.letterhead import in_language_of, letterhead_of
+from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Status
 from invoicing.invoices.national_tax import national_tax_note
 from invoicing.pages.views import paper_of
@@ -69,7 +69,8 @@ def behind_link(view: Callable[[HttpRequest, Invoice], HttpResponseBase]) -> Vie
     def open_link(request: HttpRequest, firm: Firm, token: str) -> HttpResponseBase:
         with working_for(firm):
             invoice = queries.invoice_behind(firm, token, timezone.localdate())
-            with in_language_of(invoice):
+            letterhead = letterhead_of(invoice)
+            with writing_in(letterhead.language, letterhead.locale, vars(invoice)["wording"]):
                 return view(request, invoice)
 
     return open_link

@@ -2,8 +2,9 @@ from datetime import date
 from typing import Any
 
 from django.conf import settings
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Subquery
 
+from invoicing.defaults.queries import stored_wording
 from invoicing.invoices.client_time import shown_time
 from invoicing.invoices.models import OWED, Invoice, Status
 from invoicing.invoices.queries import with_included_part
@@ -24,8 +25,10 @@ def live_link_of(invoice: Invoice) -> ClientLink | None:
 
 
 def invoice_behind(firm: Firm, token: str, today: date) -> Invoice:
+    """With its `state`, and the firm's `wording`."""
     links = ClientLink.objects.exclude(token="").filter(firm=firm, token=token)
-    return find(Invoice.objects.annotate(state=state_on(today)), firm=firm, pk__in=links.values("invoice"))
+    invoices = Invoice.objects.annotate(state=state_on(today), wording=Subquery(stored_wording(firm.pk)))
+    return find(invoices, firm=firm, pk__in=links.values("invoice"))
 
 
 def time_for_client(invoice: Invoice) -> QuerySet[Any]:
