@@ -25,6 +25,7 @@ from reports.demo.expenses import add_categories, log_a_trip
 from reports.demo.fixed_fees import add_fixed_fees
 from reports.demo.grades import add_grades
 from reports.demo.look import choose_a_look
+from reports.demo.languages import bill_in_german
 from reports.demo.managers import name_a_manager
 from reports.demo.plans import add_plans
 from reports.demo.reviews import review_a_draft
@@ -52,6 +53,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         set_rates(demo, rise_on=_month_start(today, months_ago=3))
         add_grades(demo, promotion_on=_month_start(today, 1) + timedelta(14), rise_on=_month_start(today, -2))
         set_terms(demo)
+        bill_in_german(demo)
         choose_a_look(demo)
         add_exchange_rates(demo, _month_start(today, MONTHS), today)
         add_contacts(demo)
