@@ -205,7 +205,7 @@ class IssueForm(forms.Form):
         label="Issue it with nothing to pay",
         error_messages={"required": "Tick this, or go back and change the discount."},
     )
-    without_national_tax = forms.BooleanField(label="Issue it without that", required=False)
+    without_national_tax = forms.BooleanField(label="Issue it without the converted tax", required=False)
 
     def __init__(self, data: Any, *, is_all_discount: bool, **options: Any) -> None:
         super().__init__(data, **options)

@@ -27,6 +27,7 @@ from reports.demo.grades import add_grades
 from reports.demo.look import choose_a_look
 from reports.demo.languages import bill_in_german
 from reports.demo.managers import name_a_manager
+from reports.demo.particulars import invoice_an_opinion
 from reports.demo.plans import add_plans
 from reports.demo.reviews import review_a_draft
 from reports.demo.saved_reports import save_reports
@@ -83,6 +84,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         review_a_draft(demo, _month_start(today, 0) - timedelta(1))
         close_months(demo, _month_start(today, 5), _month_start(today, 4), today=today)
         upload_a_statement(demo, now)
+        invoice_an_opinion(demo, today)
     return owner.firm
 
 

@@ -15,13 +15,17 @@ FIRM = {
     "postal_code": "02100",
     "country": "US",
     "tax_id": "00-1234567",
+    "legal_footer": "Quill & Abacus LLP is a made-up partnership. Late payments bear 1% a month.",
 }
 INVOICE_SETTINGS: dict[str, Any] = {
     "invoice_prefix": "QA-",
     "year_in_numbers": True,
     # The number that banks publish as an example.
     "iban": "DE89370400440532013000",
-    "bank_details": "Example Savings Bank. Please quote the invoice number.",
+    "bank_name": "Example Savings Bank",
+    "bank_code": "123456780",
+    "account_number": "000123456789",
+    "bank_details": "Please quote the invoice number.",
     "notes": "Thank you for your business.",
     "with_appendix": True,
 }
