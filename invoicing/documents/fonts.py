@@ -14,6 +14,9 @@ _PREFERRED = ("Noto Sans Arabic", "Noto Sans Hebrew", "Noto Sans Thai", "Noto Sa
 _LAST = ("Loma", "WenQuanYi Micro Hei", "Droid Sans Fallback")
 # These countries draw the same Chinese characters differently.
 _HAN_FORMS = {"CN": "SC", "SG": "SC", "TW": "TC", "HK": "HK", "MO": "HK", "JP": "JP", "KR": "KR"}
+# A font for mathematics that comes with typst has these letters too, but cannot join them.
+_DEVANAGARI = re.compile("[\u0900-\u097f]")
+_DEVANAGARI_FONTS = ("Noto Sans Devanagari", "Lohit Devanagari", "Kohinoor Devanagari", "FreeSans")
 _KANA = re.compile("[\u3041-\u3096\u30a1-\u30fa\uff66-\uff9d]")
 _HANGUL = re.compile("[\uac00-\ud7a3]")
 
@@ -37,7 +40,7 @@ def families_for(texts: Iterable[str], countries: Sequence[str]) -> list[str]:
     text = "".join(text for text in texts if not text.isascii())
     written_in = "JP" if _KANA.search(text) else "KR" if _HANGUL.search(text) else ""
     form = next((_HAN_FORMS[each] for each in (written_in, *countries) if each in _HAN_FORMS), "SC")
-    wanted = (*_PREFERRED, f"Noto Sans CJK {form}", f"Noto Sans {form}", *_LAST)
+    wanted = (*_PREFERRED, f"Noto Sans CJK {form}", f"Noto Sans {form}", *_DEVANAGARI_FONTS, *_LAST)
     return [BODY, *(family for family in wanted if family in _families())]
 
 
@@ -64,7 +67,8 @@ def missing_letters(texts: Iterable[str]) -> set[str]:
     missing = _without_glyph(unknown)
     if len(_printable) < _MOST_REMEMBERED:
         _printable.update(letter for letter in unknown - missing if len(letter) <= _LONGEST_REMEMBERED)
-    return missing
+    unjoined = {letter for letter in letters if _DEVANAGARI.match(letter)}
+    return missing | unjoined if unjoined and _families().isdisjoint(_DEVANAGARI_FONTS) else missing
 
 
 def _without_glyph(letters: set[str]) -> set[str]:

@@ -18,6 +18,9 @@ _PLACES = {
     "sums": "the name of a tax",
     "tax_reasons": "the name or reason of a tax",
     "payment": "the payment details",
+    "bank": "the payment details",
+    "bank_details": "the payment details",
+    "accounts": "the statement's rows",
     "notes": "the notes",
     "legal_footer": "the legal footer",
     "receipts": "the caption of a receipt",
@@ -44,17 +47,21 @@ def unprintable_in(invoice: Invoice) -> list[Unprintable]:
     """From the very text that the PDF would print. An issued document has its PDF already."""
     if not invoice.is_draft:
         return []
-    return unprintable_among(_placed(content_of(invoice, letterhead_of(invoice))))
+    return unprintable_in_content(content_of(invoice, letterhead_of(invoice)))
+
+
+def unprintable_in_content(content: dict[str, Any]) -> list[Unprintable]:
+    return _among(_placed(content))
 
 
 def unprintable_in_credit(names: Iterable[str], reason: str) -> list[Unprintable]:
     """A credit note is never a draft. Its parties are those of its invoice, and cannot be changed."""
-    return unprintable_among(
+    return _among(
         [*((f"line {n}", name) for n, name in enumerate(names, 1)), ("the reason", reason)]
     )
 
 
-def unprintable_among(placed: Iterable[tuple[str, Any]]) -> list[Unprintable]:
+def _among(placed: Iterable[tuple[str, Any]]) -> list[Unprintable]:
     """Takes each place with its text, which may be nested in lists and dictionaries."""
     texts = [
         (place, printable(text)) for place, value in placed for text in texts_in(value) if not text.isascii()
@@ -77,7 +84,7 @@ def _placed(content: dict[str, Any]) -> Iterator[tuple[str, Any]]:
         elif key == "appendix":
             yield from _placed_in_appendix(value, content["look"]["show_person"]) if value else ()
         else:
-            yield _PLACES.get(key, "the invoice's other text"), value
+            yield _PLACES.get(key, "other text"), value
 
 
 def _placed_in_appendix(appendix: dict[str, Any], shows_person: bool) -> Iterator[tuple[str, Any]]:

@@ -2,6 +2,7 @@
 
 import os
 from io import BytesIO
+from itertools import pairwise
 
 import pypdfium2
 import pytest
@@ -62,7 +63,7 @@ def test_arabic_letters_join(owner, customer):
 
     def widest_gap(letter):
         boxes = sorted(box[1:] for box in boxes_of(pdf) if box[0] == letter)
-        return max(after[0] - before[2] for before, after in zip(boxes, boxes[1:], strict=False))
+        return max(after[0] - before[2] for before, after in pairwise(boxes))
 
     assert widest_gap("ب") <= 0 < widest_gap("ت")
 
@@ -112,6 +113,12 @@ def test_the_letters_that_are_never_probed_are_all_printable():
 
 def test_a_very_wide_letter_can_be_probed():
     assert fonts.missing_letters(["a" + "\U0001f3fd" * 9 + " \U000f1234"]) >= {"\U000f1234"}
+
+
+def test_devanagari_needs_a_font_that_can_shape_it(monkeypatch):
+    monkeypatch.setattr(fonts, "_families", lambda: {"New Computer Modern Math"})
+
+    assert fonts.missing_letters(["कर"]) == {"क", "र"}
 
 
 def test_only_a_closed_isolate_is_kept():
