@@ -56,9 +56,7 @@ def unprintable_in_content(content: dict[str, Any]) -> list[Unprintable]:
 
 def unprintable_in_credit(names: Iterable[str], reason: str) -> list[Unprintable]:
     """A credit note is never a draft. Its parties are those of its invoice, and cannot be changed."""
-    return _among(
-        [*((f"line {n}", name) for n, name in enumerate(names, 1)), ("the reason", reason)]
-    )
+    return _among([*((f"line {n}", name) for n, name in enumerate(names, 1)), ("the reason", reason)])
 
 
 def _among(placed: Iterable[tuple[str, Any]]) -> list[Unprintable]:

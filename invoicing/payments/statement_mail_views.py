@@ -6,8 +6,10 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
+from invoicing.documents.unprintable import unprintable_in_content
 from invoicing.payments import statement_mail
 from invoicing.payments.forms import PeriodForm
+from invoicing.payments.statement_pdf import statement_content
 from invoicing.sending.forms import SendForm
 from invoicing.sending.models import MailedStatement
 from invoicing.sending.queries import RECENT_DELIVERIES, progress_of, reply_address
@@ -41,6 +43,8 @@ def send(request: FirmRequest, client_id: int) -> HttpResponse:
             )
             return done(request, back, "The statement is on its way.")
     context = {"form": form, "back": back, "reply_to": reply_address(request.firm, request.member)}
+    days = (period.cleaned_data["date_from"], period.cleaned_data["date_to"], request.today)
+    context["unprintable"] = unprintable_in_content(statement_content(request.member, client, *days))
     return render_form(request, "payments/send_statement.html", context | period.cleaned_data)
 
 

@@ -20,11 +20,17 @@ from rates.models import Client
 
 
 def render_statement(actor: Member, client: Client, first: date, last: date, today: date) -> bytes:
+    logo = logo_of(actor.firm_id, letterhead_of(Invoice(firm=actor.firm, client=client)))
+    content = statement_content(actor, client, first, last, today)
+    return typeset(content, logo, TEMPLATE.with_name("statement.typ"))[0]
+
+
+def statement_content(actor: Member, client: Client, first: date, last: date, today: date) -> dict[str, Any]:
     # A draft's letterhead is today's, which is what a statement carries.
     draft = Invoice(firm=actor.firm, client=client)
     letterhead = letterhead_of(draft)
     with in_language_of(draft, letterhead):
-        content = {
+        return {
             **look_of(letterhead),
             "paper": letterhead.paper,
             "language": current_language(),
@@ -40,7 +46,6 @@ def render_statement(actor: Member, client: Client, first: date, last: date, tod
             "bank": [[label, one_line(value)] for label, value in letterhead.account],
             "bank_details": letterhead.bank_details,
         }
-    return typeset(content, logo_of(actor.firm_id, letterhead), TEMPLATE.with_name("statement.typ"))[0]
 
 
 def _words() -> dict[str, str]:

@@ -11,6 +11,7 @@ from django.db.models import F, Prefetch, Q
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from invoicing.documents.text import isolated
 from invoicing.invoices.models import Status
 from invoicing.invoices.queries import invoices_for
 from invoicing.payments.balances import counted_by, counts_from
@@ -112,7 +113,7 @@ def _remittances(actor: Member, client: Client, last: date) -> Iterator[_Undoabl
         invoices = [part.invoice for part in each.payments.all()]
         numbers = [invoice.number for invoice in invoices]
         text = _what_moved(numbers, is_refund=each.amount < 0) + (
-            f" ({each.details})" if each.details else ""
+            f" ({isolated(each.details)})" if each.details else ""
         )
         only = invoices[0].pk if len(invoices) == 1 else None
         movement = Movement(each.received_on, text, only, -each.money, remittance_id=each.pk)

@@ -24,8 +24,8 @@ from reports.demo.exchange import add_exchange_rates
 from reports.demo.expenses import add_categories, log_a_trip
 from reports.demo.fixed_fees import add_fixed_fees
 from reports.demo.grades import add_grades
-from reports.demo.look import choose_a_look
 from reports.demo.languages import bill_in_german
+from reports.demo.look import choose_a_look
 from reports.demo.managers import name_a_manager
 from reports.demo.particulars import invoice_an_opinion
 from reports.demo.plans import add_plans

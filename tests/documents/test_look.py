@@ -13,6 +13,7 @@ from invoicing.invoices.drafts import edit_draft
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
 from invoicing.look.services import update_look
+from invoicing.sending.links import share_invoice
 from invup.audit.models import AuditEvent
 from tests.api.calling import Api
 from tests.browser import serious_findings
@@ -79,6 +80,16 @@ def test_the_appendix_can_leave_out_people_and_rates(discreet):
     assert "Counted boxes 2:00" in text
     assert "Sam Staff" not in text
     assert "123.00" not in text
+
+
+def test_the_clients_page_hides_what_the_pdf_hid_at_issue(as_, owner, discreet):
+    url = share_invoice(actor=owner, invoice_id=issue(owner, discreet).pk).url
+    update_look(actor=owner, show_person=True, show_unit_price=True, accent=Look.accent)
+
+    invoice, time = (as_(None).get(url + path).text for path in ("", "time/"))
+
+    assert ["246.00" in invoice, "#be123c" in invoice, "123.00" in invoice] == [True, True, False]
+    assert ["Counted boxes" in time, "Sam Staff" in time] == [True, False]
 
 
 @pytest.mark.parametrize("accent", ["#ffffff", "#ffee00", "#00ffff", "#777777", "#0f766e", "#000000"])

@@ -78,3 +78,9 @@ def test_a_contract_leaves_such_an_invoice_as_a_draft(firm, admin, customer):
 
     assert held.invoice.is_draft
     assert f"in the client's name or address: {ODD} (U+F1234)" in held.note
+
+
+def test_sending_a_statement_warns(as_, firm, owner, customer):
+    configure(customer, city=ODD)
+
+    assert f"or address: {ODD}" in as_(owner).get(firm.url("payments:send_statement", customer.pk)).text
