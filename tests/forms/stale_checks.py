@@ -15,13 +15,13 @@ ADDING = """
     products:create projects:create rates:create reports:save services:create tasks:create taxes:create
     time:list time:log timers:start tokens:create topics:create
     grades:create grades:change rises:create
-    reviews:comment
+    reviews:comment contacts:create
     remittances:record remittances:refund remittances:write_off
     expenses:log expenses:create_category fees:add
 """
 ACTING = """
     bank:choose bank:list bank:upload
-    reviews:send expenses:owed
+    reviews:send expenses:owed payments:send_statement
     payments:reverse remittances:allocate remittances:apply remittances:move remittances:reverse
     remittances:reverse_write_off
     cards:settings
