@@ -160,7 +160,7 @@ class Bench:
 
     def log_time(self, browser: Browser) -> str:
         place = {"project": self.big.projects[2].pk, "listed_for": browser.member.pk}
-        entry = {**place, "date": TODAY, "seconds": "1:00", "billable": "on"}
+        entry = {**place, "date": TODAY, "seconds": "0:15", "billable": "on"}
         return browser.post(self.firm.url("time:log"), entry, **HTMX)
 
     def save_entry(self) -> None:

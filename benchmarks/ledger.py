@@ -39,7 +39,7 @@ _BILL = (
 
 
 def roll_forward(bench: Bench) -> None:
-    """Gives each client an invoice a quarter, and takes them away again. Refill the entries afterwards."""
+    """First gives each client an invoice a quarter."""
     firm = bench.firm
     with inside_firm(firm.pk), connection.cursor() as cursor:
         cursor.execute(f"SELECT DISTINCT client_id, billed_on FROM {_BILLED}", {"firm": firm.pk})
@@ -57,5 +57,3 @@ def roll_forward(bench: Bench) -> None:
     first = TODAY - timedelta(364)
     path = firm.url("reports:wip", date_from=first, date_to=TODAY, by="client")
     bench.compare("A year's roll-forward by client", path, baselines.ROLL_FORWARD, 1.5, first=first)
-    with connection.cursor() as cursor:
-        cursor.execute("TRUNCATE invoicing_invoice CASCADE")

@@ -34,9 +34,9 @@ def measure(
         big = make_firm("big", members=200, clients=300, projects=1000, services=30)
         bench = Bench(server, big, times)
         print(f"| At {entries:,} entries | Invup | Plain SQL | Ratio | Target |\n|---|--:|--:|--:|---|")
-        refill([*small, (big, entries)])
-        roll_forward(bench)
         if only_roll_forward:
+            refill([*small, (big, entries)])
+            roll_forward(bench)
             return
         refill([*small, (big, entries)], locked=False)
         bench.profitability(locked=False)
@@ -57,7 +57,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--entries", type=int, default=1_000_000)
     parser.add_argument("--times", type=int, default=9, help="how many timings each median is of")
-    parser.add_argument("--only-roll-forward", action="store_true", help="stop after the first case")
+    parser.add_argument("--roll-forward", action="store_true", help="time that report instead of the rest")
     options = parser.parse_args()
     with (
         tempfile.TemporaryDirectory(prefix="invup-speed-") as folder,
@@ -69,7 +69,7 @@ def main() -> None:
             environment, DATABASE_URL=database.cluster.url(), DJANGO_SETTINGS_MODULE="invup.settings"
         )
         django.setup()
-        measure(options.entries, options.times, Path(folder), environment, options.only_roll_forward)
+        measure(options.entries, options.times, Path(folder), environment, options.roll_forward)
 
 
 if __name__ == "__main__":
