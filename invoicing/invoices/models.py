@@ -409,6 +409,9 @@ class Link(FirmModel):
         indexes = [
             models.Index(fields=["firm", "line"], name="link_by_line"),
             models.Index(fields=["firm", "entry"], name="link_by_entry"),
+            models.Index(
+                fields=["firm"], condition=Q(released=True) | Q(is_rebill=True), name="link_unusual"
+            ),
         ]
         constraints = [
             models.UniqueConstraint(

@@ -51,40 +51,63 @@ _OTHER_LINKS = f"""
     LEFT JOIN invoicing_invoice AS note ON note.id = credited_by_id
     WHERE released OR is_rebill GROUP BY entry_id
 """
-_TIME = f"""
-    WITH {_HELD},
-    time AS (
-        SELECT entry.id, entry.date, entry.project_id, entry.member_id, entry.service_id, entry.currency,
-               entry.seconds, entry.billed_seconds, link.client_id, {LINK_RATE} AS rate, {LINK_DAY} AS day,
-               width_bucket(link.issued_on, %(bounds)s) AS taken, false AS elsewhere, true AS earns
-        FROM held AS link
-        JOIN timeentries_entry AS entry ON entry.firm_id = %(firm)s AND entry.id = link.entry_id
-        WHERE NOT released AND (NOT is_rebill OR link.id = ANY(%(leading_links)s::bigint[]))
-        AND (link.issued_on IS NULL OR link.issued_on >= %(first)s OR link.date >= %(first)s)
-        UNION ALL
-        SELECT id, date, project_id, member_id, service_id, currency, seconds, billed_seconds, NULL,
-               locked_rate, locked_day_seconds, NULL, invoiced_elsewhere, invoiced_elsewhere
-        FROM timeentries_entry
-        WHERE firm_id = %(firm)s AND billable AND NOT invoiced AND (
-            NOT invoiced_elsewhere AND date <= %(latest)s OR date BETWEEN %(first)s AND %(last)s))
-    SELECT {{cell}}, width_bucket(time.date, %(bounds)s), taken, holds, elsewhere,
-           CASE WHEN rate IS NULL THEN time.member_id END, CASE WHEN rate IS NULL THEN time.project_id END,
-           CASE WHEN rate IS NULL THEN service_id END,
-           CASE WHEN rate IS NULL THEN width_bucket(time.date, {rate_changes_sql("%(firm)s")}) END,
-           min(time.date), sum({worth_sql("seconds", "rate", "day", "time.currency")}),
-           sum({worth_sql("billed_seconds", "rate", "day", "time.currency")}
-               - {worth_sql("seconds", "rate", "day", "time.currency")})
-               FILTER (WHERE billed_seconds IS NOT NULL),
-           array_agg(seconds) FILTER (WHERE rate IS NULL),
-           array_agg(ARRAY[seconds, billed_seconds])
-               FILTER (WHERE rate IS NULL AND billed_seconds IS NOT NULL)
-    FROM time JOIN rates_project AS project ON project.firm_id = %(firm)s AND project.id = time.project_id
-    LEFT JOIN {FIRST_MANAGERS} AS manager ON manager.project_id = project.id
-    LEFT JOIN unnest(%(others)s::bigint[], %(holds)s::integer[]) AS other (entry_id, holds)
-         ON other.entry_id = time.id
-    WHERE (earns OR project.billing = 'hourly') {{only}}
-    GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14
+# Time that was settled before the period is left out by its line, which spares joining all of it first.
+_INVOICED = f"""
+    WITH {_HELD}
+    SELECT entry.id, entry.date, entry.project_id, entry.member_id, entry.currency, entry.seconds,
+           entry.billed_seconds, link.client_id, {LINK_RATE} AS rate, {LINK_DAY} AS day,
+           width_bucket(link.issued_on, %(bounds)s) AS taken, false AS elsewhere, true AS earns
+    FROM held AS link
+    JOIN timeentries_entry AS entry ON entry.firm_id = %(firm)s AND entry.id = link.entry_id
+    WHERE NOT released AND (NOT is_rebill OR link.id = ANY(%(leading_links)s::bigint[]))
+    AND (link.date >= %(first)s OR link.line_id IN (
+        SELECT line.id FROM invoicing_line AS line JOIN invoicing_invoice AS own ON own.id = invoice_id
+        WHERE line.firm_id = %(firm)s AND (own.issued_on IS NULL OR own.issued_on >= %(first)s)))
 """
+_NOT_INVOICED = """
+    SELECT id, date, project_id, member_id, service_id, currency, seconds, billed_seconds,
+           NULL::bigint AS client_id, locked_rate AS rate, locked_day_seconds AS day, NULL::integer AS taken,
+           invoiced_elsewhere AS elsewhere, invoiced_elsewhere AS earns
+    FROM timeentries_entry
+    WHERE firm_id = %(firm)s AND billable AND NOT invoiced AND (
+        NOT invoiced_elsewhere AND date <= %(latest)s OR date BETWEEN %(first)s AND %(last)s)
+"""
+
+
+def _summed(time: str, deciders: Sequence[str], lengths: str) -> str:
+    """`deciders` are what an unlocked rate depends on, and `lengths` lists the time that it is to price."""
+    worth, billed = (
+        worth_sql(each, "rate", "day", "time.currency") for each in ("seconds", "billed_seconds")
+    )
+    return f"""
+        SELECT {{cell}}, width_bucket(time.date, %(bounds)s), taken, holds, elsewhere, {", ".join(deciders)},
+               min(time.date), sum({worth}),
+               sum({billed} - {worth}) FILTER (WHERE billed_seconds IS NOT NULL), {lengths}
+        FROM ({time}) AS time
+        JOIN rates_project AS project ON project.firm_id = %(firm)s AND project.id = time.project_id
+        LEFT JOIN {FIRST_MANAGERS} AS manager ON manager.project_id = project.id
+        LEFT JOIN unnest(%(others)s::bigint[], %(holds)s::integer[]) AS other (entry_id, holds)
+             ON other.entry_id = time.id
+        WHERE (earns OR project.billing = 'hourly') {{only}}
+        GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14
+    """
+
+
+_ERA = f"width_bucket(time.date, {rate_changes_sql('%(firm)s')})"
+# Invoiced time is summed apart, as it needs far fewer groups.
+_TIME = (
+    _summed(_INVOICED, ["NULL::bigint"] * 4, "NULL, NULL"),
+    _summed(
+        _NOT_INVOICED,
+        [
+            f"CASE WHEN rate IS NULL THEN {column} END"
+            for column in ("time.member_id", "time.project_id", "service_id", _ERA)
+        ],
+        """array_agg(seconds) FILTER (WHERE rate IS NULL),
+           array_agg(ARRAY[seconds, billed_seconds])
+               FILTER (WHERE rate IS NULL AND billed_seconds IS NOT NULL)""",
+    ),
+)
 _CELL = {
     "client_id": "coalesce(time.client_id, project.client_id)",
     "project_id": "time.project_id",
@@ -119,9 +142,11 @@ def add_time(firm: Firm, moves: Movements) -> None:
             # The re-bills that stand in for a first link that has been released.
             "leading_links": as_array(link_id for *_, link_id in others if link_id),
         }
-        statement = _TIME.format(cell=moves.columns(**_CELL), only=only)
-        cursor.execute(statement, values | places_for(firm.currency) | dict[str, Any](moves.only))
-        rows = cursor.fetchall()
+        values |= places_for(firm.currency) | dict[str, Any](moves.only)
+        rows = []
+        for statement in _TIME:
+            cursor.execute(statement.format(cell=moves.columns(**_CELL), only=only), values)
+            rows += cursor.fetchall()
     never, numbered = moves.span_of(_NEVER), list(numbers)
     for (cell, span, taken, number, elsewhere), (worked, written) in _priced(firm, rows).items():
         holds = numbered[number or 0]
@@ -145,7 +170,8 @@ def _priced(firm: Firm, rows: Sequence[Any]) -> dict[Any, list[Decimal]]:
             times += time
             changes += changed or ()
         else:
-            sums[key] = [worked, written or ZERO]
+            sums[key][0] += worked
+            sums[key][1] += written or ZERO
     for (key, rate), (times, changes) in unlocked.items():
         places, own = decimal_places(key[0][-1]), sums[key]
         own[0] += _each_rounded(times, rate, places)

@@ -17,6 +17,14 @@ class Migration(migrations.Migration):
             model_name="link",
             name="link_is_never_rewritten",
         ),
+        migrations.AddIndex(
+            model_name="link",
+            index=models.Index(
+                fields=["firm"],
+                condition=models.Q(("released", True), ("is_rebill", True), _connector="OR"),
+                name="link_unusual",
+            ),
+        ),
         migrations.AddField(
             model_name="itemlink",
             name="returns_on",
