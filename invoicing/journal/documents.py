@@ -61,8 +61,10 @@ def document_entries(firm: Firm, first: date, last: date) -> Iterator[Entry]:
     deducted = dict(deductions.values_list("invoice").annotate(Sum("amount")))
     taxes = defaultdict(list)
     charged = InvoiceTax.objects.filter(firm=firm, invoice__any=ids)
-    for pk, amount, *tax in charged.values_list("invoice", "amount", "tax", "tax__name", "withholding"):
-        taxes[pk].append((accounts.tax(*tax), amount))
+    for pk, tax_id, name, withholding, amount in charged.values_list(
+        "invoice", "tax", "tax__name", "withholding", "amount"
+    ):
+        taxes[pk].append((accounts.tax(tax_id, name, withholding), amount))
     for document in documents:
         yield (entry := _entry(document, deducted.get(document.id, ZERO), taxes[document.id]))
         if document.void_day:
