@@ -8,7 +8,7 @@ from invup.columns import Language
 from invup.models import Member
 from invup.refusals import Invalid
 from invup.roles import Permission
-from invup.text.languages import TEMPLATE, catalogue_of, forms_of, read_catalogue
+from invup.text.languages import PLACEHOLDER, TEMPLATE, catalogue_of, forms_of, read_catalogue
 
 DOCUMENTS = "Invoices and credit notes"
 # By part of the path of the file that first uses a text.
@@ -55,5 +55,10 @@ def phrases_of(actor: Member, language: str) -> list[Phrase]:
     usual, own = catalogue_of(language).texts, settings_of(actor.firm).wording.get(language, {})
     return [
         Phrase(english, group, usual.get(english) or english, own.get(english, ""))
-        for english, group in sorted(groups_by_text().items(), key=lambda pair: GROUPS.index(pair[1]))
+        for english, group in sorted(groups_by_text().items(), key=lambda pair: _place(*pair))
     ]
+
+
+def _place(english: str, group: str) -> tuple[int, bool, str]:
+    """In each group, labels come before sentences."""
+    return GROUPS.index(group), english.endswith("."), PLACEHOLDER.sub("~", english).casefold()
