@@ -42,7 +42,7 @@ def rename_lines(draft: Invoice, was: str) -> bool:
     time = links_of(draft).order_by().values_list("line").annotate(Min("date"), Max("date"))
     periods = {line_id: (first, last) for line_id, first, last in time}
     days = dict(item_links_of(draft).exclude(expense=None).values_list("line", "date"))
-    days |= dict(draft.lines.exclude(deducts=None).values_list("id", "deducts__issued_on"))
+    days |= {pk: day for pk, day in draft.lines.values_list("id", "deducts__issued_on") if day}
     old, new = (_phrases(draft, language, periods, days) for language in (was, draft.language))
     renamed = []
     for line in draft.lines.all():
