@@ -10,6 +10,7 @@ from django.utils import timezone
 from pydantic import BaseModel, Field
 
 from invoicing.defaults.models import TaxTerms
+from invoicing.documents.queries import profile_warning
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice, Kind, Line
 from invoicing.invoices.national_tax import NationalTax, NationalTaxes
@@ -192,4 +193,9 @@ def show_invoices(invoices: list[Invoice]) -> Iterator[ShownInvoice]:
 
 
 def show_invoice(request: ApiRequest, invoice_id: int) -> ShownInvoice:
-    return next(show_invoices([find(invoices_on(request.member, request.today), pk=invoice_id)]))
+    invoice = find(invoices_on(request.member, request.today), pk=invoice_id)
+    shown = next(show_invoices([invoice]))
+    # A listing leaves this out, as it takes several queries for each draft.
+    if warning := profile_warning(invoice):
+        shown.warnings.append(warning)
+    return shown

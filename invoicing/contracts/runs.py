@@ -13,6 +13,7 @@ from invoicing.contracts.models import ChargedMinimum, Contract, Finish, Run, Ru
 from invoicing.contracts.preview import ContractPreview, preview_period
 from invoicing.contracts.rows import save_with_terms
 from invoicing.defaults.queries import as_columns
+from invoicing.documents.queries import profile_warning
 from invoicing.documents.unprintable import unprintable_in
 from invoicing.invoices.approval import ask_managers, projects_to_approve
 from invoicing.invoices.drafts import start_draft
@@ -202,6 +203,9 @@ def _finish(actor: Member, run: Run, invoice: Invoice, today: date) -> None:
             raise Refusal("Check it first.")
         if found := unprintable_in(invoice):
             raise Refusal(f"No font can print some letters, such as in {found[0].place}: {found[0].named}.")
+        # Nobody has seen this draft, and once issued it could never gain its e-invoice.
+        if warning := profile_warning(invoice):
+            raise Refusal(warning)
         # A run for a past day may find that day's month closed.
         issued_on = max(today, first_open_day(actor.firm, lock=True))
         run.invoice = issue_invoice(actor=actor, invoice_id=invoice.pk, issued_on=issued_on)

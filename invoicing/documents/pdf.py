@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from invoicing.documents.appendix import appendix_of
+from invoicing.documents.einvoice.profiles import notes_with_mentions
 from invoicing.documents.letterhead import logo_of, look_of
 from invoicing.documents.receipts import pictures_of, receipts_of
 from invoicing.documents.sepa import transfer_code
@@ -85,7 +86,7 @@ def content_with(
         "tax_reasons": [f"{isolated(tax.name)}: {tax.reason}" for tax in taxes if tax.reason]
         + ([note] if (note := national_tax_note(invoice, taxes)) else []),
         "payment": _payment(invoice, letterhead),
-        "notes": invoice.notes,
+        "notes": notes_with_mentions(invoice, letterhead),
         "appendix": appendix_of(invoice),
         "receipts": receipts_of(invoice),
     }

@@ -10,6 +10,7 @@ from invoicing.documents.pdf import render_pdf
 from invoicing.invoices.letterhead import letterhead_of
 from invoicing.invoices.models import Invoice
 from invup.refusals import Invalid, Refusal
+from rates.models import EInvoiceProfile
 
 SYNTAXES = (Format.CII, Format.UBL)
 
@@ -36,6 +37,8 @@ def xml_of(invoice: Invoice, syntax: str) -> bytes:
 class EInvoice(NamedTuple):
     is_stored: bool
     gaps: list[Gap]
+    # The name of the client's profile. Empty for plain EN 16931, which nobody has asked for.
+    profile: str = ""
 
     @property
     def is_abridged(self) -> bool:
@@ -44,9 +47,21 @@ class EInvoice(NamedTuple):
 
 def einvoice_of(invoice: Invoice) -> EInvoice:
     stored = invoice.documents.filter(firm=invoice.firm_id, format__in=SYNTAXES)
+    letterhead = letterhead_of(invoice)
+    profile = EInvoiceProfile(letterhead.einvoice_profile)
+    name = "" if profile == EInvoiceProfile.EN16931 else profile.label
     if not invoice.is_draft and stored.exists():
-        return EInvoice(True, [])
-    return EInvoice(False, gaps_in(invoice, letterhead_of(invoice)))
+        return EInvoice(True, [], name)
+    return EInvoice(False, gaps_in(invoice, letterhead), name)
+
+
+def profile_warning(invoice: Invoice) -> str:
+    """What a draft lacks for the profile that its client takes. Empty if nothing, or if it takes none."""
+    if not invoice.is_draft or invoice.client.einvoice_profile == EInvoiceProfile.EN16931:
+        return ""
+    einvoice = einvoice_of(invoice)
+    reasons = " ".join(gap.message for gap in einvoice.gaps)
+    return reasons and f"It is not ready for the client's e-invoice profile, {einvoice.profile}. {reasons}"
 
 
 def file_name_of(invoice: Invoice, extension: str) -> str:

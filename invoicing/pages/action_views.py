@@ -5,6 +5,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from invoicing.documents.queries import einvoice_of
 from invoicing.documents.unprintable import unprintable_in
 from invoicing.invoices import drafts, queries
 from invoicing.invoices.approval import why_not_approved
@@ -165,7 +166,7 @@ def issue(request: FirmRequest, invoice_id: int) -> HttpResponse:
         "national_tax_warning": no_rate,
         "not_approved": not form.errors and why_not_approved(invoice),
     }
-    context |= deposits_on(invoice)
+    context |= deposits_on(invoice) | {"einvoice": einvoice_of(invoice)}
     return dialog(request, invoice, "issue", form=form, letterhead=letterhead_of(invoice), **context)
 
 

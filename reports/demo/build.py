@@ -20,6 +20,7 @@ from reports.demo.contacts import add_contacts
 from reports.demo.contracts import add_contracts
 from reports.demo.days import add_day_rate_project, log_visits
 from reports.demo.deposits import invoice_a_deposit
+from reports.demo.einvoices import choose_a_profile
 from reports.demo.exchange import add_exchange_rates
 from reports.demo.expenses import add_categories, log_a_trip
 from reports.demo.fixed_fees import add_fixed_fees
@@ -54,6 +55,7 @@ def build_demo(*, now: datetime, password: str) -> Firm:
         set_rates(demo, rise_on=_month_start(today, months_ago=3))
         add_grades(demo, promotion_on=_month_start(today, 1) + timedelta(14), rise_on=_month_start(today, -2))
         set_terms(demo)
+        choose_a_profile(demo)
         bill_in_german(demo)
         choose_a_look(demo)
         add_exchange_rates(demo, _month_start(today, MONTHS), today)

@@ -7,7 +7,8 @@ from pypdf import PdfReader
 from invoicing.documents import einvoice_checks
 from invoicing.documents.queries import einvoice_of, pdf_of, xml_of
 from invup.refusals import Refusal
-from tests.documents.reading import broken_rules, text_of, values_in
+from tests.documents.reading import text_of, values_in
+from tests.documents.rules import broken_rules
 from tests.factories import (
     ClientFactory,
     CreditNoteFactory,

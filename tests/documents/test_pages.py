@@ -30,8 +30,8 @@ def test_a_draft_says_what_is_missing_and_who_can_fix_it(as_, firm, admin, accou
 
     assert '<details class="text-small">' in page
     assert "country is missing" in page
-    assert f'{firm.url("settings:firm")}">Edit the firm' in page
-    assert f'{firm.url("clients:edit", customer.pk)}">Edit the client' in page
+    assert f'{firm.url("settings:firm")}#id_country">Edit the firm' in page
+    assert f'{firm.url("clients:edit", customer.pk)}#id_country">Edit the client' in page
     assert "Edit the firm" not in as_(accountant).get(url).text
 
     configure(firm, country="US", tax_id="12-3456789")
