@@ -8,6 +8,7 @@ from invoicing.wording.forms import field_name
 from invoicing.wording.services import set_wording
 from invup.models import AuditEvent
 from invup.refusals import Invalid
+from tests.api.calling import Api
 from tests.documents.reading import text_of
 from tests.factories import ManualInvoiceFactory
 from tests.languages.test_documents import link_to
@@ -63,3 +64,14 @@ def test_the_page_saves_all_or_nothing_and_an_empty_field_is_the_usual_text(as_,
         {"Total": ["Summe", "Gesamtbetrag"]},
     )
     assert as_(admin).get(firm.url("wording:edit", language="xx")).status_code == 404
+
+
+def test_the_api_lists_and_changes_wording(admin, accountant):
+    api, change = Api(admin), {"language": "de", "english": "Invoice {number}", "text": "Note {number}"}
+    assert Api(accountant).send("PATCH", "wording", change).status_code == 403
+    for mistake in ({"text": "Note"}, {"english": "No such text"}, {"language": "xx"}):
+        assert api.send("PATCH", "wording", change | mistake).status_code == 422
+    shown = api.send("PATCH", "wording", change).json()
+    assert (shown["usual"], shown["own"]) == ("Rechnung {number}", "Note {number}")
+    listed = Api(accountant).send("GET", "wording?language=de").json()["items"]
+    assert [each for each in listed if each["own"]] == [shown]
