@@ -9,16 +9,33 @@ from typing import Any
 
 from invoicing.ledger import documents
 from invoicing.ledger.documents import Document, Row
-from invoicing.ledger.shares import IssuedLine, Place, Shares, add_to, as_cleared, share_credit, share_invoice
+from invoicing.ledger.shares import (
+    IssuedLine,
+    Place,
+    Shares,
+    Work,
+    add_to,
+    as_cleared,
+    share_credit,
+    share_invoice,
+)
 from invoicing.rules.rounding import rounding_in
 from invup.money import ZERO, multiply
 
 
-def allocate_invoice(invoice: Document, home: str) -> None:
-    lines, work = documents.lines_of(invoice), documents.work_on(invoice)
-    shares = share_invoice(lines, work, rounding_in(invoice.rounding), invoice.currency)
-    rows = _at_home(shares, documents.home_rate_of(invoice, home), home)
-    documents.append(invoice, "issue", invoice.issued_on, list(rows))
+def allocate_invoices(invoices: Sequence[Document], home: str) -> None:
+    """Of one firm. They are read and written together, which is what makes an upgrade quick."""
+    lines = documents.lines_by_document(invoices[0], [each.id for each in invoices])
+    invoice_of = {line.id: pk for pk, own in lines.items() for line in own}
+    work: dict[int, list[Work]] = defaultdict(list)
+    for each in documents.work_on_lines(invoices[0], invoice_of):
+        work[invoice_of[each.place.line_id]].append(each)
+    rows: list[tuple[Document, date, Row]] = []
+    for invoice in invoices:
+        rounding, rate = rounding_in(invoice.rounding), documents.home_rate_of(invoice, home)
+        shares = share_invoice(lines[invoice.id], work[invoice.id], rounding, invoice.currency)
+        rows += [(invoice, invoice.issued_on, row) for row in _at_home(shares, rate, home)]
+    documents.append_all("issue", rows)
 
 
 def allocate_void(invoice: Document, day: date) -> None:

@@ -1,9 +1,11 @@
 """Reads issued documents and appends their allocations."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from typing import Any, NamedTuple
 
 from django.db import connection
@@ -43,8 +45,14 @@ def _fetch(statement: str, document: Document, **values: Any) -> list[Any]:
 
 
 def lines_of(document: Document, invoice_id: int | None = None) -> list[IssuedLine]:
+    pk = invoice_id or document.id
+    return lines_by_document(document, [pk])[pk]
+
+
+def lines_by_document(any_one: Document, ids: Iterable[int]) -> dict[int, list[IssuedLine]]:
+    """Of several documents of one firm."""
     statement = """
-        SELECT line.id, line.amount, line.discount, exchange_rate, pool_id,
+        SELECT line.invoice_id, line.id, line.amount, line.discount, exchange_rate, pool_id,
                coalesce(line.project_id, invoice.deposit_project_id, deposit.deposit_project_id),
                invoice.is_deposit OR deducts_id IS NOT NULL,
                line.id IN (SELECT line_id FROM invoicing_chargedminimum WHERE firm_id = %(firm)s),
@@ -52,12 +60,23 @@ def lines_of(document: Document, invoice_id: int | None = None) -> list[IssuedLi
                deducts_id, credits_id
         FROM invoicing_line AS line JOIN invoicing_invoice AS invoice ON invoice.id = line.invoice_id
         LEFT JOIN invoicing_invoice AS deposit ON deposit.id = deducts_id
-        WHERE line.firm_id = %(firm)s AND line.invoice_id = %(id)s ORDER BY position"""
-    return list(map(IssuedLine._make, _fetch(statement, document, id=invoice_id or document.id)))
+        WHERE line.firm_id = %(firm)s AND line.invoice_id = ANY(%(ids)s::bigint[]) ORDER BY position"""
+    lines: dict[int, list[IssuedLine]] = defaultdict(list)
+    for pk, *line in _fetch(statement, any_one, ids=as_array(ids)):
+        lines[pk].append(IssuedLine._make(line))
+    return lines
 
 
 def work_on(document: Document, condition: str = "true", **values: Any) -> list[Work]:
     """What the invoice's links hold. `condition` is SQL about `link`, which is either kind."""
+    lines = "SELECT id FROM invoicing_line WHERE firm_id = %(firm)s AND invoice_id = %(invoice)s"
+    return work_on_lines(document, [pk for (pk,) in _fetch(lines, document)], condition, **values)
+
+
+def work_on_lines(
+    document: Document, line_ids: Iterable[int], condition: str = "true", **values: Any
+) -> list[Work]:
+    """The lines can be those of any documents of its firm."""
     values |= places_for(document.currency)
     # Released time may have been deleted before there were allocations.
     drafted = "coalesce(link.drafted_seconds, link.seconds)"
@@ -67,8 +86,7 @@ def work_on(document: Document, condition: str = "true", **values: Any) -> list[
     )
     worked, cleared = (worth_sql(each, LINK_RATE, LINK_DAY, "link.currency") for each in (seconds, billed))
     # The list and the OFFSET take the place of joins, which stale statistics can make quadratic.
-    lines = "SELECT id FROM invoicing_line WHERE firm_id = %(firm)s AND invoice_id = %(invoice)s"
-    values["lines"] = as_array(pk for (pk,) in _fetch(lines, document))
+    values["lines"] = as_array(line_ids)
     on_invoice = f"link.firm_id = %(firm)s AND link.line_id = ANY(%(lines)s::bigint[]) AND {condition}"
     statement = f"""
         SELECT link.line_id, 'time', entry.project_id, entry.member_id, entry.service_id, link.currency,
@@ -133,18 +151,23 @@ def home_rate_of(document: Document, home: str) -> Decimal | None:
     return round_to(exchange.factor, 20) if exchange else None
 
 
-def append(document: Document, cause: str, day: date, rows: Sequence[Row]) -> None:
-    names = [*Place._fields, *Share._fields, "amount", *Row._fields[2:]]
-    types = ["bigint", "text", "bigint", "bigint", "bigint", "text", "bigint"]
+def append(document: Document, cause: str, day: date, rows: Iterable[Row]) -> None:
+    append_all(cause, ((document, day, row) for row in rows))
+
+
+def append_all(cause: str, rows: Iterable[tuple[Document, date, Row]]) -> None:
+    names = ["firm_id", "document_id", "client_id", "currency", "dated_on"]
+    names += [*Place._fields, *Share._fields, "amount", *Row._fields[2:]]
+    types = ["bigint", "bigint", "bigint", "text", "date"]
+    types += ["bigint", "text", "bigint", "bigint", "bigint", "text", "bigint"]
     types += ["numeric"] * (len(names) - len(types))
     statement = f"""
-        INSERT INTO invoicing_allocation (firm_id, document_id, client_id, currency, cause, dated_on,
-                                          {", ".join(names)})
-        SELECT %s, %s, %s, %s, %s, %s, * FROM unnest({", ".join(f"%s::{each}[]" for each in types)})"""
-    common: list[Any] = [document.firm_id, document.id, document.client_id, document.currency, cause, day]
+        INSERT INTO invoicing_allocation (cause, {", ".join(names)})
+        SELECT %s, * FROM unnest({", ".join(f"%s::{each}[]" for each in types)})"""
+    flat = (
+        (of.firm_id, of.id, of.client_id, of.currency, day, *place, *share, share.amount, *at_home)
+        for of, day, (place, share, *at_home) in rows
+    )
     with connection.cursor() as cursor:
-        for start in range(0, len(rows), BATCH):
-            flat = [
-                (*row.place, *row.share, row.share.amount, *row[2:]) for row in rows[start : start + BATCH]
-            ]
-            cursor.execute(statement, [*common, *map(as_array, zip(*flat, strict=True))])
+        while batch := list(islice(flat, BATCH)):
+            cursor.execute(statement, [cause, *map(as_array, zip(*batch, strict=True))])

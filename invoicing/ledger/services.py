@@ -14,8 +14,10 @@ def _as_document(invoice: Invoice) -> Document:
 
 def allocate(document: Invoice) -> None:
     """For an invoice or a credit note that has just been issued."""
-    make = allocating.allocate_credit if document.is_credit_note else allocating.allocate_invoice
-    make(_as_document(document), document.firm.currency)
+    if document.is_credit_note:
+        allocating.allocate_credit(_as_document(document), document.firm.currency)
+    else:
+        allocating.allocate_invoices([_as_document(document)], document.firm.currency)
 
 
 def allocate_void(invoice: Invoice) -> None:
