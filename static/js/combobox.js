@@ -34,7 +34,7 @@ export class Combobox {
     for (const name of ["aria-label", "aria-labelledby", "aria-describedby", "aria-invalid", "autofocus", "form"]) {
       select.hasAttribute(name) ? input.setAttribute(name, select.getAttribute(name)) : input.removeAttribute(name);
     }
-    this.labels = new Set([...(this.labels ?? []), ...select.labels]);
+    this.labels = new Set([...this.ownLabels(), ...select.labels]);
     for (const label of this.labels) label.htmlFor = input.id;
     input.setAttribute("aria-controls", list.node.id);
     list.node.setAttribute("aria-label", "Choices");
@@ -159,6 +159,11 @@ export class Combobox {
 
   remove() {
     this.box.remove();
-    for (const label of this.labels) label.htmlFor = this.select.id;
+    for (const label of this.ownLabels()) label.htmlFor = this.select.id;
+  }
+
+  /** A redraw may have given a label to another field. */
+  ownLabels() {
+    return [...(this.labels ?? [])].filter((label) => label.htmlFor === this.input.id);
   }
 }
