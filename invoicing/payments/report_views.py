@@ -1,11 +1,13 @@
 """The ageing table and a client's statement."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
 from django.conf import settings
 from django.db.models import Sum
 from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.template.loader import render_to_string
 
@@ -17,8 +19,10 @@ from invoicing.payments.forms import AgedInvoicesForm, AgeingForm, PeriodForm
 from invoicing.payments.statement_mail import statement_deliveries
 from invoicing.payments.statements import statements_for
 from invup.db.finding import find
+from invup.downloads.csv import Row, csv_response
+from invup.downloads.xlsx import xlsx_response
 from invup.models import Member
-from invup.money import Money, sum_by_currency
+from invup.money import ZERO, Money, round_money, sum_by_currency
 from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view, page_of
 from rates.models import Client
@@ -26,7 +30,7 @@ from rates.queries import clients_of
 
 
 @firm_view(Permission.INVOICE)
-def ageing(request: FirmRequest) -> HttpResponse:
+def ageing(request: FirmRequest, kind: str = "") -> HttpResponseBase:
     form = AgeingForm({"on": request.today} | request.GET.dict())
     context: dict[str, Any] = {"form": form}
     if form.is_valid():
@@ -34,8 +38,24 @@ def ageing(request: FirmRequest) -> HttpResponse:
         tables = ageing_on(request.member, day)
         used = {band for table in tables for band in table.totals.amounts}
         bands = [band for band in Band if band in used or band not in (Band.IN_CREDIT, Band.ON_ACCOUNT)]
+        if kind:
+            name, rows = f"{request.firm.slug}-ageing-{day}", _ageing_rows(tables)
+            return (
+                csv_response(request.member, name, rows)
+                if kind == "csv"
+                else xlsx_response(name, "Ageing", rows)
+            )
         context |= {"day": day, "bands": bands, "tables": [_laid_out(table, bands) for table in tables]}
     return render(request, "payments/ageing.html", context, status=422 if form.errors else 200)
+
+
+def _ageing_rows(tables: list[AgeingTable]) -> Iterator[Row]:
+    yield ["Client", "Currency", *Band.labels, "Total"]
+    for table in tables:
+        for row in table.clients.values():
+            amounts = [row.amounts[band].amount if band in row.amounts else ZERO for band in Band]
+            cells = (round_money(each, row.currency) for each in (*amounts, row.total.amount))
+            yield [row.client_name, row.currency, *cells]
 
 
 def _laid_out(table: AgeingTable, bands: list[Band]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import path, re_path
 
 from invoicing.payments import report_views, statement_mail_views, views
 
@@ -8,6 +8,7 @@ urlpatterns = [
     path("<int:invoice_id>/payments/refund/", views.record, {"refund": True}, name="refund"),
     path("<int:invoice_id>/payments/<int:payment_id>/reverse/", views.reverse, name="reverse"),
     path("ageing/", report_views.ageing, name="ageing"),
+    re_path(r"^ageing\.(?P<kind>csv|xlsx)$", report_views.ageing, name="ageing_file"),
     path("ageing/invoices/", report_views.aged_invoices, name="aged_invoices"),
     path("statements/<int:client_id>/", report_views.statement, name="statement"),
     path("statements/<int:client_id>/send/", statement_mail_views.send, name="send_statement"),

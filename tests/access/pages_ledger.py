@@ -31,6 +31,7 @@ PAGES = [
     Page("payments:refund", Role.ACCOUNTANT, ("overpaid_invoice",)),
     Page("payments:reverse", Role.ACCOUNTANT, ("part_paid_invoice", "part_payment"), data=lambda world: {}),
     Page("payments:ageing", Role.ACCOUNTANT),
+    Page("payments:ageing_file", Role.ACCOUNTANT, (lambda world: "csv",)),
     Page("payments:aged_invoices", Role.ACCOUNTANT, query=lambda world: {"client": world.client}),
     Page("payments:statement", Role.ACCOUNTANT, ("client",)),
     Page("exports:choose", Role.ACCOUNTANT),

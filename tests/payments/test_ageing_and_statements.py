@@ -64,6 +64,13 @@ def test_each_figure_holds_and_leads_to_the_invoices_of_its_band(as_, firm, acco
         [total] = (each.amount for each in context["totals"])
         assert total == sum(each.outstanding for each in context["page"]) == Decimal(figure.replace(",", ""))
     assert "Zed &lt;b&gt;" in page
+    assert browser.get(firm.url("payments:ageing_file", "csv", on=DAY)).getvalue().decode().splitlines()[
+        1:
+    ] == [
+        f"{customer.name},USD,2.00,12.00,48.00,192.00,256.00,0.00,0.00,510.00",
+        "Beta,USD,1000.00,0.00,0.00,0.00,0.00,0.00,0.00,1000.00",
+        "Zed <b>,EUR,7.00,0.00,0.00,0.00,0.00,-20.00,0.00,-13.00",
+    ]
 
 
 def test_a_statement_runs_from_its_opening_to_its_closing_balance(as_, firm, accountant, customer):
