@@ -32,7 +32,7 @@ class UploadForm(forms.Form):
     currency = forms.CharField(
         required=False,
         max_length=3,
-        help_text="Only for a CSV file that names none and is not in the firm's own, such as CHF.",
+        help_text="A code such as CHF. If the file names no currency, the firm's is assumed.",
     )
 
     def clean_file(self) -> UploadedFile:

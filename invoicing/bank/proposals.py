@@ -256,9 +256,10 @@ class _Matcher:
                 proposal.doubts.append(f"{len(equal)} invoices have this balance, and this is the oldest.")
         elif sum(self.left[each.pk] for each in owed) == line.amount:
             proposal.reasons.append("The amount is all that they owe.")
+        elif owed:
+            proposal.doubts.append("No invoice has this balance, so the oldest are paid first.")
         else:
-            rest = "so the oldest are paid first" if owed else "as they owe nothing"
-            proposal.doubts.append(f"No invoice has this balance, {rest}.")
+            proposal.doubts.append("This client has no open invoice in this currency.")
 
     def _add_doubts(self, proposal: Proposal) -> None:
         line = proposal.line

@@ -1,13 +1,24 @@
 from typing import Any
 
+from django import forms
+
 from invoicing.defaults.models import PERCENT_PLACES
 from invoicing.defaults.queries import terms_for
 from invoicing.setup.forms import TaxedForm
 from invup.models import Member
 from invup.money import MAX_AMOUNT, RATE_PLACES
-from invup.web.fields import AmountField, NumberField, choice_picker, currency_choices
+from invup.web.fields import AmountField, NumberField, Picker, choice_picker, currency_choices, offer
 from invup.web.stale_edits import EditForm
 from rates.models import Client, Project
+from rates.queries import clients_of
+
+
+class WhoseForm(forms.Form):
+    client = Picker()
+
+    def __init__(self, data: Any, *, actor: Member) -> None:
+        super().__init__(data)
+        offer(self, client=clients_of(actor).filter(archived=False))
 
 
 class DepositForm(TaxedForm):

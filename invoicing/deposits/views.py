@@ -1,9 +1,9 @@
 from decimal import Decimal
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseRedirect
 
 from invoicing.deposits import services
-from invoicing.deposits.forms import DeductionForm, DepositForm
+from invoicing.deposits.forms import DeductionForm, DepositForm, WhoseForm
 from invoicing.invoices.deposit_balances import balances_of, standing_deposits
 from invoicing.pages.action_views import back_to, invoice_of
 from invup.db.finding import find
@@ -12,6 +12,21 @@ from invup.roles import Permission
 from invup.web.views import FORM, FirmRequest, firm_view, posted, refusals_on, render_form
 from rates.models import Client, Project
 from rates.queries import clients_of, projects_of
+
+
+@firm_view(Permission.INVOICE, FORM)
+def start(request: FirmRequest) -> HttpResponse:
+    form = WhoseForm(posted(request), actor=request.member)
+    if form.is_valid():
+        return HttpResponseRedirect(request.firm.url("deposits:for_client", form.cleaned_data["client"].pk))
+    context = {
+        "form": form,
+        "title": "Invoice a deposit",
+        "message": "It is paid ahead of the work, and later invoices deduct it.",
+        "action": "Continue",
+        "cancel_url": request.firm.url("invoices:list"),
+    }
+    return render_form(request, "invoices/dialog.html", context)
 
 
 @firm_view(Permission.INVOICE, FORM)

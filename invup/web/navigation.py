@@ -34,7 +34,7 @@ MAIN = [
         "invoices:list",
         "file-text",
         Permission.INVOICE,
-        ("bank", "closing", "credits", "taxes", "payments", "remittances", "exports", "reviews"),
+        ("bank", "closing", "credits", "deposits", "taxes", "payments", "remittances", "exports", "reviews"),
     ),
     Section("Contracts", "contracts:list", "repeat", Permission.INVOICE),
     Section("Reports", "reports:summary", "chart-column", Permission.LOG_TIME, ("tax",)),

@@ -1,5 +1,6 @@
 """Periods that a URL names, so that they move with the calendar."""
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 
 from django.utils.text import slugify
@@ -24,6 +25,11 @@ def named_periods(today: date, week_starts_on: int) -> dict[str, Period]:
         all_time,
     ]
     return {slugify(period.label): period for period in periods}
+
+
+def label_of(periods: Iterable[Period], days: object) -> str:
+    """What the menu of periods is called while it shows this first and last day."""
+    return next((each.label for each in periods if each[1:] == days), "Custom period")
 
 
 def _quarter_start(day: date) -> date:

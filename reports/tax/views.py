@@ -13,7 +13,7 @@ from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view, page_of
 from reports.tabs.links import Links
 from reports.tabs.pages import tabs_for
-from reports.tabs.periods import named_periods
+from reports.tabs.periods import label_of, named_periods
 from reports.tax.cash import Rate
 from reports.tax.forms import TaxDetailForm, TaxForm
 from reports.tax.queries import Basis, Movement, TaxRow, labels_of, movements, tax_summary
@@ -36,7 +36,12 @@ def _page(request: FirmRequest, template: str, form: TaxForm, context: dict[str,
     periods = named_periods(request.today, request.firm.week_starts_on)
     links = Links(request.firm, {}, *(form.cleaned_data.get(name) for name in ("date_from", "date_to")))
     context["tab_links"] = tabs_for(request.member, links.with_dates(), "tax")
-    context |= {"form": form, "periods": [periods[name] for name in _PERIODS]}
+    offered = [periods[name] for name in _PERIODS]
+    context |= {
+        "form": form,
+        "periods": offered,
+        "shown": label_of(offered, (links.date_from, links.date_to)),
+    }
     return render(request, template, context, status=422 if form.errors else 200)
 
 

@@ -15,6 +15,7 @@ from invup.roles import Permission
 from invup.web.views import FirmRequest, firm_view, page_of
 from reports.tabs.links import Links
 from reports.tabs.pages import TITLES, tabs_for
+from reports.tabs.periods import label_of
 from reports.wip.chart import waterfall
 from reports.wip.forms import FIGURES, NOBODY, FigureForm, RollForm
 from reports.wip.names import describe, in_order, largest_first, names_of
@@ -63,7 +64,7 @@ def show(request: FirmRequest, kind: str = "") -> HttpResponseBase:
         "periods": [
             (each.label, _address(here, form, period=key, **undated)) for key, each in form.periods.items()
         ],
-        "period": next((each.label for each in form.periods.values() if each[1:] == form.days), "Period"),
+        "period": label_of(form.periods.values(), form.days),
         "chips": [
             (label, _address(here, form, **{name: None}))
             for name, label in _narrowings(request, form).items()
@@ -94,6 +95,7 @@ def _table(
             "url": _address(here, form, by=_NEXT[by], **own),
             "figure_url": _address(figures, form, currency=roll.currency, **own),
             "cells": [(name, FIGURES[name], roll[name]) for name in COLUMNS],
+            "is_adjusted": any(map(roll.figures.get, ADJUSTMENTS)),
             "details": [
                 (each, roll[each]) for each in (*ADJUSTMENTS, Figure.DEPOSITS) if roll.figures.get(each)
             ],

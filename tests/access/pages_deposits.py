@@ -16,6 +16,7 @@ def an_amount(world):
 
 
 PAGES = [
+    Page("deposits:start", Role.ACCOUNTANT),
     Page("deposits:for_client", Role.ACCOUNTANT, ("client",), data=an_amount),
     Page("deposits:for_project", Role.ACCOUNTANT, ("project",), data=an_amount),
     Page("deposits:deduct", Role.ACCOUNTANT, ("draft", "deposit"), data=lambda world: {"amount": "0"}),

@@ -130,3 +130,18 @@ def test_from_a_projects_page_to_a_changed_deduction(firm, owner, customer, vat,
     expect(page.locator("#invoice-totals .total")).to_contain_text("1,200.00")
     page.get_by_role("link", name=customer.name, exact=True).click()
     expect(page.get_by_role("region", name="Deposits")).to_contain_text("2,000.00")
+
+
+@pytest.mark.django_db(transaction=True)
+def test_from_the_list_of_invoices_to_a_deposit(firm, accountant, customer, visit):
+    page = visit(accountant, firm.url("invoices:list"))
+    page.get_by_text("More", exact=True).click()
+    page.get_by_role("link", name="Invoice a deposit").click()
+    client = page.get_by_role("dialog").get_by_role("combobox", name="Client")
+    client.fill(customer.name)
+    client.press("Enter")
+    page.get_by_role("button", name="Continue").click()
+    # This label was the picker's a moment ago.
+    page.get_by_label("Amount, before tax").fill("1500")
+    page.get_by_role("button", name="Create draft").click()
+    expect(page.locator("#invoice-totals .total")).to_contain_text("1,500.00")
