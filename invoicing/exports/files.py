@@ -26,7 +26,7 @@ class File(NamedTuple):
     content: bytes
 
     def response(self) -> HttpResponse:
-        kind = _CONTENT_TYPES[self.name.rpartition(".")[2]]
+        kind = _CONTENT_TYPES.get(self.name.rpartition(".")[2], "application/octet-stream")
         return HttpResponse(self.content, headers=download_headers(self.name, kind))
 
 

@@ -154,7 +154,7 @@ def test_closing_on_the_page(firm, as_, accountant, owner):
     page = browser.get(firm.url("closing:show")).text
     assert "Close April 2026" in page
     assert "Reopen" not in page
-    assert browser.get(link(browser.get(firm.url("closing:show")), "March 2026")).status_code == 200
+    assert browser.get(link(browser.get(firm.url("closing:show")), "Work in progress")).status_code == 200
     assert "Reopen" in as_(owner).get(firm.url("closing:show")).text
     refused = browser.post(
         firm.url("invoices:issue", draft.pk), {"issued_on": "2026-03-31", "expected_total": "100"}

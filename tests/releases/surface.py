@@ -38,6 +38,13 @@ def describe(released=None):
     return {key: entry for key, entry in found.items() if entry is not None}
 
 
+def is_kept(was, now):
+    """A body's default gains a null for each new optional field, which counts as left out."""
+    if isinstance(was, dict) and isinstance(now, dict):
+        return {name: value for name, value in now.items() if name in was or value is not None} == was
+    return was == now
+
+
 def breaks(old, new, place=""):
     for name, was in old.items():
         where = f"{place} {name}".strip()
@@ -46,7 +53,7 @@ def breaks(old, new, place=""):
             continue
         now = new[name]
         for fact in ("default", "position", "value", "decimal", "always", "flag_only"):
-            if fact in was and was[fact] != now.get(fact):
+            if fact in was and not is_kept(was[fact], now.get(fact)):
                 yield f"{where}: {fact} was {was[fact]!r}, and is {now.get(fact)!r}"
         if lost := set(was.get("types", ())) - set(now.get("types", ())):
             yield f"{where} is no longer {' or '.join(sorted(lost))}"

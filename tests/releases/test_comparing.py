@@ -1,4 +1,5 @@
 from tests.releases.answers import differences
+from tests.releases.surface import is_kept
 
 OLD = {"items": [{"total": "10.00"}], "amounts_on_page": ["1.00", "2.00"]}
 
@@ -17,3 +18,9 @@ def test_what_was_there_may_not_change():
         ".items was [{'total': '10.00'}], and is []",
         ".amounts_on_page is gone",
     ]
+
+
+def test_a_default_body_may_gain_only_nulls():
+    was = {"unlock": False}
+    assert is_kept(was, {"unlock": False, "day": None})
+    assert not any(is_kept(was, now) for now in ({"unlock": True}, {}, was | {"mail": True}, None))
