@@ -5,6 +5,7 @@ from io import BytesIO
 from zipfile import ZipFile
 
 import pytest
+from beancount.loader import load_string
 from django import forms
 from django.apps import apps
 from django.db import DatabaseError, models, transaction
@@ -22,8 +23,17 @@ from tests.access.test_walk import FIRM_PAGES, address, ids, send, undone
 from tests.access.walk import World
 from tests.clients import SignedIn
 from tests.documents.reading import text_of
-from tests.exports.importers import download, read
-from tests.factories import EntryFactory, InvoiceFactory, RateFactory, ServiceFactory, TaskFactory, TaxFactory
+from tests.exports.importers import APRIL, download, read
+from tests.factories import (
+    CreditNoteFactory,
+    EntryFactory,
+    InvoiceFactory,
+    PaymentFactory,
+    RateFactory,
+    ServiceFactory,
+    TaskFactory,
+    TaxFactory,
+)
 from tests.invoicing import actions
 from tests.jobs.running import run_jobs
 
@@ -142,7 +152,15 @@ def test_hostile_text_is_inert_in_documents_mail_and_exports(
     [mail] = mailoutbox
     assert (mail.recipients(), mail.message()["Bcc"]) == (["client@example.com"], None)
     browser = SignedIn(owner)
-    files = [rows for layout in Layout for rows in download(browser, firm, layout).values()]
+    PaymentFactory(actor=owner, invoice=invoice, amount="10", paid_on=invoice.issued_on)
+    CreditNoteFactory(actor=owner, invoice=invoice, amount="10", issued_on=invoice.issued_on)
+    tables = [layout for layout in Layout if layout != Layout.BEANCOUNT]
+    files = [rows for layout in tables for rows in download(browser, firm, layout).values()]
+    url = firm.url("exports:download", layout=Layout.BEANCOUNT, **APRIL)
+    codes = {each.name: each.value() or "" for each in browser.get(url).context["form"]}
+    entries, errors, _ = load_string(browser.post(url, codes).getvalue().decode())
+    assert errors == []
+    assert any("<u x>" in (getattr(each, "payee", None) or "") for each in entries)
     files.append(read(browser.get(firm.url("reports:export", "detailed", "csv", **MARCH)).getvalue()))
     for rows in files:
         hostile = [cell for row in rows for cell in row.values() if "<u x>" in cell]
