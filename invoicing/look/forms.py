@@ -8,6 +8,7 @@ from invup.web.stale_edits import EditForm
 class LookForm(EditForm):
     accent = forms.CharField(
         label="Accent colour",
+        max_length=7,
         validators=InvoiceLook._meta.get_field("accent").validators,
         widget=forms.ColorInput({"list": "accents"}),
         help_text="Text in a pale colour is darkened until it is easy to read.",
