@@ -17,7 +17,7 @@ from invoicing.documents.einvoice.profiles import (
 from invoicing.documents.text import one_line
 from invoicing.invoices.letterhead import Letterhead
 from invoicing.invoices.models import Invoice, InvoiceTax
-from invoicing.invoices.national_tax import national_tax_of
+from invoicing.invoices.national_tax import national_tax_of, vat_in
 from invoicing.invoices.parties import PartyDetails
 
 _WHOSE = {"seller": "Your firm's", "buyer": "The client's"}
@@ -148,7 +148,7 @@ def _french_figures(invoice: Invoice, vats: Sequence[InvoiceTax]) -> Iterator[Ga
     for number in earlier:
         if not france.NUMBER.fullmatch(number):
             yield Gap(f"It refers to invoice {number}, and France allows no full stop in a number.")
-    if invoice.currency != "EUR" and sum(tax.amount for tax in vats):
+    if invoice.currency != "EUR" and vat_in(vats):
         national = national_tax_of(invoice)
         if not national or national.money.code != "EUR":
             yield Gap(
