@@ -11,6 +11,7 @@ from invup.models import Firm, Member, User
 from invup.tenancy.context import inside_firm
 from rates.models import Milestone
 from tests.books.tie_out import check_tie_out, column
+from tests.documents.profiled import accepted
 from timeentries.expenses.models import Expense
 from timeentries.models import Entry
 
@@ -37,6 +38,8 @@ def test_the_demo_has_six_months_of_history_and_is_made_once(db):
         assert Review.objects.get().state == "waiting"
         assert set(Expense.objects.filter(billable=True).values_list("invoiced", flat=True)) == {True, False}
         assert list(Milestone.objects.exclude(completed_on=None).values_list("amount", flat=True)) == [3600]
+        german = Invoice.objects.filter(letterhead__einvoice_profile="xrechnung")
+        assert [accepted(invoice) for invoice in german]
 
         starts = [date(2026 + month // 12, month % 12 + 1, 1) for month in range(8, 16)]
         periods = check_tie_out(
