@@ -6,16 +6,8 @@ from invoicing.defaults.look import InvoiceLook
 from invoicing.defaults.models import ClientTerms, InvoiceSettings, Logo, Tax
 from invoicing.documents.models import Document
 from invoicing.exports.models import ExportFile, ExportMark, ExportSetup
-from invoicing.invoices.models import (
-    Invoice,
-    InvoiceTax,
-    ItemLink,
-    Line,
-    Link,
-    NumberSeries,
-    Review,
-    ReviewComment,
-)
+from invoicing.invoices.models import Invoice, InvoiceTax, ItemLink, Line, Link, NumberSeries
+from invoicing.invoices.review_models import Review, ReviewComment
 from invoicing.journal.models import AccountCode
 from invoicing.ledger.models import Allocation, Freeze, FrozenFigure
 from invoicing.payments.models import Payment, Remittance, WriteOff

@@ -8,7 +8,8 @@ from ninja import Query
 from pydantic import Field
 
 from invoicing.invoices.approval import fingerprint_of
-from invoicing.invoices.models import Link, ReviewState
+from invoicing.invoices.models import Link
+from invoicing.invoices.review_models import ReviewState
 from invoicing.review import entries, queries, services
 from invoicing.review.access import Part, drafts_to_review, part_of
 from invup.api.auth import ApiRequest

@@ -6,8 +6,9 @@ from hashlib import sha256
 from django.utils import timezone
 
 from invoicing.defaults.queries import settings_of
-from invoicing.invoices.models import Invoice, Review, ReviewState
+from invoicing.invoices.models import Invoice
 from invoicing.invoices.queries import item_links_of, links_of
+from invoicing.invoices.review_models import Review, ReviewState
 from invup.audit.models import Area
 from invup.audit.services import record
 from invup.models import Member

@@ -1,7 +1,6 @@
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator
 from django.db import models
 from django.db.models import Case, F, Q, Sum, When
@@ -26,7 +25,6 @@ from timeentries.models import Entry
 
 LINE_NAME_LENGTH = 5000
 SUBJECT_LENGTH = 200
-COMMENT_LENGTH = 2000
 
 
 class Status(models.TextChoices):
@@ -493,47 +491,3 @@ class ItemLink(FirmModel):
     def item_id(self) -> int | None:
         """None once a released item has been deleted."""
         return getattr(self, f"{self.source}_id")
-
-
-class ReviewState(models.TextChoices):
-    WAITING = "waiting"
-    APPROVED = "approved"
-    WITHDRAWN = "withdrawn", "Changed since approval"
-
-
-class Review(FirmModel):
-    """One manager's verdict on their projects' part of a draft."""
-
-    invoice = FirmKey(Invoice, models.CASCADE, related_name="reviews")
-    manager = FirmKey(Member, related_name="+")
-    state = models.CharField(max_length=10, choices=ReviewState, default=ReviewState.WAITING)
-    # Empty when Invup sent it, or the manager approved it unasked.
-    sent_by = FirmKey(Member, null=True, blank=True, related_name="+")
-    changed_at = models.DateTimeField(default=timezone.now)
-    # What was approved: which projects, and the draft as it was then.
-    project_ids = ArrayField(models.BigIntegerField(), default=list, blank=True)
-    fingerprint = models.CharField(max_length=64, blank=True)
-
-    class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["firm", "invoice", "manager"], name="review_one_per_manager"),
-            models.CheckConstraint(
-                condition=~Q(state=ReviewState.APPROVED) | ~Q(fingerprint=""),
-                name="approval_names_what_was_approved",
-            ),
-        ]
-        triggers = [triggers.part_of_invoice()]
-
-
-class ReviewComment(FirmModel):
-    """Within the firm. The client never sees it."""
-
-    invoice = FirmKey(Invoice, models.CASCADE, related_name="comments")
-    author = FirmKey(Member, related_name="+")
-    text = models.TextField("comment", max_length=COMMENT_LENGTH)
-    created_at = models.DateTimeField(default=timezone.now)
-    # A manager reads it only if they manage all of these.
-    project_ids = ArrayField(models.BigIntegerField(), default=list, blank=True)
-
-    class Meta:
-        indexes = [models.Index(fields=["firm", "invoice"], name="comment_by_invoice")]

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from django.db.models import Q, QuerySet
 
 from invoicing.invoices.approval import project_ids_on
-from invoicing.invoices.models import Invoice, ItemLink, Kind, Link, ReviewComment, Status
+from invoicing.invoices.models import Invoice, ItemLink, Kind, Link, Status
 from invoicing.invoices.queries import item_links_of, links_of
+from invoicing.invoices.review_models import ReviewComment
 from invup.db.finding import find
 from invup.models import Member
 from invup.refusals import Forbidden, Refusal

@@ -3,7 +3,8 @@ from typing import Any
 from django import forms
 from django.db.models import QuerySet
 
-from invoicing.invoices.models import COMMENT_LENGTH, Link
+from invoicing.invoices.models import Link
+from invoicing.invoices.review_models import COMMENT_LENGTH
 from invoicing.review.entries import is_covered
 from invup.models import Member
 from invup.text.durations import format_duration

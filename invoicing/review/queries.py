@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, QuerySet, Subquery
 
-from invoicing.invoices.models import Invoice, ItemLink, Line, Link, Review
+from invoicing.invoices.models import Invoice, ItemLink, Line, Link
 from invoicing.invoices.queries import item_links_of, links_of
+from invoicing.invoices.review_models import Review
 from invoicing.review.access import Part, drafts_to_review
 from invoicing.review.replanning import plan_line, time_on, write_down
 from invup.models import Member

@@ -13,7 +13,7 @@ from invoicing.invoices.approval import (
     settle_for,
     tell,
 )
-from invoicing.invoices.models import COMMENT_LENGTH, Review, ReviewComment, ReviewState
+from invoicing.invoices.review_models import COMMENT_LENGTH, Review, ReviewComment, ReviewState
 from invoicing.review.access import Part, part_of
 from invup.audit.models import Area
 from invup.audit.services import record

@@ -9,7 +9,8 @@ from django.shortcuts import render
 from django_htmx.http import HttpResponseClientRefresh
 
 from invoicing.invoices.approval import fingerprint_of, project_ids_on, why_not_approved
-from invoicing.invoices.models import Link, ReviewState
+from invoicing.invoices.models import Link
+from invoicing.invoices.review_models import ReviewState
 from invoicing.review import entries, queries, services
 from invoicing.review.access import drafts_to_review, part_of
 from invoicing.review.forms import CommentForm, EntryReviewForm, SendForm

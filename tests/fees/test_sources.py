@@ -137,7 +137,8 @@ def test_verify_finds_marks_and_links_that_disagree(firm, admin, customer, sourc
 
     source.mark(firm, [item.pk], invoiced=True)
     ItemLink.objects.update(released=True)
-    marked, released = faults(firm)
+    marked, released, allocated = faults(firm)
+    assert "did not take out of work in progress what its work is worth" in allocated
     assert "no invoice holds it" in marked
     assert f"has released its {source.name} without a void or a credit" in released
 

@@ -10,7 +10,7 @@ from tests.queries import writes_during
 ADDING = """
     approvals:add_chain approvals:add_team calendars:upload clients:create contracts:add_row
     contracts:create credits:create deals:create exchange:upload expenses:create firms:create
-    deposits:for_client deposits:for_project
+    deposits:start deposits:for_client deposits:for_project
     imports:list invoices:add_line invoices:create members:add payments:record payments:refund
     products:create projects:create rates:create reports:save services:create tasks:create taxes:create
     time:list time:log timers:start tokens:create topics:create

@@ -6,7 +6,8 @@ import time_machine
 from django.core.management import call_command
 from django.db.models import Max, Min
 
-from invoicing.invoices.models import Invoice, Line, Link, Review
+from invoicing.invoices.models import Invoice, Line, Link
+from invoicing.invoices.review_models import Review
 from invup.models import Firm, Member, User
 from invup.tenancy.context import inside_firm
 from rates.models import Milestone

@@ -4,7 +4,8 @@ import pytest
 
 from invoicing.invoices import drafts
 from invoicing.invoices.approval import fingerprint_of
-from invoicing.invoices.models import Link, Review
+from invoicing.invoices.models import Link
+from invoicing.invoices.review_models import Review
 from invoicing.review.services import add_comment, send_for_review
 from invoicing.setup.taxes import update_tax
 from invup.notifications.models import Notification

@@ -58,7 +58,7 @@ def test_the_client_sees_only_the_time_that_was_cut_and_mended(firm, admin, cust
         as_(None).get(firm.url("public_invoice:show", token)).text,
         browser.get(firm.url("documents:xml", draft.pk)).getvalue().decode(),
         str(Api(admin).get(f"invoices/{draft.pk}/entries")),
-        *(str(download(browser, firm, layout)) for layout in Layout if layout != Layout.INVOICES),
+        *(str(download(browser, firm, layout)) for layout in (Layout.LINES, Layout.XERO, Layout.QUICKBOOKS)),
     ]
     for text in (time, pdf, *others):
         assert MENDED in text

@@ -55,7 +55,7 @@ def test_a_taken_port_is_named():
 
 def test_commands_have_hyphenated_names():
     assert commands.checked_name("remove-stale-contenttypes", []) == "remove_stale_contenttypes"
-    assert "  serve           Serve Invup" in commands.overview()
+    assert "  serve                Serve Invup" in commands.overview()
     with pytest.raises(StartupError, match="Did you mean serve"):
         commands.checked_name("serv", [])
     with pytest.raises(StartupError, match="from 1 to 65535"):
