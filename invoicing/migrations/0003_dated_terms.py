@@ -8,6 +8,7 @@ from django.db import migrations, models
 
 import invup.tenancy.constraints
 import invup.tenancy.models
+from invup.schema import ChangeTogether
 
 
 class Migration(migrations.Migration):
@@ -17,205 +18,239 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AddField(
-            model_name="contractrow",
-            name="counts_from",
-            field=models.DateField(blank=True, null=True),
-        ),
-        migrations.CreateModel(
-            name="ChargedMinimum",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+        ChangeTogether(
+            [
+                migrations.AddField(
+                    model_name="contractrow",
+                    name="counts_from",
+                    field=models.DateField(blank=True, null=True),
                 ),
-                ("period_start", models.DateField()),
-                ("row_id", models.BigIntegerField()),
-                ("project_id", models.BigIntegerField()),
-                ("task_id", models.BigIntegerField(blank=True, null=True)),
-                (
-                    "contract",
-                    invup.tenancy.models.FirmKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invoicing.contract",
-                    ),
-                ),
-                (
-                    "firm",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invup.firm",
-                    ),
-                ),
-                (
-                    "line",
-                    invup.tenancy.models.FirmKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="+",
-                        to="invoicing.line",
-                    ),
-                ),
-            ],
-            options={
-                "indexes": [
-                    models.Index(fields=["firm", "contract", "period_start"], name="minimum_by_period"),
-                    models.Index(fields=["firm", "line"], name="minimum_by_line"),
-                ],
-                "constraints": [
-                    models.UniqueConstraint(fields=("firm", "id"), name="invoicing_chargedminimum_in_firm"),
-                    invup.tenancy.constraints.FirmIsolation(name="invoicing_chargedminimum_isolation"),
-                    invup.tenancy.constraints.SameFirm(
-                        field="contract", name="invoicing_chargedminimum_contract_same_firm"
-                    ),
-                    invup.tenancy.constraints.SameFirm(
-                        field="line", name="invoicing_chargedminimum_line_same_firm"
-                    ),
-                ],
-            },
-        ),
-        migrations.CreateModel(
-            name="EarlierProductTerms",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("until", models.DateField()),
-                (
-                    "calculation",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("time", "Time at its own rates"),
-                            ("member_rate", "Time at members' base rates"),
-                            ("hourly", "Time at one price"),
-                            ("fixed", "Fixed price"),
-                            ("retainer", "Retainer"),
+                migrations.CreateModel(
+                    name="ChargedMinimum",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("period_start", models.DateField()),
+                        ("row_id", models.BigIntegerField()),
+                        ("project_id", models.BigIntegerField()),
+                        ("task_id", models.BigIntegerField(blank=True, null=True)),
+                        (
+                            "contract",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invoicing.contract",
+                            ),
+                        ),
+                        (
+                            "firm",
+                            models.ForeignKey(
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.firm",
+                            ),
+                        ),
+                        (
+                            "line",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.CASCADE,
+                                related_name="+",
+                                to="invoicing.line",
+                            ),
+                        ),
+                    ],
+                    options={
+                        "indexes": [
+                            models.Index(
+                                fields=["firm", "contract", "period_start"], name="minimum_by_period"
+                            ),
+                            models.Index(fields=["firm", "line"], name="minimum_by_line"),
                         ],
-                        max_length=20,
-                    ),
-                ),
-                ("price", models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True)),
-                ("quantity", models.DecimalField(decimal_places=4, default=Decimal("1"), max_digits=13)),
-                ("minimum_seconds", models.PositiveIntegerField(blank=True, null=True)),
-                ("included_seconds", models.PositiveIntegerField(blank=True, null=True)),
-                ("carry_over", models.BooleanField(default=False)),
-                ("overage_rate", models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True)),
-                (
-                    "firm",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invup.firm",
-                    ),
-                ),
-                (
-                    "product",
-                    invup.tenancy.models.FirmKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="earlier_terms",
-                        to="invoicing.product",
-                    ),
-                ),
-            ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(
-                        fields=("firm", "id"), name="invoicing_earlierproductterms_in_firm"
-                    ),
-                    invup.tenancy.constraints.FirmIsolation(name="invoicing_earlierproductterms_isolation"),
-                    invup.tenancy.constraints.SameFirm(
-                        field="product", name="invoicing_earlierproductterms_product_same_firm"
-                    ),
-                    models.UniqueConstraint(
-                        fields=("firm", "product", "until"), name="product_terms_end_once"
-                    ),
-                ],
-            },
-        ),
-        migrations.CreateModel(
-            name="EarlierRowTerms",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("until", models.DateField()),
-                (
-                    "calculation",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("time", "Time at its own rates"),
-                            ("member_rate", "Time at members' base rates"),
-                            ("hourly", "Time at one price"),
-                            ("fixed", "Fixed price"),
-                            ("retainer", "Retainer"),
+                        "constraints": [
+                            models.UniqueConstraint(
+                                fields=("firm", "id"), name="invoicing_chargedminimum_in_firm"
+                            ),
+                            invup.tenancy.constraints.FirmIsolation(
+                                name="invoicing_chargedminimum_isolation"
+                            ),
+                            invup.tenancy.constraints.SameFirm(
+                                field="contract", name="invoicing_chargedminimum_contract_same_firm"
+                            ),
+                            invup.tenancy.constraints.SameFirm(
+                                field="line", name="invoicing_chargedminimum_line_same_firm"
+                            ),
                         ],
-                        max_length=20,
-                    ),
+                    },
                 ),
-                ("price", models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True)),
-                ("quantity", models.DecimalField(decimal_places=4, default=Decimal("1"), max_digits=13)),
-                ("minimum_seconds", models.PositiveIntegerField(blank=True, null=True)),
-                ("included_seconds", models.PositiveIntegerField(blank=True, null=True)),
-                ("carry_over", models.BooleanField(default=False)),
-                ("overage_rate", models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True)),
-                ("row_id", models.BigIntegerField()),
-                ("name", models.CharField(blank=True, max_length=200)),
-                (
-                    "tax_ids",
-                    django.contrib.postgres.fields.ArrayField(
-                        base_field=models.BigIntegerField(), blank=True, null=True, size=None
-                    ),
+                migrations.CreateModel(
+                    name="EarlierProductTerms",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("until", models.DateField()),
+                        (
+                            "calculation",
+                            models.CharField(
+                                blank=True,
+                                choices=[
+                                    ("time", "Time at its own rates"),
+                                    ("member_rate", "Time at members' base rates"),
+                                    ("hourly", "Time at one price"),
+                                    ("fixed", "Fixed price"),
+                                    ("retainer", "Retainer"),
+                                ],
+                                max_length=20,
+                            ),
+                        ),
+                        (
+                            "price",
+                            models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True),
+                        ),
+                        (
+                            "quantity",
+                            models.DecimalField(decimal_places=4, default=Decimal("1"), max_digits=13),
+                        ),
+                        ("minimum_seconds", models.PositiveIntegerField(blank=True, null=True)),
+                        ("included_seconds", models.PositiveIntegerField(blank=True, null=True)),
+                        ("carry_over", models.BooleanField(default=False)),
+                        (
+                            "overage_rate",
+                            models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True),
+                        ),
+                        (
+                            "firm",
+                            models.ForeignKey(
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.firm",
+                            ),
+                        ),
+                        (
+                            "product",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.CASCADE,
+                                related_name="earlier_terms",
+                                to="invoicing.product",
+                            ),
+                        ),
+                    ],
+                    options={
+                        "constraints": [
+                            models.UniqueConstraint(
+                                fields=("firm", "id"), name="invoicing_earlierproductterms_in_firm"
+                            ),
+                            invup.tenancy.constraints.FirmIsolation(
+                                name="invoicing_earlierproductterms_isolation"
+                            ),
+                            invup.tenancy.constraints.SameFirm(
+                                field="product", name="invoicing_earlierproductterms_product_same_firm"
+                            ),
+                            models.UniqueConstraint(
+                                fields=("firm", "product", "until"), name="product_terms_end_once"
+                            ),
+                        ],
+                    },
                 ),
-                (
-                    "contract",
-                    invup.tenancy.models.FirmKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="earlier_terms",
-                        to="invoicing.contract",
-                    ),
+                migrations.CreateModel(
+                    name="EarlierRowTerms",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("until", models.DateField()),
+                        (
+                            "calculation",
+                            models.CharField(
+                                blank=True,
+                                choices=[
+                                    ("time", "Time at its own rates"),
+                                    ("member_rate", "Time at members' base rates"),
+                                    ("hourly", "Time at one price"),
+                                    ("fixed", "Fixed price"),
+                                    ("retainer", "Retainer"),
+                                ],
+                                max_length=20,
+                            ),
+                        ),
+                        (
+                            "price",
+                            models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True),
+                        ),
+                        (
+                            "quantity",
+                            models.DecimalField(decimal_places=4, default=Decimal("1"), max_digits=13),
+                        ),
+                        ("minimum_seconds", models.PositiveIntegerField(blank=True, null=True)),
+                        ("included_seconds", models.PositiveIntegerField(blank=True, null=True)),
+                        ("carry_over", models.BooleanField(default=False)),
+                        (
+                            "overage_rate",
+                            models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True),
+                        ),
+                        ("row_id", models.BigIntegerField()),
+                        ("name", models.CharField(blank=True, max_length=200)),
+                        (
+                            "tax_ids",
+                            django.contrib.postgres.fields.ArrayField(
+                                base_field=models.BigIntegerField(), blank=True, null=True, size=None
+                            ),
+                        ),
+                        (
+                            "contract",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.CASCADE,
+                                related_name="earlier_terms",
+                                to="invoicing.contract",
+                            ),
+                        ),
+                        (
+                            "firm",
+                            models.ForeignKey(
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.firm",
+                            ),
+                        ),
+                    ],
+                    options={
+                        "constraints": [
+                            models.UniqueConstraint(
+                                fields=("firm", "id"), name="invoicing_earlierrowterms_in_firm"
+                            ),
+                            invup.tenancy.constraints.FirmIsolation(
+                                name="invoicing_earlierrowterms_isolation"
+                            ),
+                            invup.tenancy.constraints.SameFirm(
+                                field="contract", name="invoicing_earlierrowterms_contract_same_firm"
+                            ),
+                            models.UniqueConstraint(
+                                fields=("firm", "contract", "row_id", "until"), name="row_terms_end_once"
+                            ),
+                        ],
+                    },
                 ),
-                (
-                    "firm",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invup.firm",
-                    ),
-                ),
-            ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("firm", "id"), name="invoicing_earlierrowterms_in_firm"),
-                    invup.tenancy.constraints.FirmIsolation(name="invoicing_earlierrowterms_isolation"),
-                    invup.tenancy.constraints.SameFirm(
-                        field="contract", name="invoicing_earlierrowterms_contract_same_firm"
-                    ),
-                    models.UniqueConstraint(
-                        fields=("firm", "contract", "row_id", "until"), name="row_terms_end_once"
-                    ),
-                ],
-            },
+            ]
         ),
     ]

@@ -7,6 +7,7 @@ from django.db import migrations, models
 
 import invup.tenancy.constraints
 import invup.tenancy.models
+from invup.schema import ChangeTogether
 
 
 class Migration(migrations.Migration):
@@ -18,212 +19,216 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.CreateModel(
-            name="ItemLink",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("source", models.CharField(max_length=20)),
-                ("date", models.DateField()),
-                ("name", models.TextField()),
-                ("project_name", models.TextField()),
-                ("category", models.TextField(blank=True)),
-                ("amount", models.DecimalField(decimal_places=4, max_digits=20)),
-                ("currency", models.CharField(max_length=3)),
-                ("released", models.BooleanField(default=False)),
-                (
-                    "credited_by",
-                    invup.tenancy.models.FirmKey(
-                        blank=True,
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invoicing.invoice",
-                    ),
-                ),
-                (
-                    "expense",
-                    invup.tenancy.models.FirmKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="links",
-                        to="timeentries.expense",
-                    ),
-                ),
-                (
-                    "firm",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invup.firm",
-                    ),
-                ),
-                (
-                    "line",
-                    invup.tenancy.models.FirmKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="item_links",
-                        to="invoicing.line",
-                    ),
-                ),
-                (
-                    "member",
-                    invup.tenancy.models.FirmKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invup.member",
-                    ),
-                ),
-                (
-                    "milestone",
-                    invup.tenancy.models.FirmKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="links",
-                        to="rates.milestone",
-                    ),
-                ),
-                (
-                    "project",
-                    invup.tenancy.models.FirmKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="rates.project",
-                    ),
-                ),
-            ],
-            options={
-                "indexes": [
-                    models.Index(fields=["firm", "line"], name="item_link_by_line"),
-                    models.Index(fields=["firm", "milestone"], name="item_link_by_milestone"),
-                    models.Index(fields=["firm", "expense"], name="item_link_by_expense"),
-                ],
-                "constraints": [
-                    models.UniqueConstraint(fields=("firm", "id"), name="invoicing_itemlink_in_firm"),
-                    invup.tenancy.constraints.FirmIsolation(name="invoicing_itemlink_isolation"),
-                    invup.tenancy.constraints.SameFirm(
-                        field="line", name="invoicing_itemlink_line_same_firm"
-                    ),
-                    invup.tenancy.constraints.SameFirm(
-                        field="milestone", name="invoicing_itemlink_milestone_same_firm"
-                    ),
-                    invup.tenancy.constraints.SameFirm(
-                        field="expense", name="invoicing_itemlink_expense_same_firm"
-                    ),
-                    invup.tenancy.constraints.SameFirm(
-                        field="project", name="invoicing_itemlink_project_same_firm"
-                    ),
-                    invup.tenancy.constraints.SameFirm(
-                        field="member", name="invoicing_itemlink_member_same_firm"
-                    ),
-                    invup.tenancy.constraints.SameFirm(
-                        field="credited_by", name="invoicing_itemlink_credited_by_same_firm"
-                    ),
-                    models.UniqueConstraint(
-                        condition=models.Q(("released", False)),
-                        fields=("firm", "milestone"),
-                        name="milestone_billed_once",
-                    ),
-                    models.UniqueConstraint(
-                        condition=models.Q(("released", False)),
-                        fields=("firm", "expense"),
-                        name="expense_billed_once",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            models.Q(("milestone__isnull", False), ("source", "milestone")),
-                            models.Q(
-                                ("milestone", None),
-                                models.Q(
-                                    ("released", True),
-                                    models.Q(("source", "milestone"), _negated=True),
+        ChangeTogether(
+            [
+                migrations.CreateModel(
+                    name="ItemLink",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("source", models.CharField(max_length=20)),
+                        ("date", models.DateField()),
+                        ("name", models.TextField()),
+                        ("project_name", models.TextField()),
+                        ("category", models.TextField(blank=True)),
+                        ("amount", models.DecimalField(decimal_places=4, max_digits=20)),
+                        ("currency", models.CharField(max_length=3)),
+                        ("released", models.BooleanField(default=False)),
+                        (
+                            "credited_by",
+                            invup.tenancy.models.FirmKey(
+                                blank=True,
+                                db_constraint=False,
+                                db_index=False,
+                                null=True,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invoicing.invoice",
+                            ),
+                        ),
+                        (
+                            "expense",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                null=True,
+                                on_delete=django.db.models.deletion.SET_NULL,
+                                related_name="links",
+                                to="timeentries.expense",
+                            ),
+                        ),
+                        (
+                            "firm",
+                            models.ForeignKey(
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.firm",
+                            ),
+                        ),
+                        (
+                            "line",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.CASCADE,
+                                related_name="item_links",
+                                to="invoicing.line",
+                            ),
+                        ),
+                        (
+                            "member",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                null=True,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.member",
+                            ),
+                        ),
+                        (
+                            "milestone",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                null=True,
+                                on_delete=django.db.models.deletion.SET_NULL,
+                                related_name="links",
+                                to="rates.milestone",
+                            ),
+                        ),
+                        (
+                            "project",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="rates.project",
+                            ),
+                        ),
+                    ],
+                    options={
+                        "indexes": [
+                            models.Index(fields=["firm", "line"], name="item_link_by_line"),
+                            models.Index(fields=["firm", "milestone"], name="item_link_by_milestone"),
+                            models.Index(fields=["firm", "expense"], name="item_link_by_expense"),
+                        ],
+                        "constraints": [
+                            models.UniqueConstraint(fields=("firm", "id"), name="invoicing_itemlink_in_firm"),
+                            invup.tenancy.constraints.FirmIsolation(name="invoicing_itemlink_isolation"),
+                            invup.tenancy.constraints.SameFirm(
+                                field="line", name="invoicing_itemlink_line_same_firm"
+                            ),
+                            invup.tenancy.constraints.SameFirm(
+                                field="milestone", name="invoicing_itemlink_milestone_same_firm"
+                            ),
+                            invup.tenancy.constraints.SameFirm(
+                                field="expense", name="invoicing_itemlink_expense_same_firm"
+                            ),
+                            invup.tenancy.constraints.SameFirm(
+                                field="project", name="invoicing_itemlink_project_same_firm"
+                            ),
+                            invup.tenancy.constraints.SameFirm(
+                                field="member", name="invoicing_itemlink_member_same_firm"
+                            ),
+                            invup.tenancy.constraints.SameFirm(
+                                field="credited_by", name="invoicing_itemlink_credited_by_same_firm"
+                            ),
+                            models.UniqueConstraint(
+                                condition=models.Q(("released", False)),
+                                fields=("firm", "milestone"),
+                                name="milestone_billed_once",
+                            ),
+                            models.UniqueConstraint(
+                                condition=models.Q(("released", False)),
+                                fields=("firm", "expense"),
+                                name="expense_billed_once",
+                            ),
+                            models.CheckConstraint(
+                                condition=models.Q(
+                                    models.Q(("milestone__isnull", False), ("source", "milestone")),
+                                    models.Q(
+                                        ("milestone", None),
+                                        models.Q(
+                                            ("released", True),
+                                            models.Q(("source", "milestone"), _negated=True),
+                                            _connector="OR",
+                                        ),
+                                    ),
                                     _connector="OR",
                                 ),
+                                name="item_link_names_its_milestone",
                             ),
-                            _connector="OR",
-                        ),
-                        name="item_link_names_its_milestone",
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            models.Q(("expense__isnull", False), ("source", "expense")),
-                            models.Q(
-                                ("expense", None),
-                                models.Q(
-                                    ("released", True),
-                                    models.Q(("source", "expense"), _negated=True),
+                            models.CheckConstraint(
+                                condition=models.Q(
+                                    models.Q(("expense__isnull", False), ("source", "expense")),
+                                    models.Q(
+                                        ("expense", None),
+                                        models.Q(
+                                            ("released", True),
+                                            models.Q(("source", "expense"), _negated=True),
+                                            _connector="OR",
+                                        ),
+                                    ),
                                     _connector="OR",
                                 ),
+                                name="item_link_names_its_expense",
                             ),
-                            _connector="OR",
+                        ],
+                    },
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="itemlink",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="no_item_added_after_issue",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="IF (SELECT bool_or(status <> 'draft') FROM (SELECT status FROM invoicing_invoice WHERE id IN (SELECT invoice_id FROM invoicing_line WHERE id IN (SELECT line_id FROM links)) FOR SHARE) AS touched) THEN RAISE integrity_constraint_violation USING MESSAGE = 'The items of an issued invoice are fixed'; END IF; RETURN coalesce(NEW, OLD);",
+                            hash="12f3c9471d3cf5aadf527cd614a039aae33812af",
+                            level="STATEMENT",
+                            operation="INSERT",
+                            pgid="pgtrigger_no_item_added_after_issue_d55df",
+                            referencing="REFERENCING NEW TABLE AS links ",
+                            table="invoicing_itemlink",
+                            when="AFTER",
                         ),
-                        name="item_link_names_its_expense",
                     ),
-                ],
-            },
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="itemlink",
-            trigger=pgtrigger.compiler.Trigger(
-                name="no_item_added_after_issue",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="IF (SELECT bool_or(status <> 'draft') FROM (SELECT status FROM invoicing_invoice WHERE id IN (SELECT invoice_id FROM invoicing_line WHERE id IN (SELECT line_id FROM links)) FOR SHARE) AS touched) THEN RAISE integrity_constraint_violation USING MESSAGE = 'The items of an issued invoice are fixed'; END IF; RETURN coalesce(NEW, OLD);",
-                    hash="12f3c9471d3cf5aadf527cd614a039aae33812af",
-                    level="STATEMENT",
-                    operation="INSERT",
-                    pgid="pgtrigger_no_item_added_after_issue_d55df",
-                    referencing="REFERENCING NEW TABLE AS links ",
-                    table="invoicing_itemlink",
-                    when="AFTER",
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="itemlink",
-            trigger=pgtrigger.compiler.Trigger(
-                name="no_item_deleted_after_issue",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="IF (SELECT bool_or(status <> 'draft') FROM (SELECT status FROM invoicing_invoice WHERE id IN (SELECT invoice_id FROM invoicing_line WHERE id IN (SELECT line_id FROM links)) FOR SHARE) AS touched) THEN RAISE integrity_constraint_violation USING MESSAGE = 'The items of an issued invoice are fixed'; END IF; RETURN coalesce(NEW, OLD);",
-                    hash="390704d2f399fa281e82a43a2044c5183802733e",
-                    level="STATEMENT",
-                    operation="DELETE",
-                    pgid="pgtrigger_no_item_deleted_after_issue_0c68e",
-                    referencing="REFERENCING OLD TABLE AS links ",
-                    table="invoicing_itemlink",
-                    when="AFTER",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="itemlink",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="no_item_deleted_after_issue",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="IF (SELECT bool_or(status <> 'draft') FROM (SELECT status FROM invoicing_invoice WHERE id IN (SELECT invoice_id FROM invoicing_line WHERE id IN (SELECT line_id FROM links)) FOR SHARE) AS touched) THEN RAISE integrity_constraint_violation USING MESSAGE = 'The items of an issued invoice are fixed'; END IF; RETURN coalesce(NEW, OLD);",
+                            hash="390704d2f399fa281e82a43a2044c5183802733e",
+                            level="STATEMENT",
+                            operation="DELETE",
+                            pgid="pgtrigger_no_item_deleted_after_issue_0c68e",
+                            referencing="REFERENCING OLD TABLE AS links ",
+                            table="invoicing_itemlink",
+                            when="AFTER",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="itemlink",
-            trigger=pgtrigger.compiler.Trigger(
-                name="item_link_is_never_rewritten",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="IF OLD.released AND NOT NEW.released OR OLD.credited_by_id IS NOT NULL AND NEW.credited_by_id IS DISTINCT FROM OLD.credited_by_id OR NEW.milestone_id IS DISTINCT FROM OLD.milestone_id AND (NEW.milestone_id IS NOT NULL OR NOT OLD.released) OR NEW.expense_id IS DISTINCT FROM OLD.expense_id AND (NEW.expense_id IS NOT NULL OR NOT OLD.released) OR to_jsonb(NEW) - '{released,credited_by_id,milestone_id,expense_id}'::text[] <> to_jsonb(OLD) - '{released,credited_by_id,milestone_id,expense_id}'::text[] THEN RAISE integrity_constraint_violation USING MESSAGE = 'A link can only be credited or released'; END IF; RETURN coalesce(NEW, OLD);",
-                    hash="06e7c4dc0df5e1a7a48506ee80e6051e3e5c7175",
-                    operation="UPDATE",
-                    pgid="pgtrigger_item_link_is_never_rewritten_b0f62",
-                    table="invoicing_itemlink",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="itemlink",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="item_link_is_never_rewritten",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="IF OLD.released AND NOT NEW.released OR OLD.credited_by_id IS NOT NULL AND NEW.credited_by_id IS DISTINCT FROM OLD.credited_by_id OR NEW.milestone_id IS DISTINCT FROM OLD.milestone_id AND (NEW.milestone_id IS NOT NULL OR NOT OLD.released) OR NEW.expense_id IS DISTINCT FROM OLD.expense_id AND (NEW.expense_id IS NOT NULL OR NOT OLD.released) OR to_jsonb(NEW) - '{released,credited_by_id,milestone_id,expense_id}'::text[] <> to_jsonb(OLD) - '{released,credited_by_id,milestone_id,expense_id}'::text[] THEN RAISE integrity_constraint_violation USING MESSAGE = 'A link can only be credited or released'; END IF; RETURN coalesce(NEW, OLD);",
+                            hash="06e7c4dc0df5e1a7a48506ee80e6051e3e5c7175",
+                            operation="UPDATE",
+                            pgid="pgtrigger_item_link_is_never_rewritten_b0f62",
+                            table="invoicing_itemlink",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
+            ]
         ),
     ]

@@ -9,6 +9,7 @@ from django.db import migrations, models
 
 import invup.tenancy.constraints
 import invup.tenancy.models
+from invup.schema import ChangeTogether
 
 
 class Migration(migrations.Migration):
@@ -18,254 +19,272 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.CreateModel(
-            name="Review",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+        ChangeTogether(
+            [
+                migrations.CreateModel(
+                    name="Review",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        (
+                            "state",
+                            models.CharField(
+                                choices=[
+                                    ("waiting", "Waiting"),
+                                    ("approved", "Approved"),
+                                    ("withdrawn", "Changed since approval"),
+                                ],
+                                default="waiting",
+                                max_length=10,
+                            ),
+                        ),
+                        ("changed_at", models.DateTimeField(default=django.utils.timezone.now)),
+                        (
+                            "project_ids",
+                            django.contrib.postgres.fields.ArrayField(
+                                base_field=models.BigIntegerField(), blank=True, default=list, size=None
+                            ),
+                        ),
+                        ("fingerprint", models.CharField(blank=True, max_length=64)),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="ReviewComment",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("text", models.TextField(max_length=2000, verbose_name="comment")),
+                        ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                        (
+                            "project_ids",
+                            django.contrib.postgres.fields.ArrayField(
+                                base_field=models.BigIntegerField(), blank=True, default=list, size=None
+                            ),
+                        ),
+                    ],
+                ),
+                pgtrigger.migrations.RemoveTrigger(
+                    model_name="link",
+                    name="link_is_never_rewritten",
+                ),
+                migrations.AddField(
+                    model_name="invoice",
+                    name="has_review",
+                    field=models.BooleanField(db_default=False, default=False),
+                ),
+                migrations.AddField(
+                    model_name="invoicesettings",
+                    name="review_required",
+                    field=models.BooleanField(
+                        db_default=False, default=False, verbose_name="approval of drafts"
                     ),
                 ),
-                (
-                    "state",
-                    models.CharField(
-                        choices=[
-                            ("waiting", "Waiting"),
-                            ("approved", "Approved"),
-                            ("withdrawn", "Changed since approval"),
-                        ],
-                        default="waiting",
-                        max_length=10,
+                migrations.AddField(
+                    model_name="link",
+                    name="drafted_rate",
+                    field=models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True),
+                ),
+                migrations.AddField(
+                    model_name="link",
+                    name="drafted_seconds",
+                    field=models.PositiveIntegerField(blank=True, null=True),
+                ),
+                migrations.AddField(
+                    model_name="link",
+                    name="drafted_source",
+                    field=models.CharField(blank=True, db_default="", max_length=30),
+                ),
+                migrations.AddField(
+                    model_name="link",
+                    name="reviewed_seconds",
+                    field=models.PositiveIntegerField(blank=True, null=True),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="link",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="link_is_never_rewritten",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="IF OLD.released AND NOT NEW.released OR OLD.credited_by_id IS NOT NULL AND NEW.credited_by_id IS DISTINCT FROM OLD.credited_by_id OR NEW.entry_id IS DISTINCT FROM OLD.entry_id AND (NEW.entry_id IS NOT NULL OR NOT OLD.released) OR (CASE WHEN to_jsonb(NEW) - '{released,entry_id,credited_by_id}'::text[] = to_jsonb(OLD) - '{released,entry_id,credited_by_id}'::text[] THEN false WHEN NEW.drafted_seconds IS NULL OR NEW.drafted_rate IS NULL THEN true ELSE to_jsonb(NEW) - '{description,seconds,rate,source,drafted_seconds,drafted_rate,drafted_source,reviewed_seconds}'::text[] <> to_jsonb(OLD) - '{description,seconds,rate,source,drafted_seconds,drafted_rate,drafted_source,reviewed_seconds}'::text[] OR (SELECT bool_or(status <> 'draft') FROM (SELECT status FROM invoicing_invoice WHERE id IN (SELECT invoice_id FROM invoicing_line WHERE id = OLD.line_id) FOR SHARE) AS touched) END) THEN RAISE integrity_constraint_violation USING MESSAGE = 'A link can only be credited or released'; END IF; RETURN coalesce(NEW, OLD);",
+                            hash="0213c894c56839355586f0eb11568e0e359b273d",
+                            operation="UPDATE",
+                            pgid="pgtrigger_link_is_never_rewritten_a74c8",
+                            table="invoicing_link",
+                            when="BEFORE",
+                        ),
                     ),
                 ),
-                ("changed_at", models.DateTimeField(default=django.utils.timezone.now)),
-                (
-                    "project_ids",
-                    django.contrib.postgres.fields.ArrayField(
-                        base_field=models.BigIntegerField(), blank=True, default=list, size=None
+                migrations.AddField(
+                    model_name="review",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
                     ),
                 ),
-                ("fingerprint", models.CharField(blank=True, max_length=64)),
-            ],
-        ),
-        migrations.CreateModel(
-            name="ReviewComment",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                migrations.AddField(
+                    model_name="review",
+                    name="invoice",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="reviews",
+                        to="invoicing.invoice",
                     ),
                 ),
-                ("text", models.TextField(max_length=2000, verbose_name="comment")),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
-                (
-                    "project_ids",
-                    django.contrib.postgres.fields.ArrayField(
-                        base_field=models.BigIntegerField(), blank=True, default=list, size=None
+                migrations.AddField(
+                    model_name="review",
+                    name="manager",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.member",
                     ),
                 ),
-            ],
-        ),
-        pgtrigger.migrations.RemoveTrigger(
-            model_name="link",
-            name="link_is_never_rewritten",
-        ),
-        migrations.AddField(
-            model_name="invoice",
-            name="has_review",
-            field=models.BooleanField(db_default=False, default=False),
-        ),
-        migrations.AddField(
-            model_name="invoicesettings",
-            name="review_required",
-            field=models.BooleanField(db_default=False, default=False, verbose_name="approval of drafts"),
-        ),
-        migrations.AddField(
-            model_name="link",
-            name="drafted_rate",
-            field=models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True),
-        ),
-        migrations.AddField(
-            model_name="link",
-            name="drafted_seconds",
-            field=models.PositiveIntegerField(blank=True, null=True),
-        ),
-        migrations.AddField(
-            model_name="link",
-            name="drafted_source",
-            field=models.CharField(blank=True, db_default="", max_length=30),
-        ),
-        migrations.AddField(
-            model_name="link",
-            name="reviewed_seconds",
-            field=models.PositiveIntegerField(blank=True, null=True),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="link",
-            trigger=pgtrigger.compiler.Trigger(
-                name="link_is_never_rewritten",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="IF OLD.released AND NOT NEW.released OR OLD.credited_by_id IS NOT NULL AND NEW.credited_by_id IS DISTINCT FROM OLD.credited_by_id OR NEW.entry_id IS DISTINCT FROM OLD.entry_id AND (NEW.entry_id IS NOT NULL OR NOT OLD.released) OR (CASE WHEN to_jsonb(NEW) - '{released,entry_id,credited_by_id}'::text[] = to_jsonb(OLD) - '{released,entry_id,credited_by_id}'::text[] THEN false WHEN NEW.drafted_seconds IS NULL OR NEW.drafted_rate IS NULL THEN true ELSE to_jsonb(NEW) - '{description,seconds,rate,source,drafted_seconds,drafted_rate,drafted_source,reviewed_seconds}'::text[] <> to_jsonb(OLD) - '{description,seconds,rate,source,drafted_seconds,drafted_rate,drafted_source,reviewed_seconds}'::text[] OR (SELECT bool_or(status <> 'draft') FROM (SELECT status FROM invoicing_invoice WHERE id IN (SELECT invoice_id FROM invoicing_line WHERE id = OLD.line_id) FOR SHARE) AS touched) END) THEN RAISE integrity_constraint_violation USING MESSAGE = 'A link can only be credited or released'; END IF; RETURN coalesce(NEW, OLD);",
-                    hash="0213c894c56839355586f0eb11568e0e359b273d",
-                    operation="UPDATE",
-                    pgid="pgtrigger_link_is_never_rewritten_a74c8",
-                    table="invoicing_link",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="review",
+                    name="sent_by",
+                    field=invup.tenancy.models.FirmKey(
+                        blank=True,
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.member",
+                    ),
                 ),
-            ),
-        ),
-        migrations.AddField(
-            model_name="review",
-            name="firm",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="invup.firm"
-            ),
-        ),
-        migrations.AddField(
-            model_name="review",
-            name="invoice",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.CASCADE,
-                related_name="reviews",
-                to="invoicing.invoice",
-            ),
-        ),
-        migrations.AddField(
-            model_name="review",
-            name="manager",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="invup.member",
-            ),
-        ),
-        migrations.AddField(
-            model_name="review",
-            name="sent_by",
-            field=invup.tenancy.models.FirmKey(
-                blank=True,
-                db_constraint=False,
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="invup.member",
-            ),
-        ),
-        migrations.AddField(
-            model_name="reviewcomment",
-            name="author",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="invup.member",
-            ),
-        ),
-        migrations.AddField(
-            model_name="reviewcomment",
-            name="firm",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="invup.firm"
-            ),
-        ),
-        migrations.AddField(
-            model_name="reviewcomment",
-            name="invoice",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.CASCADE,
-                related_name="comments",
-                to="invoicing.invoice",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="review",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="invoicing_review_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="review",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_review_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="review",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="invoice", name="invoicing_review_invoice_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="review",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="manager", name="invoicing_review_manager_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="review",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="sent_by", name="invoicing_review_sent_by_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="review",
-            constraint=models.UniqueConstraint(
-                fields=("firm", "invoice", "manager"), name="review_one_per_manager"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="review",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("state", "approved"), _negated=True),
-                    models.Q(("fingerprint", ""), _negated=True),
-                    _connector="OR",
+                migrations.AddField(
+                    model_name="reviewcomment",
+                    name="author",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.member",
+                    ),
                 ),
-                name="approval_names_what_was_approved",
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="review",
-            trigger=pgtrigger.compiler.Trigger(
-                name="frozen_with_its_invoice",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="IF (SELECT bool_or(status <> 'draft') FROM (SELECT status FROM invoicing_invoice WHERE id IN (OLD.invoice_id, NEW.invoice_id) FOR SHARE) AS touched) THEN RAISE integrity_constraint_violation USING MESSAGE = 'An issued invoice is frozen'; END IF; RETURN coalesce(NEW, OLD);",
-                    hash="336b39efa5ffc7a3686b91368461964b542e340b",
-                    operation="INSERT OR UPDATE OR DELETE",
-                    pgid="pgtrigger_frozen_with_its_invoice_c261f",
-                    table="invoicing_review",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="reviewcomment",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
+                    ),
                 ),
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="reviewcomment",
-            index=models.Index(fields=["firm", "invoice"], name="comment_by_invoice"),
-        ),
-        migrations.AddConstraint(
-            model_name="reviewcomment",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="invoicing_reviewcomment_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="reviewcomment",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_reviewcomment_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="reviewcomment",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="invoice", name="invoicing_reviewcomment_invoice_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="reviewcomment",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="author", name="invoicing_reviewcomment_author_same_firm"
-            ),
+                migrations.AddField(
+                    model_name="reviewcomment",
+                    name="invoice",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="comments",
+                        to="invoicing.invoice",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="review",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="invoicing_review_in_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="review",
+                    constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_review_isolation"),
+                ),
+                migrations.AddConstraint(
+                    model_name="review",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="invoice", name="invoicing_review_invoice_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="review",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="manager", name="invoicing_review_manager_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="review",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="sent_by", name="invoicing_review_sent_by_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="review",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "invoice", "manager"), name="review_one_per_manager"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="review",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("state", "approved"), _negated=True),
+                            models.Q(("fingerprint", ""), _negated=True),
+                            _connector="OR",
+                        ),
+                        name="approval_names_what_was_approved",
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="review",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="frozen_with_its_invoice",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="IF (SELECT bool_or(status <> 'draft') FROM (SELECT status FROM invoicing_invoice WHERE id IN (OLD.invoice_id, NEW.invoice_id) FOR SHARE) AS touched) THEN RAISE integrity_constraint_violation USING MESSAGE = 'An issued invoice is frozen'; END IF; RETURN coalesce(NEW, OLD);",
+                            hash="336b39efa5ffc7a3686b91368461964b542e340b",
+                            operation="INSERT OR UPDATE OR DELETE",
+                            pgid="pgtrigger_frozen_with_its_invoice_c261f",
+                            table="invoicing_review",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                migrations.AddIndex(
+                    model_name="reviewcomment",
+                    index=models.Index(fields=["firm", "invoice"], name="comment_by_invoice"),
+                ),
+                migrations.AddConstraint(
+                    model_name="reviewcomment",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="invoicing_reviewcomment_in_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="reviewcomment",
+                    constraint=invup.tenancy.constraints.FirmIsolation(
+                        name="invoicing_reviewcomment_isolation"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="reviewcomment",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="invoice", name="invoicing_reviewcomment_invoice_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="reviewcomment",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="author", name="invoicing_reviewcomment_author_same_firm"
+                    ),
+                ),
+            ]
         ),
     ]

@@ -13,6 +13,7 @@ from django.db import migrations, models
 
 import invup.tenancy.constraints
 import invup.tenancy.models
+from invup.schema import ChangeTogether
 
 
 class Migration(migrations.Migration):
@@ -22,99 +23,110 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.CreateModel(
-            name="ClosedMonth",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("last_day", models.DateField()),
-                ("closed_at", models.DateTimeField(default=django.utils.timezone.now)),
-            ],
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="invoice",
-            trigger=pgtrigger.compiler.Trigger(
-                name="dated_in_an_open_month",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    declare="DECLARE earliest date;",
-                    func="earliest := least(CASE WHEN CASE WHEN OLD.status <> 'draft' THEN OLD.issued_on END IS DISTINCT FROM CASE WHEN NEW.status <> 'draft' THEN NEW.issued_on END THEN least(CASE WHEN OLD.status <> 'draft' THEN OLD.issued_on END, CASE WHEN NEW.status <> 'draft' THEN NEW.issued_on END) END, CASE WHEN CASE WHEN OLD.status = 'void' THEN coalesce(OLD.voided_on, OLD.issued_on) END IS DISTINCT FROM CASE WHEN NEW.status = 'void' THEN coalesce(NEW.voided_on, NEW.issued_on) END THEN least(CASE WHEN OLD.status = 'void' THEN coalesce(OLD.voided_on, OLD.issued_on) END, CASE WHEN NEW.status = 'void' THEN coalesce(NEW.voided_on, NEW.issued_on) END) END); IF earliest IS NULL THEN RETURN NEW; END IF; PERFORM pg_advisory_xact_lock_shared(867649376, mod(NEW.firm_id, 2147483648)::integer); IF earliest <= (SELECT max(last_day) FROM invoicing_closedmonth WHERE firm_id = NEW.firm_id) THEN RAISE integrity_constraint_violation USING MESSAGE = 'That month is closed'; END IF; RETURN NEW;",
-                    hash="a2ded00017908203e2574d786661839abab37e5b",
-                    operation="INSERT OR UPDATE",
-                    pgid="pgtrigger_dated_in_an_open_month_c0e11",
-                    table="invoicing_invoice",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        migrations.AddField(
-            model_name="closedmonth",
-            name="closed_by",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="invup.member",
-            ),
-        ),
-        migrations.AddField(
-            model_name="closedmonth",
-            name="firm",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="invup.firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="closedmonth",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="invoicing_closedmonth_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="closedmonth",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_closedmonth_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="closedmonth",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="closed_by", name="invoicing_closedmonth_closed_by_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="closedmonth",
-            constraint=models.UniqueConstraint(fields=("firm", "last_day"), name="month_closed_once"),
-        ),
-        migrations.AddConstraint(
-            model_name="closedmonth",
-            constraint=models.CheckConstraint(
-                condition=django.db.models.lookups.Exact(
-                    django.db.models.functions.datetime.ExtractDay(
-                        models.ExpressionWrapper(
-                            django.db.models.expressions.CombinedExpression(
-                                models.F("last_day"), "+", models.Value(datetime.timedelta(days=1))
+        ChangeTogether(
+            [
+                migrations.CreateModel(
+                    name="ClosedMonth",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                             ),
-                            models.DateField(),
-                        )
+                        ),
+                        ("last_day", models.DateField()),
+                        ("closed_at", models.DateTimeField(default=django.utils.timezone.now)),
+                    ],
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="invoice",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="dated_in_an_open_month",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            declare="DECLARE earliest date;",
+                            func="earliest := least(CASE WHEN CASE WHEN OLD.status <> 'draft' THEN OLD.issued_on END IS DISTINCT FROM CASE WHEN NEW.status <> 'draft' THEN NEW.issued_on END THEN least(CASE WHEN OLD.status <> 'draft' THEN OLD.issued_on END, CASE WHEN NEW.status <> 'draft' THEN NEW.issued_on END) END, CASE WHEN CASE WHEN OLD.status = 'void' THEN coalesce(OLD.voided_on, OLD.issued_on) END IS DISTINCT FROM CASE WHEN NEW.status = 'void' THEN coalesce(NEW.voided_on, NEW.issued_on) END THEN least(CASE WHEN OLD.status = 'void' THEN coalesce(OLD.voided_on, OLD.issued_on) END, CASE WHEN NEW.status = 'void' THEN coalesce(NEW.voided_on, NEW.issued_on) END) END); IF earliest IS NULL THEN RETURN NEW; END IF; PERFORM pg_advisory_xact_lock_shared(867649376, mod(NEW.firm_id, 2147483648)::integer); IF earliest <= (SELECT max(last_day) FROM invoicing_closedmonth WHERE firm_id = NEW.firm_id) THEN RAISE integrity_constraint_violation USING MESSAGE = 'That month is closed'; END IF; RETURN NEW;",
+                            hash="a2ded00017908203e2574d786661839abab37e5b",
+                            operation="INSERT OR UPDATE",
+                            pgid="pgtrigger_dated_in_an_open_month_c0e11",
+                            table="invoicing_invoice",
+                            when="BEFORE",
+                        ),
                     ),
-                    1,
                 ),
-                name="month_is_closed_whole",
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="closedmonth",
-            trigger=pgtrigger.compiler.Trigger(
-                name="only_the_last_is_reopened",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="PERFORM pg_advisory_xact_lock(867649376, mod(coalesce(NEW.firm_id, OLD.firm_id), 2147483648)::integer); IF TG_OP = 'UPDATE' OR OLD.last_day < (SELECT max(last_day) FROM invoicing_closedmonth WHERE firm_id = OLD.firm_id) THEN RAISE integrity_constraint_violation USING MESSAGE = 'Only the last closed month can be reopened'; END IF; RETURN coalesce(NEW, OLD);",
-                    hash="2d12e34eb4cb428343894286724060b537e33b85",
-                    operation="INSERT OR UPDATE OR DELETE",
-                    pgid="pgtrigger_only_the_last_is_reopened_5f6ac",
-                    table="invoicing_closedmonth",
-                    when="BEFORE",
+                migrations.AddField(
+                    model_name="closedmonth",
+                    name="closed_by",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.member",
+                    ),
                 ),
-            ),
+                migrations.AddField(
+                    model_name="closedmonth",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="closedmonth",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="invoicing_closedmonth_in_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="closedmonth",
+                    constraint=invup.tenancy.constraints.FirmIsolation(
+                        name="invoicing_closedmonth_isolation"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="closedmonth",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="closed_by", name="invoicing_closedmonth_closed_by_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="closedmonth",
+                    constraint=models.UniqueConstraint(fields=("firm", "last_day"), name="month_closed_once"),
+                ),
+                migrations.AddConstraint(
+                    model_name="closedmonth",
+                    constraint=models.CheckConstraint(
+                        condition=django.db.models.lookups.Exact(
+                            django.db.models.functions.datetime.ExtractDay(
+                                models.ExpressionWrapper(
+                                    django.db.models.expressions.CombinedExpression(
+                                        models.F("last_day"), "+", models.Value(datetime.timedelta(days=1))
+                                    ),
+                                    models.DateField(),
+                                )
+                            ),
+                            1,
+                        ),
+                        name="month_is_closed_whole",
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="closedmonth",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="only_the_last_is_reopened",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="PERFORM pg_advisory_xact_lock(867649376, mod(coalesce(NEW.firm_id, OLD.firm_id), 2147483648)::integer); IF TG_OP = 'UPDATE' OR OLD.last_day < (SELECT max(last_day) FROM invoicing_closedmonth WHERE firm_id = OLD.firm_id) THEN RAISE integrity_constraint_violation USING MESSAGE = 'Only the last closed month can be reopened'; END IF; RETURN coalesce(NEW, OLD);",
+                            hash="2d12e34eb4cb428343894286724060b537e33b85",
+                            operation="INSERT OR UPDATE OR DELETE",
+                            pgid="pgtrigger_only_the_last_is_reopened_5f6ac",
+                            table="invoicing_closedmonth",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+            ]
         ),
     ]

@@ -5,6 +5,7 @@ from django.db import migrations, models
 
 import invup.tenancy.constraints
 import invup.tenancy.models
+from invup.schema import ChangeTogether
 
 
 class Migration(migrations.Migration):
@@ -15,82 +16,88 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AddField(
-            model_name="invoice",
-            name="chosen_deductions",
-            field=models.JSONField(blank=True, db_default={}, default=dict),
-        ),
-        migrations.AddField(
-            model_name="invoice",
-            name="deposit_project",
-            field=invup.tenancy.models.FirmKey(
-                blank=True,
-                db_constraint=False,
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="rates.project",
-            ),
-        ),
-        migrations.AddField(
-            model_name="invoice",
-            name="is_deposit",
-            field=models.BooleanField(db_default=False, default=False),
-        ),
-        migrations.AddField(
-            model_name="line",
-            name="deducts",
-            field=invup.tenancy.models.FirmKey(
-                blank=True,
-                db_constraint=False,
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="deductions",
-                to="invoicing.invoice",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="invoice",
-            index=models.Index(
-                condition=models.Q(("is_deposit", True)), fields=["firm", "client"], name="deposit_by_client"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="invoice",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="deposit_project", name="invoicing_invoice_deposit_project_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="invoice",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("is_deposit", True), ("deposit_project", None), _connector="OR"),
-                name="only_a_deposit_names_a_project",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="line",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="deducts", name="invoicing_line_deducts_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="line",
-            constraint=models.UniqueConstraint(
-                condition=models.Q(("deducts__isnull", False)),
-                fields=("firm", "deducts", "invoice"),
-                name="deposit_once_per_invoice",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="line",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    ("deducts", None), models.Q(("amount__lt", 0), ("discount", 0)), _connector="OR"
+        ChangeTogether(
+            [
+                migrations.AddField(
+                    model_name="invoice",
+                    name="chosen_deductions",
+                    field=models.JSONField(blank=True, db_default={}, default=dict),
                 ),
-                name="deduction_is_negative",
-            ),
+                migrations.AddField(
+                    model_name="invoice",
+                    name="deposit_project",
+                    field=invup.tenancy.models.FirmKey(
+                        blank=True,
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="rates.project",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="invoice",
+                    name="is_deposit",
+                    field=models.BooleanField(db_default=False, default=False),
+                ),
+                migrations.AddField(
+                    model_name="line",
+                    name="deducts",
+                    field=invup.tenancy.models.FirmKey(
+                        blank=True,
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="deductions",
+                        to="invoicing.invoice",
+                    ),
+                ),
+                migrations.AddIndex(
+                    model_name="invoice",
+                    index=models.Index(
+                        condition=models.Q(("is_deposit", True)),
+                        fields=["firm", "client"],
+                        name="deposit_by_client",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="invoice",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="deposit_project", name="invoicing_invoice_deposit_project_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="invoice",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(("is_deposit", True), ("deposit_project", None), _connector="OR"),
+                        name="only_a_deposit_names_a_project",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="line",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="deducts", name="invoicing_line_deducts_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="line",
+                    constraint=models.UniqueConstraint(
+                        condition=models.Q(("deducts__isnull", False)),
+                        fields=("firm", "deducts", "invoice"),
+                        name="deposit_once_per_invoice",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="line",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            ("deducts", None), models.Q(("amount__lt", 0), ("discount", 0)), _connector="OR"
+                        ),
+                        name="deduction_is_negative",
+                    ),
+                ),
+            ]
         ),
     ]

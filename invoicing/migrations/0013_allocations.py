@@ -8,6 +8,7 @@ from django.db import migrations, models
 
 import invup.tenancy.constraints
 import invup.tenancy.models
+from invup.schema import ChangeTogether
 
 
 class Migration(migrations.Migration):
@@ -18,387 +19,407 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.CreateModel(
-            name="Allocation",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+        ChangeTogether(
+            [
+                migrations.CreateModel(
+                    name="Allocation",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        (
+                            "cause",
+                            models.CharField(
+                                choices=[
+                                    ("issue", "Issue"),
+                                    ("credit", "Credit"),
+                                    ("void", "Void"),
+                                    ("release", "Release"),
+                                ],
+                                max_length=10,
+                            ),
+                        ),
+                        ("dated_on", models.DateField()),
+                        (
+                            "kind",
+                            models.CharField(
+                                choices=[
+                                    ("time", "Time"),
+                                    ("expense", "Expense"),
+                                    ("milestone", "Milestone"),
+                                    ("fee", "Fee"),
+                                    ("deposit", "Deposit"),
+                                ],
+                                max_length=10,
+                            ),
+                        ),
+                        ("currency", models.CharField(max_length=3)),
+                        ("amount", models.DecimalField(decimal_places=4, max_digits=34)),
+                        ("seconds", models.BigIntegerField()),
+                        ("worked", models.DecimalField(decimal_places=4, max_digits=34)),
+                        ("cleared", models.DecimalField(decimal_places=4, max_digits=34)),
+                        ("review", models.DecimalField(decimal_places=4, max_digits=34)),
+                        ("rounding", models.DecimalField(decimal_places=4, max_digits=34)),
+                        ("edit", models.DecimalField(decimal_places=4, max_digits=34)),
+                        ("retainer", models.DecimalField(decimal_places=4, max_digits=34)),
+                        ("fee", models.DecimalField(decimal_places=4, max_digits=34)),
+                        ("discount", models.DecimalField(decimal_places=4, max_digits=34)),
+                        ("credit", models.DecimalField(decimal_places=4, max_digits=34)),
+                        ("work_currency", models.CharField(max_length=3)),
+                        ("work_cleared", models.DecimalField(decimal_places=4, max_digits=34)),
+                        ("home_rate", models.DecimalField(decimal_places=20, max_digits=40, null=True)),
+                        ("home_amount", models.DecimalField(decimal_places=4, max_digits=34, null=True)),
+                        ("home_worked", models.DecimalField(decimal_places=4, max_digits=34, null=True)),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="Freeze",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("first_day", models.DateField()),
+                        ("last_day", models.DateField()),
+                        ("open_work", models.JSONField(default=list)),
+                        ("changes", models.JSONField(default=list)),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="FrozenFigure",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("month", models.DateField()),
+                        ("client_id", models.BigIntegerField(null=True)),
+                        ("project_id", models.BigIntegerField(null=True)),
+                        ("member_id", models.BigIntegerField(null=True)),
+                        ("manager_id", models.BigIntegerField(null=True)),
+                        ("currency", models.CharField(max_length=3)),
+                        ("figure", models.CharField(max_length=20)),
+                        ("amount", models.DecimalField(decimal_places=4, max_digits=34)),
+                        ("days", models.JSONField()),
+                    ],
+                ),
+                migrations.AddField(
+                    model_name="line",
+                    name="project",
+                    field=invup.tenancy.models.FirmKey(
+                        blank=True,
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="rates.project",
                     ),
                 ),
-                (
-                    "cause",
-                    models.CharField(
-                        choices=[
-                            ("issue", "Issue"),
-                            ("credit", "Credit"),
-                            ("void", "Void"),
-                            ("release", "Release"),
-                        ],
-                        max_length=10,
+                migrations.AddConstraint(
+                    model_name="line",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="project", name="invoicing_line_project_same_firm"
                     ),
                 ),
-                ("dated_on", models.DateField()),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[
-                            ("time", "Time"),
-                            ("expense", "Expense"),
-                            ("milestone", "Milestone"),
-                            ("fee", "Fee"),
-                            ("deposit", "Deposit"),
-                        ],
-                        max_length=10,
+                migrations.AddField(
+                    model_name="allocation",
+                    name="client",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="rates.client",
                     ),
                 ),
-                ("currency", models.CharField(max_length=3)),
-                ("amount", models.DecimalField(decimal_places=4, max_digits=34)),
-                ("seconds", models.BigIntegerField()),
-                ("worked", models.DecimalField(decimal_places=4, max_digits=34)),
-                ("cleared", models.DecimalField(decimal_places=4, max_digits=34)),
-                ("review", models.DecimalField(decimal_places=4, max_digits=34)),
-                ("rounding", models.DecimalField(decimal_places=4, max_digits=34)),
-                ("edit", models.DecimalField(decimal_places=4, max_digits=34)),
-                ("retainer", models.DecimalField(decimal_places=4, max_digits=34)),
-                ("fee", models.DecimalField(decimal_places=4, max_digits=34)),
-                ("discount", models.DecimalField(decimal_places=4, max_digits=34)),
-                ("credit", models.DecimalField(decimal_places=4, max_digits=34)),
-                ("work_currency", models.CharField(max_length=3)),
-                ("work_cleared", models.DecimalField(decimal_places=4, max_digits=34)),
-                ("home_rate", models.DecimalField(decimal_places=20, max_digits=40, null=True)),
-                ("home_amount", models.DecimalField(decimal_places=4, max_digits=34, null=True)),
-                ("home_worked", models.DecimalField(decimal_places=4, max_digits=34, null=True)),
-            ],
-        ),
-        migrations.CreateModel(
-            name="Freeze",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                migrations.AddField(
+                    model_name="allocation",
+                    name="document",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="allocations",
+                        to="invoicing.invoice",
                     ),
                 ),
-                ("first_day", models.DateField()),
-                ("last_day", models.DateField()),
-                ("open_work", models.JSONField(default=list)),
-                ("changes", models.JSONField(default=list)),
-            ],
-        ),
-        migrations.CreateModel(
-            name="FrozenFigure",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                migrations.AddField(
+                    model_name="allocation",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
                     ),
                 ),
-                ("month", models.DateField()),
-                ("client_id", models.BigIntegerField(null=True)),
-                ("project_id", models.BigIntegerField(null=True)),
-                ("member_id", models.BigIntegerField(null=True)),
-                ("manager_id", models.BigIntegerField(null=True)),
-                ("currency", models.CharField(max_length=3)),
-                ("figure", models.CharField(max_length=20)),
-                ("amount", models.DecimalField(decimal_places=4, max_digits=34)),
-                ("days", models.JSONField()),
-            ],
-        ),
-        migrations.AddField(
-            model_name="line",
-            name="project",
-            field=invup.tenancy.models.FirmKey(
-                blank=True,
-                db_constraint=False,
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="rates.project",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="line",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="project", name="invoicing_line_project_same_firm"
-            ),
-        ),
-        migrations.AddField(
-            model_name="allocation",
-            name="client",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="rates.client",
-            ),
-        ),
-        migrations.AddField(
-            model_name="allocation",
-            name="document",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="allocations",
-                to="invoicing.invoice",
-            ),
-        ),
-        migrations.AddField(
-            model_name="allocation",
-            name="firm",
-            field=models.ForeignKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="invup.firm",
-            ),
-        ),
-        migrations.AddField(
-            model_name="allocation",
-            name="line",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="allocations",
-                to="invoicing.line",
-            ),
-        ),
-        migrations.AddField(
-            model_name="allocation",
-            name="member",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="invup.member",
-            ),
-        ),
-        migrations.AddField(
-            model_name="allocation",
-            name="project",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="rates.project",
-            ),
-        ),
-        migrations.AddField(
-            model_name="allocation",
-            name="service",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="+",
-                to="rates.service",
-            ),
-        ),
-        migrations.AddField(
-            model_name="freeze",
-            name="firm",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="invup.firm"
-            ),
-        ),
-        migrations.AddField(
-            model_name="frozenfigure",
-            name="firm",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="invup.firm"
-            ),
-        ),
-        migrations.AddField(
-            model_name="frozenfigure",
-            name="freeze",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.CASCADE,
-                related_name="figures",
-                to="invoicing.freeze",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="allocation",
-            index=models.Index(fields=["firm", "dated_on"], name="allocation_by_date"),
-        ),
-        migrations.AddIndex(
-            model_name="allocation",
-            index=models.Index(fields=["firm", "document"], name="allocation_by_document"),
-        ),
-        migrations.AddIndex(
-            model_name="allocation",
-            index=models.Index(fields=["firm", "line"], name="allocation_by_line"),
-        ),
-        migrations.AddConstraint(
-            model_name="allocation",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="invoicing_allocation_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="allocation",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_allocation_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="allocation",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="document", name="invoicing_allocation_document_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="allocation",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="line", name="invoicing_allocation_line_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="allocation",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="client", name="invoicing_allocation_client_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="allocation",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="project", name="invoicing_allocation_project_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="allocation",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="member", name="invoicing_allocation_member_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="allocation",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="service", name="invoicing_allocation_service_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="allocation",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    (
-                        "amount",
-                        django.db.models.expressions.CombinedExpression(
-                            django.db.models.expressions.CombinedExpression(
+                migrations.AddField(
+                    model_name="allocation",
+                    name="line",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="allocations",
+                        to="invoicing.line",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="allocation",
+                    name="member",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.member",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="allocation",
+                    name="project",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="rates.project",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="allocation",
+                    name="service",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="rates.service",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="freeze",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="frozenfigure",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="frozenfigure",
+                    name="freeze",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="figures",
+                        to="invoicing.freeze",
+                    ),
+                ),
+                migrations.AddIndex(
+                    model_name="allocation",
+                    index=models.Index(fields=["firm", "dated_on"], name="allocation_by_date"),
+                ),
+                migrations.AddIndex(
+                    model_name="allocation",
+                    index=models.Index(fields=["firm", "document"], name="allocation_by_document"),
+                ),
+                migrations.AddIndex(
+                    model_name="allocation",
+                    index=models.Index(fields=["firm", "line"], name="allocation_by_line"),
+                ),
+                migrations.AddConstraint(
+                    model_name="allocation",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="invoicing_allocation_in_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="allocation",
+                    constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_allocation_isolation"),
+                ),
+                migrations.AddConstraint(
+                    model_name="allocation",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="document", name="invoicing_allocation_document_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="allocation",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="line", name="invoicing_allocation_line_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="allocation",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="client", name="invoicing_allocation_client_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="allocation",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="project", name="invoicing_allocation_project_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="allocation",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="member", name="invoicing_allocation_member_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="allocation",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="service", name="invoicing_allocation_service_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="allocation",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            (
+                                "amount",
                                 django.db.models.expressions.CombinedExpression(
                                     django.db.models.expressions.CombinedExpression(
                                         django.db.models.expressions.CombinedExpression(
                                             django.db.models.expressions.CombinedExpression(
                                                 django.db.models.expressions.CombinedExpression(
-                                                    models.F("cleared"), "+", models.F("review")
+                                                    django.db.models.expressions.CombinedExpression(
+                                                        django.db.models.expressions.CombinedExpression(
+                                                            models.F("cleared"), "+", models.F("review")
+                                                        ),
+                                                        "+",
+                                                        models.F("rounding"),
+                                                    ),
+                                                    "+",
+                                                    models.F("edit"),
                                                 ),
                                                 "+",
-                                                models.F("rounding"),
+                                                models.F("retainer"),
                                             ),
                                             "+",
-                                            models.F("edit"),
+                                            models.F("fee"),
                                         ),
                                         "+",
-                                        models.F("retainer"),
+                                        models.F("discount"),
                                     ),
                                     "+",
-                                    models.F("fee"),
+                                    models.F("credit"),
                                 ),
-                                "+",
-                                models.F("discount"),
-                            ),
-                            "+",
-                            models.F("credit"),
+                            )
                         ),
-                    )
+                        name="allocation_explains_its_amount",
+                    ),
                 ),
-                name="allocation_explains_its_amount",
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="allocation",
-            trigger=pgtrigger.compiler.Trigger(
-                name="allocation_is_append_only",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                    hash="5458cbd3c873bed0002cc03943fab94a05beb5ea",
-                    operation="UPDATE OR DELETE",
-                    pgid="pgtrigger_allocation_is_append_only_47d69",
-                    table="invoicing_allocation",
-                    when="BEFORE",
+                pgtrigger.migrations.AddTrigger(
+                    model_name="allocation",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="allocation_is_append_only",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                            hash="5458cbd3c873bed0002cc03943fab94a05beb5ea",
+                            operation="UPDATE OR DELETE",
+                            pgid="pgtrigger_allocation_is_append_only_47d69",
+                            table="invoicing_allocation",
+                            when="BEFORE",
+                        ),
+                    ),
                 ),
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="freeze",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="invoicing_freeze_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="freeze",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_freeze_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="freeze",
-            constraint=models.UniqueConstraint(fields=("firm", "last_day"), name="freeze_once_per_month"),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="freeze",
-            trigger=pgtrigger.compiler.Trigger(
-                name="freeze_is_never_rewritten",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="5b9f2b5dd03aca4ec87976f5a244e28c2a1c9bd4",
-                    operation="UPDATE",
-                    pgid="pgtrigger_freeze_is_never_rewritten_178ba",
-                    table="invoicing_freeze",
-                    when="BEFORE",
+                migrations.AddConstraint(
+                    model_name="freeze",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="invoicing_freeze_in_firm"
+                    ),
                 ),
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="frozenfigure",
-            index=models.Index(fields=["firm", "month"], name="frozen_figure_by_month"),
-        ),
-        migrations.AddIndex(
-            model_name="frozenfigure",
-            index=models.Index(fields=["firm", "freeze"], name="frozen_figure_by_freeze"),
-        ),
-        migrations.AddConstraint(
-            model_name="frozenfigure",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="invoicing_frozenfigure_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="frozenfigure",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_frozenfigure_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="frozenfigure",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="freeze", name="invoicing_frozenfigure_freeze_same_firm"
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="frozenfigure",
-            trigger=pgtrigger.compiler.Trigger(
-                name="frozen_figure_is_never_rewritten",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="44ad37fc442260e93ba11797b696c19ae2be973d",
-                    operation="UPDATE",
-                    pgid="pgtrigger_frozen_figure_is_never_rewritten_5246c",
-                    table="invoicing_frozenfigure",
-                    when="BEFORE",
+                migrations.AddConstraint(
+                    model_name="freeze",
+                    constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_freeze_isolation"),
                 ),
-            ),
+                migrations.AddConstraint(
+                    model_name="freeze",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "last_day"), name="freeze_once_per_month"
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="freeze",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="freeze_is_never_rewritten",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="5b9f2b5dd03aca4ec87976f5a244e28c2a1c9bd4",
+                            operation="UPDATE",
+                            pgid="pgtrigger_freeze_is_never_rewritten_178ba",
+                            table="invoicing_freeze",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                migrations.AddIndex(
+                    model_name="frozenfigure",
+                    index=models.Index(fields=["firm", "month"], name="frozen_figure_by_month"),
+                ),
+                migrations.AddIndex(
+                    model_name="frozenfigure",
+                    index=models.Index(fields=["firm", "freeze"], name="frozen_figure_by_freeze"),
+                ),
+                migrations.AddConstraint(
+                    model_name="frozenfigure",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="invoicing_frozenfigure_in_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="frozenfigure",
+                    constraint=invup.tenancy.constraints.FirmIsolation(
+                        name="invoicing_frozenfigure_isolation"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="frozenfigure",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="freeze", name="invoicing_frozenfigure_freeze_same_firm"
+                    ),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="frozenfigure",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="frozen_figure_is_never_rewritten",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="44ad37fc442260e93ba11797b696c19ae2be973d",
+                            operation="UPDATE",
+                            pgid="pgtrigger_frozen_figure_is_never_rewritten_5246c",
+                            table="invoicing_frozenfigure",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+            ]
         ),
     ]

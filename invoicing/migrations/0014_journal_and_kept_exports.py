@@ -7,6 +7,7 @@ from django.db import migrations, models
 
 import invup.tenancy.constraints
 import invup.tenancy.models
+from invup.schema import ChangeTogether
 
 
 class Migration(migrations.Migration):
@@ -33,183 +34,195 @@ class Migration(migrations.Migration):
                 max_length=20,
             ),
         ),
-        migrations.CreateModel(
-            name="ExportFile",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+        ChangeTogether(
+            [
+                migrations.CreateModel(
+                    name="ExportFile",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        (
+                            "layout",
+                            models.CharField(
+                                choices=[
+                                    ("invoices", "Plain CSV"),
+                                    ("lines", "Plain CSV, by line"),
+                                    ("xero", "Xero"),
+                                    ("quickbooks", "QuickBooks Online"),
+                                    ("payments", "Payments"),
+                                    ("credits", "Credits and write-offs"),
+                                    ("journal", "Journal"),
+                                    ("beancount", "Journal for Beancount"),
+                                ],
+                                max_length=20,
+                            ),
+                        ),
+                        ("date_from", models.DateField()),
+                        ("date_to", models.DateField()),
+                        ("made_at", models.DateTimeField(default=django.utils.timezone.now)),
+                        ("count", models.PositiveIntegerField()),
+                        ("file_name", models.TextField()),
+                        ("content", models.BinaryField()),
+                        (
+                            "firm",
+                            models.ForeignKey(
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.firm",
+                            ),
+                        ),
+                        (
+                            "made_by",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                null=True,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.member",
+                            ),
+                        ),
+                    ],
+                    options={
+                        "abstract": False,
+                    },
                 ),
-                (
-                    "layout",
-                    models.CharField(
-                        choices=[
-                            ("invoices", "Plain CSV"),
-                            ("lines", "Plain CSV, by line"),
-                            ("xero", "Xero"),
-                            ("quickbooks", "QuickBooks Online"),
-                            ("payments", "Payments"),
-                            ("credits", "Credits and write-offs"),
-                            ("journal", "Journal"),
-                            ("beancount", "Journal for Beancount"),
+                migrations.CreateModel(
+                    name="ExportMark",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        (
+                            "layout",
+                            models.CharField(
+                                choices=[
+                                    ("invoices", "Plain CSV"),
+                                    ("lines", "Plain CSV, by line"),
+                                    ("xero", "Xero"),
+                                    ("quickbooks", "QuickBooks Online"),
+                                    ("payments", "Payments"),
+                                    ("credits", "Credits and write-offs"),
+                                    ("journal", "Journal"),
+                                    ("beancount", "Journal for Beancount"),
+                                ],
+                                max_length=20,
+                            ),
+                        ),
+                        ("key", models.CharField(max_length=50)),
+                        (
+                            "file",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.CASCADE,
+                                related_name="marks",
+                                to="invoicing.exportfile",
+                            ),
+                        ),
+                        (
+                            "firm",
+                            models.ForeignKey(
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.firm",
+                            ),
+                        ),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="AccountCode",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("account", models.CharField(max_length=40)),
+                        (
+                            "code",
+                            models.CharField(
+                                max_length=30,
+                                validators=[
+                                    django.core.validators.RegexValidator(
+                                        "\\A[A-Za-z0-9][A-Za-z0-9 ./:_-]*\\Z",
+                                        "Use letters and digits, then also spaces and . / : _ or -.",
+                                    )
+                                ],
+                            ),
+                        ),
+                        (
+                            "firm",
+                            models.ForeignKey(
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.firm",
+                            ),
+                        ),
+                    ],
+                    options={
+                        "constraints": [
+                            models.UniqueConstraint(
+                                fields=("firm", "id"), name="invoicing_accountcode_in_firm"
+                            ),
+                            invup.tenancy.constraints.FirmIsolation(name="invoicing_accountcode_isolation"),
+                            models.UniqueConstraint(fields=("firm", "account"), name="account_has_one_code"),
                         ],
-                        max_length=20,
+                    },
+                ),
+                migrations.AddConstraint(
+                    model_name="exportfile",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="invoicing_exportfile_in_firm"
                     ),
                 ),
-                ("date_from", models.DateField()),
-                ("date_to", models.DateField()),
-                ("made_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("count", models.PositiveIntegerField()),
-                ("file_name", models.TextField()),
-                ("content", models.BinaryField()),
-                (
-                    "firm",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invup.firm",
+                migrations.AddConstraint(
+                    model_name="exportfile",
+                    constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_exportfile_isolation"),
+                ),
+                migrations.AddConstraint(
+                    model_name="exportfile",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="made_by", name="invoicing_exportfile_made_by_same_firm"
                     ),
                 ),
-                (
-                    "made_by",
-                    invup.tenancy.models.FirmKey(
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invup.member",
+                migrations.AddIndex(
+                    model_name="exportmark",
+                    index=models.Index(fields=["firm", "file"], name="export_mark_by_file"),
+                ),
+                migrations.AddConstraint(
+                    model_name="exportmark",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="invoicing_exportmark_in_firm"
                     ),
                 ),
-            ],
-            options={
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
-            name="ExportMark",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                migrations.AddConstraint(
+                    model_name="exportmark",
+                    constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_exportmark_isolation"),
+                ),
+                migrations.AddConstraint(
+                    model_name="exportmark",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="file", name="invoicing_exportmark_file_same_firm"
                     ),
                 ),
-                (
-                    "layout",
-                    models.CharField(
-                        choices=[
-                            ("invoices", "Plain CSV"),
-                            ("lines", "Plain CSV, by line"),
-                            ("xero", "Xero"),
-                            ("quickbooks", "QuickBooks Online"),
-                            ("payments", "Payments"),
-                            ("credits", "Credits and write-offs"),
-                            ("journal", "Journal"),
-                            ("beancount", "Journal for Beancount"),
-                        ],
-                        max_length=20,
+                migrations.AddConstraint(
+                    model_name="exportmark",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "layout", "key"), name="exported_first_once"
                     ),
                 ),
-                ("key", models.CharField(max_length=50)),
-                (
-                    "file",
-                    invup.tenancy.models.FirmKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="marks",
-                        to="invoicing.exportfile",
-                    ),
-                ),
-                (
-                    "firm",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invup.firm",
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="AccountCode",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("account", models.CharField(max_length=40)),
-                (
-                    "code",
-                    models.CharField(
-                        max_length=30,
-                        validators=[
-                            django.core.validators.RegexValidator(
-                                "\\A[A-Za-z0-9][A-Za-z0-9 ./:_-]*\\Z",
-                                "Use letters and digits, then also spaces and . / : _ or -.",
-                            )
-                        ],
-                    ),
-                ),
-                (
-                    "firm",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invup.firm",
-                    ),
-                ),
-            ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("firm", "id"), name="invoicing_accountcode_in_firm"),
-                    invup.tenancy.constraints.FirmIsolation(name="invoicing_accountcode_isolation"),
-                    models.UniqueConstraint(fields=("firm", "account"), name="account_has_one_code"),
-                ],
-            },
-        ),
-        migrations.AddConstraint(
-            model_name="exportfile",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="invoicing_exportfile_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="exportfile",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_exportfile_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="exportfile",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="made_by", name="invoicing_exportfile_made_by_same_firm"
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="exportmark",
-            index=models.Index(fields=["firm", "file"], name="export_mark_by_file"),
-        ),
-        migrations.AddConstraint(
-            model_name="exportmark",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="invoicing_exportmark_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="exportmark",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_exportmark_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="exportmark",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="file", name="invoicing_exportmark_file_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="exportmark",
-            constraint=models.UniqueConstraint(fields=("firm", "layout", "key"), name="exported_first_once"),
+            ]
         ),
     ]

@@ -9,6 +9,7 @@ from django.db import migrations, models
 
 import invup.tenancy.constraints
 import invup.tenancy.models
+from invup.schema import ChangeTogether
 
 
 class Migration(migrations.Migration):
@@ -18,152 +19,164 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.CreateModel(
-            name="CardSettings",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("is_on", models.BooleanField(default=True)),
-                ("api_secret", models.TextField()),
-                ("webhook_secret", models.TextField()),
-                ("is_test", models.BooleanField()),
-                ("key_works", models.BooleanField(blank=True, null=True)),
-                ("heard_at", models.DateTimeField(blank=True, null=True)),
-                (
-                    "firm",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invup.firm",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name_plural": "card settings",
-            },
-        ),
-        migrations.CreateModel(
-            name="CardPayment",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("key", models.UUIDField(default=uuid.uuid4)),
-                ("amount", models.DecimalField(decimal_places=4, max_digits=20)),
-                ("started_at", models.DateTimeField()),
-                ("is_test", models.BooleanField()),
-                (
-                    "state",
-                    models.CharField(
-                        choices=[
-                            ("new", "Starting"),
-                            ("not_started", "Could not start"),
-                            ("open", "On Stripe's page"),
-                            ("processing", "On its way"),
-                            ("expired", "Not completed"),
-                            ("failed", "Failed"),
-                            ("paid", "Paid"),
-                        ],
-                        default="new",
-                        max_length=20,
-                    ),
-                ),
-                ("session_id", models.CharField(blank=True, max_length=255)),
-                ("intent_id", models.CharField(blank=True, max_length=255)),
-                (
-                    "firm",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invup.firm",
-                    ),
-                ),
-                (
-                    "invoice",
-                    invup.tenancy.models.FirmKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="card_payments",
-                        to="invoicing.invoice",
-                    ),
-                ),
-                (
-                    "remittance",
-                    invup.tenancy.models.FirmKey(
-                        blank=True,
-                        db_constraint=False,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invoicing.remittance",
-                    ),
-                ),
-            ],
-            options={
-                "indexes": [models.Index(fields=["firm", "invoice"], name="card_payment_by_invoice")],
-                "constraints": [
-                    models.UniqueConstraint(fields=("firm", "id"), name="invoicing_cardpayment_in_firm"),
-                    invup.tenancy.constraints.FirmIsolation(name="invoicing_cardpayment_isolation"),
-                    invup.tenancy.constraints.SameFirm(
-                        field="invoice", name="invoicing_cardpayment_invoice_same_firm"
-                    ),
-                    invup.tenancy.constraints.SameFirm(
-                        field="remittance", name="invoicing_cardpayment_remittance_same_firm"
-                    ),
-                    models.UniqueConstraint(fields=("firm", "key"), name="card_payment_key_once"),
-                    models.UniqueConstraint(
-                        fields=("firm", "remittance"), name="card_payment_one_per_remittance"
-                    ),
-                    models.CheckConstraint(
-                        condition=models.Q(
-                            models.Q(("is_test", False), ("remittance__isnull", False), ("state", "paid")),
-                            models.Q(
-                                models.Q(("is_test", False), ("state", "paid"), _negated=True),
-                                ("remittance", None),
+        ChangeTogether(
+            [
+                migrations.CreateModel(
+                    name="CardSettings",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                             ),
-                            _connector="OR",
                         ),
-                        name="card_payment_is_recorded_when_paid",
-                    ),
-                ],
-            },
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="cardpayment",
-            trigger=pgtrigger.compiler.Trigger(
-                name="paid_card_payment_is_final",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition="WHEN (OLD.\"state\" = 'paid')",
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
-                    hash="3566ccb4252cdf661a2a9b70cbb84f89007773d0",
-                    operation="UPDATE OR DELETE",
-                    pgid="pgtrigger_paid_card_payment_is_final_343d5",
-                    table="invoicing_cardpayment",
-                    when="BEFORE",
+                        ("is_on", models.BooleanField(default=True)),
+                        ("api_secret", models.TextField()),
+                        ("webhook_secret", models.TextField()),
+                        ("is_test", models.BooleanField()),
+                        ("key_works", models.BooleanField(blank=True, null=True)),
+                        ("heard_at", models.DateTimeField(blank=True, null=True)),
+                        (
+                            "firm",
+                            models.ForeignKey(
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.firm",
+                            ),
+                        ),
+                    ],
+                    options={
+                        "verbose_name_plural": "card settings",
+                    },
                 ),
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="cardsettings",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="invoicing_cardsettings_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="cardsettings",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_cardsettings_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="cardsettings",
-            constraint=models.UniqueConstraint(fields=("firm",), name="card_settings_one_per_firm"),
+                migrations.CreateModel(
+                    name="CardPayment",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("key", models.UUIDField(default=uuid.uuid4)),
+                        ("amount", models.DecimalField(decimal_places=4, max_digits=20)),
+                        ("started_at", models.DateTimeField()),
+                        ("is_test", models.BooleanField()),
+                        (
+                            "state",
+                            models.CharField(
+                                choices=[
+                                    ("new", "Starting"),
+                                    ("not_started", "Could not start"),
+                                    ("open", "On Stripe's page"),
+                                    ("processing", "On its way"),
+                                    ("expired", "Not completed"),
+                                    ("failed", "Failed"),
+                                    ("paid", "Paid"),
+                                ],
+                                default="new",
+                                max_length=20,
+                            ),
+                        ),
+                        ("session_id", models.CharField(blank=True, max_length=255)),
+                        ("intent_id", models.CharField(blank=True, max_length=255)),
+                        (
+                            "firm",
+                            models.ForeignKey(
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.firm",
+                            ),
+                        ),
+                        (
+                            "invoice",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="card_payments",
+                                to="invoicing.invoice",
+                            ),
+                        ),
+                        (
+                            "remittance",
+                            invup.tenancy.models.FirmKey(
+                                blank=True,
+                                db_constraint=False,
+                                db_index=False,
+                                null=True,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invoicing.remittance",
+                            ),
+                        ),
+                    ],
+                    options={
+                        "indexes": [models.Index(fields=["firm", "invoice"], name="card_payment_by_invoice")],
+                        "constraints": [
+                            models.UniqueConstraint(
+                                fields=("firm", "id"), name="invoicing_cardpayment_in_firm"
+                            ),
+                            invup.tenancy.constraints.FirmIsolation(name="invoicing_cardpayment_isolation"),
+                            invup.tenancy.constraints.SameFirm(
+                                field="invoice", name="invoicing_cardpayment_invoice_same_firm"
+                            ),
+                            invup.tenancy.constraints.SameFirm(
+                                field="remittance", name="invoicing_cardpayment_remittance_same_firm"
+                            ),
+                            models.UniqueConstraint(fields=("firm", "key"), name="card_payment_key_once"),
+                            models.UniqueConstraint(
+                                fields=("firm", "remittance"), name="card_payment_one_per_remittance"
+                            ),
+                            models.CheckConstraint(
+                                condition=models.Q(
+                                    models.Q(
+                                        ("is_test", False), ("remittance__isnull", False), ("state", "paid")
+                                    ),
+                                    models.Q(
+                                        models.Q(("is_test", False), ("state", "paid"), _negated=True),
+                                        ("remittance", None),
+                                    ),
+                                    _connector="OR",
+                                ),
+                                name="card_payment_is_recorded_when_paid",
+                            ),
+                        ],
+                    },
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="cardpayment",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="paid_card_payment_is_final",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition="WHEN (OLD.\"state\" = 'paid')",
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
+                            hash="3566ccb4252cdf661a2a9b70cbb84f89007773d0",
+                            operation="UPDATE OR DELETE",
+                            pgid="pgtrigger_paid_card_payment_is_final_343d5",
+                            table="invoicing_cardpayment",
+                            when="BEFORE",
+                        ),
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="cardsettings",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="invoicing_cardsettings_in_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="cardsettings",
+                    constraint=invup.tenancy.constraints.FirmIsolation(
+                        name="invoicing_cardsettings_isolation"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="cardsettings",
+                    constraint=models.UniqueConstraint(fields=("firm",), name="card_settings_one_per_firm"),
+                ),
+            ]
         ),
     ]

@@ -2,6 +2,8 @@
 
 from django.db import migrations, models
 
+from invup.schema import ChangeTogether
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -10,98 +12,102 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AddField(
-            model_name="invoice",
-            name="buyer_reference",
-            field=models.CharField(blank=True, db_default="", default="", max_length=100),
-        ),
-        migrations.AddField(
-            model_name="invoice",
-            name="language",
-            field=models.CharField(
-                blank=True,
-                choices=[
-                    ("en", "English"),
-                    ("de", "German"),
-                    ("fr", "French"),
-                    ("es", "Spanish"),
-                    ("nl", "Dutch"),
-                    ("it", "Italian"),
-                    ("pt", "Portuguese"),
-                ],
-                db_default="",
-                default="",
-                max_length=10,
-            ),
-        ),
-        migrations.AddField(
-            model_name="invoice",
-            name="national_tax",
-            field=models.DecimalField(blank=True, decimal_places=4, max_digits=20, null=True),
-        ),
-        migrations.AddField(
-            model_name="invoice",
-            name="period_is_chosen",
-            field=models.BooleanField(db_default=False, default=False),
-        ),
-        migrations.AddField(
-            model_name="invoice",
-            name="subject",
-            field=models.CharField(blank=True, db_default="", default="", max_length=200),
-        ),
-        migrations.AddField(
-            model_name="invoice",
-            name="tax_currency",
-            field=models.CharField(blank=True, db_default="", default="", max_length=3),
-        ),
-        migrations.AddField(
-            model_name="invoice",
-            name="tax_exchange_date",
-            field=models.DateField(blank=True, null=True),
-        ),
-        migrations.AddField(
-            model_name="invoice",
-            name="tax_exchange_rate",
-            field=models.DecimalField(
-                blank=True, decimal_places=12, max_digits=24, null=True, verbose_name="exchange rate"
-            ),
-        ),
-        migrations.AddField(
-            model_name="invoicesettings",
-            name="account_number",
-            field=models.CharField(blank=True, db_default="", default="", max_length=34),
-        ),
-        migrations.AddField(
-            model_name="invoicesettings",
-            name="bank_code",
-            field=models.CharField(blank=True, db_default="", default="", max_length=20),
-        ),
-        migrations.AddField(
-            model_name="invoicesettings",
-            name="bank_country",
-            field=models.CharField(blank=True, db_default="", default="", max_length=2),
-        ),
-        migrations.AddField(
-            model_name="invoicesettings",
-            name="bank_name",
-            field=models.CharField(blank=True, db_default="", default="", max_length=100),
-        ),
-        migrations.AddField(
-            model_name="invoicesettings",
-            name="tax_currency",
-            field=models.CharField(
-                blank=True, db_default="", default="", max_length=3, verbose_name="national currency"
-            ),
-        ),
-        migrations.AddField(
-            model_name="invoicetax",
-            name="withholding",
-            field=models.BooleanField(db_default=False, default=False),
-        ),
-        migrations.AddField(
-            model_name="tax",
-            name="withholding",
-            field=models.BooleanField(db_default=False, default=False),
+        ChangeTogether(
+            [
+                migrations.AddField(
+                    model_name="invoice",
+                    name="buyer_reference",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=100),
+                ),
+                migrations.AddField(
+                    model_name="invoice",
+                    name="language",
+                    field=models.CharField(
+                        blank=True,
+                        choices=[
+                            ("en", "English"),
+                            ("de", "German"),
+                            ("fr", "French"),
+                            ("es", "Spanish"),
+                            ("nl", "Dutch"),
+                            ("it", "Italian"),
+                            ("pt", "Portuguese"),
+                        ],
+                        db_default="",
+                        default="",
+                        max_length=10,
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="invoice",
+                    name="national_tax",
+                    field=models.DecimalField(blank=True, decimal_places=4, max_digits=20, null=True),
+                ),
+                migrations.AddField(
+                    model_name="invoice",
+                    name="period_is_chosen",
+                    field=models.BooleanField(db_default=False, default=False),
+                ),
+                migrations.AddField(
+                    model_name="invoice",
+                    name="subject",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=200),
+                ),
+                migrations.AddField(
+                    model_name="invoice",
+                    name="tax_currency",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=3),
+                ),
+                migrations.AddField(
+                    model_name="invoice",
+                    name="tax_exchange_date",
+                    field=models.DateField(blank=True, null=True),
+                ),
+                migrations.AddField(
+                    model_name="invoice",
+                    name="tax_exchange_rate",
+                    field=models.DecimalField(
+                        blank=True, decimal_places=12, max_digits=24, null=True, verbose_name="exchange rate"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="invoicesettings",
+                    name="account_number",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=34),
+                ),
+                migrations.AddField(
+                    model_name="invoicesettings",
+                    name="bank_code",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=20),
+                ),
+                migrations.AddField(
+                    model_name="invoicesettings",
+                    name="bank_country",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=2),
+                ),
+                migrations.AddField(
+                    model_name="invoicesettings",
+                    name="bank_name",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=100),
+                ),
+                migrations.AddField(
+                    model_name="invoicesettings",
+                    name="tax_currency",
+                    field=models.CharField(
+                        blank=True, db_default="", default="", max_length=3, verbose_name="national currency"
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="invoicetax",
+                    name="withholding",
+                    field=models.BooleanField(db_default=False, default=False),
+                ),
+                migrations.AddField(
+                    model_name="tax",
+                    name="withholding",
+                    field=models.BooleanField(db_default=False, default=False),
+                ),
+            ]
         ),
         migrations.AlterField(
             model_name="line",

@@ -7,6 +7,7 @@ from django.db import migrations, models
 import invup.columns
 import invup.tenancy.constraints
 import invup.tenancy.models
+from invup.schema import ChangeTogether
 
 
 class Migration(migrations.Migration):
@@ -40,181 +41,191 @@ class Migration(migrations.Migration):
                 to="invoicing.invoice",
             ),
         ),
-        migrations.CreateModel(
-            name="Contact",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
+        ChangeTogether(
+            [
+                migrations.CreateModel(
+                    name="Contact",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("name", models.CharField(blank=True, max_length=200)),
+                        ("sort_name", invup.columns.SortKeyField(db_collation="C", editable=False)),
+                        ("email", models.EmailField(blank=True, max_length=254)),
+                        ("title", models.CharField(blank=True, max_length=200, verbose_name="job title")),
+                        ("phone", models.CharField(blank=True, max_length=100)),
+                        ("note", models.CharField(blank=True, max_length=500)),
+                        ("gets_invoices", models.BooleanField(default=False)),
+                        ("gets_copies", models.BooleanField(default=False)),
+                        ("gets_reminders", models.BooleanField(default=False)),
+                        (
+                            "client",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.CASCADE,
+                                related_name="+",
+                                to="rates.client",
+                            ),
+                        ),
+                        (
+                            "firm",
+                            models.ForeignKey(
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.firm",
+                            ),
+                        ),
+                    ],
+                    options={
+                        "ordering": ["sort_name", "id"],
+                    },
                 ),
-                ("name", models.CharField(blank=True, max_length=200)),
-                ("sort_name", invup.columns.SortKeyField(db_collation="C", editable=False)),
-                ("email", models.EmailField(blank=True, max_length=254)),
-                ("title", models.CharField(blank=True, max_length=200, verbose_name="job title")),
-                ("phone", models.CharField(blank=True, max_length=100)),
-                ("note", models.CharField(blank=True, max_length=500)),
-                ("gets_invoices", models.BooleanField(default=False)),
-                ("gets_copies", models.BooleanField(default=False)),
-                ("gets_reminders", models.BooleanField(default=False)),
-                (
-                    "client",
-                    invup.tenancy.models.FirmKey(
+                migrations.CreateModel(
+                    name="MailedStatement",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("date_from", models.DateField()),
+                        ("date_to", models.DateField()),
+                        ("pdf", models.BinaryField()),
+                        (
+                            "client",
+                            invup.tenancy.models.FirmKey(
+                                db_constraint=False,
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="rates.client",
+                            ),
+                        ),
+                        (
+                            "firm",
+                            models.ForeignKey(
+                                db_index=False,
+                                on_delete=django.db.models.deletion.PROTECT,
+                                related_name="+",
+                                to="invup.firm",
+                            ),
+                        ),
+                    ],
+                ),
+                migrations.AddField(
+                    model_name="delivery",
+                    name="statement",
+                    field=invup.tenancy.models.FirmKey(
+                        blank=True,
                         db_constraint=False,
                         db_index=False,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="+",
-                        to="rates.client",
-                    ),
-                ),
-                (
-                    "firm",
-                    models.ForeignKey(
-                        db_index=False,
+                        null=True,
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invup.firm",
+                        related_name="deliveries",
+                        to="invoicing.mailedstatement",
                     ),
                 ),
-            ],
-            options={
-                "ordering": ["sort_name", "id"],
-            },
-        ),
-        migrations.CreateModel(
-            name="MailedStatement",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                migrations.AddConstraint(
+                    model_name="delivery",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="statement", name="invoicing_delivery_statement_same_firm"
                     ),
                 ),
-                ("date_from", models.DateField()),
-                ("date_to", models.DateField()),
-                ("pdf", models.BinaryField()),
-                (
-                    "client",
-                    invup.tenancy.models.FirmKey(
-                        db_constraint=False,
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="rates.client",
+                migrations.AddConstraint(
+                    model_name="delivery",
+                    constraint=models.UniqueConstraint(
+                        condition=models.Q(("statement__isnull", False)),
+                        fields=("firm", "statement", "recipient"),
+                        name="statement_once_per_recipient",
                     ),
                 ),
-                (
-                    "firm",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="invup.firm",
+                migrations.AddConstraint(
+                    model_name="delivery",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("invoice__isnull", False), ("statement", None)),
+                            models.Q(
+                                ("invoice", None), ("reminder_days", None), ("statement__isnull", False)
+                            ),
+                            _connector="OR",
+                        ),
+                        name="delivery_of_an_invoice_or_a_statement",
                     ),
                 ),
-            ],
-        ),
-        migrations.AddField(
-            model_name="delivery",
-            name="statement",
-            field=invup.tenancy.models.FirmKey(
-                blank=True,
-                db_constraint=False,
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="deliveries",
-                to="invoicing.mailedstatement",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="delivery",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="statement", name="invoicing_delivery_statement_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="delivery",
-            constraint=models.UniqueConstraint(
-                condition=models.Q(("statement__isnull", False)),
-                fields=("firm", "statement", "recipient"),
-                name="statement_once_per_recipient",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="delivery",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("invoice__isnull", False), ("statement", None)),
-                    models.Q(("invoice", None), ("reminder_days", None), ("statement__isnull", False)),
-                    _connector="OR",
+                migrations.AddIndex(
+                    model_name="contact",
+                    index=models.Index(fields=["firm", "client"], name="contact_by_client"),
                 ),
-                name="delivery_of_an_invoice_or_a_statement",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="contact",
-            index=models.Index(fields=["firm", "client"], name="contact_by_client"),
-        ),
-        migrations.AddConstraint(
-            model_name="contact",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="invoicing_contact_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="contact",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_contact_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="contact",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="client", name="invoicing_contact_client_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="contact",
-            constraint=models.UniqueConstraint(
-                models.F("firm"),
-                models.F("client"),
-                django.db.models.functions.text.Lower("email"),
-                condition=models.Q(("email", ""), _negated=True),
-                name="contact_address_once",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="contact",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("email", ""), _negated=True),
-                    models.Q(
-                        models.Q(("name", ""), _negated=True),
-                        ("gets_copies", False),
-                        ("gets_invoices", False),
-                        ("gets_reminders", False),
+                migrations.AddConstraint(
+                    model_name="contact",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="invoicing_contact_in_firm"
                     ),
-                    _connector="OR",
                 ),
-                name="contact_has_an_address_or_a_name_and_no_mail",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="mailedstatement",
-            index=models.Index(fields=["firm", "client"], name="mailed_statement_by_client"),
-        ),
-        migrations.AddConstraint(
-            model_name="mailedstatement",
-            constraint=models.UniqueConstraint(
-                fields=("firm", "id"), name="invoicing_mailedstatement_in_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="mailedstatement",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_mailedstatement_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="mailedstatement",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="client", name="invoicing_mailedstatement_client_same_firm"
-            ),
+                migrations.AddConstraint(
+                    model_name="contact",
+                    constraint=invup.tenancy.constraints.FirmIsolation(name="invoicing_contact_isolation"),
+                ),
+                migrations.AddConstraint(
+                    model_name="contact",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="client", name="invoicing_contact_client_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="contact",
+                    constraint=models.UniqueConstraint(
+                        models.F("firm"),
+                        models.F("client"),
+                        django.db.models.functions.text.Lower("email"),
+                        condition=models.Q(("email", ""), _negated=True),
+                        name="contact_address_once",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="contact",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("email", ""), _negated=True),
+                            models.Q(
+                                models.Q(("name", ""), _negated=True),
+                                ("gets_copies", False),
+                                ("gets_invoices", False),
+                                ("gets_reminders", False),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="contact_has_an_address_or_a_name_and_no_mail",
+                    ),
+                ),
+                migrations.AddIndex(
+                    model_name="mailedstatement",
+                    index=models.Index(fields=["firm", "client"], name="mailed_statement_by_client"),
+                ),
+                migrations.AddConstraint(
+                    model_name="mailedstatement",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="invoicing_mailedstatement_in_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="mailedstatement",
+                    constraint=invup.tenancy.constraints.FirmIsolation(
+                        name="invoicing_mailedstatement_isolation"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="mailedstatement",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="client", name="invoicing_mailedstatement_client_same_firm"
+                    ),
+                ),
+            ]
         ),
     ]

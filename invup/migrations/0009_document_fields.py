@@ -2,6 +2,8 @@
 
 from django.db import migrations, models
 
+from invup.schema import ChangeTogether
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -9,49 +11,53 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AddField(
-            model_name="firm",
-            name="contact_name",
-            field=models.CharField(blank=True, db_default="", default="", max_length=200),
-        ),
-        migrations.AddField(
-            model_name="firm",
-            name="electronic_address",
-            field=models.CharField(blank=True, db_default="", default="", max_length=200),
-        ),
-        migrations.AddField(
-            model_name="firm",
-            name="language",
-            field=models.CharField(
-                choices=[
-                    ("en", "English"),
-                    ("de", "German"),
-                    ("fr", "French"),
-                    ("es", "Spanish"),
-                    ("nl", "Dutch"),
-                    ("it", "Italian"),
-                    ("pt", "Portuguese"),
-                ],
-                db_default="en",
-                default="en",
-                max_length=10,
-            ),
-        ),
-        migrations.AddField(
-            model_name="firm",
-            name="legal_footer",
-            field=models.CharField(blank=True, db_default="", default="", max_length=600),
-        ),
-        migrations.AddField(
-            model_name="firm",
-            name="phone",
-            field=models.CharField(blank=True, db_default="", default="", max_length=50),
-        ),
-        migrations.AddField(
-            model_name="firm",
-            name="registration_number",
-            field=models.CharField(
-                blank=True, db_default="", default="", max_length=50, verbose_name="company number"
-            ),
+        ChangeTogether(
+            [
+                migrations.AddField(
+                    model_name="firm",
+                    name="contact_name",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=200),
+                ),
+                migrations.AddField(
+                    model_name="firm",
+                    name="electronic_address",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=200),
+                ),
+                migrations.AddField(
+                    model_name="firm",
+                    name="language",
+                    field=models.CharField(
+                        choices=[
+                            ("en", "English"),
+                            ("de", "German"),
+                            ("fr", "French"),
+                            ("es", "Spanish"),
+                            ("nl", "Dutch"),
+                            ("it", "Italian"),
+                            ("pt", "Portuguese"),
+                        ],
+                        db_default="en",
+                        default="en",
+                        max_length=10,
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="firm",
+                    name="legal_footer",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=600),
+                ),
+                migrations.AddField(
+                    model_name="firm",
+                    name="phone",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=50),
+                ),
+                migrations.AddField(
+                    model_name="firm",
+                    name="registration_number",
+                    field=models.CharField(
+                        blank=True, db_default="", default="", max_length=50, verbose_name="company number"
+                    ),
+                ),
+            ]
         ),
     ]

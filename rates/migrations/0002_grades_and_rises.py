@@ -7,6 +7,7 @@ from django.db import migrations, models
 import invup.columns
 import invup.tenancy.constraints
 import invup.tenancy.models
+from invup.schema import ChangeTogether
 
 
 class Migration(migrations.Migration):
@@ -16,409 +17,441 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.CreateModel(
-            name="Grade",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+        ChangeTogether(
+            [
+                migrations.CreateModel(
+                    name="Grade",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("name", models.CharField(max_length=200)),
+                        ("sort_name", invup.columns.SortKeyField(db_collation="C", editable=False)),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="MemberGrade",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("effective_from", models.DateField(blank=True, null=True, verbose_name="first day")),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="RaisedRate",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("old_rate", models.DecimalField(decimal_places=4, max_digits=13)),
+                        ("new_rate", models.DecimalField(decimal_places=4, max_digits=13)),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="RateRise",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("effective_from", models.DateField(verbose_name="first day")),
+                        (
+                            "percent",
+                            models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True),
+                        ),
+                        (
+                            "amount",
+                            models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True),
+                        ),
+                        ("step", models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True)),
+                    ],
+                ),
+                migrations.RemoveConstraint(
+                    model_name="rate",
+                    name="rate_once_per_first_day",
+                ),
+                migrations.RemoveConstraint(
+                    model_name="rate",
+                    name="rate_scope_is_a_level",
+                ),
+                migrations.RemoveConstraint(
+                    model_name="rate",
+                    name="rate_cost_scope",
+                ),
+                migrations.AddField(
+                    model_name="grade",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
                     ),
                 ),
-                ("name", models.CharField(max_length=200)),
-                ("sort_name", invup.columns.SortKeyField(db_collation="C", editable=False)),
-            ],
-        ),
-        migrations.CreateModel(
-            name="MemberGrade",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                migrations.AddField(
+                    model_name="rate",
+                    name="grade",
+                    field=invup.tenancy.models.FirmKey(
+                        blank=True,
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="rates",
+                        to="rates.grade",
                     ),
                 ),
-                ("effective_from", models.DateField(blank=True, null=True, verbose_name="first day")),
-            ],
-        ),
-        migrations.CreateModel(
-            name="RaisedRate",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                migrations.AddConstraint(
+                    model_name="rate",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="grade", name="rates_rate_grade_same_firm"
                     ),
                 ),
-                ("old_rate", models.DecimalField(decimal_places=4, max_digits=13)),
-                ("new_rate", models.DecimalField(decimal_places=4, max_digits=13)),
-            ],
-        ),
-        migrations.CreateModel(
-            name="RateRise",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                migrations.AddConstraint(
+                    model_name="rate",
+                    constraint=models.UniqueConstraint(
+                        fields=(
+                            "firm",
+                            "member",
+                            "client",
+                            "project",
+                            "service",
+                            "grade",
+                            "currency",
+                            "effective_from",
+                        ),
+                        name="rate_once_per_first_day",
+                        nulls_distinct=False,
                     ),
                 ),
-                ("effective_from", models.DateField(verbose_name="first day")),
-                ("percent", models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True)),
-                ("amount", models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True)),
-                ("step", models.DecimalField(blank=True, decimal_places=4, max_digits=13, null=True)),
-            ],
-        ),
-        migrations.RemoveConstraint(
-            model_name="rate",
-            name="rate_once_per_first_day",
-        ),
-        migrations.RemoveConstraint(
-            model_name="rate",
-            name="rate_scope_is_a_level",
-        ),
-        migrations.RemoveConstraint(
-            model_name="rate",
-            name="rate_cost_scope",
-        ),
-        migrations.AddField(
-            model_name="grade",
-            name="firm",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="invup.firm"
-            ),
-        ),
-        migrations.AddField(
-            model_name="rate",
-            name="grade",
-            field=invup.tenancy.models.FirmKey(
-                blank=True,
-                db_constraint=False,
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.CASCADE,
-                related_name="rates",
-                to="rates.grade",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="rate",
-            constraint=invup.tenancy.constraints.SameFirm(field="grade", name="rates_rate_grade_same_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="rate",
-            constraint=models.UniqueConstraint(
-                fields=(
-                    "firm",
-                    "member",
-                    "client",
-                    "project",
-                    "service",
-                    "grade",
-                    "currency",
-                    "effective_from",
+                migrations.AddConstraint(
+                    model_name="rate",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", True),
+                                ("member__isnull", False),
+                                ("project__isnull", False),
+                                ("service__isnull", False),
+                            ),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", True),
+                                ("member__isnull", False),
+                                ("project__isnull", True),
+                                ("service__isnull", False),
+                            ),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", True),
+                                ("member__isnull", True),
+                                ("project__isnull", False),
+                                ("service__isnull", False),
+                            ),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", True),
+                                ("member__isnull", True),
+                                ("project__isnull", True),
+                                ("service__isnull", False),
+                            ),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", True),
+                                ("member__isnull", False),
+                                ("project__isnull", False),
+                                ("service__isnull", True),
+                            ),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", False),
+                                ("member__isnull", True),
+                                ("project__isnull", False),
+                                ("service__isnull", True),
+                            ),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", True),
+                                ("member__isnull", True),
+                                ("project__isnull", False),
+                                ("service__isnull", True),
+                            ),
+                            models.Q(
+                                ("client__isnull", False),
+                                ("grade__isnull", True),
+                                ("member__isnull", False),
+                                ("project__isnull", True),
+                                ("service__isnull", True),
+                            ),
+                            models.Q(
+                                ("client__isnull", False),
+                                ("grade__isnull", False),
+                                ("member__isnull", True),
+                                ("project__isnull", True),
+                                ("service__isnull", True),
+                            ),
+                            models.Q(
+                                ("client__isnull", False),
+                                ("grade__isnull", True),
+                                ("member__isnull", True),
+                                ("project__isnull", True),
+                                ("service__isnull", True),
+                            ),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", True),
+                                ("member__isnull", False),
+                                ("project__isnull", True),
+                                ("service__isnull", True),
+                            ),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", False),
+                                ("member__isnull", True),
+                                ("project__isnull", True),
+                                ("service__isnull", True),
+                            ),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", True),
+                                ("member__isnull", True),
+                                ("project__isnull", True),
+                                ("service__isnull", True),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="rate_scope_is_a_level",
+                    ),
                 ),
-                name="rate_once_per_first_day",
-                nulls_distinct=False,
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="rate",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", True),
-                        ("member__isnull", False),
-                        ("project__isnull", False),
-                        ("service__isnull", False),
+                migrations.AddConstraint(
+                    model_name="rate",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            ("cost_rate", None),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", True),
+                                ("member__isnull", False),
+                                ("project__isnull", False),
+                                ("service__isnull", True),
+                            ),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", False),
+                                ("member__isnull", True),
+                                ("project__isnull", False),
+                                ("service__isnull", True),
+                            ),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", True),
+                                ("member__isnull", False),
+                                ("project__isnull", True),
+                                ("service__isnull", True),
+                            ),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", False),
+                                ("member__isnull", True),
+                                ("project__isnull", True),
+                                ("service__isnull", True),
+                            ),
+                            models.Q(
+                                ("client__isnull", True),
+                                ("grade__isnull", True),
+                                ("member__isnull", True),
+                                ("project__isnull", False),
+                                ("service__isnull", True),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="rate_cost_scope",
                     ),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", True),
-                        ("member__isnull", False),
-                        ("project__isnull", True),
-                        ("service__isnull", False),
-                    ),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", True),
-                        ("member__isnull", True),
-                        ("project__isnull", False),
-                        ("service__isnull", False),
-                    ),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", True),
-                        ("member__isnull", True),
-                        ("project__isnull", True),
-                        ("service__isnull", False),
-                    ),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", True),
-                        ("member__isnull", False),
-                        ("project__isnull", False),
-                        ("service__isnull", True),
-                    ),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", False),
-                        ("member__isnull", True),
-                        ("project__isnull", False),
-                        ("service__isnull", True),
-                    ),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", True),
-                        ("member__isnull", True),
-                        ("project__isnull", False),
-                        ("service__isnull", True),
-                    ),
-                    models.Q(
-                        ("client__isnull", False),
-                        ("grade__isnull", True),
-                        ("member__isnull", False),
-                        ("project__isnull", True),
-                        ("service__isnull", True),
-                    ),
-                    models.Q(
-                        ("client__isnull", False),
-                        ("grade__isnull", False),
-                        ("member__isnull", True),
-                        ("project__isnull", True),
-                        ("service__isnull", True),
-                    ),
-                    models.Q(
-                        ("client__isnull", False),
-                        ("grade__isnull", True),
-                        ("member__isnull", True),
-                        ("project__isnull", True),
-                        ("service__isnull", True),
-                    ),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", True),
-                        ("member__isnull", False),
-                        ("project__isnull", True),
-                        ("service__isnull", True),
-                    ),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", False),
-                        ("member__isnull", True),
-                        ("project__isnull", True),
-                        ("service__isnull", True),
-                    ),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", True),
-                        ("member__isnull", True),
-                        ("project__isnull", True),
-                        ("service__isnull", True),
-                    ),
-                    _connector="OR",
                 ),
-                name="rate_scope_is_a_level",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="rate",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    ("cost_rate", None),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", True),
-                        ("member__isnull", False),
-                        ("project__isnull", False),
-                        ("service__isnull", True),
+                migrations.AddField(
+                    model_name="membergrade",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
                     ),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", False),
-                        ("member__isnull", True),
-                        ("project__isnull", False),
-                        ("service__isnull", True),
-                    ),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", True),
-                        ("member__isnull", False),
-                        ("project__isnull", True),
-                        ("service__isnull", True),
-                    ),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", False),
-                        ("member__isnull", True),
-                        ("project__isnull", True),
-                        ("service__isnull", True),
-                    ),
-                    models.Q(
-                        ("client__isnull", True),
-                        ("grade__isnull", True),
-                        ("member__isnull", True),
-                        ("project__isnull", False),
-                        ("service__isnull", True),
-                    ),
-                    _connector="OR",
                 ),
-                name="rate_cost_scope",
-            ),
-        ),
-        migrations.AddField(
-            model_name="membergrade",
-            name="firm",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="invup.firm"
-            ),
-        ),
-        migrations.AddField(
-            model_name="membergrade",
-            name="grade",
-            field=invup.tenancy.models.FirmKey(
-                blank=True,
-                db_constraint=False,
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="member_grades",
-                to="rates.grade",
-            ),
-        ),
-        migrations.AddField(
-            model_name="membergrade",
-            name="member",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.CASCADE,
-                related_name="grades",
-                to="invup.member",
-            ),
-        ),
-        migrations.AddField(
-            model_name="raisedrate",
-            name="firm",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="invup.firm"
-            ),
-        ),
-        migrations.AddField(
-            model_name="raisedrate",
-            name="rate",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.CASCADE,
-                related_name="raised_rates",
-                to="rates.rate",
-            ),
-        ),
-        migrations.AddField(
-            model_name="raterise",
-            name="firm",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="invup.firm"
-            ),
-        ),
-        migrations.AddField(
-            model_name="raisedrate",
-            name="rise",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.CASCADE,
-                related_name="raised_rates",
-                to="rates.raterise",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="grade",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="rates_grade_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="grade",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="rates_grade_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="grade",
-            constraint=models.UniqueConstraint(
-                models.F("firm"), django.db.models.functions.text.Lower("name"), name="grade_name_once"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="membergrade",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="rates_membergrade_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="membergrade",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="rates_membergrade_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="membergrade",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="member", name="rates_membergrade_member_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="membergrade",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="grade", name="rates_membergrade_grade_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="membergrade",
-            constraint=models.UniqueConstraint(
-                fields=("firm", "member", "effective_from"),
-                name="member_grade_once_per_first_day",
-                nulls_distinct=False,
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="raterise",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="rates_raterise_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="raterise",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="rates_raterise_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="raterise",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("percent", None), ("amount", None), _connector="XOR"),
-                name="rate_rise_by_percent_or_amount",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="raterise",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("step__gt", 0)), name="rate_rise_step_is_positive"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="raisedrate",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="rates_raisedrate_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="raisedrate",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="rates_raisedrate_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="raisedrate",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="rise", name="rates_raisedrate_rise_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="raisedrate",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="rate", name="rates_raisedrate_rate_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="raisedrate",
-            constraint=models.UniqueConstraint(fields=("firm", "rate", "rise"), name="raised_rate_once"),
+                migrations.AddField(
+                    model_name="membergrade",
+                    name="grade",
+                    field=invup.tenancy.models.FirmKey(
+                        blank=True,
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="member_grades",
+                        to="rates.grade",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="membergrade",
+                    name="member",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="grades",
+                        to="invup.member",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="raisedrate",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="raisedrate",
+                    name="rate",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="raised_rates",
+                        to="rates.rate",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="raterise",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="raisedrate",
+                    name="rise",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="raised_rates",
+                        to="rates.raterise",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="grade",
+                    constraint=models.UniqueConstraint(fields=("firm", "id"), name="rates_grade_in_firm"),
+                ),
+                migrations.AddConstraint(
+                    model_name="grade",
+                    constraint=invup.tenancy.constraints.FirmIsolation(name="rates_grade_isolation"),
+                ),
+                migrations.AddConstraint(
+                    model_name="grade",
+                    constraint=models.UniqueConstraint(
+                        models.F("firm"),
+                        django.db.models.functions.text.Lower("name"),
+                        name="grade_name_once",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="membergrade",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="rates_membergrade_in_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="membergrade",
+                    constraint=invup.tenancy.constraints.FirmIsolation(name="rates_membergrade_isolation"),
+                ),
+                migrations.AddConstraint(
+                    model_name="membergrade",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="member", name="rates_membergrade_member_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="membergrade",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="grade", name="rates_membergrade_grade_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="membergrade",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "member", "effective_from"),
+                        name="member_grade_once_per_first_day",
+                        nulls_distinct=False,
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="raterise",
+                    constraint=models.UniqueConstraint(fields=("firm", "id"), name="rates_raterise_in_firm"),
+                ),
+                migrations.AddConstraint(
+                    model_name="raterise",
+                    constraint=invup.tenancy.constraints.FirmIsolation(name="rates_raterise_isolation"),
+                ),
+                migrations.AddConstraint(
+                    model_name="raterise",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(("percent", None), ("amount", None), _connector="XOR"),
+                        name="rate_rise_by_percent_or_amount",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="raterise",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(("step__gt", 0)), name="rate_rise_step_is_positive"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="raisedrate",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="rates_raisedrate_in_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="raisedrate",
+                    constraint=invup.tenancy.constraints.FirmIsolation(name="rates_raisedrate_isolation"),
+                ),
+                migrations.AddConstraint(
+                    model_name="raisedrate",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="rise", name="rates_raisedrate_rise_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="raisedrate",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="rate", name="rates_raisedrate_rate_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="raisedrate",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "rate", "rise"), name="raised_rate_once"
+                    ),
+                ),
+            ]
         ),
     ]

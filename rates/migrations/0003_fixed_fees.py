@@ -6,6 +6,7 @@ from django.db import migrations, models
 import invup.columns
 import invup.tenancy.constraints
 import invup.tenancy.models
+from invup.schema import ChangeTogether
 
 
 class Migration(migrations.Migration):
@@ -15,98 +16,114 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.CreateModel(
-            name="Milestone",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+        ChangeTogether(
+            [
+                migrations.CreateModel(
+                    name="Milestone",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("name", models.CharField(max_length=200)),
+                        ("sort_name", invup.columns.SortKeyField(db_collation="C", editable=False)),
+                        ("amount", models.DecimalField(decimal_places=4, max_digits=20)),
+                        (
+                            "percent",
+                            models.DecimalField(blank=True, decimal_places=4, max_digits=7, null=True),
+                        ),
+                        ("due_on", models.DateField(blank=True, null=True, verbose_name="due date")),
+                        ("completed_on", models.DateField(blank=True, null=True)),
+                        ("invoiced", models.BooleanField(default=False)),
+                    ],
+                ),
+                migrations.AddField(
+                    model_name="project",
+                    name="billing",
+                    field=models.CharField(
+                        choices=[
+                            ("hourly", "By time"),
+                            ("fixed_fee", "Fixed fee"),
+                            ("non_billable", "Non-billable"),
+                        ],
+                        db_default="hourly",
+                        default="hourly",
+                        max_length=20,
                     ),
                 ),
-                ("name", models.CharField(max_length=200)),
-                ("sort_name", invup.columns.SortKeyField(db_collation="C", editable=False)),
-                ("amount", models.DecimalField(decimal_places=4, max_digits=20)),
-                ("percent", models.DecimalField(blank=True, decimal_places=4, max_digits=7, null=True)),
-                ("due_on", models.DateField(blank=True, null=True, verbose_name="due date")),
-                ("completed_on", models.DateField(blank=True, null=True)),
-                ("invoiced", models.BooleanField(default=False)),
-            ],
-        ),
-        migrations.AddField(
-            model_name="project",
-            name="billing",
-            field=models.CharField(
-                choices=[("hourly", "By time"), ("fixed_fee", "Fixed fee"), ("non_billable", "Non-billable")],
-                db_default="hourly",
-                default="hourly",
-                max_length=20,
-            ),
-        ),
-        migrations.AddField(
-            model_name="project",
-            name="fee",
-            field=models.DecimalField(blank=True, decimal_places=4, max_digits=20, null=True),
-        ),
-        migrations.AddConstraint(
-            model_name="project",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("billing", "fixed_fee"), ("fee__gt", 0), ("fee__isnull", False)),
-                    models.Q(("billing__in", ["hourly", "non_billable"]), ("fee", None)),
-                    _connector="OR",
+                migrations.AddField(
+                    model_name="project",
+                    name="fee",
+                    field=models.DecimalField(blank=True, decimal_places=4, max_digits=20, null=True),
                 ),
-                name="only_a_fixed_fee_project_has_a_fee",
-            ),
-        ),
-        migrations.AddField(
-            model_name="milestone",
-            name="firm",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="invup.firm"
-            ),
-        ),
-        migrations.AddField(
-            model_name="milestone",
-            name="project",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="milestones",
-                to="rates.project",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="milestone",
-            index=models.Index(fields=["firm", "project"], name="milestone_by_project"),
-        ),
-        migrations.AddConstraint(
-            model_name="milestone",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="rates_milestone_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="milestone",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="rates_milestone_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="milestone",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="project", name="rates_milestone_project_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="milestone",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("amount__gt", 0), ("percent__gt", 0), ("percent__lte", 100)),
-                name="milestone_is_part_of_a_fee",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="milestone",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("invoiced", False), ("completed_on__isnull", False), _connector="OR"),
-                name="invoiced_milestone_is_complete",
-            ),
+                migrations.AddConstraint(
+                    model_name="project",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("billing", "fixed_fee"), ("fee__gt", 0), ("fee__isnull", False)),
+                            models.Q(("billing__in", ["hourly", "non_billable"]), ("fee", None)),
+                            _connector="OR",
+                        ),
+                        name="only_a_fixed_fee_project_has_a_fee",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="milestone",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="milestone",
+                    name="project",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="milestones",
+                        to="rates.project",
+                    ),
+                ),
+                migrations.AddIndex(
+                    model_name="milestone",
+                    index=models.Index(fields=["firm", "project"], name="milestone_by_project"),
+                ),
+                migrations.AddConstraint(
+                    model_name="milestone",
+                    constraint=models.UniqueConstraint(fields=("firm", "id"), name="rates_milestone_in_firm"),
+                ),
+                migrations.AddConstraint(
+                    model_name="milestone",
+                    constraint=invup.tenancy.constraints.FirmIsolation(name="rates_milestone_isolation"),
+                ),
+                migrations.AddConstraint(
+                    model_name="milestone",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="project", name="rates_milestone_project_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="milestone",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(("amount__gt", 0), ("percent__gt", 0), ("percent__lte", 100)),
+                        name="milestone_is_part_of_a_fee",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="milestone",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            ("invoiced", False), ("completed_on__isnull", False), _connector="OR"
+                        ),
+                        name="invoiced_milestone_is_complete",
+                    ),
+                ),
+            ]
         ),
     ]

@@ -2,6 +2,8 @@
 
 from django.db import migrations, models
 
+from invup.schema import ChangeTogether
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -10,83 +12,90 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.RemoveConstraint(
-            model_name="rate",
-            name="rate_once_per_first_day",
-        ),
-        migrations.AddField(
-            model_name="project",
-            name="day_rounding",
-            field=models.CharField(
-                choices=[
-                    ("exact", "Exactly as logged"),
-                    ("half", "Up to a half or whole day"),
-                    ("whole", "Up to a whole day"),
-                ],
-                db_default="exact",
-                default="exact",
-                max_length=10,
-            ),
-        ),
-        migrations.AddField(
-            model_name="project",
-            name="day_seconds",
-            field=models.PositiveIntegerField(blank=True, null=True, verbose_name="length of a day"),
-        ),
-        migrations.AddField(
-            model_name="project",
-            name="rate_unit",
-            field=models.CharField(
-                choices=[("hour", "Hours"), ("day", "Days")],
-                db_default="hour",
-                default="hour",
-                max_length=10,
-                verbose_name="counts in",
-            ),
-        ),
-        migrations.AddField(
-            model_name="rate",
-            name="unit",
-            field=models.CharField(
-                choices=[("hour", "Hours"), ("day", "Days")], db_default="hour", default="hour", max_length=10
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="project",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    ("day_rounding__in", ["exact", "half", "whole"]),
-                    ("day_seconds__range", (3600, 86400)),
-                    ("rate_unit__in", ["hour", "day"]),
+        ChangeTogether(
+            [
+                migrations.RemoveConstraint(
+                    model_name="rate",
+                    name="rate_once_per_first_day",
                 ),
-                name="project_day_terms_are_usable",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="rate",
-            constraint=models.UniqueConstraint(
-                fields=(
-                    "firm",
-                    "member",
-                    "client",
-                    "project",
-                    "service",
-                    "grade",
-                    "currency",
-                    "unit",
-                    "effective_from",
+                migrations.AddField(
+                    model_name="project",
+                    name="day_rounding",
+                    field=models.CharField(
+                        choices=[
+                            ("exact", "Exactly as logged"),
+                            ("half", "Up to a half or whole day"),
+                            ("whole", "Up to a whole day"),
+                        ],
+                        db_default="exact",
+                        default="exact",
+                        max_length=10,
+                    ),
                 ),
-                name="rate_once_per_first_day",
-                nulls_distinct=False,
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="rate",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    ("unit", "hour"), models.Q(("cost_rate", None), ("unit", "day")), _connector="OR"
+                migrations.AddField(
+                    model_name="project",
+                    name="day_seconds",
+                    field=models.PositiveIntegerField(blank=True, null=True, verbose_name="length of a day"),
                 ),
-                name="rate_cost_is_hourly",
-            ),
+                migrations.AddField(
+                    model_name="project",
+                    name="rate_unit",
+                    field=models.CharField(
+                        choices=[("hour", "Hours"), ("day", "Days")],
+                        db_default="hour",
+                        default="hour",
+                        max_length=10,
+                        verbose_name="counts in",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="rate",
+                    name="unit",
+                    field=models.CharField(
+                        choices=[("hour", "Hours"), ("day", "Days")],
+                        db_default="hour",
+                        default="hour",
+                        max_length=10,
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="project",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            ("day_rounding__in", ["exact", "half", "whole"]),
+                            ("day_seconds__range", (3600, 86400)),
+                            ("rate_unit__in", ["hour", "day"]),
+                        ),
+                        name="project_day_terms_are_usable",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="rate",
+                    constraint=models.UniqueConstraint(
+                        fields=(
+                            "firm",
+                            "member",
+                            "client",
+                            "project",
+                            "service",
+                            "grade",
+                            "currency",
+                            "unit",
+                            "effective_from",
+                        ),
+                        name="rate_once_per_first_day",
+                        nulls_distinct=False,
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="rate",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            ("unit", "hour"), models.Q(("cost_rate", None), ("unit", "day")), _connector="OR"
+                        ),
+                        name="rate_cost_is_hourly",
+                    ),
+                ),
+            ]
         ),
     ]

@@ -2,6 +2,8 @@
 
 from django.db import migrations, models
 
+from invup.schema import ChangeTogether
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -9,56 +11,60 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AddField(
-            model_name="client",
-            name="buyer_reference",
-            field=models.CharField(blank=True, db_default="", default="", max_length=100),
-        ),
-        migrations.AddField(
-            model_name="client",
-            name="einvoice_profile",
-            field=models.CharField(
-                choices=[
-                    ("en16931", "EN 16931"),
-                    ("xrechnung", "XRechnung (Germany)"),
-                    ("peppol", "Peppol BIS Billing"),
-                    ("france", "France"),
-                ],
-                db_default="en16931",
-                default="en16931",
-                max_length=20,
-                verbose_name="e-invoice profile",
-            ),
-        ),
-        migrations.AddField(
-            model_name="client",
-            name="electronic_address",
-            field=models.CharField(blank=True, db_default="", default="", max_length=200),
-        ),
-        migrations.AddField(
-            model_name="client",
-            name="language",
-            field=models.CharField(
-                blank=True,
-                choices=[
-                    ("en", "English"),
-                    ("de", "German"),
-                    ("fr", "French"),
-                    ("es", "Spanish"),
-                    ("nl", "Dutch"),
-                    ("it", "Italian"),
-                    ("pt", "Portuguese"),
-                ],
-                db_default="",
-                default="",
-                max_length=10,
-            ),
-        ),
-        migrations.AddField(
-            model_name="client",
-            name="registration_number",
-            field=models.CharField(
-                blank=True, db_default="", default="", max_length=50, verbose_name="company number"
-            ),
+        ChangeTogether(
+            [
+                migrations.AddField(
+                    model_name="client",
+                    name="buyer_reference",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=100),
+                ),
+                migrations.AddField(
+                    model_name="client",
+                    name="einvoice_profile",
+                    field=models.CharField(
+                        choices=[
+                            ("en16931", "EN 16931"),
+                            ("xrechnung", "XRechnung (Germany)"),
+                            ("peppol", "Peppol BIS Billing"),
+                            ("france", "France"),
+                        ],
+                        db_default="en16931",
+                        default="en16931",
+                        max_length=20,
+                        verbose_name="e-invoice profile",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="client",
+                    name="electronic_address",
+                    field=models.CharField(blank=True, db_default="", default="", max_length=200),
+                ),
+                migrations.AddField(
+                    model_name="client",
+                    name="language",
+                    field=models.CharField(
+                        blank=True,
+                        choices=[
+                            ("en", "English"),
+                            ("de", "German"),
+                            ("fr", "French"),
+                            ("es", "Spanish"),
+                            ("nl", "Dutch"),
+                            ("it", "Italian"),
+                            ("pt", "Portuguese"),
+                        ],
+                        db_default="",
+                        default="",
+                        max_length=10,
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="client",
+                    name="registration_number",
+                    field=models.CharField(
+                        blank=True, db_default="", default="", max_length=50, verbose_name="company number"
+                    ),
+                ),
+            ]
         ),
     ]

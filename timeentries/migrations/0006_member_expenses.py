@@ -8,6 +8,7 @@ from django.db import migrations, models
 import invup.columns
 import invup.tenancy.constraints
 import invup.tenancy.models
+from invup.schema import ChangeTogether
 
 
 class Migration(migrations.Migration):
@@ -18,339 +19,369 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.CreateModel(
-            name="ExpenseCategory",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+        ChangeTogether(
+            [
+                migrations.CreateModel(
+                    name="ExpenseCategory",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("sort_name", invup.columns.SortKeyField(db_collation="C", editable=False)),
+                        ("name", models.CharField(max_length=50)),
+                        (
+                            "markup_percent",
+                            models.DecimalField(
+                                decimal_places=2, default=0, max_digits=6, verbose_name="markup"
+                            ),
+                        ),
+                        ("unit", models.CharField(blank=True, max_length=20)),
+                        (
+                            "unit_price",
+                            models.DecimalField(
+                                blank=True,
+                                decimal_places=4,
+                                max_digits=13,
+                                null=True,
+                                verbose_name="price per unit",
+                            ),
+                        ),
+                    ],
+                    options={
+                        "verbose_name_plural": "expense categories",
+                    },
+                ),
+                migrations.CreateModel(
+                    name="Receipt",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("file_name", models.CharField(max_length=200)),
+                        ("media_type", models.CharField(max_length=30)),
+                        ("size", models.PositiveIntegerField(verbose_name="bytes")),
+                        ("page_count", models.PositiveIntegerField()),
+                        ("sha256", models.CharField(max_length=64)),
+                        ("content", models.BinaryField()),
+                    ],
+                ),
+                migrations.CreateModel(
+                    name="ReceiptPage",
+                    fields=[
+                        (
+                            "id",
+                            models.BigAutoField(
+                                auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                            ),
+                        ),
+                        ("number", models.PositiveSmallIntegerField()),
+                        ("jpeg", models.BinaryField()),
+                    ],
+                ),
+                migrations.AddField(
+                    model_name="expense",
+                    name="approved",
+                    field=models.BooleanField(default=True),
+                ),
+                migrations.AddField(
+                    model_name="expense",
+                    name="billable",
+                    field=models.BooleanField(default=False),
+                ),
+                migrations.AddField(
+                    model_name="expense",
+                    name="exchange_currency",
+                    field=models.CharField(blank=True, default="", max_length=3),
+                ),
+                migrations.AddField(
+                    model_name="expense",
+                    name="exchange_rate",
+                    field=models.DecimalField(blank=True, decimal_places=10, max_digits=18, null=True),
+                ),
+                migrations.AddField(
+                    model_name="expense",
+                    name="invoiced",
+                    field=models.BooleanField(default=False),
+                ),
+                migrations.AddField(
+                    model_name="expense",
+                    name="markup_percent",
+                    field=models.DecimalField(
+                        decimal_places=2, default=0, max_digits=6, verbose_name="markup"
                     ),
                 ),
-                ("sort_name", invup.columns.SortKeyField(db_collation="C", editable=False)),
-                ("name", models.CharField(max_length=50)),
-                (
-                    "markup_percent",
-                    models.DecimalField(decimal_places=2, default=0, max_digits=6, verbose_name="markup"),
+                migrations.AddField(
+                    model_name="expense",
+                    name="member",
+                    field=invup.tenancy.models.FirmKey(
+                        blank=True,
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="expenses",
+                        to="invup.member",
+                    ),
                 ),
-                ("unit", models.CharField(blank=True, max_length=20)),
-                (
-                    "unit_price",
-                    models.DecimalField(
+                migrations.AddField(
+                    model_name="expense",
+                    name="quantity",
+                    field=models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True),
+                ),
+                migrations.AddField(
+                    model_name="expense",
+                    name="reimbursable",
+                    field=models.BooleanField(default=False, verbose_name="owed back"),
+                ),
+                migrations.AddField(
+                    model_name="expense",
+                    name="reimbursed_on",
+                    field=models.DateField(blank=True, null=True, verbose_name="paid back on"),
+                ),
+                migrations.AddField(
+                    model_name="expense",
+                    name="unit",
+                    field=models.CharField(blank=True, default="", max_length=20),
+                ),
+                migrations.AddField(
+                    model_name="expense",
+                    name="unit_price",
+                    field=models.DecimalField(
                         blank=True, decimal_places=4, max_digits=13, null=True, verbose_name="price per unit"
                     ),
                 ),
-            ],
-            options={
-                "verbose_name_plural": "expense categories",
-            },
-        ),
-        migrations.CreateModel(
-            name="Receipt",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                migrations.AddIndex(
+                    model_name="expense",
+                    index=models.Index(fields=["firm", "member", "date"], name="expense_by_member"),
+                ),
+                pgtrigger.migrations.AddTrigger(
+                    model_name="expense",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="invoiced_expense_is_not_deleted",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition='WHEN (OLD."invoiced")',
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                            hash="4e01dffc42d530b4a35a75165d21355d45a019a8",
+                            operation="DELETE",
+                            pgid="pgtrigger_invoiced_expense_is_not_deleted_f5ab3",
+                            table="reports_expense",
+                            when="BEFORE",
+                        ),
                     ),
                 ),
-                ("file_name", models.CharField(max_length=200)),
-                ("media_type", models.CharField(max_length=30)),
-                ("size", models.PositiveIntegerField(verbose_name="bytes")),
-                ("page_count", models.PositiveIntegerField()),
-                ("sha256", models.CharField(max_length=64)),
-                ("content", models.BinaryField()),
-            ],
-        ),
-        migrations.CreateModel(
-            name="ReceiptPage",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                pgtrigger.migrations.AddTrigger(
+                    model_name="expense",
+                    trigger=pgtrigger.compiler.Trigger(
+                        name="invoiced_expense_is_not_edited",
+                        sql=pgtrigger.compiler.UpsertTriggerSql(
+                            condition="WHEN (OLD.invoiced AND (OLD.member_id, OLD.project_id, OLD.date, OLD.category, OLD.amount, OLD.currency, OLD.note, OLD.billable, OLD.markup_percent, OLD.quantity, OLD.unit, OLD.unit_price, OLD.exchange_rate, OLD.exchange_currency) IS DISTINCT FROM (NEW.member_id, NEW.project_id, NEW.date, NEW.category, NEW.amount, NEW.currency, NEW.note, NEW.billable, NEW.markup_percent, NEW.quantity, NEW.unit, NEW.unit_price, NEW.exchange_rate, NEW.exchange_currency))",
+                            func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                            hash="4d315a32d5fead0accf990b5315d47593d0462b5",
+                            operation="UPDATE",
+                            pgid="pgtrigger_invoiced_expense_is_not_edited_9dc56",
+                            table="reports_expense",
+                            when="BEFORE",
+                        ),
                     ),
                 ),
-                ("number", models.PositiveSmallIntegerField()),
-                ("jpeg", models.BinaryField()),
-            ],
-        ),
-        migrations.AddField(
-            model_name="expense",
-            name="approved",
-            field=models.BooleanField(default=True),
-        ),
-        migrations.AddField(
-            model_name="expense",
-            name="billable",
-            field=models.BooleanField(default=False),
-        ),
-        migrations.AddField(
-            model_name="expense",
-            name="exchange_currency",
-            field=models.CharField(blank=True, default="", max_length=3),
-        ),
-        migrations.AddField(
-            model_name="expense",
-            name="exchange_rate",
-            field=models.DecimalField(blank=True, decimal_places=10, max_digits=18, null=True),
-        ),
-        migrations.AddField(
-            model_name="expense",
-            name="invoiced",
-            field=models.BooleanField(default=False),
-        ),
-        migrations.AddField(
-            model_name="expense",
-            name="markup_percent",
-            field=models.DecimalField(decimal_places=2, default=0, max_digits=6, verbose_name="markup"),
-        ),
-        migrations.AddField(
-            model_name="expense",
-            name="member",
-            field=invup.tenancy.models.FirmKey(
-                blank=True,
-                db_constraint=False,
-                db_index=False,
-                null=True,
-                on_delete=django.db.models.deletion.PROTECT,
-                related_name="expenses",
-                to="invup.member",
-            ),
-        ),
-        migrations.AddField(
-            model_name="expense",
-            name="quantity",
-            field=models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True),
-        ),
-        migrations.AddField(
-            model_name="expense",
-            name="reimbursable",
-            field=models.BooleanField(default=False, verbose_name="owed back"),
-        ),
-        migrations.AddField(
-            model_name="expense",
-            name="reimbursed_on",
-            field=models.DateField(blank=True, null=True, verbose_name="paid back on"),
-        ),
-        migrations.AddField(
-            model_name="expense",
-            name="unit",
-            field=models.CharField(blank=True, default="", max_length=20),
-        ),
-        migrations.AddField(
-            model_name="expense",
-            name="unit_price",
-            field=models.DecimalField(
-                blank=True, decimal_places=4, max_digits=13, null=True, verbose_name="price per unit"
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="expense",
-            index=models.Index(fields=["firm", "member", "date"], name="expense_by_member"),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="expense",
-            trigger=pgtrigger.compiler.Trigger(
-                name="invoiced_expense_is_not_deleted",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition='WHEN (OLD."invoiced")',
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="4e01dffc42d530b4a35a75165d21355d45a019a8",
-                    operation="DELETE",
-                    pgid="pgtrigger_invoiced_expense_is_not_deleted_f5ab3",
-                    table="reports_expense",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="expense",
-            trigger=pgtrigger.compiler.Trigger(
-                name="invoiced_expense_is_not_edited",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition="WHEN (OLD.invoiced AND (OLD.member_id, OLD.project_id, OLD.date, OLD.category, OLD.amount, OLD.currency, OLD.note, OLD.billable, OLD.markup_percent, OLD.quantity, OLD.unit, OLD.unit_price, OLD.exchange_rate, OLD.exchange_currency) IS DISTINCT FROM (NEW.member_id, NEW.project_id, NEW.date, NEW.category, NEW.amount, NEW.currency, NEW.note, NEW.billable, NEW.markup_percent, NEW.quantity, NEW.unit, NEW.unit_price, NEW.exchange_rate, NEW.exchange_currency))",
-                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
-                    hash="4d315a32d5fead0accf990b5315d47593d0462b5",
-                    operation="UPDATE",
-                    pgid="pgtrigger_invoiced_expense_is_not_edited_9dc56",
-                    table="reports_expense",
-                    when="BEFORE",
-                ),
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="expense",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="member", name="reports_expense_member_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="expense",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("markup_percent__range", (0, 1000))), name="expense_markup_in_range"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="expense",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("quantity", None), ("unit", ""), ("unit_price", None)),
-                    models.Q(
-                        models.Q(("unit", ""), _negated=True),
-                        ("quantity__isnull", False),
-                        ("unit_price__isnull", False),
+                migrations.AddConstraint(
+                    model_name="expense",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="member", name="reports_expense_member_same_firm"
                     ),
-                    _connector="OR",
                 ),
-                name="expense_quantity_has_unit_and_price",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="expense",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("exchange_currency", ""), ("exchange_rate", None)),
-                    models.Q(
-                        models.Q(("exchange_currency", ""), _negated=True),
-                        ("exchange_rate__gt", 0),
-                        ("exchange_rate__isnull", False),
+                migrations.AddConstraint(
+                    model_name="expense",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(("markup_percent__range", (0, 1000))),
+                        name="expense_markup_in_range",
                     ),
-                    _connector="OR",
                 ),
-                name="expense_rate_has_a_currency",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="expense",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("reimbursable", False), ("reimbursed_on", None)),
-                    models.Q(("member__isnull", False), ("reimbursable", True)),
-                    _connector="OR",
-                ),
-                name="expense_is_owed_to_a_member",
-            ),
-        ),
-        migrations.AddField(
-            model_name="expensecategory",
-            name="firm",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="invup.firm"
-            ),
-        ),
-        migrations.AddField(
-            model_name="receipt",
-            name="expense",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.CASCADE,
-                related_name="receipts",
-                to="timeentries.expense",
-            ),
-        ),
-        migrations.AddField(
-            model_name="receipt",
-            name="firm",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="invup.firm"
-            ),
-        ),
-        migrations.AddField(
-            model_name="receiptpage",
-            name="firm",
-            field=models.ForeignKey(
-                db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="invup.firm"
-            ),
-        ),
-        migrations.AddField(
-            model_name="receiptpage",
-            name="receipt",
-            field=invup.tenancy.models.FirmKey(
-                db_constraint=False,
-                db_index=False,
-                on_delete=django.db.models.deletion.CASCADE,
-                related_name="pages",
-                to="timeentries.receipt",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="expensecategory",
-            constraint=models.UniqueConstraint(
-                fields=("firm", "id"), name="timeentries_expensecategory_in_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="expensecategory",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="timeentries_expensecategory_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="expensecategory",
-            constraint=models.UniqueConstraint(
-                fields=("firm", "sort_name"), name="expense_category_name_once"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="expensecategory",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("markup_percent__range", (0, 1000))),
-                name="expense_category_markup_in_range",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="expensecategory",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    models.Q(("unit", ""), ("unit_price", None)),
-                    models.Q(
-                        models.Q(("unit", ""), _negated=True),
-                        ("unit_price__gt", 0),
-                        ("unit_price__isnull", False),
+                migrations.AddConstraint(
+                    model_name="expense",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("quantity", None), ("unit", ""), ("unit_price", None)),
+                            models.Q(
+                                models.Q(("unit", ""), _negated=True),
+                                ("quantity__isnull", False),
+                                ("unit_price__isnull", False),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="expense_quantity_has_unit_and_price",
                     ),
-                    _connector="OR",
                 ),
-                name="expense_category_unit_has_a_price",
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="receipt",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="timeentries_receipt_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="receipt",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="timeentries_receipt_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="receipt",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="expense", name="timeentries_receipt_expense_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="receipt",
-            constraint=models.UniqueConstraint(
-                fields=("firm", "expense", "sha256"), name="receipt_once_per_expense"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="receiptpage",
-            constraint=models.UniqueConstraint(fields=("firm", "id"), name="timeentries_receiptpage_in_firm"),
-        ),
-        migrations.AddConstraint(
-            model_name="receiptpage",
-            constraint=invup.tenancy.constraints.FirmIsolation(name="timeentries_receiptpage_isolation"),
-        ),
-        migrations.AddConstraint(
-            model_name="receiptpage",
-            constraint=invup.tenancy.constraints.SameFirm(
-                field="receipt", name="timeentries_receiptpage_receipt_same_firm"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="receiptpage",
-            constraint=models.UniqueConstraint(
-                fields=("firm", "receipt", "number"), name="receipt_page_once"
-            ),
+                migrations.AddConstraint(
+                    model_name="expense",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("exchange_currency", ""), ("exchange_rate", None)),
+                            models.Q(
+                                models.Q(("exchange_currency", ""), _negated=True),
+                                ("exchange_rate__gt", 0),
+                                ("exchange_rate__isnull", False),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="expense_rate_has_a_currency",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="expense",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("reimbursable", False), ("reimbursed_on", None)),
+                            models.Q(("member__isnull", False), ("reimbursable", True)),
+                            _connector="OR",
+                        ),
+                        name="expense_is_owed_to_a_member",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="expensecategory",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="receipt",
+                    name="expense",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="receipts",
+                        to="timeentries.expense",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="receipt",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="receiptpage",
+                    name="firm",
+                    field=models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="invup.firm",
+                    ),
+                ),
+                migrations.AddField(
+                    model_name="receiptpage",
+                    name="receipt",
+                    field=invup.tenancy.models.FirmKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="pages",
+                        to="timeentries.receipt",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="expensecategory",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="timeentries_expensecategory_in_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="expensecategory",
+                    constraint=invup.tenancy.constraints.FirmIsolation(
+                        name="timeentries_expensecategory_isolation"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="expensecategory",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "sort_name"), name="expense_category_name_once"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="expensecategory",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(("markup_percent__range", (0, 1000))),
+                        name="expense_category_markup_in_range",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="expensecategory",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("unit", ""), ("unit_price", None)),
+                            models.Q(
+                                models.Q(("unit", ""), _negated=True),
+                                ("unit_price__gt", 0),
+                                ("unit_price__isnull", False),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="expense_category_unit_has_a_price",
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="receipt",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="timeentries_receipt_in_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="receipt",
+                    constraint=invup.tenancy.constraints.FirmIsolation(name="timeentries_receipt_isolation"),
+                ),
+                migrations.AddConstraint(
+                    model_name="receipt",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="expense", name="timeentries_receipt_expense_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="receipt",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "expense", "sha256"), name="receipt_once_per_expense"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="receiptpage",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "id"), name="timeentries_receiptpage_in_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="receiptpage",
+                    constraint=invup.tenancy.constraints.FirmIsolation(
+                        name="timeentries_receiptpage_isolation"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="receiptpage",
+                    constraint=invup.tenancy.constraints.SameFirm(
+                        field="receipt", name="timeentries_receiptpage_receipt_same_firm"
+                    ),
+                ),
+                migrations.AddConstraint(
+                    model_name="receiptpage",
+                    constraint=models.UniqueConstraint(
+                        fields=("firm", "receipt", "number"), name="receipt_page_once"
+                    ),
+                ),
+            ]
         ),
     ]

@@ -2,6 +2,8 @@
 
 from django.db import migrations, models
 
+from invup.schema import ChangeTogether
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -11,25 +13,29 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AddField(
-            model_name="entry",
-            name="locked_day_seconds",
-            field=models.PositiveIntegerField(blank=True, null=True),
-        ),
-        migrations.AddField(
-            model_name="timer",
-            name="locked_day_seconds",
-            field=models.PositiveIntegerField(blank=True, null=True),
-        ),
-        migrations.AddConstraint(
-            model_name="entry",
-            constraint=models.CheckConstraint(
-                condition=models.Q(
-                    ("locked_day_seconds", None),
-                    models.Q(("locked_day_seconds__gt", 0), ("locked_rate__isnull", False)),
-                    _connector="OR",
+        ChangeTogether(
+            [
+                migrations.AddField(
+                    model_name="entry",
+                    name="locked_day_seconds",
+                    field=models.PositiveIntegerField(blank=True, null=True),
                 ),
-                name="entry_day_length_belongs_to_a_lock",
-            ),
+                migrations.AddField(
+                    model_name="timer",
+                    name="locked_day_seconds",
+                    field=models.PositiveIntegerField(blank=True, null=True),
+                ),
+                migrations.AddConstraint(
+                    model_name="entry",
+                    constraint=models.CheckConstraint(
+                        condition=models.Q(
+                            ("locked_day_seconds", None),
+                            models.Q(("locked_day_seconds__gt", 0), ("locked_rate__isnull", False)),
+                            _connector="OR",
+                        ),
+                        name="entry_day_length_belongs_to_a_lock",
+                    ),
+                ),
+            ]
         ),
     ]
