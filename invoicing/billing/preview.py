@@ -1,12 +1,14 @@
 """The invoice that a selection would make, and what the user should know first."""
 
-import json
+from array import array
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from hashlib import sha256
+from operator import attrgetter
 from typing import TypeVar
 
 from django.db.models import Count, Sum
@@ -196,11 +198,8 @@ class Preview:
             f"{self.currency}{self.sums.taxes}{[invoice.pk for invoice in self.holders]}".encode()
         )
         for line in self.lines:
-            billed = [
-                (each.id, each.date.toordinal(), each.member_id, each.seconds, repr(each.rate), each.invoiced)
-                for each in line.entries
-            ]
-            digest.update(f"{line.name!r}{line.figures}{line.conversion}{json.dumps(billed)}".encode())
+            digest.update(f"{line.name!r}{line.figures}{line.conversion}{len(line.entries)}".encode())
+            digest.update(_packed(line.entries))
         digest.update("".join(f"{item.key}:{item.date}:{item.amount}" for item in self.items).encode())
         digest.update(
             "".join(f"{each.deposit_id}:{each.amount}" for each in self.deducted.deductions).encode()
@@ -257,6 +256,14 @@ def preview_invoice(actor: Member, selection: Selection, *, lock: bool = False) 
         holders=_holders(firm, [entry.id for entry in entries if entry.invoiced]),
         awaiting_approval=_awaiting_approval(firm, selection),
     )
+
+
+def _packed(entries: Sequence[Billable]) -> bytes:
+    """What each entry bills, a column at a time, which is several times as fast as a row at a time."""
+    numbers = array("q", map(date.toordinal, map(attrgetter("date"), entries)))
+    for name in ("id", "member_id", "seconds", "invoiced"):
+        numbers.extend(map(attrgetter(name), entries))
+    return numbers.tobytes() + "".join(map(repr, map(attrgetter("rate"), entries))).encode()
 
 
 def _shares(entries: Iterable[Billable], key: Callable[[Billable], Key]) -> dict[Key, Share]:

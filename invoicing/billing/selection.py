@@ -8,7 +8,7 @@ from operator import attrgetter, itemgetter
 from sys import intern
 from typing import NamedTuple
 
-from django.db.models import Q, QuerySet, Value
+from django.db.models import Field, Func, Q, QuerySet, Value
 
 from invoicing.billing.days import DayRounder
 from invoicing.rules.grouping import Billable, Grouping, Names
@@ -150,7 +150,9 @@ def price_time(
         "locked_source",
         "locked_day_seconds",
     )
-    rows = list(entries.values_list(*columns, BILLED_TIME, "description" if with_descriptions else Value("")))
+    # With an integer field, Django would convert every value.
+    billed_time = Func(BILLED_TIME, template="%(expressions)s", output_field=Field())
+    rows = list(entries.values_list(*columns, billed_time, "description" if with_descriptions else Value("")))
     member_ids, project_ids, days = (
         set(map(itemgetter(columns.index(name)), rows)) for name in ("member_id", "project_id", "date")
     )
